@@ -12,7 +12,7 @@ from strcut.errors import InfeasibleError, InputError, NotFinishedError, Service
 if _TYPE_CHECKING:
     from strcut.api import Cut, Spread, cut, spread
     from strcut.client import Batch, Client
-    from strcut.results import Piece, Result, Status
+    from strcut.jobs.records import Piece, Result, Status
 
 __all__ = [
     "Batch",
@@ -36,7 +36,7 @@ __all__ = [
 _HOMES = {
     **dict.fromkeys(("Cut", "Spread", "cut", "spread"), "api"),
     **dict.fromkeys(("Batch", "Client"), "client"),
-    **dict.fromkeys(("Piece", "Result", "Status"), "results"),
+    **dict.fromkeys(("Piece", "Result", "Status"), "jobs.records"),
 }
 
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from functools import cached_property
 from typing import Any
 
+from strcut.exact.decimals import Exact
+from strcut.exact.numbers import Array
 from strcut.reading.arrays import to_numbers
-from strcut.solver.decimals import Exact
 from strcut.solver.goals import make_goal, only_target
-from strcut.solver.numbers import Array
-from strcut.solver.problem import Answer, Problem
+from strcut.solver.sequence.problem import Answer, Problem
 
 Values = Any  # a sequence of int, float or Decimal, a NumPy array, or a pandas or Polars series
 Target = Exact | float | str

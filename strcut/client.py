@@ -11,8 +11,8 @@ from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 from strcut.errors import InputError, NotFinishedError, ServiceError
-from strcut.results import STATES, Result, Status
-from strcut.settings import Settings, require_time_limit
+from strcut.jobs.records import STATES, Result, Status
+from strcut.services.settings import Settings, require_time_limit
 from strcut.solver.goals import ALGORITHMS, require_choice
 from strcut.store import progress, workers
 from strcut.store.database import Database
@@ -21,7 +21,7 @@ from strcut.store.schema import PRIORITIES
 
 if TYPE_CHECKING:
     from strcut.api import Target, Values
-    from strcut.inputs import Job
+    from strcut.solver.inputs import Job
 
 log = logging.getLogger("strcut")
 
@@ -68,9 +68,9 @@ class Client:
 
         `inputs` is a list of sequences, or a mapping from job names to sequences.
         """
-        from strcut.inputs import cross
         from strcut.reading.arrays import to_inputs
         from strcut.reading.entries import goals_from
+        from strcut.solver.inputs import cross
 
         targets = {"pieces": pieces, "merges": merges, "at_least": at_least, "at_most": at_most}
         targets |= {"select": select, "min_gap": min_gap}
@@ -148,13 +148,13 @@ class Client:
         url = self._settings.broker_url
         try:
             if url is None:
-                from strcut.local import Stack
+                from strcut.services.embedded import Stack
 
                 stack = Stack(self._settings)
                 if stack.start() or not stack.socket.exists():
                     return  # a worker that starts looks for work by itself
                 url = stack.broker_url()
-            from strcut.broker import Broker
+            from strcut.services.broker import Broker
 
             Broker(url).wake(tasks)
         except ServiceError as error:
@@ -164,7 +164,7 @@ class Client:
         """There is unfinished work: restart the embedded stack if it is down, and say so if nothing can run it."""
         cure = "Start one with `strcut worker`, or see `strcut doctor`."
         if self._settings.broker_url is None:
-            from strcut.local import Stack
+            from strcut.services.embedded import Stack
 
             stack = Stack(self._settings)
             stack.start()
@@ -205,7 +205,7 @@ class Batch:
 
     def verify(self) -> dict[str, str]:
         """Re-check every stored answer, for validity and optimality. Returns the faults, by job id."""
-        from strcut.verifying import fault_in
+        from strcut.jobs.verifying import fault_in
 
         answered = (result for result in self.iter_results() if result.state in ("done", "infeasible"))
         return {result.job: fault for result in answered if (fault := fault_in(result))}

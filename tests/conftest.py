@@ -1,8 +1,11 @@
+import json
 import os
 
 import pytest
 from hypothesis import settings
+from typer.testing import CliRunner
 
+from strcut_cli.main import make_app
 from tests.rig.installation import Site
 from tests.rig.servers import Postgres, Redis
 
@@ -72,3 +75,17 @@ def shared(tmp_path_factory):
     site.run("submit", "--values", "1", "--pieces", 1, "--wait")
     yield site
     site.close()
+
+
+@pytest.fixture
+def solve(tmp_path, monkeypatch):
+    """`strcut solve`, within this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, code=0, stdin=None):
+        done = CliRunner().invoke(make_app("solve"), ["solve", *map(str, arguments)], stdin, catch_exceptions=False)
+        assert done.exit_code == code, done.output
+        return done
+
+    run.json = lambda *arguments, **more: list(map(json.loads, run(*arguments, "--json", **more).stdout.splitlines()))
+    return run

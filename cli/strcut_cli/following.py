@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
-from strcut.results import Status
+from strcut.jobs.records import Status
 from strcut_cli import console
 
 if TYPE_CHECKING:

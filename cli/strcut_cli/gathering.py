@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from strcut.errors import InputError
-from strcut.inputs import Input, Job, cross, make_jobs
 from strcut.reading import files
 from strcut.reading.entries import goals_from, options_from
 from strcut.reading.options import Report
+from strcut.solver.inputs import Input, Job, cross, make_jobs
 from strcut_cli import console
 from strcut_cli.options import JobOptions
 

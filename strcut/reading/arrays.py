@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from strcut import limits
+from strcut import capacity
 from strcut.errors import InputError
-from strcut.inputs import Input, require_batch_size
-from strcut.reading import exact
-from strcut.solver import decimals
-from strcut.solver.numbers import Array, Numbers
+from strcut.exact import decimals
+from strcut.exact.numbers import Array, Numbers
+from strcut.reading.cells import scaling
+from strcut.solver.inputs import Input, require_batch_size
 
 _SHORT_INTEGER = re.compile(r"[0-9]{1,18}")
 
@@ -28,7 +28,7 @@ def to_numbers(values: Any, *, signed: bool, name: str = "values") -> Numbers:
         numbers = _from_array(sequence) if isinstance(sequence, np.ndarray) else _from_list(sequence)
         if not signed:
             require_non_negative(numbers)
-    except exact.BadValue as bad:
+    except scaling.BadValue as bad:
         shown = decimals.quote(sequence[bad.index])
         raise InputError(f"{name}[{bad.index}]: {shown} {bad.problem}. Correct it or leave it out.") from None
     return numbers
@@ -52,7 +52,7 @@ def require_non_negative(numbers: Numbers) -> None:
     if numbers.units.dtype == np.int64 and numbers.units.min() >= 0:
         return
     if len(negatives := numbers.negatives()):
-        raise exact.BadValue(int(negatives[0]), "is negative, and only positions may be")
+        raise scaling.BadValue(int(negatives[0]), "is negative, and only positions may be")
 
 
 def _sequence(values: Any, name: str) -> Array | list[Any]:
@@ -61,9 +61,9 @@ def _sequence(values: Any, name: str) -> Array | list[Any]:
     if getattr(values, "ndim", 1) != 1 or len(getattr(values, "shape", "1")) != 1:
         raise InputError(f"{name} must have one dimension, not the shape {values.shape}. Pass one column.")  # type: ignore[attr-defined]
     if not isinstance(values, Sized):
-        values = list(islice(values, limits.VALUES_PER_JOB + 1))
-    if len(values) > limits.VALUES_PER_JOB:
-        raise InputError(f"{name} is past the limit of {limits.VALUES_PER_JOB:,} values a job. Split it.")
+        values = list(islice(values, capacity.VALUES_PER_JOB + 1))
+    if len(values) > capacity.VALUES_PER_JOB:
+        raise InputError(f"{name} is past the limit of {capacity.VALUES_PER_JOB:,} values a job. Split it.")
     if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
         return list(values)
     # NumPy has no type for a Polars column with nulls, or of 128-bit integers.
@@ -85,8 +85,8 @@ def _from_list(values: list[Any]) -> Numbers:
     if kinds == {str} and all(map(_SHORT_INTEGER.fullmatch, values)):
         return Numbers.from_ints(list(map(int, values)))
     if kinds == {float}:
-        return exact.from_floats(np.array(values))
-    return exact.from_objects(values)
+        return scaling.from_floats(np.array(values))
+    return scaling.from_objects(values)
 
 
 def _from_array(values: Array) -> Numbers:
@@ -94,7 +94,7 @@ def _from_array(values: Array) -> Numbers:
     if kind == "i" or (kind == "u" and values.max() < 2**63):
         return Numbers(values.astype(np.int64, copy=False))
     if kind == "f":
-        return exact.from_floats(values.astype(values.dtype.newbyteorder("="), copy=False))
+        return scaling.from_floats(values.astype(values.dtype.newbyteorder("="), copy=False))
     if kind in "uOU":
         return _from_list(values.tolist())
-    raise exact.BadValue(0, "is not a number")
+    raise scaling.BadValue(0, "is not a number")

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import fields, replace
 from typing import Any
 
-from strcut.reading import targets
 from strcut.reading.options import ReadOptions
+from strcut.solver import targets
 from strcut.solver.goals import KINDS, Goal, make_goal, only_target
 
 TARGETS = {kind.replace("-", "_"): kind for kind in KINDS}

@@ -10,10 +10,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from strcut.errors import InputError
-from strcut.inputs import Input, require_batch_size
-from strcut.reading import decoding, exact, raw
+from strcut.exact import decimals
+from strcut.reading import unpacking
+from strcut.reading.cells import scaling
 from strcut.reading.options import ReadOptions, Report, Unreadable, counting_in
-from strcut.solver import decimals
+from strcut.reading.text import decoding
+from strcut.solver.inputs import Input, require_batch_size
 from strcut.words import counted
 
 if TYPE_CHECKING:
@@ -35,7 +37,7 @@ def list_files(paths: list[str], report: Report) -> list[tuple[Path | None, str]
 def read_file(path: Path | None, name: str, options: ReadOptions, report: Report) -> list[Input]:
     options.check()
     try:
-        return _read(raw.read_bytes(path), name, options, report)
+        return _read(unpacking.read_bytes(path), name, options, report)
     except Unreadable as problem:
         raise problem.about(str(path or name)) from None
 
@@ -44,9 +46,9 @@ def read_typed(text: str, options: ReadOptions, report: Report) -> list[Input]:
     """The text of --values. Plain numbers between spaces are read without loading Polars."""
     options.check()
     words = text.split()
-    plain = options == ReadOptions(signed=options.signed) and 0 < len(words) <= exact.SHORT_INPUT
+    plain = options == ReadOptions(signed=options.signed) and 0 < len(words) <= scaling.SHORT_INPUT
     if plain and all(re.fullmatch(r"[0-9]{1,100}(?:\.[0-9]{1,100})?", word) for word in words):
-        values = exact.from_objects(words)
+        values = scaling.from_objects(words)
         total = "" if options.signed else f", total {decimals.text_of(values.total(), values.scale)}"
         report.notes.append(f"Read --values: {counted(len(values), 'value')}{total}.")
         return [Input(values, "values", "--values")]
@@ -91,10 +93,11 @@ def _read(data: bytes, name: str, options: ReadOptions, report: Report) -> list[
 
 def _table(data: bytes, options: ReadOptions) -> Table:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        from strcut.reading.sheets import read_workbook
+        from strcut.reading.formats.sheets import read_workbook
 
         return read_workbook(data, options)
-    from strcut.reading import binary, records, text
+    from strcut.reading.formats import binary, json_files
+    from strcut.reading.text import delimited
 
     if options.sheet is not None:
         raise Unreadable("it is not a spreadsheet. Leave out --sheet.")
@@ -106,5 +109,5 @@ def _table(data: bytes, options: ReadOptions) -> Table:
         return binary.read_parquet(data, options)
     remarks: list[str] = []
     data = decoding.to_utf8(data, options.encoding, remarks)
-    is_json = options.delimiter is None and records.looks_like_json(data)
-    return (records.read_json if is_json else text.read_text)(data, options, remarks)
+    is_json = options.delimiter is None and json_files.looks_like_json(data)
+    return (json_files.read_json if is_json else delimited.read_text)(data, options, remarks)

@@ -9,13 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from strcut.errors import InputError
-from strcut.inputs import Input, require_batch_size
-from strcut.reading import decoding, files, raw, records
+from strcut.exact.decimals import quote
+from strcut.reading import files, unpacking
 from strcut.reading.arrays import to_numbers
 from strcut.reading.entries import GOAL_OPTIONS, READ_OPTIONS, TARGETS, goals_from, options_from
+from strcut.reading.formats import json_files
 from strcut.reading.options import ReadOptions, Report, Unreadable
-from strcut.solver.decimals import quote
+from strcut.reading.text import decoding
 from strcut.solver.goals import KINDS, Goal
+from strcut.solver.inputs import Input, require_batch_size
 from strcut.words import counted
 
 _KEYS = ("input", "values", "name", "column", "goal", "target", *TARGETS, *GOAL_OPTIONS, *READ_OPTIONS)
@@ -28,7 +30,7 @@ def read_manifest(path: str, defaults: dict[str, Any], report: Report) -> Iterat
     """`defaults` come from the command line, and fill in what a line leaves out."""
     file = None if path == "-" else Path(path)
     try:
-        entries = records.documents(decoding.to_utf8(raw.read_bytes(file), None, []).decode())
+        entries = json_files.documents(decoding.to_utf8(unpacking.read_bytes(file), None, []).decode())
     except Unreadable as problem:
         raise problem.about(path) from None
     require_batch_size(len(entries))

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from strcut.errors import InputError
-from strcut.solver.decimals import quote
+from strcut.exact.decimals import quote
 from strcut.solver.goals import require_choice
 
 SPACES = " "

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from strcut.reading.cells import is_number, name_key
-from strcut.reading.layout import Layout
+from strcut.exact.decimals import quote
+from strcut.reading.cells.kinds import is_number, name_key
+from strcut.reading.header import Layout
 from strcut.reading.options import ReadOptions, Unreadable
-from strcut.solver.decimals import quote
 from strcut.words import counted
 
 LINE = "line"

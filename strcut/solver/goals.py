@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from strcut.errors import InputError
-from strcut.solver import decimals
-from strcut.solver.decimals import Exact
+from strcut.exact import decimals
+from strcut.exact.decimals import Exact
 
 POSITION_KINDS = ("select", "min-gap")
 KINDS = ("pieces", "merges", "at-least", "at-most", *POSITION_KINDS)

@@ -14,7 +14,7 @@ import numpy as np
 from sqlalchemy import Connection, select
 
 from strcut.errors import InputError
-from strcut.solver.numbers import WIDE, Numbers
+from strcut.exact.numbers import WIDE, Numbers
 from strcut.store.schema import inputs
 
 _HEADER = struct.Struct("<BH")

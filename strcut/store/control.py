@@ -5,7 +5,7 @@ from __future__ import annotations
 import sqlalchemy as sql
 from sqlalchemy import Connection, exists, select, update
 
-from strcut.results import UNFINISHED
+from strcut.jobs.records import UNFINISHED
 from strcut.store import leases, packing, progress
 from strcut.store.ids import Ref
 from strcut.store.schema import attempts, batches, inputs, jobs, now, partitions, results, rotations, tags, tasks

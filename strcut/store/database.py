@@ -12,9 +12,10 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
 from sqlalchemy.exc import DBAPIError
 
-from strcut import extras, locks
+from strcut import extras
 from strcut.errors import ServiceError
-from strcut.settings import Settings, describe, without_password
+from strcut.services import locks
+from strcut.services.settings import Settings, describe, without_password
 from strcut_migrations import REVISIONS
 
 P = ParamSpec("P")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import lru_cache
 from typing import Any
 
-from strcut.solver.decimals import from_text, show
+from strcut.exact.decimals import from_text, show
 from strcut.solver.goals import Goal
 
 NAMES = "goal target objective cyclic circumference even reverse algorithm"

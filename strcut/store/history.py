@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, Row, func, select, tuple_
 
-from strcut.chunks import PIECES_PER_CHUNK
 from strcut.errors import InputError
-from strcut.results import TIMINGS, Detail, Result
-from strcut.solver.decimals import from_text
+from strcut.exact.decimals import from_text
+from strcut.jobs.chunks import PIECES_PER_CHUNK
+from strcut.jobs.records import TIMINGS, Detail, Result
 from strcut.solver.goals import POSITION_KINDS
 from strcut.store import goal_columns
 from strcut.store.database import Database
@@ -20,7 +20,7 @@ from strcut.store.ids import Ref, storable
 from strcut.store.schema import batches, jobs, partitions, results, tags
 
 if TYPE_CHECKING:
-    from strcut.inputs import Input
+    from strcut.solver.inputs import Input
 
 _OLDEST = (jobs.c.batch_id, jobs.c.position)
 ORDERS: dict[str, tuple[ColumnElement[Any], ...]] = {
@@ -159,7 +159,7 @@ class _Page:
             return {row.job_id: row.pieces for row in connection.execute(query)}
 
     def _input(self, row: Row[Any]) -> Input:
-        from strcut.inputs import Input
+        from strcut.solver.inputs import Input
         from strcut.store.blobs import unpack_numbers
 
         lines = unpack_numbers(self._blob(row.lines_digest)).units if row.lines_digest else row.first_line

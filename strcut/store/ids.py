@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sqlalchemy import ColumnElement, Table
 
 from strcut.errors import InputError
-from strcut.solver.decimals import quote
+from strcut.exact.decimals import quote
 
 
 class Ref(NamedTuple):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection, Double, cast, func, select
 
 from strcut.errors import InputError
-from strcut.results import STATES, UNFINISHED, Status
+from strcut.jobs.records import STATES, UNFINISHED, Status
 from strcut.store.ids import Ref
 from strcut.store.schema import batches, jobs, rotations
 

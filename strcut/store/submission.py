@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from sqlalchemy import Connection, insert
 
-from strcut import limits
+from strcut import capacity
 from strcut.errors import InputError
-from strcut.inputs import Input, Job
-from strcut.solver.numbers import Numbers
+from strcut.exact.numbers import Numbers
+from strcut.solver.inputs import Input, Job
 from strcut.store import blobs, bulk, goal_columns, packing, schema
 from strcut.store.control import lock_inputs
 from strcut.store.ids import storable
@@ -38,9 +38,9 @@ def store_batch(
 ) -> tuple[int, int]:
     """Returns the batch's id, and how many tasks it has."""
     shards = [packing.shard_count(job.plan.algorithm, len(job.input.values), job.plan.seconds) for job in jobs]
-    if sum(shards) > limits.SHARDS_PER_BATCH:
+    if sum(shards) > capacity.SHARDS_PER_BATCH:
         raise InputError(
-            f"These rotations make {sum(shards):,} shards, past the limit of {limits.SHARDS_PER_BATCH:,} a batch. "
+            f"These rotations make {sum(shards):,} shards, past the limit of {capacity.SHARDS_PER_BATCH:,} a batch. "
             "Use --algorithm auto, or submit fewer at a time."
         )
     rank = schema.PRIORITIES[priority]

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, delete, select, update
 
-from strcut import chunks
-from strcut.running import Outcome
-from strcut.solver.decimals import Exact, show
+from strcut.exact.decimals import Exact, show
+from strcut.jobs import chunks
+from strcut.jobs.running import Outcome
 from strcut.solver.goals import Goal
-from strcut.solver.rotations import Opening, best_of
+from strcut.solver.sequence.rotations import Opening, best_of
 from strcut.store import bulk, goal_columns, leases
 from strcut.store.ids import Ref
 from strcut.store.leases import Claim

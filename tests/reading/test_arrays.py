@@ -12,8 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import strcut
-from strcut.reading import exact
 from strcut.reading.arrays import to_numbers
+from strcut.reading.cells import scaling
 
 
 def fractions(numbers):
@@ -33,8 +33,8 @@ floats = st.one_of(
 def test_floats_and_their_text_mean_the_same_on_every_path(values):
     expected = [Fraction(repr(value)) for value in values]
     assert fractions(to_numbers(values, signed=True)) == expected
-    assert fractions(exact.from_texts(pl.Series(map(repr, values)))) == expected
-    assert fractions(exact.from_texts(pl.Series(values).cast(pl.String))) == expected
+    assert fractions(scaling.from_texts(pl.Series(map(repr, values)))) == expected
+    assert fractions(scaling.from_texts(pl.Series(values).cast(pl.String))) == expected
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])

@@ -12,7 +12,7 @@ import openpyxl
 import polars as pl
 import pytest
 
-from strcut import InputError, limits
+from strcut import InputError, capacity
 
 
 def workbook(**sheets):
@@ -110,7 +110,7 @@ def test_a_gzip_that_keeps_growing_is_refused_in_little_memory(read, block):
 
 
 def test_a_spreadsheet_that_unpacks_too_far_is_refused(read, monkeypatch):
-    monkeypatch.setattr(limits, "FREE_EXPANSION_BYTES", 1000)
+    monkeypatch.setattr(capacity, "FREE_EXPANSION_BYTES", 1000)
     with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", " " * 5_000_000)
     with pytest.raises(InputError, match="past the limit"):

@@ -11,7 +11,7 @@ GATE = "gate"  # a gated job computes until this file appears in the worker's fo
 
 
 def _install():
-    from strcut.solver.problem import Problem
+    from strcut.solver.sequence.problem import Problem
 
     solve = Problem.solve
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import psutil
 
 import strcut
-from strcut.local import Stack
+from strcut.services.embedded import Stack
 from tests.rig.servers import until
 
 ROOT = Path(__file__).parents[2]

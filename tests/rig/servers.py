@@ -10,7 +10,7 @@ from pathlib import Path
 
 import redis
 
-from strcut.local import broker_program
+from strcut.services.embedded import broker_program
 
 
 def until(condition, seconds=40, what="the condition"):

@@ -1,6 +1,6 @@
 import pytest
 
-from strcut.solver import problem
+from strcut.solver.sequence import problem
 
 
 @pytest.fixture(params=["plain", "compiled"])

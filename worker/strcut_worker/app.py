@@ -10,9 +10,9 @@ from typing import Any
 
 from celery import signals
 
-from strcut import broker, processes
-from strcut.local import Stack
-from strcut.settings import Settings
+from strcut.services import broker, processes
+from strcut.services.embedded import Stack
+from strcut.services.settings import Settings
 from strcut_worker.executor import Executor
 from strcut_worker.sweeper import Sweeper
 

@@ -9,14 +9,14 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from strcut import running
 from strcut.errors import InfeasibleError, InputError, ServiceError
-from strcut.settings import Settings
+from strcut.exact.numbers import Numbers
+from strcut.jobs import running
+from strcut.services.settings import Settings
 from strcut.solver.goals import Goal
-from strcut.solver.numbers import Numbers
-from strcut.solver.prefix import Checkpoint, solving_clock
-from strcut.solver.problem import Problem
-from strcut.solver.rotations import Opening
+from strcut.solver.kernels.prefix import Checkpoint, solving_clock
+from strcut.solver.sequence.problem import Problem
+from strcut.solver.sequence.rotations import Opening
 from strcut.store import blobs, leases, work
 from strcut.store.database import Database
 from strcut.store.leases import Claim

@@ -10,10 +10,10 @@ import sys
 import time
 from contextlib import suppress
 
-from strcut import processes
 from strcut.errors import ServiceError
-from strcut.local import SUPERVISOR_VARIABLE, Stack, broker_program
-from strcut.settings import Settings
+from strcut.services import processes
+from strcut.services.embedded import SUPERVISOR_VARIABLE, Stack, broker_program
+from strcut.services.settings import Settings
 from strcut.store import workers
 from strcut.store.database import Database
 

@@ -8,10 +8,10 @@ import threading
 import time
 from contextlib import suppress
 
-from strcut.broker import MOST_WAITING, Broker
 from strcut.errors import ServiceError
-from strcut.local import SUPERVISOR_VARIABLE, Stack
-from strcut.settings import Settings
+from strcut.services.broker import MOST_WAITING, Broker
+from strcut.services.embedded import SUPERVISOR_VARIABLE, Stack
+from strcut.services.settings import Settings
 from strcut.store import leases, workers
 from strcut.store.database import Database
 from strcut_worker.executor import process_name

@@ -10,8 +10,8 @@ def doctor(as_json: Json = False) -> int:
     Examples:
       strcut doctor
     """
-    from strcut.health import check_all
-    from strcut.settings import Settings
+    from strcut.doctor import check_all
+    from strcut.services.settings import Settings
 
     healthy = True
     for check in check_all(Settings.load()):

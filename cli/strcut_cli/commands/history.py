@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Annotated
 
 from strcut.errors import InputError
-from strcut.results import STATES
+from strcut.jobs.records import STATES
 from strcut.solver.goals import ALGORITHMS
 from strcut_cli import console
 from strcut_cli.options import AnyId, Json, choice, option

@@ -15,7 +15,7 @@ def worker(
     Examples:
       strcut worker --concurrency 4
     """
-    from strcut.settings import Settings, describe
+    from strcut.services.settings import Settings, describe
     from strcut.store.database import Database
 
     settings = Settings.load()
@@ -35,8 +35,8 @@ def local_status(as_json: Json = False) -> None:
     Examples:
       strcut local status
     """
-    from strcut.local import Stack
-    from strcut.settings import Settings
+    from strcut.services.embedded import Stack
+    from strcut.services.settings import Settings
 
     settings = Settings.load()
     stack = Stack(settings)
@@ -57,8 +57,8 @@ def local_stop(as_json: Json = False) -> None:
     Examples:
       strcut local stop
     """
-    from strcut.local import Stack
-    from strcut.settings import Settings
+    from strcut.services.embedded import Stack
+    from strcut.services.settings import Settings
 
     stopped = sum(stack.stop() for stack in Stack.all_in(Settings.load())) > 0
     print(json.dumps({"stopped": stopped}) if as_json else "Stopped." if stopped else "It was not running.")
@@ -70,7 +70,7 @@ def db_upgrade(as_json: Json = False) -> None:
     Examples:
       STRCUT_DATABASE_URL=postgresql://strcut@db/strcut strcut db upgrade
     """
-    from strcut.settings import Settings
+    from strcut.services.settings import Settings
     from strcut.store.database import Database
 
     database = Database(Settings.load())

@@ -10,8 +10,8 @@ def solve(what: JobOptions, out: OutputOptions, time_limit: TimeLimit = None) ->
       strcut solve sizes.txt --pieces 8 --objective min-max --json
       strcut solve rain.csv --column mm --at-least 100 --label date -o spells.csv
     """
-    from strcut.running import solve_here
-    from strcut.settings import require_time_limit
+    from strcut.jobs.running import solve_here
+    from strcut.services.settings import require_time_limit
     from strcut_cli.gathering import gather
     from strcut_cli.output.writing import Writer
 

@@ -4,7 +4,7 @@ import time
 from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated
 
-from strcut.results import Status
+from strcut.jobs.records import Status
 from strcut.words import counted
 from strcut_cli import console
 from strcut_cli.following import describe_counts, follow

@@ -10,7 +10,7 @@ from typing import TextIO
 
 import polars as pl
 
-from strcut.solver.decimals import NUMBER
+from strcut.exact.decimals import NUMBER
 from strcut_cli import console
 from strcut_cli.output import tables
 from strcut_cli.output.rows import EXACT, TEXT

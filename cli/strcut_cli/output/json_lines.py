@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import TextIO
 
-from strcut.results import Columns, Result
-from strcut.solver.decimals import show
+from strcut.exact.decimals import show
+from strcut.jobs.records import Columns, Result
 
 
 def write(results: Iterable[Result], stream: TextIO) -> None:

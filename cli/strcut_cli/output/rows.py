@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from strcut.inputs import Labels
-from strcut.results import Result
-from strcut.solver.decimals import show
+from strcut.exact.decimals import show
+from strcut.jobs.records import Result
+from strcut.solver.inputs import Labels
 
 EXACT = ("target", "sum", "position", "value")
 TEXT = ("name", "from", "to", "label")

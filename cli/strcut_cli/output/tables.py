@@ -8,8 +8,8 @@ from decimal import Decimal
 from itertools import chain, islice, repeat
 from typing import TextIO, TypeVar
 
-from strcut.results import Result
-from strcut.solver.decimals import Exact, show
+from strcut.exact.decimals import Exact, show
+from strcut.jobs.records import Result
 from strcut.words import counted
 from strcut_cli import console
 

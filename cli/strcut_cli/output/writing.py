@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, TextIO
 
 from strcut.errors import InputError
-from strcut.results import Result, Status
+from strcut.jobs.records import Result, Status
 from strcut.solver.goals import require_choice
 from strcut_cli import console, exits
 from strcut_cli.options import FORMATS, OutputOptions

@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from strcut.inputs import Labels
-from strcut.results import Result
-from strcut.solver.numbers import Array
+from strcut.exact.numbers import Array
+from strcut.jobs.records import Result
+from strcut.solver.inputs import Labels
 from strcut_cli.plots import marks
 
 _Namer = Callable[[Array], list[str]]

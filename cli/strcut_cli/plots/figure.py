@@ -8,7 +8,7 @@ from typing import Any, BinaryIO
 import matplotlib
 from matplotlib.figure import Figure
 
-from strcut.results import Result
+from strcut.jobs.records import Result
 from strcut_cli.output.tables import goal_of, headline
 from strcut_cli.plots import cuts, marks, points, sweep
 

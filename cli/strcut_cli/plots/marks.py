@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from strcut.results import Result
-from strcut.solver.numbers import Array
+from strcut.exact.numbers import Array
+from strcut.jobs.records import Result
 from strcut_cli.console import safe
 
 DARK, LIGHT, ACCENT, GREY = "#2b6a9b", "#9cc3e0", "#c8401e", "#8a8a8a"

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from matplotlib.figure import Figure
 
-from strcut.results import Result
-from strcut.solver.numbers import Array
+from strcut.exact.numbers import Array
+from strcut.jobs.records import Result
 from strcut_cli.plots import marks
 
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from strcut.errors import InputError
-from strcut.results import Result
+from strcut.jobs.records import Result
 from strcut_cli.output.tables import goal_of
 from strcut_cli.plots import marks
 

@@ -1,0 +1,1 @@
+"""Numbers that are never rounded: one at a time, and in arrays."""

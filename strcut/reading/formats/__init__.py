@@ -1,0 +1,1 @@
+"""Formats other than plain text, one to a file."""

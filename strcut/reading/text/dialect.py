@@ -1,0 +1,108 @@
+"""Which delimiter a text uses, judged from a sample of its lines."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections import Counter
+from itertools import pairwise
+from typing import NamedTuple
+
+from strcut.reading.cells.kinds import is_number, name_key
+from strcut.reading.options import SPACES, ReadOptions
+
+ONE_COLUMN = ""
+WIDE_SPACES = "  "  # aligned columns, whose cells may hold single spaces
+CELL_PATTERNS = {SPACES: r'"[^"]*"|[^ \t]+', WIDE_SPACES: r"[^ \t]+(?: [^ \t]+)*"}
+
+_CANDIDATES = ("\t", ";", "|", ",", SPACES, WIDE_SPACES)  # ties go to the earlier
+_PROBE_LINES = 120
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    if delimiter == ONE_COLUMN:
+        return [_unquoted(line.strip())]
+    if delimiter in CELL_PATTERNS:
+        return list(map(_unquoted, re.findall(CELL_PATTERNS[delimiter], line)))
+    if '"' not in line:
+        return line.split(delimiter)
+    return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+
+
+def spread_out(count: int) -> slice:
+    """Picks lines from all over a sample."""
+    return slice(None, None, count // _PROBE_LINES + 1)
+
+
+class _Fit(NamedTuple):
+    delimiter: str
+    rows: int  # lines that split into several cells, one of them a number
+    has_header: bool
+    clean: bool  # its cells are free of the delimiters that text seldom holds
+    numbers: float  # in a row, on average
+    only_numbers: bool
+
+
+def detect(lines: list[str], options: ReadOptions) -> str:
+    probe = lines[spread_out(len(lines))]
+    fits = [fit for delimiter in _CANDIDATES if (fit := _fit(delimiter, probe, lines))]
+    whole = [line for line in probe if is_number(split(line, ONE_COLUMN)[0])]
+    if not fits and not whole:
+        # Nothing is a number. Finding the columns all the same lets the error name a cell.
+        return next((mark for mark in _CANDIDATES[:4] if probe and all(mark in line for line in probe)), ONE_COLUMN)
+    enough = 0.8 * max([len(whole), *(fit.rows for fit in fits)])
+    best = max((fit for fit in fits if fit.rows >= enough), key=lambda fit: fit[2:], default=None)
+    if best is None or (len(whole) >= enough and _is_one_column(best, whole, lines, options)):
+        return ONE_COLUMN
+    return best.delimiter
+
+
+def _unquoted(cell: str) -> str:
+    return cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
+
+
+def _fit(delimiter: str, probe: list[str], lines: list[str]) -> _Fit | None:
+    rows = [cells for line in probe if len(cells := split(line, delimiter)) > 1 and any(map(is_number, cells))]
+    if not rows:
+        return None
+    width = Counter(map(len, rows)).most_common(1)[0][0]
+    if delimiter in CELL_PATTERNS:
+        rows = [cells for cells in rows if len(cells) == width]
+        if all(any(cell.endswith((",", ";", "|")) for cell in cells[:-1]) for cells in rows):
+            return None  # the spaces only pad a delimiter
+    has_header = False
+    for line in lines:
+        cells = split(line, delimiter)
+        if not any(map(is_number, cells)):
+            has_header = len(cells) == width if delimiter in CELL_PATTERNS else has_header or len(cells) > 1
+        elif len(cells) >= width:
+            break
+    numbers = sum(sum(map(is_number, cells)) for cells in rows)
+    clean = not all(any(re.search(r"[\t;|]", cell.strip()) for cell in cells) for cells in rows)
+    return _Fit(delimiter, len(rows), has_header, clean, round(numbers / len(rows)), numbers == sum(map(len, rows)))
+
+
+def _is_one_column(fit: _Fit, whole: list[str], lines: list[str], options: ReadOptions) -> bool:
+    """Lines such as `1,5` or `12 345` read as one number or as two. Only evidence makes them one."""
+    if fit.has_header or fit.delimiter not in (",", SPACES):
+        return False
+    zero_led = any(re.search(r"[0-9][, ]0[0-9]", line) for line in whole)
+    if len(whole) > fit.rows or zero_led or options.decimal_mark == ",":
+        return len(lines) > 1 or fit.delimiter == "," or options.decimal_mark is None
+    first = lines.index(whole[0])
+    heading = split(lines[first - 1], ONE_COLUMN)[0] if first else ""
+    if name_key(heading) in map(name_key, options.columns):
+        return True
+    if options.columns:
+        return False
+    if options.decimal_mark:
+        return fit.delimiter == "," or len(whole) > 1
+    return len(heading.split()) == 1 and not _counts_up([split(line, fit.delimiter)[0] for line in whole])
+
+
+def _counts_up(cells: list[str]) -> bool:
+    """Whether these look like the row numbers of a table."""
+    if len(cells) < 2 or not all(cell.strip().isdecimal() and len(cell) < 20 for cell in cells):
+        return False
+    steps = {int(b) - int(a) for a, b in pairwise(cells)}
+    return len(steps) == 1 and steps.pop() > 0

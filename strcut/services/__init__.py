@@ -1,0 +1,1 @@
+"""Settings, the broker, and the embedded stack that runs both."""

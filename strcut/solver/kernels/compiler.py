@@ -1,0 +1,62 @@
+"""Compiles kernels with Numba. Importing this module takes about half a second, so small inputs never do."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from types import FunctionType
+from typing import Any
+
+import numba
+from numba import types
+from numba.extending import overload
+
+from strcut.solver.kernels.int128 import int128
+from strcut.solver.kernels.seeking import seek, seek_near
+
+# Kernels allocate nothing, so they need no reference counts.
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+
+
+def compiled(kernel: Callable[..., Any], wide: bool) -> Any:
+    """The kernel as machine code. It trusts its caller to pass contiguous arrays of the annotated types."""
+    number = int128 if wide else types.int64
+    known = {
+        "Sum": number,
+        "Sums": types.Array(number, 1, "C", aligned=not wide),
+        "Indices": types.Array(types.int32, 1, "C"),
+        "int": types.int64,
+        "bool": types.boolean,
+    }
+    arguments = tuple(known[parameter.annotation] for parameter in inspect.signature(kernel).parameters.values())
+    _register_callees(kernel)
+    # Numba's cache notices a change to the kernel's own file only, not to the helpers that it inlines.
+    stamped = FunctionType(kernel.__code__, kernel.__globals__)
+    stamped.__qualname__ = f"{kernel.__name__}_{_source_stamp()}_{128 if wide else 64}"
+    try:
+        dispatcher = numba.njit(arguments, cache=True, **_OPTIONS)(stamped)
+    except (RuntimeError, OSError):  # nowhere to write a cache
+        dispatcher = numba.njit(arguments, **_OPTIONS)(stamped)
+    return dispatcher.get_overload(arguments)
+
+
+def _register_callees(function: Callable[..., Any]) -> None:
+    for name in function.__code__.co_names:
+        if isinstance(callee := function.__globals__.get(name), FunctionType):
+            _register(callee)
+
+
+@functools.cache
+def _register(helper: Callable[..., Any]) -> None:
+    body = seek_near if helper is seek else helper
+    _register_callees(body)
+    overload(helper, jit_options={**_OPTIONS, "forceinline": True}, strict=False)(lambda *args: body)
+
+
+@functools.cache
+def _source_stamp() -> str:
+    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
+    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:10]

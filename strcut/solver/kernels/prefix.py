@@ -1,0 +1,163 @@
+"""Prefix sums at the narrowest width that holds them, and the choice between compiled and plain kernels."""
+
+from __future__ import annotations
+
+import functools
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from strcut.exact.numbers import WIDE, Numbers
+from strcut.solver.kernels.seeking import Indices, Sum, Sums
+
+T = TypeVar("T")
+Checkpoint = Callable[[], None]
+
+# A kernel adds a bound, at most the total, to sums that reach twice the total on a ring.
+_TOTAL_64, _TOTAL_128 = 2**61, 2**125
+
+_NEVER_COMPILED_WORK = 1_000
+_WORK_WORTH_COMPILING = 100_000
+_plain_work_done = 0
+_compiler_seconds = 0.0
+
+
+class PieceSums(NamedTuple):
+    each: Numbers
+    smallest: int
+    largest: int
+
+
+def worth_compiling(work: float) -> bool:
+    """Small work runs as Python. Middling work does too, until this process has seen enough of it."""
+    global _plain_work_done
+    if work <= _NEVER_COMPILED_WORK:
+        return False
+    _plain_work_done += int(work)
+    return _plain_work_done > _WORK_WORTH_COMPILING
+
+
+def fits_compiled(values: Numbers) -> bool:
+    return values.units.dtype == np.int64 or (values.units.dtype == WIDE and abs(values.total()) < _TOTAL_128)
+
+
+def run_kernel(kernel: Callable[..., T], sums: Sums, *arguments: Any) -> T:
+    if isinstance(sums, list):
+        return kernel(sums, *arguments)
+    return _load(kernel, sums.itemsize == WIDE.itemsize)(sums, *arguments)  # type: ignore[no-any-return]
+
+
+def solving_clock() -> float:
+    """Seconds, not counting those spent on the compiler, which are no fault of the job at hand."""
+    return time.perf_counter() - _compiler_seconds
+
+
+@functools.cache
+def _load(kernel: Callable[..., Any], wide: bool) -> Any:
+    global _compiler_seconds
+    start = time.perf_counter()
+    from strcut.solver.kernels.compiler import compiled
+
+    machine_code = compiled(kernel, wide)
+    _compiler_seconds += time.perf_counter() - start
+    return machine_code
+
+
+@dataclass(slots=True)
+class Prefix:
+    """sums[i] is the total of the first i values. A ring is laid out twice, so that any rotation is a run."""
+
+    sums: Sums
+    n: int
+    checkpoint: Checkpoint
+    total: int = 0
+    peak: int = 0
+
+    @staticmethod
+    def of(values: Numbers, *, ring: bool, compile: bool, checkpoint: Checkpoint) -> Prefix:
+        """`checkpoint` is called before every kernel."""
+        n = len(values)
+        if not (compile and fits_compiled(values)):
+            ints = values.ints()
+            sums = list(accumulate(ints * 2 if ring else ints, initial=0))
+            return Prefix(sums, n, checkpoint, sums[n], max(ints))
+        size = (2 * n if ring else n) + 1
+        if values.units.dtype == np.int64:
+            prefix = Prefix._filled(np.empty(size, np.int64), np.ascontiguousarray(values.units), checkpoint)
+            if prefix.peak * n < _TOTAL_64 or values.total() < _TOTAL_64:
+                return prefix
+            del prefix
+        return Prefix._filled(np.empty(size, WIDE), values.limbs(), checkpoint)
+
+    @staticmethod
+    def _filled(sums: Sums, units: Sums, checkpoint: Checkpoint) -> Prefix:
+        sums[:1] = 0
+        prefix = Prefix(sums, len(units), checkpoint)
+        prefix.total, prefix.peak = prefix.run(_accumulate, units)
+        return prefix
+
+    @property
+    def compiled(self) -> bool:
+        return not isinstance(self.sums, list)
+
+    def run(self, kernel: Callable[..., T], *arguments: Any) -> T:
+        self.checkpoint()
+        return run_kernel(kernel, self.sums, *arguments)
+
+    def at(self, index: int) -> int:
+        return Numbers(self.sums[index : index + 1]).ints()[0] if self.compiled else int(self.sums[index])
+
+    def new_indices(self, size: int) -> Indices:
+        return np.zeros(size, np.int32) if self.compiled else [0] * size
+
+    def indices(self, items: list[int] | range) -> Indices:
+        if not self.compiled:
+            return list(items)
+        return np.arange(items.start, items.stop, dtype=np.int32) if isinstance(items, range) else np.int32(items)  # type: ignore[arg-type]
+
+    def new_sums(self, size: int) -> Sums:
+        return np.zeros(size, self.sums.dtype) if self.compiled else [0] * size
+
+    def extremes(self, cuts: Indices) -> tuple[int, int]:
+        """The smallest and the largest piece between consecutive cuts."""
+        return self.run(_extremes, cuts)
+
+    def piece_sums(self, cuts: Indices, scale: int) -> PieceSums:
+        sums = self.new_sums(len(cuts) - 1)
+        smallest, largest = self.run(_piece_sums, cuts, sums)
+        if not self.compiled:
+            return PieceSums(Numbers.from_ints(sums, scale), smallest, largest)
+        numbers = Numbers.from_limbs(sums, scale) if sums.dtype == WIDE else Numbers(sums, scale)
+        return PieceSums(numbers, smallest, largest)
+
+
+def _accumulate(p: Sums, values: Sums) -> tuple[Sum, Sum]:
+    n = len(values)
+    running = peak = p[0]
+    for i in range(n):
+        running, peak = running + values[i], max(peak, values[i])
+        p[i + 1] = running
+    second_lap = p[n:]
+    for i in range(1, len(second_lap)):
+        second_lap[i] = running + p[i]
+    return running, peak
+
+
+def _extremes(p: Sums, cuts: Indices) -> tuple[Sum, Sum]:
+    smallest = largest = p[cuts[1]] - p[cuts[0]]
+    for j in range(1, len(cuts) - 1):
+        piece = p[cuts[j + 1]] - p[cuts[j]]
+        smallest, largest = min(smallest, piece), max(largest, piece)
+    return smallest, largest
+
+
+def _piece_sums(p: Sums, cuts: Indices, sums: Sums) -> tuple[Sum, Sum]:
+    smallest = largest = p[cuts[1]] - p[cuts[0]]
+    for j in range(len(sums)):
+        piece = sums[j] = p[cuts[j + 1]] - p[cuts[j]]
+        smallest, largest = min(smallest, piece), max(largest, piece)
+    return smallest, largest

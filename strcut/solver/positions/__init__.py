@@ -1,0 +1,1 @@
+"""Positions on a line or a circle, of which some are kept."""

@@ -1,0 +1,1 @@
+"""Values on a line or a ring, cut into runs of neighbours."""
