@@ -1,8 +1,10 @@
 # See docs/cluster.md. Set POSTGRES_PASSWORD and REDIS_PASSWORD, of letters and digits, in the environment or in .env.
 name: strcut
 
+# One image for all three services, so that none is left behind by an upgrade. `migrate` builds it.
 x-strcut: &strcut
-  build: .
+  image: strcut:local
+  pull_policy: never
   environment:
     STRCUT_DATABASE_URL: postgresql://strcut:${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}@postgres:5432/strcut
     STRCUT_BROKER_URL: redis://:${REDIS_PASSWORD:?set REDIS_PASSWORD}@redis:6379/0
@@ -49,6 +51,8 @@ services:
 
   migrate:
     <<: *strcut
+    build: .
+    pull_policy: build
     command: [db, upgrade]
     depends_on:
       postgres:
@@ -62,9 +66,9 @@ services:
     stop_grace_period: 60s
     depends_on: *ready
     healthcheck:
-      test: [CMD, strcut, doctor]
-      interval: 30s
-      timeout: 20s
+      test: [CMD, strcut, doctor, --here]
+      interval: 60s
+      timeout: 45s
       start_period: 20s
 
   cli:

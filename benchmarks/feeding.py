@@ -37,14 +37,14 @@ def _server_seconds(site):
 
 
 def _drain(site, executor):
-    while site.count("tasks"):
+    while site.count("open_tasks"):
         executor.take_turn()
 
 
 def _costs(database, batches):
     """Seconds of a worker process, and of the database: SQLite's write lock, or PostgreSQL's processors."""
-    with sites.cluster(database) as site, closing((executor := Executor(site.client._settings))._database):
-        writing = WriteTimer(site.database, executor._database)
+    with sites.cluster(database) as site, closing((executor := Executor(site.client._settings)).database):
+        writing = WriteTimer(site.database, executor.database)
         used = (lambda: writing.seconds) if database == "SQLite" else (lambda: _server_seconds(site))
         before = used()
         for inputs in batches:

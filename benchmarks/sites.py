@@ -23,11 +23,11 @@ def cluster(database, **settings):
     """A configured database and broker, with no worker yet."""
     with ExitStack() as stack:
         folder = stack.enter_context(tempfile.TemporaryDirectory())
-        url = f"sqlite:///{folder}/jobs.db"
-        if database == "PostgreSQL":
-            url = stack.enter_context(closing(Postgres())).new_database()
+        postgres = stack.enter_context(closing(Postgres())) if database == "PostgreSQL" else None
+        url = postgres.new_database() if postgres else f"sqlite:///{folder}/jobs.db"
         broker = stack.enter_context(closing(Redis()))
         site = stack.enter_context(closing(Site(folder, url, broker, **settings)))
+        site.postgres = postgres
         site.database.upgrade()
         yield site
 

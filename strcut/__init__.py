@@ -10,9 +10,11 @@ from strcut._version import __version__
 from strcut.errors import InfeasibleError, InputError, NotFinishedError, ServiceError, StrcutError
 
 if _TYPE_CHECKING:
-    from strcut.api import Cut, Spread, cut, spread
-    from strcut.client import Batch, Client
-    from strcut.jobs.records import Piece, Result, Status
+    from strcut.api import Cut, Spread, cut, solve, spread
+    from strcut.batch import Batch
+    from strcut.client import Client
+    from strcut.jobs.records import Piece, Status
+    from strcut.results import Result, Results
 
 __all__ = [
     "Batch",
@@ -23,20 +25,24 @@ __all__ = [
     "NotFinishedError",
     "Piece",
     "Result",
+    "Results",
     "ServiceError",
     "Spread",
     "Status",
     "StrcutError",
     "__version__",
     "cut",
+    "solve",
     "spread",
 ]
 
 # Loaded on first use, so that a command pays only for the libraries that it needs.
 _HOMES = {
-    **dict.fromkeys(("Cut", "Spread", "cut", "spread"), "api"),
-    **dict.fromkeys(("Batch", "Client"), "client"),
-    **dict.fromkeys(("Piece", "Result", "Status"), "jobs.records"),
+    **dict.fromkeys(("Cut", "Spread", "cut", "solve", "spread"), "api"),
+    **dict.fromkeys(("Piece", "Status"), "jobs.records"),
+    **dict.fromkeys(("Result", "Results"), "results"),
+    "Batch": "batch",
+    "Client": "client",
 }
 
 

@@ -1,62 +1,90 @@
-"""`cut` and `spread`: solve in this process."""
+"""Solving in this process: `cut`, `spread` and `merge` for arrays, and `solve` for files and frames."""
 
-from __future__ import annotations
-
+from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, Unpack
 
+from strcut import progress
 from strcut.exact.decimals import Exact
 from strcut.exact.numbers import Array
-from strcut.reading.arrays import to_numbers
-from strcut.solver.goals import make_goal, only_target
-from strcut.solver.sequence.problem import Answer, Problem
+from strcut.jobs.planning import make_jobs
+from strcut.jobs.running import solve_here
+from strcut.options.declaring import spelled_out
+from strcut.options.goal import CutOptions, SpreadOptions, Target
+from strcut.options.reading import Request
+from strcut.reading.arrays import Signs, to_numbers
+from strcut.results import Result, Results
+from strcut.services.settings import require_time_limit
+from strcut.solver.answers import FLAGS
+from strcut.solver.goals import Goal, make_goal, only_target
+from strcut.solver.inputs import Input
 
 Values = Any  # a sequence of int, float or Decimal, a NumPy array, or a pandas or Polars series
-Target = Exact | float | str
 
 
-class Cut:
-    """Pieces in order of their starts. On a ring, the last may wrap. Numbers are int if whole, else Decimal."""
+class _Solved:
+    def __init__(self, given: Input, goal: Goal) -> None:
+        (job,) = make_jobs([(given, goal)])
+        self._answer = goal.shape.problem(given, goal, lambda: None).solve()
+        self._shape, self._n = goal.shape, len(given.values)
+        self.count: int = len(self._answer.starts)
+        self.algorithm: str = job.plan.algorithm
 
-    def __init__(self, answer: Answer, algorithm: str) -> None:
-        assert answer.smallest is not None and answer.largest is not None
-        self._sums = answer.sums
-        self.starts: Array = answer.starts
-        self.lengths: Array = answer.lengths
-        self.count: int = len(answer.starts)
-        self.smallest: Exact = answer.smallest
-        self.largest: Exact = answer.largest
-        self.algorithm: str = algorithm
+    @cached_property
+    def assignment(self) -> Array:
+        """Each value's piece, or -1 for a position that is dropped."""
+        return self._shape.assignment(self._n, self._answer.starts, lambda: self._answer.members)
+
+
+class _Pieces(_Solved):
+    def __init__(self, given: Input, goal: Goal) -> None:
+        super().__init__(given, goal)
+        assert self._answer.smallest is not None and self._answer.largest is not None
+        self.lengths: Array = self._answer.lengths
+        self.smallest: Exact = self._answer.smallest
+        self.largest: Exact = self._answer.largest
 
     @cached_property
     def sums(self) -> Array:
         """An int64 array, or an object array of int and Decimal."""
-        return self._sums.exact()
+        return self._answer.sums.exact()
+
+    @cached_property
+    def flags(self) -> list[str | None]:
+        """For each piece: "short", "over" or None."""
+        return [None] * self.count if self._answer.flags is None else [FLAGS[at] for at in self._answer.flags.tolist()]
 
     def __repr__(self) -> str:
-        return f"Cut(count={self.count}, smallest={self.smallest}, largest={self.largest})"
+        return f"{type(self).__name__}(count={self.count}, smallest={self.smallest}, largest={self.largest})"
 
 
-class Spread:
+class Cut(_Pieces):
+    """Pieces in order of their starts. On a ring, the last may wrap. Numbers are int if whole, else Decimal."""
+
+    def __init__(self, given: Input, goal: Goal) -> None:
+        super().__init__(given, goal)
+        self.starts: Array = self._answer.starts
+
+
+class Spread(_Solved):
     """The positions kept, in order. `smallest` and `largest` are gaps, and None if one point is kept."""
 
-    def __init__(self, answer: Answer, algorithm: str) -> None:
-        self._points = answer.sums
-        self.indices: Array = answer.starts
-        self.count: int = len(answer.starts)
-        self.smallest: Exact | None = answer.smallest
-        self.largest: Exact | None = answer.largest
-        self.algorithm: str = algorithm
+    def __init__(self, given: Input, goal: Goal) -> None:
+        super().__init__(given, goal)
+        self.indices: Array = self._answer.starts
+        self.smallest: Exact | None = self._answer.smallest
+        self.largest: Exact | None = self._answer.largest
 
     @cached_property
     def points(self) -> Array:
         """An int64 array, or an object array of int and Decimal."""
-        return self._points.exact()
+        return self._answer.sums.exact()
 
     def __repr__(self) -> str:
         return f"Spread(count={self.count}, smallest={self.smallest})"
 
 
+@spelled_out(CutOptions)
 def cut(
     values: Values,
     *,
@@ -64,34 +92,22 @@ def cut(
     merges: int | None = None,
     at_least: Target | None = None,
     at_most: Target | None = None,
-    objective: str | None = None,
-    cyclic: bool = False,
-    even: bool | None = None,
-    reverse: bool = False,
-    algorithm: str = "auto",
+    **options: Unpack[CutOptions],
 ) -> Cut:
-    """Cut non-negative values into runs of neighbours, optimally for one goal.
+    """Cut values into runs of neighbours, optimally for one goal.
 
     >>> cut([3, 1, 4, 1, 5, 9, 2, 6, 5], pieces=3).sums.tolist()
     [14, 11, 11]
 
     Raises InputError for bad values or options, and InfeasibleError if no cut meets the goal.
     """
-    kind, target = only_target({"pieces": pieces, "merges": merges, "at-least": at_least, "at-most": at_most})
-    goal = make_goal(kind, target, objective=objective, cyclic=cyclic, even=even, reverse=reverse, algorithm=algorithm)
-    problem = Problem(to_numbers(values, signed=False), goal)
-    return Cut(problem.solve(), problem.plan.algorithm)
+    goal = _goal({"pieces": pieces, "merges": merges, "at_least": at_least, "at_most": at_most}, options)
+    return Cut(Input(to_numbers(values, Signs.of(goal))), goal)
 
 
+@spelled_out(SpreadOptions)
 def spread(
-    positions: Values,
-    *,
-    select: int | None = None,
-    min_gap: Target | None = None,
-    circumference: Target | None = None,
-    even: bool | None = None,
-    reverse: bool = False,
-    algorithm: str = "auto",
+    positions: Values, *, select: int | None = None, min_gap: Target | None = None, **options: Unpack[SpreadOptions]
 ) -> Spread:
     """Keep positions that are far apart, on a line or on a circle of the given circumference.
 
@@ -100,7 +116,26 @@ def spread(
 
     Raises InputError for bad positions or options, and InfeasibleError if there are fewer than `select`.
     """
-    kind, target = only_target({"select": select, "min-gap": min_gap})
-    goal = make_goal(kind, target, circumference=circumference, even=even, reverse=reverse, algorithm=algorithm)
-    problem = Problem(to_numbers(positions, signed=True), goal)
-    return Spread(problem.solve(), problem.plan.algorithm)
+    goal = _goal({"select": select, "min_gap": min_gap}, options)
+    return Spread(Input(to_numbers(positions, Signs.of(goal))), goal)
+
+
+@spelled_out(Request)
+def solve(inputs: Any = None, *, time_limit: float | None = None, **options: Unpack[Request]) -> Results:
+    """Read files, folders or a pandas or Polars frame as `strcut solve` does, and solve each job.
+
+    A job that is infeasible gives a result in that state. Raises InputError for input that cannot be read.
+    """
+    from strcut.reading.requests import read_jobs
+
+    require_time_limit(time_limit)
+    jobs, results = read_jobs(inputs, options), Results()
+    with progress.shown("Solving") as bar:
+        for position, job in enumerate(jobs):
+            bar.update(position / len(jobs), job.input.name or "")
+            results.append(solve_here(job, position, time_limit, Result))
+    return results
+
+
+def _goal(targets: Mapping[str, object], options: Mapping[str, Any]) -> Goal:
+    return make_goal(*only_target(targets), **options)

@@ -1,5 +1,7 @@
 """The sizes past which input is refused. docs/input.md lists them for users."""
 
+from strcut.errors import InputError
+
 VALUES_PER_JOB = 10**8
 JOBS_PER_BATCH = 10**6
 SHARDS_PER_BATCH = 10**6
@@ -16,3 +18,16 @@ COLUMNS = 20_000
 # Compressed input may grow by any factor up to this size, and by EXPANSION_RATIO beyond it.
 FREE_EXPANSION_BYTES = 256 * 2**20
 EXPANSION_RATIO = 200
+
+
+def require_batch_size(count: int) -> None:
+    if count > JOBS_PER_BATCH:
+        raise InputError(
+            f"This makes more than {JOBS_PER_BATCH:,} jobs, the limit for one batch. "
+            "Use fewer targets or inputs at a time."
+        )
+
+
+def require_job_size(n: int) -> None:
+    if n > VALUES_PER_JOB:
+        raise InputError(f"{n:,} values are past the limit of {VALUES_PER_JOB:,} a job. Split the input.")

@@ -1,5 +1,22 @@
-"""Wording that many messages share."""
+"""Words and phrases that many places share."""
+
+import logging
+from collections.abc import Mapping
+
+UNFINISHED = ("queued", "running")
+STATES = (*UNFINISHED, "done", "infeasible", "failed", "cancelled")
+
+# Notes are its INFO, and warnings its WARNING.
+log = logging.getLogger("strcut")
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def tallied(counts: Mapping[str, int]) -> str:
+    return ", ".join(f"{count:,} {state}" for state, count in counts.items())
+
+
+def titled(id: str) -> str:
+    return f"{'Job' if '.' in id else 'Batch'} {id}"

@@ -28,7 +28,8 @@ def reporting(command: Callable[..., int | None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
         try:
-            code = command(**arguments) or OK
+            with console.showing_the_library():
+                code = command(**arguments) or OK
             sys.stdout.flush()
         except (StrcutError, MemoryError, OSError) as error:
             code = _report(error)

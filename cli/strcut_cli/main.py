@@ -4,15 +4,15 @@ import atexit
 import gc
 import inspect
 import io
-import logging
 import sys
 from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperArgument, TyperCommand, TyperGroup
 
 from strcut import __version__
-from strcut_cli import console, exits
+from strcut_cli import exits
 from strcut_cli.commands import control, doctor, history, plot, result, services, solve, status, submit, verify, wait
 from strcut_cli.options import option, with_groups
 
@@ -26,6 +26,24 @@ _GROUPS: dict[str, tuple[str, dict[str, Callable[..., Any]]]] = {
     "local": ("The embedded broker and worker.", {"status": services.local_status, "stop": services.local_stop}),
     "db": ("The database.", {"upgrade": services.db_upgrade}),
 }
+
+
+class _Command(TyperCommand):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _without_types(super().get_params(ctx))
+
+
+class _Group(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _without_types(super().get_params(ctx))
+
+
+def _without_types(parameters: list[Any]) -> list[Any]:
+    """Typer would show Python's names, such as <bool>, in the help."""
+    for parameter in parameters:
+        if parameter.metavar is None or isinstance(parameter, TyperArgument):
+            parameter.display_type_rich = lambda ctx: None
+    return parameters
 
 
 def _print_version(wanted: bool) -> None:
@@ -58,6 +76,7 @@ def make_app(only: str | None = None) -> typer.Typer:
     """Building every command's options takes as long as a quick command runs, so `only` builds the one named."""
     app = typer.Typer(
         name="strcut",
+        cls=_Group,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["--help", "-h"]},
@@ -66,12 +85,14 @@ def make_app(only: str | None = None) -> typer.Typer:
     for panel, commands in _COMMANDS.items():
         for command in commands:
             if only in (None, command.__name__):
-                app.command(rich_help_panel=panel, **_help(command))(exits.reporting(with_groups(command)))
+                app.command(cls=_Command, rich_help_panel=panel, **_help(command))(
+                    exits.reporting(with_groups(command))
+                )
     for name, (summary, members) in _GROUPS.items():
         if only is None:
-            group = typer.Typer(help=summary, no_args_is_help=True)
+            group = typer.Typer(cls=_Group, help=summary, no_args_is_help=True)
             for verb, command in members.items():
-                group.command(verb, **_help(command))(exits.reporting(command))
+                group.command(verb, cls=_Command, **_help(command))(exits.reporting(command))
             app.add_typer(group, name=name, rich_help_panel="Services")
     return app
 
@@ -82,6 +103,5 @@ def run() -> None:
     atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    logging.getLogger("strcut").addHandler(console.WarningHandler(logging.WARNING))
     named = [command.__name__ for commands in _COMMANDS.values() for command in commands]
     make_app(next((name for name in named if sys.argv[1:2] == [name]), None))(prog_name="strcut")

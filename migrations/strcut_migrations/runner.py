@@ -13,7 +13,7 @@ def config() -> Config:
     return settings
 
 
-def upgrade(connection: Connection) -> None:
+def upgrade(connection: Connection, version_table: str) -> None:
     settings = config()
-    settings.attributes["connection"] = connection
+    settings.attributes.update(connection=connection, version_table=version_table)
     command.upgrade(settings, "head")

@@ -43,6 +43,22 @@ class Numbers:
         low = units["low"].view(np.int64)
         return Numbers(np.ascontiguousarray(low) if np.array_equal(low >> 63, units["high"]) else units, scale)
 
+    @staticmethod
+    def from_texts(texts: list[str]) -> Numbers:
+        """Undo `texts`."""
+        if "." not in "".join(texts):
+            return Numbers.from_ints(list(map(int, texts)))
+        parts = [text.partition(".") for text in texts]
+        scale = max(len(fraction) for _, _, fraction in parts)
+        return Numbers.from_ints([int(whole + fraction.ljust(scale, "0")) for whole, _, fraction in parts], scale)
+
+    @staticmethod
+    def joined(parts: Sequence[Numbers]) -> Numbers:
+        scale = max(part.scale for part in parts)
+        if all(part.scale == scale and part.units.dtype == parts[0].units.dtype for part in parts):
+            return Numbers(np.concatenate([part.units for part in parts]), scale)
+        return Numbers.from_ints([unit * 10 ** (scale - part.scale) for part in parts for unit in part.ints()], scale)
+
     def __len__(self) -> int:
         return len(self.units)
 
@@ -63,6 +79,8 @@ class Numbers:
         return limbs
 
     def texts(self) -> list[str]:
+        if not self.scale:
+            return list(map(str, self.ints()))
         return [decimals.text_of(unit, self.scale) for unit in self.ints()]
 
     def exact(self) -> Array:
@@ -79,6 +97,13 @@ class Numbers:
 
     def negatives(self) -> Array:
         return np.flatnonzero((self.units["high"] if self.units.dtype == WIDE else self.units) < 0)
+
+    def above(self, units: int) -> Array:
+        """The indices of the values that are more than so many units."""
+        if self.units.dtype != WIDE:
+            return np.flatnonzero(self.units > units)
+        high, low = self.units["high"], self.units["low"]
+        return np.flatnonzero((high > units >> 64) | ((high == units >> 64) & (low > units % 2**64)))
 
     def argmax(self) -> int:
         if self.units.dtype != WIDE:

@@ -1,29 +1,26 @@
-"""What comes back: a job's result, and the status of a job or a batch."""
+"""What is known of a job, and of how far a batch has come. Loading this loads no NumPy."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from strcut.exact import decimals
 from strcut.exact.decimals import Exact
-from strcut.jobs import chunks
 from strcut.solver.goals import Goal
+from strcut.words import UNFINISHED
 
 if TYPE_CHECKING:
-    from strcut.solver.inputs import Input
+    from strcut.exact.numbers import Array
+    from strcut.jobs.detail import Detail
 
-UNFINISHED = ("queued", "running")
-STATES = (*UNFINISHED, "done", "infeasible", "failed", "cancelled")
 TIMINGS = ("queued_s", "load_s", "solve_s", "store_s")
 
 
-class Piece(NamedTuple):
-    """`from_` and `to` are the labels of its first and last value, if the input had labels."""
-
+class _Piece(NamedTuple):
     start: int
     length: int
     sum: Exact
@@ -31,92 +28,83 @@ class Piece(NamedTuple):
     to: str | None = None
 
 
-class Columns(NamedTuple):
-    """Some pieces as columns of text. The label columns are empty if the input had no labels."""
+class Piece(_Piece):
+    """A tuple of five. `from_` and `to` are the labels of its first and last value, if the input had labels."""
 
-    starts: list[str]
-    lengths: list[str]
-    sums: list[str]
-    firsts: list[str]
-    lasts: list[str]
-
-
-@dataclass(frozen=True)
-class Detail:
-    """The bulky parts of a result, fetched only when they are asked for."""
-
-    goal: Goal
-    chunks: Callable[[], Iterator[str]]
-    input: Callable[[], Input]
-    labels: Callable[[], bytes] | None
-
-    def columns(self) -> Iterator[Columns]:
-        labels = None
-        if self.labels:
-            from strcut.solver.inputs import Labels
-
-            labels = Labels(self.labels())
-        for starts, lengths, sums in map(chunks.decode, self.chunks()):
-            if labels is None:
-                yield Columns(starts, lengths, sums, [], [])
-                continue
-            firsts = list(map(int, starts))
-            lasts = [first + int(length) - 1 for first, length in zip(firsts, lengths, strict=True)]
-            yield Columns(starts, lengths, sums, labels.take(firsts), labels.take(lasts))
+    flag: str | None = None  # "short" or "over"
+    also: Mapping[str, Exact] = MappingProxyType({})  # the sums of other columns
+    members: list[str] | None = None  # the ids of a graph's vertices
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
-    """One job. Only a job that is `done` has an answer; one that is infeasible or failed has a `reason`."""
+class Record:
+    """What `Result` holds."""
 
     job: str
     name: str | None
-    source: str | None = field(repr=False)
+    source: str | None
     state: str
     algorithm: str
     n: int
     count: int | None = None
     smallest: Exact | None = None
     largest: Exact | None = None
+    bound: Exact | None = None
+    optimal: bool | None = None
+    cut_edges: int | None = None
     reason: str | None = None
-    attempts: int = field(default=1, repr=False)
-    worker: str | None = field(default=None, repr=False)
-    submitted_at: datetime | None = field(default=None, repr=False)
-    timings: dict[str, float] = field(repr=False)
-    _detail: Detail = field(repr=False, compare=False)
+    attempts: int = 1
+    worker: str | None = None
+    submitted_at: datetime | None = None
+    timings: dict[str, float]
+    _goal: Goal = field(compare=False)
+    _detail: Detail = field(compare=False)
 
     @property
     def goal(self) -> str:
-        return self._detail.goal.kind
+        return self._goal.kind
 
     @property
     def target(self) -> Exact:
-        return self._detail.goal.target
+        return self._goal.target
 
     @property
     def objective(self) -> str:
-        return self._detail.goal.objective
+        return self._goal.objective
 
     @property
     def cyclic(self) -> bool:
-        return self._detail.goal.cyclic
+        return self._goal.cyclic
 
     @property
     def circumference(self) -> Exact | None:
-        return self._detail.goal.circumference
+        return self._goal.circumference
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """All that shaped the cut, under the names of the arguments."""
+        return self._goal.options | {"algorithm": self.algorithm}
 
     @property
     def merges(self) -> int | None:
-        return None if self.count is None or self._detail.goal.on_positions else self.n - self.count
+        return None if self.count is None else self._goal.shape.merges(self.n, self.count)
 
     @cached_property
     def pieces(self) -> list[Piece]:
         """A position that is kept counts as a piece of length 1."""
-        pieces: list[Piece] = []
-        for starts, lengths, sums, firsts, lasts in self._detail.columns():
-            labels = (firsts, lasts) if firsts else ()
-            pieces += map(Piece, map(int, starts), map(int, lengths), map(decimals.from_text, sums), *labels)
-        return pieces
+        from strcut.jobs.pieces import list_pieces
+
+        return list_pieces(self)
+
+    @cached_property
+    def assignment(self) -> Array:
+        """Each value's piece, or -1 if it is in none."""
+        import numpy as np
+
+        if self.state != "done":
+            return np.full(self.n, -1)
+        starts = np.concatenate([chunk.starts for chunk in self._detail.chunks()])
+        return self._goal.shape.assignment(self.n, starts, self._detail.members)
 
     @property
     def starts(self) -> list[int]:
@@ -133,12 +121,12 @@ class Result:
     @property
     def points(self) -> list[Exact]:
         """The positions kept by `select` or `min_gap`."""
-        return self.sums if self._detail.goal.on_positions else []
+        return self._goal.shape.kept(self.sums)
 
     @property
     def indices(self) -> list[int]:
         """Where each of `points` stood in the input."""
-        return self.starts if self._detail.goal.on_positions else []
+        return self._goal.shape.kept(self.starts)
 
 
 @dataclass(frozen=True)
@@ -150,6 +138,7 @@ class Status:
     jobs: int
     counts: dict[str, int]
     progress: float
+    waiting: str | None = None  # why no worker can take its jobs, if none can
 
     @property
     def finished(self) -> bool:

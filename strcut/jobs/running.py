@@ -1,19 +1,24 @@
-"""Running one job to an outcome, the same way in a worker and in `strcut solve`."""
+"""Running one job to an outcome, the same way in a worker and in this process."""
 
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeVar
 
 from strcut.errors import InfeasibleError
-from strcut.exact.numbers import Numbers
 from strcut.jobs import chunks
-from strcut.jobs.records import Detail, Result
+from strcut.jobs.detail import Held
+from strcut.jobs.planning import Job
+from strcut.jobs.records import Record
+from strcut.solver.answers import Answer, Blamed
 from strcut.solver.goals import Goal
-from strcut.solver.inputs import Job
-from strcut.solver.kernels.prefix import Checkpoint, solving_clock
-from strcut.solver.sequence.problem import Answer, Problem
+from strcut.solver.inputs import Input
+from strcut.solver.kernels.running import solving_clock
+from strcut.solver.shapes import Best, Checkpoint
+
+R = TypeVar("R", bound=Record)
 
 OUT_OF_MEMORY = "it ran out of memory"
 
@@ -22,7 +27,7 @@ class OutOfTime(Exception):
     """Its message is the reason to record."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Outcome:
     state: str
     answer: Answer | None = None
@@ -44,11 +49,16 @@ def with_time_limit(checkpoint: Checkpoint, limit: float | None, spent: float = 
     return check
 
 
-def run(values: Numbers, goal: Goal, checkpoint: Checkpoint, opening: int | None = None) -> Outcome:
+def run(
+    given: Input, goal: Goal, checkpoint: Checkpoint, best: Best | None = None, whole: Callable[[], Input] | None = None
+) -> Outcome:
+    """`whole` fetches the input with its lines and labels, where `given` has only what solving needs."""
     began, began_solving = time.perf_counter(), solving_clock()
     answer = reason = None
     try:
-        state, answer = "done", Problem(values, goal, checkpoint).solve(opening)
+        state, answer = "done", goal.shape.problem(given, goal, checkpoint).solve(best)
+    except Blamed as error:
+        state, reason = "infeasible", error.naming((whole() if whole else given).places(error.indices))
     except InfeasibleError as error:
         state, reason = "infeasible", str(error)
     except OutOfTime as error:
@@ -59,16 +69,13 @@ def run(values: Numbers, goal: Goal, checkpoint: Checkpoint, opening: int | None
     return Outcome(state, answer, reason, solve_s, max(0.0, time.perf_counter() - began - solve_s))
 
 
-def solve_here(job: Job, position: int, time_limit: float | None) -> Result:
+def solve_here(job: Job, position: int, time_limit: float | None, make: type[R]) -> R:
     """With no database there is no batch, so the job's id is 0.position."""
     given = job.input
-    outcome = run(given.values, job.goal, with_time_limit(lambda: None, time_limit))
-    answer, labels = outcome.answer, given.labels
-
-    def pieces() -> Iterator[str]:
-        return chunks.encode(answer) if answer else iter(())
-
-    return Result(
+    outcome = run(given, job.goal, with_time_limit(lambda: None, time_limit))
+    answer = outcome.answer
+    summary = ("smallest", "largest", "bound", "optimal", "cut_edges")
+    return make(
         job=f"0.{position}",
         name=given.name,
         source=given.source,
@@ -76,9 +83,9 @@ def solve_here(job: Job, position: int, time_limit: float | None) -> Result:
         algorithm=job.plan.algorithm,
         n=len(given.values),
         count=len(answer.starts) if answer else None,
-        smallest=answer.smallest if answer else None,
-        largest=answer.largest if answer else None,
+        **{name: getattr(answer, name) for name in summary if answer},
         reason=outcome.reason,
         timings={"queued_s": 0, "load_s": round(outcome.load_s, 6), "solve_s": round(outcome.solve_s, 6), "store_s": 0},
-        _detail=Detail(job.goal, pieces, lambda: given, None if labels is None else lambda: labels),
+        _goal=job.goal,
+        _detail=Held(given, list(chunks.split(answer)) if answer else [], answer.members if answer else None),
     )

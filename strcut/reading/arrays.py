@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Set, Sized
+from enum import Enum
 from itertools import islice
 from typing import Any
 
@@ -14,45 +15,69 @@ from strcut.errors import InputError
 from strcut.exact import decimals
 from strcut.exact.numbers import Array, Numbers
 from strcut.reading.cells import scaling
-from strcut.solver.inputs import Input, require_batch_size
+from strcut.solver.goals import Goal
+from strcut.solver.inputs import Input
+from strcut.words import counted, log
 
 _SHORT_INTEGER = re.compile(r"[0-9]{1,18}")
 
 
-def to_numbers(values: Any, *, signed: bool, name: str = "values") -> Numbers:
-    """`signed` allows negative numbers; `name` is what errors call the sequence."""
+class Signs(Enum):
+    """What becomes of a negative number."""
+
+    REFUSE = "Use --negative zero to count it as 0, or --negative allow with --at-least."
+    REFUSE_LIMIT = "Correct it, or use --negative zero to count it as 0."
+    ZERO = "zero"
+    ALLOW = "allow"
+    POSITIONS = "positions"
+
+    @staticmethod
+    def of(goal: Goal) -> Signs:
+        return Signs.POSITIONS if goal.shape.signed(goal) else Signs(goal.more.get("negative", Signs.REFUSE.value))
+
+    def settle(self, numbers: Numbers) -> tuple[Numbers, str | None]:
+        """The numbers to use, and a remark if they were changed."""
+        if self in (Signs.ALLOW, Signs.POSITIONS) or (numbers.units.dtype == np.int64 and numbers.units.min() >= 0):
+            return numbers, None
+        if not len(negatives := numbers.negatives()):
+            return numbers, None
+        if self is not Signs.ZERO:
+            raise scaling.BadValue(int(negatives[0]), "is negative", self.value)
+        units = numbers.units.copy()
+        units[negatives] = 0
+        return Numbers(units, numbers.scale), f"{counted(len(negatives), 'negative value')} counted as 0"
+
+
+def to_numbers(values: Any, signs: Signs, name: str = "values") -> Numbers:
+    """`name` is what messages call the sequence."""
     sequence = _sequence(values, name)
     if not len(sequence):
         raise InputError(f"{name} is empty. Give at least one number.")
     try:
         numbers = _from_array(sequence) if isinstance(sequence, np.ndarray) else _from_list(sequence)
-        if not signed:
-            require_non_negative(numbers)
+        numbers, remark = signs.settle(numbers)
     except scaling.BadValue as bad:
         shown = decimals.quote(sequence[bad.index])
-        raise InputError(f"{name}[{bad.index}]: {shown} {bad.problem}. Correct it or leave it out.") from None
+        raise InputError(
+            f"{name}[{bad.index}]: {shown} {bad.problem}. {bad.cure or 'Correct it or leave it out.'}"
+        ) from None
+    if remark:
+        log.info("%s: %s.", name, remark)
     return numbers
 
 
-def to_inputs(inputs: Any, *, signed: bool) -> list[Input]:
+def to_inputs(inputs: Any, signs: Signs) -> list[Input]:
     """One input for each sequence in a list, or in a mapping from names to sequences."""
     if isinstance(inputs, str | bytes) or not isinstance(inputs, Iterable):
         raise InputError(f"inputs must be a list of sequences, not {type(inputs).__name__}.")
-    named = isinstance(inputs, Mapping)
+    named = getattr(inputs, "items", None)  # a mapping, or a pandas frame
     found: list[Input] = []
-    for key, values in inputs.items() if isinstance(inputs, Mapping) else enumerate(inputs):
-        require_batch_size(len(found) + 1)
+    for key, values in named() if named else enumerate(inputs):
+        capacity.require_batch_size(len(found) + 1)
         if not isinstance(values, Iterable):
             raise InputError("inputs must be a list of sequences. For one sequence, write [values].")
-        found.append(Input(to_numbers(values, signed=signed, name=f"inputs[{key!r}]"), str(key) if named else None))
+        found.append(Input(to_numbers(values, signs, f"inputs[{key!r}]"), str(key) if named else None))
     return found
-
-
-def require_non_negative(numbers: Numbers) -> None:
-    if numbers.units.dtype == np.int64 and numbers.units.min() >= 0:
-        return
-    if len(negatives := numbers.negatives()):
-        raise scaling.BadValue(int(negatives[0]), "is negative, and only positions may be")
 
 
 def _sequence(values: Any, name: str) -> Array | list[Any]:

@@ -7,21 +7,44 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from strcut.capacity import require_batch_size
 from strcut.errors import InputError
 from strcut.exact import decimals
+from strcut.progress import Bar
 from strcut.reading import unpacking
 from strcut.reading.cells import scaling
 from strcut.reading.options import ReadOptions, Report, Unreadable, counting_in
 from strcut.reading.text import decoding
-from strcut.solver.inputs import Input, require_batch_size
+from strcut.solver.inputs import Input
 from strcut.words import counted
 
 if TYPE_CHECKING:
     from strcut.reading.table import Table
 
 _OTHER_ARCHIVES = (b"BZh9", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf")
+
+
+def read_all(paths: list[str], options: ReadOptions, report: Report, bar: Bar | None = None) -> list[Input]:
+    found, inputs = list_files(paths, report), []
+    for done, (path, name) in enumerate(found):
+        if bar:
+            bar.update(done / len(found), name)
+        inputs += read_file(path, name, options, report)
+    return inputs
+
+
+def read_frame(frame: Any, options: ReadOptions, report: Report) -> list[Input]:
+    from strcut.reading.formats.frames import table_of
+    from strcut.reading.selection import select_inputs
+
+    options.check()
+    try:
+        with counting_in("row"):
+            return select_inputs(table_of(frame, options), "frame", options, report)
+    except Unreadable as problem:
+        raise problem.about("frame") from None
 
 
 def list_files(paths: list[str], report: Report) -> list[tuple[Path | None, str]]:
@@ -46,7 +69,7 @@ def read_typed(text: str, options: ReadOptions, report: Report) -> list[Input]:
     """The text of --values. Plain numbers between spaces are read without loading Polars."""
     options.check()
     words = text.split()
-    plain = options == ReadOptions(signed=options.signed) and 0 < len(words) <= scaling.SHORT_INPUT
+    plain = options.is_plain and 0 < len(words) <= scaling.SHORT_INPUT
     if plain and all(re.fullmatch(r"[0-9]{1,100}(?:\.[0-9]{1,100})?", word) for word in words):
         values = scaling.from_objects(words)
         total = "" if options.signed else f", total {decimals.text_of(values.total(), values.scale)}"

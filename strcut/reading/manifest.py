@@ -8,21 +8,24 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from strcut.capacity import require_batch_size
 from strcut.errors import InputError
 from strcut.exact.decimals import quote
+from strcut.jobs.planning import goals_from
+from strcut.options.goal import TARGETS
+from strcut.options.reading import REQUEST_OPTIONS
 from strcut.reading import files, unpacking
 from strcut.reading.arrays import to_numbers
-from strcut.reading.entries import GOAL_OPTIONS, READ_OPTIONS, TARGETS, goals_from, options_from
 from strcut.reading.formats import json_files
 from strcut.reading.options import ReadOptions, Report, Unreadable
 from strcut.reading.text import decoding
 from strcut.solver.goals import KINDS, Goal
-from strcut.solver.inputs import Input, require_batch_size
+from strcut.solver.inputs import Input
 from strcut.words import counted
 
-_KEYS = ("input", "values", "name", "column", "goal", "target", *TARGETS, *GOAL_OPTIONS, *READ_OPTIONS)
-_SWITCHES = ("cyclic", "even", "reverse", "header", "comments")
-_REPEATABLE = ("values", "column", "where", "target", *TARGETS)
+_KEYS = ("input", "name", "goal", "target", *(name for name in REQUEST_OPTIONS if name != "manifest"))
+_SWITCHES = {name for name, option in REQUEST_OPTIONS.items() if option.metavar is None}
+_REPEATABLE = {"target", *(name for name, option in REQUEST_OPTIONS.items() if option.several)}
 _ALIASES = {"file": "input", "path": "input"}
 
 
@@ -52,7 +55,7 @@ def _checked(entry: Any) -> dict[str, Any]:
         if key not in _KEYS:
             near = difflib.get_close_matches(key, _KEYS, n=1, cutoff=0)[0]
             raise InputError(f"the key {quote(written)} is not known. Did you mean {quote(near)}?")
-        if key == "where" and isinstance(value, dict):
+        if key in _REPEATABLE and key not in TARGETS and isinstance(value, dict):
             value = [f"{column}={text}" for column, text in value.items()]
         items = value if isinstance(value, list) and key in _REPEATABLE else [value]
         wanted, words = (bool, "true or false") if key in _SWITCHES else (str, "a number or text")
@@ -82,7 +85,7 @@ class _Reader:
 
     def jobs(self, entry: dict[str, Any], place: str) -> Iterator[tuple[Input, Goal]]:
         goals = goals_from(entry)
-        inputs = self._inputs(entry, options_from(entry, signed=goals[0].on_positions), place)
+        inputs = self._inputs(entry, ReadOptions.of(entry, goals[0]), place)
         if "name" in entry:
             names = [entry["name"]] if len(inputs) == 1 else [f"{entry['name']}:{given.name}" for given in inputs]
             inputs = [replace(given, name=name) for given, name in zip(inputs, names, strict=True)]
@@ -94,9 +97,8 @@ class _Reader:
         if isinstance(entry.get("values"), str):
             return [replace(given, name=place) for given in files.read_typed(entry["values"], options, Report())]
         if "values" in entry:
-            return [Input(to_numbers(entry["values"], signed=options.signed), place, place)]
+            return [Input(to_numbers(entry["values"], options.signs), place, place)]
         key = entry["input"], options
         if key not in self._read:
-            found = files.list_files([str(self._folder.absolute() / entry["input"])], self._report)
-            self._read[key] = [given for file in found for given in files.read_file(*file, options, self._report)]
+            self._read[key] = files.read_all([str(self._folder.absolute() / entry["input"])], options, self._report)
         return self._read[key]

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Any
 
 from strcut.errors import InputError
 from strcut.exact.decimals import quote
-from strcut.solver.goals import require_choice
+from strcut.options.declaring import cleaned, require_choice
+from strcut.options.reading import READ_OPTIONS
+from strcut.reading.arrays import Signs
+from strcut.solver.goals import Goal, Side
 
 SPACES = " "
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "pipe": "|"}
@@ -33,7 +37,23 @@ class ReadOptions:
     encoding: str | None = None
     header: bool | None = None
     comments: bool | None = None
-    signed: bool = False
+    signs: Signs = Signs.REFUSE
+    sides: tuple[Side, ...] = ()
+
+    @staticmethod
+    def of(given: Mapping[str, Any], goal: Goal) -> ReadOptions:
+        found: dict[str, Any] = {
+            name: tuple(one) if isinstance(one, list) else one for name, one in cleaned(given, READ_OPTIONS).items()
+        }
+        return ReadOptions(columns=found.pop("column", ()), **found, signs=Signs.of(goal), sides=tuple(goal.sides()))
+
+    @property
+    def is_plain(self) -> bool:
+        return self == ReadOptions(signs=self.signs)
+
+    @property
+    def signed(self) -> bool:
+        return self.signs is Signs.POSITIONS
 
     @property
     def line_range(self) -> range:
@@ -58,6 +78,7 @@ class ReadOptions:
     def mentioned(self) -> list[str]:
         """Every column that was asked for, in any role."""
         others = [self.group_by, self.label, *(column for column, _ in self.filters)]
+        others += [side.column for side in self.sides]
         return [*self.columns, *filter(None, others)]
 
     @property

@@ -9,13 +9,14 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
+from strcut.capacity import require_batch_size
 from strcut.exact import decimals
 from strcut.exact.numbers import Array, Numbers
 from strcut.reading.cells.column import as_text, read_column
 from strcut.reading.cells.kinds import name_key
 from strcut.reading.options import ReadOptions, Report, Unreadable
 from strcut.reading.table import LINE, Table
-from strcut.solver.inputs import Input, require_batch_size
+from strcut.solver.inputs import Input
 from strcut.words import counted
 
 _LABEL, _GROUP = "label", "group"

@@ -3,6 +3,7 @@
 A message holds no job. It tells a worker process to claim the most urgent task in the database. So one that is lost
 or doubled does no harm, and priority holds however long the broker's queue is.
 """
+# mypy: disallow-subclassing-any=False
 
 from __future__ import annotations
 
@@ -11,26 +12,39 @@ from contextlib import contextmanager
 from typing import Any
 
 from celery import Celery
+from celery.loaders.base import BaseLoader
 from kombu.exceptions import KombuError
 from redis import RedisError
+from redis.exceptions import NoPermissionError
 
 from strcut.errors import ServiceError
-from strcut.services.settings import describe, without_password
+from strcut.services.urls import broker_address, describe, without_password
 
-TASK = "strcut.work"
+TASK, PROBE = "strcut.work", "strcut.probe"
 QUEUE = "strcut"
 # Sweepers top the queue up to this every second, so more would only be noise.
 MOST_WAITING = 32
 _TIMEOUT_SECONDS = 1.5
 
 
+class _Loader(BaseLoader):
+    """Reads no CELERY_CONFIG_MODULE, which would be another application's."""
+
+    def read_configuration(self, env: str = "") -> dict[str, Any]:
+        return {}
+
+
 def make_app(url: str) -> Celery:
-    app = Celery("strcut", set_as_current=False)
+    """The arguments outrank the variables that are set for Django or for another Celery application."""
+    address = broker_address(url)
+    app = Celery("strcut", set_as_current=False, loader=_Loader, backend="disabled", fixups=[])
     app.conf.update(
-        broker_url=url,
-        # These two outrank a CELERY_BROKER_URL that is set for some other program.
-        broker_read_url=url,
-        broker_write_url=url,
+        broker_url=address.url,
+        broker_read_url=address.url,
+        broker_write_url=address.url,
+        broker_use_ssl=address.tls,
+        broker_transport_options={"socket_timeout": 10, "socket_connect_timeout": 4, "socket_keepalive": True}
+        | address.options,
         task_default_queue=QUEUE,
         task_serializer="json",
         accept_content=["json"],
@@ -38,6 +52,11 @@ def make_app(url: str) -> Celery:
         task_publish_retry=False,
     )
     return app
+
+
+def own_queue(worker: str) -> str:
+    """The queue that only this worker reads."""
+    return f"{QUEUE}.{worker}"
 
 
 class Broker:
@@ -52,14 +71,42 @@ class Broker:
             for _ in range(min(tasks, MOST_WAITING) - connection.default_channel.client.llen(QUEUE)):
                 self._app.send_task(TASK, producer=producer, ignore_result=True)
 
-    def ping(self) -> None:
-        self.wake(0)
+    def probe(self, worker: str) -> None:
+        with self._connection() as connection:
+            producer, queue = self._app.amqp.Producer(connection), own_queue(worker)
+            self._app.send_task(PROBE, [worker], producer=producer, ignore_result=True, queue=queue)
+            connection.default_channel.client.expire(queue, 600)
+
+    def take_probes(self, worker: str) -> bool:
+        """Returns whether any was waiting."""
+        with self._connection() as connection:
+            return bool(connection.default_channel.client.delete(own_queue(worker)))
+
+    def forget(self, worker: str) -> None:
+        with self._connection() as connection:
+            connection.default_channel.client.delete(own_queue(worker), f"_kombu.binding.{own_queue(worker)}")
+
+    def try_writing(self) -> None:
+        """A full broker answers a ping, and takes no message."""
+        with self._connection() as connection:
+            connection.default_channel.client.set(f"{QUEUE}.doctor", "", px=1)
+
+    def allows_channels(self) -> bool:
+        """Remote control and events need them, and jobs do not."""
+        with self._connection() as connection:
+            client = connection.default_channel.client
+            try:
+                client.publish(f"/{QUEUE}.doctor", "")
+            except NoPermissionError:
+                return False
+            return True
 
     @contextmanager
     def _connection(self) -> Iterator[Any]:
+        address = broker_address(self._url)
         options = {"socket_timeout": _TIMEOUT_SECONDS, "socket_connect_timeout": _TIMEOUT_SECONDS, "max_retries": 0}
         try:
-            with self._app.connection_for_write(self._url, transport_options=options) as connection:
+            with self._app.connection_for_write(address.url, transport_options=options | address.options) as connection:
                 yield connection
         except (KombuError, RedisError, OSError) as error:
             reason = without_password(error, self._url)

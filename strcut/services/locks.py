@@ -1,15 +1,24 @@
 """File locks. The kernel drops them when their holder dies, so none is ever stale."""
 
 import fcntl
+import subprocess
+import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 
 @contextmanager
-def holding(path: Path) -> Iterator[None]:
+def holding(path: Path, patience: float | None = None) -> Iterator[None]:
+    """With `patience`, it goes ahead without the lock after that many seconds."""
     with path.open("a") as file:
-        fcntl.flock(file, fcntl.LOCK_EX)
+        if patience is None:
+            fcntl.flock(file, fcntl.LOCK_EX)
+        else:
+            deadline = time.monotonic() + patience
+            while not try_lock(file.fileno()) and time.monotonic() < deadline:
+                time.sleep(0.02)
         yield
 
 
@@ -19,3 +28,16 @@ def try_lock(descriptor: int) -> bool:
     except BlockingIOError:
         return False
     return True
+
+
+def holder_of(path: Path, byte: int) -> int | None:
+    """The process that has a byte of a file locked for writing, on Linux.
+
+    Another process asks, since closing a file drops every such lock that the asker has on it.
+    """
+    script = (
+        "import fcntl, struct, sys; lock = struct.pack('hhqqi', fcntl.F_RDLCK, 0, int(sys.argv[2]), 1, 0);"
+        "print(struct.unpack('hhqqi', fcntl.fcntl(open(sys.argv[1]), fcntl.F_GETLK, lock))[4])"
+    )
+    asked = subprocess.run([sys.executable, "-IS", "-c", script, path, str(byte)], capture_output=True)
+    return int(asked.stdout) if sys.platform == "linux" and asked.stdout.strip().isdigit() else None

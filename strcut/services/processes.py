@@ -48,6 +48,16 @@ def end(process: psutil.Process | None, patience: float = 8) -> bool:
     return True
 
 
+def kill_if_frozen(pid: int, among: set[int]) -> bool:
+    """Kill a process if it is stopped, and is one of those given or a child of one."""
+    with suppress(psutil.Error):
+        process = psutil.Process(pid)
+        if among & {pid, process.ppid()} and process.status() in (psutil.STATUS_STOPPED, psutil.STATUS_TRACING_STOP):
+            process.kill()
+            return True
+    return False
+
+
 def wait_until(condition: Callable[[], bool], seconds: float) -> None:
     """Gives up quietly once the time is over."""
     deadline = time.monotonic() + seconds

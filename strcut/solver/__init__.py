@@ -1,1 +1,1 @@
-"""Exact numbers, goals, the algorithms and the checker. Knows nothing of files or the queue."""
+"""Goals, and a folder for each shape with its algorithms and its checker. Knows nothing of files or the queue."""

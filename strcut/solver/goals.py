@@ -2,37 +2,56 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
 
 from strcut.errors import InputError
-from strcut.exact import decimals
-from strcut.exact.decimals import Exact
+from strcut.exact import json_text
+from strcut.exact.decimals import Exact, from_text, show
+from strcut.options.amounts import positive, whole
+from strcut.options.declaring import cleaned, flag_of
+from strcut.options.goal import GOAL_OPTIONS, TARGETS
+from strcut.solver.positions.shape import POSITIONS
+from strcut.solver.sequence.shape import SEQUENCE
+from strcut.solver.shapes import Shape
 
-POSITION_KINDS = ("select", "min-gap")
-KINDS = ("pieces", "merges", "at-least", "at-most", *POSITION_KINDS)
-OBJECTIVES = ("max-min", "min-max")
-ALGORITHMS = ("auto", "greedy", "bisect", "dp", "fpt", "direct", "rotations")
-
+KINDS = tuple(name.replace("_", "-") for name in TARGETS)
 _LEAST_COUNT = {"pieces": 1, "merges": 0, "select": 2}
+_FIELDS = ("objective", "cyclic", "circumference", "even", "reverse", "algorithm")
 
 
-@dataclass(frozen=True, slots=True)
+class Side(NamedTuple):
+    """A column that an option needs beside the values. `key` is its name in `Input.sides`."""
+
+    key: str
+    column: str
+    flag: str
+    reads: str
+
+
+@dataclass(frozen=True)
 class Goal:
-    """Made by `make_goal`, so every default is already filled in."""
+    """Made by `make_goal`. Options that are not fields are in `document`, as JSON, and are read through `more`."""
 
     kind: str
     target: Exact
-    objective: str
-    cyclic: bool
-    circumference: Exact | None
-    even: bool
-    reverse: bool
-    algorithm: str
+    objective: str = "max-min"
+    cyclic: bool = False
+    circumference: Exact | None = None
+    even: bool = False
+    reverse: bool = False
+    algorithm: str = "auto"
+    document: str | None = None
 
-    @property
-    def on_positions(self) -> bool:
-        return self.kind in POSITION_KINDS
+    @cached_property
+    def more(self) -> Mapping[str, Any]:
+        return _parsed(self.document) if self.document else {}
+
+    @cached_property
+    def shape(self) -> Shape:
+        return POSITIONS if self.kind in ("select", "min-gap") else SEQUENCE
 
     @property
     def bounded(self) -> bool:
@@ -43,80 +62,90 @@ class Goal:
     def max_min(self) -> bool:
         return self.objective == "max-min"
 
+    @property
+    def options(self) -> dict[str, Any]:
+        """Everything that shapes the cut, under the names that Python and manifests use."""
+        own = {name: getattr(self, name) for name in self.shape.fields if getattr(self, name) is not None}
+        return {self.kind.replace("-", "_"): self.target, **own, **self.more}
+
+    @property
+    def needs(self) -> set[str]:
+        """What a worker must know to solve it, its algorithm aside, in the words of `KNOWN`."""
+        chosen = {f"{name}={value}" for name, value in self.more.items() if GOAL_OPTIONS[name].choices}
+        return {self.kind, *self.more, *chosen}
+
     def pieces(self, n: int) -> int:
-        """How many pieces a goal that is not `bounded` makes of n values, or of the gaps between n positions."""
-        if self.kind == "merges":
-            return n - int(self.target)
-        return int(self.target) - (self.kind == "select" and not self.cyclic)
+        """How many pieces --pieces or --merges makes of n values."""
+        return n - int(self.target) if self.kind == "merges" else int(self.target)
+
+    def sides(self) -> Iterator[Side]:
+        for name, value in self.more.items():
+            reads, flag = GOAL_OPTIONS[name].reads, flag_of(name)
+            if reads == "key":
+                yield Side(name, value, flag, reads)
+            elif reads:
+                columns = value if reads == "sum" else filter(None, self.sum_limits(name))
+                yield from (Side(f"sum:{column}", column, flag, reads) for column in columns)
+
+    def sum_limits(self, name: str) -> dict[str, Exact]:
+        """The tightest amount for each column, where "" stands for the values."""
+        limits: dict[str, Exact] = {}
+        for limit in self.more.get(name, ()):
+            column, _, text = limit.rpartition("=") if isinstance(limit, str) else ("", "", show(limit))
+            amount = from_text(text)
+            limits[column] = (max if name == "min_sum" else min)(amount, limits.get(column, amount))
+        return limits
 
 
-def only_target(targets: Mapping[str, object]) -> tuple[str, object]:
-    """The one goal that was given, of those on offer."""
-    given = [(kind, target) for kind, target in targets.items() if target is not None]
-    if not given:
-        raise InputError(f"No goal was given. Give one of {', '.join('--' + kind for kind in targets)}.")
-    if len(given) > 1:
-        raise InputError(f"{' and '.join('--' + kind for kind, _ in given)} are different goals. Give only one.")
-    return given[0]
+KNOWN = frozenset(
+    [*KINDS, *GOAL_OPTIONS, *(f"{name}={choice}" for name, one in GOAL_OPTIONS.items() for choice in one.choices)]
+)
 
 
-def make_goal(
-    kind: str,
-    target: object,
-    *,
-    objective: str | None = None,
-    cyclic: bool = False,
-    circumference: object = None,
-    even: bool | None = None,
-    reverse: bool = False,
-    algorithm: str = "auto",
-) -> Goal:
-    require_choice("--algorithm", algorithm, ALGORITHMS)
+def only_target(given: Mapping[str, object]) -> tuple[str, object]:
+    """The one goal that has a target, of the goals among these options."""
+    offered = [name for name in TARGETS if name in given]
+    chosen = [name for name in offered if given[name] is not None]
+    if not chosen:
+        raise InputError(f"No goal was given. Give one of {', '.join(map(flag_of, offered or TARGETS))}.")
+    if len(chosen) > 1:
+        raise InputError(f"{' and '.join(map(flag_of, chosen))} are different goals. Give only one.")
+    return chosen[0].replace("_", "-"), given[chosen[0]]
+
+
+def make_goal(kind: str, target: object, **given: Any) -> Goal:
+    """Names that are not options of a goal are passed over."""
+    options = cleaned(given, GOAL_OPTIONS)
+    natural = "min-max" if kind == "at-most" else "max-min"
+    if options.get("objective", natural) != natural and kind not in ("pieces", "merges"):
+        raise InputError(
+            f"--objective {options['objective']} goes with --pieces or --merges. Leave it out for --{kind}."
+        )
+    defaults: dict[str, Any] = {
+        "objective": natural,
+        "cyclic": "circumference" in options,
+        "even": kind in ("pieces", "merges"),
+    }
+    more = {name: value for name, value in options.items() if name not in _FIELDS}
     goal = Goal(
         kind,
-        _target(kind, target),
-        _objective(kind, objective),
-        bool(cyclic) or circumference is not None,
-        None if circumference is None else _positive(circumference, "--circumference"),
-        kind in ("pieces", "merges") if even is None else bool(even),
-        bool(reverse),
-        algorithm,
+        (whole(_LEAST_COUNT[kind]) if kind in _LEAST_COUNT else positive)(target, f"--{kind}"),
+        **defaults | {name: options[name] for name in _FIELDS if name in options},
+        document=json_text.dumps(more) if more else None,
     )
-    if goal.on_positions and goal.cyclic and circumference is None:
-        raise InputError("Positions on a circle need its length. Use --circumference L in place of --cyclic.")
-    if circumference is not None and not goal.on_positions:
-        raise InputError("--circumference goes with --select or --min-gap. For a ring of values, use --cyclic.")
-    if reverse and not goal.bounded:
-        raise InputError(f"--reverse goes with --at-least, --at-most or --min-gap. Leave it out for --{kind}.")
+    _require_fit(goal, options)
+    goal.shape.check(goal, options)
     return goal
 
 
-def require_choice(what: str, value: object, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise InputError(f"{what}: {decimals.quote(value)} is not known. Use one of {', '.join(choices)}.")
+def _require_fit(goal: Goal, options: Mapping[str, Any]) -> None:
+    for name in options:
+        option = GOAL_OPTIONS[name]
+        if option.goals and goal.kind not in option.goals:
+            goals = " or ".join(map(flag_of, option.goals))
+            raise InputError(f"{flag_of(name)} goes with {goals}. Leave it out for --{goal.kind}.")
+        if option.shapes and goal.shape.name not in option.shapes:
+            raise InputError(f"{flag_of(name)} does not go with {goal.shape.called}. Leave it out.")
 
 
-def _target(kind: str, target: object) -> Exact:
-    if kind not in _LEAST_COUNT:
-        return _positive(target, f"--{kind}")
-    count = decimals.parse(target, f"--{kind}")
-    if not isinstance(count, int) or count < _LEAST_COUNT[kind]:
-        raise InputError(f"--{kind} must be a whole number, {_LEAST_COUNT[kind]} or more, not {decimals.show(count)}.")
-    return count
-
-
-def _positive(value: object, what: str) -> Exact:
-    number = decimals.parse(value, what)
-    if number <= 0:
-        raise InputError(f"{what} must be more than 0, not {decimals.show(number)}.")
-    return number
-
-
-def _objective(kind: str, objective: str | None) -> str:
-    natural = "min-max" if kind == "at-most" else "max-min"
-    if objective is None:
-        return natural
-    require_choice("--objective", objective, OBJECTIVES)
-    if objective != natural and kind not in ("pieces", "merges"):
-        raise InputError(f"--objective {objective} goes with --pieces or --merges. Leave it out for --{kind}.")
-    return objective
+_parsed = lru_cache(maxsize=1024)(json_text.loads)

@@ -1,17 +1,23 @@
-"""A job before it runs: its values, where they came from, and its goal."""
+"""What a job is given: its values, the columns beside them, and where they came from."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from strcut import capacity
-from strcut.errors import InputError
+from strcut.exact.decimals import quote
 from strcut.exact.numbers import Array, Numbers
-from strcut.solver.goals import Goal
-from strcut.solver.sequence.plan import Plan, make_plan
+
+
+class Original(NamedTuple):
+    """What output needs of the file and solving does not, such as its polygons. Jobs from one file share `data`."""
+
+    format: str
+    facts: Mapping[str, Any]
+    data: bytes
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -21,44 +27,22 @@ class Input:
     source: str | None = None
     lines: int | Array = 1  # each value's line, or only the first where they are consecutive
     labels: bytes | None = None  # UTF-8, separated by NUL
+    sides: Mapping[str, Numbers] = field(default_factory=dict)  # see `Goal.sides`. A key is a number for each text
+    original: Original | None = None
 
     def line_numbers(self) -> Array:
         return np.arange(self.lines, self.lines + len(self.values)) if isinstance(self.lines, int) else self.lines
 
-
-@dataclass(frozen=True, slots=True, eq=False)
-class Job:
-    input: Input
-    goal: Goal
-    plan: Plan
-
-
-def make_jobs(pairs: Iterable[tuple[Input, Goal]]) -> list[Job]:
-    """Plan every job, so that one that must be refused is refused before any has run."""
-    jobs: list[Job] = []
-    for given, goal in pairs:
-        require_batch_size(len(jobs) + 1)
-        try:
-            jobs.append(Job(given, goal, make_plan(goal, given.values)))
-        except InputError as error:
-            raise InputError(f"{given.name}: {error}" if given.name else str(error)) from None
-    if not jobs:
-        raise InputError("There is nothing to solve. Give at least one input.")
-    return jobs
-
-
-def cross(inputs: list[Input], goals: list[Goal]) -> list[Job]:
-    """One job for each input and goal, in the order of the inputs and then of the goals."""
-    require_batch_size(len(inputs) * len(goals))
-    return make_jobs((given, goal) for given in inputs for goal in goals)
-
-
-def require_batch_size(count: int) -> None:
-    if count > capacity.JOBS_PER_BATCH:
-        raise InputError(
-            f"This makes more than {capacity.JOBS_PER_BATCH:,} jobs, the limit for one batch. "
-            "Use fewer targets or inputs at a time."
-        )
+    def places(self, indices: Iterable[int]) -> list[str]:
+        """How a message names these values."""
+        at = list(indices)
+        if self.source is None or self.source == "--values":
+            places = [f"index {index}" for index in at]
+        else:
+            places = [f"line {line}" for line in self.line_numbers()[at]]
+        if self.labels is None:
+            return places
+        return [f"{place} ({quote(label)})" for place, label in zip(places, Labels(self.labels).take(at), strict=True)]
 
 
 class Labels:
@@ -70,6 +54,6 @@ class Labels:
 
     def take(self, indices: Array | list[int]) -> list[str]:
         """Indices past the end wrap, as a piece of a ring does."""
-        wrapped = np.asarray(indices) % (len(self._edges) - 1)
+        wrapped = np.asarray(indices, np.int64) % (len(self._edges) - 1)
         spans = zip(self._edges[wrapped].tolist(), self._edges[wrapped + 1].tolist(), strict=True)
         return [self._packed[before + 1 : after].decode() for before, after in spans]

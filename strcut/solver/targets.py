@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 
+from strcut.capacity import require_batch_size
 from strcut.errors import InputError
 from strcut.exact import decimals
-from strcut.solver.inputs import require_batch_size
+from strcut.options.amounts import amount
 
 
 def expand(kind: str, given: object) -> list[object]:
@@ -25,7 +26,7 @@ def _range(flag: str, text: str, so_far: int) -> Iterator[object]:
     match = re.fullmatch(r"([^:]*[^.:])\.\.([^.:][^:]*)(?::(.+))?", text)
     if not match:
         raise InputError(f"{flag}: {decimals.quote(text)} is not a range. Write it like 2..64, or 10..50:5 for a step.")
-    numbers = [decimals.parse(part or 1, flag) for part in match.groups()]
+    numbers = [amount(part or 1, flag) for part in match.groups()]
     scale = max(decimals.split(number)[1] for number in numbers)
     first, last, step = (decimals.floor_units(number, scale) for number in numbers)
     if step <= 0 or last < first:

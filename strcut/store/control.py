@@ -1,27 +1,21 @@
-"""What users do to stored jobs: cancel, retry and delete. Like workers, these lock tasks before jobs."""
+"""What users do to stored jobs: cancel, retry and delete. Each holds the batch's lock alone."""
 
 from __future__ import annotations
+
+from datetime import datetime
 
 import sqlalchemy as sql
 from sqlalchemy import Connection, exists, select, update
 
-from strcut.jobs.records import UNFINISHED
-from strcut.store import leases, packing, progress
+from strcut.store import leases, locking, packing, progress, schema
 from strcut.store.ids import Ref
-from strcut.store.schema import attempts, batches, inputs, jobs, now, partitions, results, rotations, tags, tasks
-
-_INPUTS_LOCK = 0x73747263_01
-
-
-def lock_inputs(connection: Connection, *, exclusive: bool) -> None:
-    """Keeps a delete from freeing an input that a submit has just found already stored. SQLite has one writer."""
-    if connection.dialect.name == "postgresql":
-        connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock{'' if exclusive else '_shared'}({_INPUTS_LOCK})")
+from strcut.store.schema import batches, inputs, jobs, member_labels, now, shares, tasks
+from strcut.words import UNFINISHED
 
 
 def cancel(connection: Connection, ref: Ref) -> int:
+    locking.lock_batch(connection, ref.batch, alone=True)
     progress.require_known(connection, ref)
-    connection.execute(select(tasks.c.id).where(ref.rows_of(tasks)).order_by(tasks.c.id).with_for_update()).all()
     unfinished = update(jobs).where(ref.rows_of(jobs), jobs.c.state.in_(UNFINISHED))
     count = connection.execute(unfinished.values(state="cancelled", finished_at=now())).rowcount
     still_needed = exists().where(
@@ -34,38 +28,73 @@ def cancel(connection: Connection, ref: Ref) -> int:
 
 
 def retry(connection: Connection, ref: Ref, time_limit: float | None) -> int:
+    locking.lock_batch(connection, ref.batch, alone=True)
     progress.require_known(connection, ref)
-    held = update(tasks).where(ref.rows_of(tasks), tasks.c.state == "held").values(state="queued", losses=0)
-    resumed = set(connection.execute(held.returning(tasks.c.first_job)).scalars())
+    stopped = ref.rows_of(jobs) & jobs.c.state.in_(("failed", "cancelled"))
+    revived = connection.execute(
+        select(*jobs.c["position", "estimate_s"]).where(stopped).order_by(jobs.c.position)
+    ).all()
+    if not revived:
+        return 0
+    afresh = update(shares).where(ref.rows_of(shares), shares.c.position.in_(select(jobs.c.position).where(stopped)))
+    connection.execute(afresh.values(spent_s=0))
     cleared = dict.fromkeys(("reason", "attempt_id", "worker", "started_at", "finished_at"))
-    again = update(jobs).where(ref.rows_of(jobs), jobs.c.state.in_(("failed", "cancelled")))
-    again = again.values(state="queued", queued_at=now(), **cleared)
-    if time_limit is not None:
-        again = again.values(time_limit_s=time_limit)
-    revived = sorted(map(tuple, connection.execute(again.returning(jobs.c.position, jobs.c.estimate_s))))
-    queued = select(jobs.c.position).where(ref.rows_of(jobs), jobs.c.state == "queued")
-    connection.execute(
-        update(rotations).where(ref.rows_of(rotations), rotations.c.position.in_(queued)).values(spent_s=0)
-    )
+    limit = {} if time_limit is None else {"time_limit_s": time_limit}
+    connection.execute(update(jobs).where(stopped).values(state="queued", queued_at=now(), **cleared, **limit))
+    held = ref.rows_of(tasks) & (tasks.c.state == "held")
+    kept = select(*tasks.c["first_job", "last_job", "cost_s", "first_trial", "stop_trial"]).where(held)
+    spans = [packing.Span(*row) for row in connection.execute(kept.order_by(tasks.c.id))]
+    connection.execute(sql.delete(tasks).where(held))
+    resumed = {span.first_job for span in spans}
+    spans[:0] = packing.packs((position, estimate) for position, estimate in revived if position not in resumed)
     priority = connection.execute(select(batches.c.priority).where(batches.c.id == ref.batch)).scalar_one()
-    spans = packing.packs((position, estimate) for position, estimate in revived if position not in resumed)
     packing.add_tasks(connection, ref.batch, priority, spans)
     return len(revived)
 
 
 def delete(connection: Connection, ref: Ref) -> int:
-    lock_inputs(connection, exclusive=True)
+    locking.lock_inputs(connection, alone=True)
     cancel(connection, ref)
+    count = _remove(connection, ref)
+    free_inputs(connection)
+    return count
+
+
+def submitted_before(connection: Connection, moment: datetime) -> list[int]:
+    """The batches that are finished."""
+    busy = exists().where(jobs.c.state.in_(UNFINISHED), jobs.c.batch_id == batches.c.id)
+    old = select(batches.c.id).where(batches.c.submitted_at < moment.timestamp(), ~busy)
+    return list(connection.execute(old.order_by(batches.c.id)).scalars())
+
+
+def delete_if_finished(connection: Connection, ids: list[int]) -> list[int]:
+    """Returns how many jobs each batch had, of those that went. Their inputs are left for `free_inputs`."""
+    counts = []
+    for batch in ids:
+        locking.lock_batch(connection, batch, alone=True)
+        if not progress.any_unfinished(connection, Ref(batch)):
+            counts.append(_remove(connection, Ref(batch)))
+    return list(filter(None, counts))
+
+
+def free_inputs(connection: Connection) -> None:
+    locking.lock_inputs(connection, alone=True)
+    used = (select(column).where(column.is_not(None)) for column in jobs.c if column.name.endswith("_digest"))
+    unused = select(inputs.c.digest).except_(*used)
+    if connection.execute(select(member_labels.c.member).limit(1)).first():
+        connection.execute(sql.delete(member_labels).where(member_labels.c.digest.in_(unused)))
+    connection.execute(sql.delete(inputs).where(inputs.c.digest.in_(unused)))
+
+
+def _remove(connection: Connection, ref: Ref) -> int:
     doomed = select(jobs.c.id).where(ref.rows_of(jobs))
     connection.execute(sql.delete(tasks).where(ref.rows_of(tasks), tasks.c.state == "held"))
-    connection.execute(sql.delete(rotations).where(ref.rows_of(rotations)))
-    for table in (partitions, results):
+    connection.execute(sql.delete(shares).where(ref.rows_of(shares)))
+    for table in (schema.members, schema.partitions, schema.results):
         connection.execute(sql.delete(table).where(table.c.job_id.in_(doomed)))
     count = connection.execute(sql.delete(jobs).where(ref.rows_of(jobs))).rowcount
     if not connection.execute(select(exists().where(jobs.c.batch_id == ref.batch))).scalar():
-        for table in (tasks, attempts, tags):
+        for table in (tasks, schema.attempts, schema.tags):
             connection.execute(sql.delete(table).where(table.c.batch_id == ref.batch))
         connection.execute(sql.delete(batches).where(batches.c.id == ref.batch))
-    used = (select(column).where(column.is_not(None)) for column in jobs.c if column.name.endswith("_digest"))
-    connection.execute(sql.delete(inputs).where(inputs.c.digest.in_(select(inputs.c.digest).except_(*used))))
     return count

@@ -4,23 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
-from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-from sqlalchemy import ColumnElement, Connection, Row, func, select, tuple_
+from sqlalchemy import ColumnElement, Connection, Row, Select, func, select, tuple_
 
 from strcut.errors import InputError
 from strcut.exact.decimals import from_text
-from strcut.jobs.chunks import PIECES_PER_CHUNK
-from strcut.jobs.records import TIMINGS, Detail, Result
-from strcut.solver.goals import POSITION_KINDS
-from strcut.store import goal_columns
+from strcut.jobs.detail import Detail
+from strcut.jobs.records import TIMINGS, Record
+from strcut.solver.goals import Goal
+from strcut.store import blobs, goal_columns
+from strcut.store.blobs import Stored
 from strcut.store.database import Database
 from strcut.store.ids import Ref, storable
-from strcut.store.schema import batches, jobs, partitions, results, tags
+from strcut.store.schema import batches, jobs, members, partitions, results, tags
 
 if TYPE_CHECKING:
+    from strcut.exact.numbers import Array
+    from strcut.jobs.chunks import Chunk
     from strcut.solver.inputs import Input
+
+R = TypeVar("R", bound=Record)
 
 _OLDEST = (jobs.c.batch_id, jobs.c.position)
 ORDERS: dict[str, tuple[ColumnElement[Any], ...]] = {
@@ -31,15 +36,14 @@ ORDERS: dict[str, tuple[ColumnElement[Any], ...]] = {
     "name": (jobs.c.name.nulls_last(), *_OLDEST),
 }
 _PAGE = 500
-# A page fetches all its small inputs and partitions together, and larger ones one by one.
 _SMALL = 5_000
 
 _COLUMNS = (
-    *jobs.c[tuple(goal_columns.NAMES.split())],
-    *jobs.c["id", "batch_id", "position", "name", "source", "state", "n", "reason", "attempts", "worker"],
-    *jobs.c["values_digest", "labels_digest", "lines_digest", "first_line"],
+    *jobs.c[goal_columns.NAMES],
+    *jobs.c[Stored._fields],
+    *jobs.c["id", "batch_id", "position", "state", "n", "reason", "attempts", "worker"],
     results.c.count.label("pieces"),
-    *results.c["smallest", "largest"],
+    *results.c["smallest", "largest", "bound", "optimal", "cut_edges"],
     select(batches.c.submitted_at).where(batches.c.id == jobs.c.batch_id).scalar_subquery().label("submitted_at"),
     (jobs.c.started_at - jobs.c.queued_at).label("queued_s"),
     *results.c[TIMINGS[1:]],
@@ -71,15 +75,22 @@ class Search(NamedTuple):
             yield jobs.c.batch_id.in_(select(batches.c.id).where(batches.c.submitted_at >= self.since.timestamp()))
 
 
-def search(database: Database, wanted: Search, order: str, limit: int | None) -> Iterator[Result]:
+def search(database: Database, wanted: Search, order: str, limit: int | None, make: type[R]) -> Iterator[R]:
     for rows in (_pages_in_order if order == "oldest" and not limit else _pages)(database, wanted, order, limit):
         page = _Page(database, rows)
-        yield from map(page.result, rows)
+        yield from (_record(row, page, make) for row in rows)
 
 
-def only_positions(connection: Connection, ref: Ref) -> bool:
-    cutting = select(jobs.c.id).where(ref.rows_of(jobs), jobs.c.goal.not_in(POSITION_KINDS))
-    return connection.execute(cutting.limit(1)).first() is None
+def kinds_of_goal(connection: Connection, ref: Ref) -> list[Goal]:
+    """One for each goal and document of options among these jobs, in order. Their targets mean nothing."""
+    kinds = select(*jobs.c["goal", "options"]).where(ref.rows_of(jobs)).group_by(*jobs.c["goal", "options"])
+    return [
+        Goal(kind, 0, document=text) for kind, text in connection.execute(kinds.order_by(func.min(jobs.c.position)))
+    ]
+
+
+def _rows(connection: Connection, query: Select[*tuple[Any, ...]]) -> Sequence[Row[Any]]:
+    return connection.execute(query).all()
 
 
 def _pages_in_order(database: Database, wanted: Search, *_: object) -> Iterator[Sequence[Row[Any]]]:
@@ -87,9 +98,7 @@ def _pages_in_order(database: Database, wanted: Search, *_: object) -> Iterator[
     query = select(*_COLUMNS).outerjoin_from(jobs, results).where(*wanted.conditions()).order_by(*_OLDEST).limit(_PAGE)
     page = query
     while True:
-        with database.reading() as connection:
-            rows = connection.execute(page).all()
-        yield rows
+        yield (rows := database.read(_rows, page))
         if len(rows) < _PAGE:
             return
         last = rows[-1]
@@ -104,78 +113,99 @@ def _pages(database: Database, wanted: Search, order: str, limit: int | None) ->
     query = select(jobs.c.id)
     if order == "slowest":
         query = select(results.c.job_id).join(jobs) if conditions else select(results.c.job_id)
-    with database.reading() as connection:
-        ids = connection.execute(query.where(*conditions).order_by(*ORDERS[order]).limit(limit)).scalars().all()
+    ids = [row[0] for row in database.read(_rows, query.where(*conditions).order_by(*ORDERS[order]).limit(limit))]
     for first in range(0, len(ids), _PAGE):
         some = ids[first : first + _PAGE]
-        with database.reading() as connection:
-            found = connection.execute(select(*_COLUMNS).outerjoin_from(jobs, results).where(jobs.c.id.in_(some)))
-            by_id = {row.id: row for row in found}
+        found = database.read(_rows, select(*_COLUMNS).outerjoin_from(jobs, results).where(jobs.c.id.in_(some)))
+        by_id = {row.id: row for row in found}
         yield [by_id[id] for id in some if id in by_id]
 
 
+def _stored(row: Row[Any]) -> Stored:
+    return Stored._make(row[len(goal_columns.NAMES) :][: len(Stored._fields)])
+
+
+def _record(row: Row[Any], page: _Page, make: type[R]) -> R:
+    goal = goal_columns.from_columns(row[: len(goal_columns.NAMES)])
+    return make(
+        job=row.id,
+        name=row.name,
+        source=row.source,
+        state=row.state,
+        algorithm=goal.algorithm,
+        n=row.n,
+        count=row.pieces,
+        smallest=row.smallest and from_text(row.smallest),
+        largest=row.largest and from_text(row.largest),
+        bound=row.bound and from_text(row.bound),
+        optimal=row.optimal is not False if row.state == "done" else None,
+        cut_edges=row.cut_edges,
+        reason=row.reason,
+        attempts=row.attempts,
+        worker=row.worker,
+        submitted_at=datetime.fromtimestamp(row.submitted_at, UTC),
+        timings={key: round(value, 6) for key, value in zip(TIMINGS, row[-4:], strict=True) if value is not None},
+        _goal=goal,
+        _detail=_Fetched(page, row),
+    )
+
+
 class _Page:
+    """Fetches the small inputs and partitions of all its jobs together, and larger ones one by one."""
+
     def __init__(self, database: Database, rows: Sequence[Row[Any]]) -> None:
-        self._database, self._rows = database, rows
+        self.database, self._rows = database, rows
 
-    def result(self, row: Row[Any]) -> Result:
-        goal = goal_columns.from_columns(row[:8])
-        labels = partial(self._blob, row.labels_digest) if row.labels_digest else None
-        return Result(
-            job=row.id,
-            name=row.name,
-            source=row.source,
-            state=row.state,
-            algorithm=goal.algorithm,
-            n=row.n,
-            count=row.pieces,
-            smallest=row.smallest and from_text(row.smallest),
-            largest=row.largest and from_text(row.largest),
-            reason=row.reason,
-            attempts=row.attempts,
-            worker=row.worker,
-            submitted_at=datetime.fromtimestamp(row.submitted_at, UTC),
-            timings={key: round(value, 6) for key, value in zip(TIMINGS, row[-4:], strict=True) if value is not None},
-            _detail=Detail(goal, partial(self._chunks, row), partial(self._input, row), labels),
-        )
-
-    def _chunks(self, row: Row[Any]) -> Iterator[str]:
-        for first in range(0, row.pieces or 0, PIECES_PER_CHUNK):
-            chunk = self._small_partitions.get(row.id) if row.pieces <= _SMALL else self._chunk(row.id, first)
-            if chunk is None:
-                raise InputError(f"the pieces of job {row.id} are no longer stored")
-            yield chunk
-
-    def _chunk(self, job: str, first: int) -> str | None:
-        query = select(partitions.c.pieces).where(partitions.c.job_id == job, partitions.c.first_piece == first)
-        with self._database.reading() as connection:
-            return connection.execute(query).scalar()
+    def blob(self, digest: str) -> bytes:
+        small = self._small_blobs
+        return blobs.intact(small if digest in small else self.database.read(blobs.fetch, [digest]), digest)
 
     @cached_property
-    def _small_partitions(self) -> dict[str, str]:
+    def small_partitions(self) -> dict[str, str]:
         ids = [row.id for row in self._rows if row.pieces and row.pieces <= _SMALL]
         query = select(partitions.c.job_id, partitions.c.pieces).where(partitions.c.job_id.in_(ids))
-        with self._database.reading() as connection:
-            return {row.job_id: row.pieces for row in connection.execute(query)}
-
-    def _input(self, row: Row[Any]) -> Input:
-        from strcut.solver.inputs import Input
-        from strcut.store.blobs import unpack_numbers
-
-        lines = unpack_numbers(self._blob(row.lines_digest)).units if row.lines_digest else row.first_line
-        labels = self._blob(row.labels_digest) if row.labels_digest else None
-        return Input(unpack_numbers(self._blob(row.values_digest)), row.name, row.source, lines, labels)
-
-    def _blob(self, digest: str) -> bytes:
-        from strcut.store import blobs
-
-        small = self._small_blobs
-        return blobs.intact(small if digest in small else self._database.read(blobs.fetch, [digest]), digest)
+        return {row.job_id: row.pieces for row in self.database.read(_rows, query)}
 
     @cached_property
     def _small_blobs(self) -> dict[str, bytes]:
-        from strcut.store import blobs
+        small = (_stored(row)._replace(original_digest=None) for row in self._rows if row.n <= _SMALL)
+        return self.database.read(blobs.fetch, set().union(*(stored.digests for stored in small)))
 
-        small = (row for row in self._rows if row.n <= _SMALL)
-        digests = {digest for row in small for digest in (row.values_digest, row.labels_digest, row.lines_digest)}
-        return self._database.read(blobs.fetch, digests - {None})
+
+class _Fetched(Detail):
+    def __init__(self, page: _Page, row: Row[Any]) -> None:
+        self._page, self._row = page, row
+
+    def chunks(self) -> Iterator[Chunk]:
+        from strcut.jobs import chunks
+
+        job, count = self._row.id, self._row.pieces or 0
+        for first in range(0, count, chunks.PIECES_PER_CHUNK):
+            if count <= _SMALL:
+                text = self._page.small_partitions.get(job)
+            else:
+                query = select(partitions.c.pieces).where(partitions.c.job_id == job, partitions.c.first_piece == first)
+                text = next((row.pieces for row in self._page.database.read(_rows, query)), None)
+            if text is None:
+                raise InputError(f"the pieces of job {job} are no longer stored")
+            yield chunks.decode(text)
+
+    def input(self) -> Input:
+        from strcut.store import encoding
+
+        return encoding.decode(_stored(self._row), self._page.blob)
+
+    def labels(self) -> bytes | None:
+        return self._page.blob(self._row.labels_digest) if self._row.labels_digest else None
+
+    def origin(self) -> str | None:
+        from strcut.store import encoding
+
+        return encoding.origin_in(self._page.blob(self._row.sides_digest)) if self._row.original_digest else None
+
+    def members(self) -> Array:
+        from strcut.jobs import chunks
+
+        query = select(members.c.pieces).where(members.c.job_id == self._row.id).order_by(members.c.first_member)
+        rows = () if self._row.cut_edges is None else self._page.database.read(_rows, query)
+        return chunks.decode_members([row.pieces for row in rows])

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Table
+from sqlalchemy import ColumnElement, Connection, Table
 
 from strcut.errors import InputError
 from strcut.exact.decimals import quote
+from strcut.words import titled
 
 
 class Ref(NamedTuple):
@@ -29,7 +30,7 @@ class Ref(NamedTuple):
 
     @property
     def title(self) -> str:
-        return f"{'Batch' if self.position is None else 'Job'} {self}"
+        return titled(str(self))
 
     def rows_of(self, table: Table) -> ColumnElement[bool]:
         """The rows that concern these jobs, in a table with a `position` or a range of jobs."""
@@ -46,3 +47,12 @@ def storable(text: str | None) -> str | None:
     if text is None or (text.isascii() and "\0" not in text):
         return text
     return text.replace("\0", "\ufffd").encode(errors="backslashreplace").decode()
+
+
+def storable_in(connection: Connection, text: str | None) -> str | None:
+    """Text that must be stored whatever it holds, escaped where the database's encoding might refuse it."""
+    if text is None or text.isascii() or connection.dialect.name == "sqlite":
+        return storable(text)
+    driver: Any = connection.connection.driver_connection
+    anything = driver.info.parameter_status("server_encoding") in ("UTF8", "SQL_ASCII")
+    return storable(text if anything else text.encode("ascii", "backslashreplace").decode())

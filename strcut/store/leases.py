@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Row, delete, func, insert, select, update
 
-from strcut.store import packing
-from strcut.store.schema import attempts, jobs, now, tasks
+from strcut.solver.goals import KNOWN
+from strcut.store import locking, packing
+from strcut.store.schema import attempts, batches, jobs, now, tasks
 
 MOST_ATTEMPTS = 4
 _DIED = "its worker was killed, ran out of memory or went silent"
+_PARTS_OF_A_LOST_PACK = 8
+
+
+class BatchesBusy(Exception):
+    """There is work, but someone is changing its batches just now."""
 
 
 @dataclass(frozen=True)
@@ -21,11 +28,12 @@ class Claim:
     batch: int
     kind: str
     span: packing.Span
+    losses: int
 
     @staticmethod
     def of(task: Row[Any], attempt: int) -> Claim:
-        span = packing.Span(task.first_job, task.last_job, task.first_rotation, task.stop_rotation)
-        return Claim(task.id, attempt, task.batch_id, task.kind, span)
+        span = packing.Span(task.first_job, task.last_job, task.cost_s, task.first_trial, task.stop_trial)
+        return Claim(task.id, attempt, task.batch_id, task.kind, span, task.losses)
 
     @property
     def held(self) -> ColumnElement[bool]:
@@ -42,20 +50,25 @@ class Claim:
         running = self.in_span & (jobs.c.state == "running")
         return running & (jobs.c.attempt_id == self.attempt) if self.kind == "pack" else running
 
+    @property
+    def shards_of_its_job(self) -> ColumnElement[bool]:
+        return (tasks.c.batch_id == self.batch) & (tasks.c.first_job == self.span.first_job) & (tasks.c.kind == "shard")
+
 
 def count_queued(connection: Connection, most: int) -> int:
     some = select(tasks.c.id).where(tasks.c.state == "queued").limit(most).subquery()
     return connection.execute(select(func.count()).select_from(some)).scalar_one()
 
 
-def claim_most_urgent(connection: Connection, worker: str, lease_seconds: float) -> Claim | None:
-    queued = select(tasks).where(tasks.c.state == "queued").order_by(tasks.c.priority, tasks.c.batch_id, tasks.c.id)
-    task = connection.execute(queued.limit(1).with_for_update(skip_locked=True)).first()
+def claim_most_urgent(connection: Connection, worker: str, lease_seconds: float, lost_too: bool = True) -> Claim | None:
+    """Passes over batches that need what this release does not know, and unless `lost_too`, tasks once lost."""
+    task = _most_urgent(connection, lost_too)
     if task is None:
         return None
-    what = {name: task._mapping[name] for name in ("batch_id", "first_job", "last_job", "first_rotation")}
-    new = insert(attempts).values(**what, worker=worker, started_at=now()).returning(attempts.c.id)
-    claim = Claim.of(task, connection.execute(new).scalar_one())
+    what = {name: task._mapping[name] for name in ("batch_id", "first_job", "last_job", "first_trial")}
+    new = connection.execute(insert(attempts).values(**what, worker=worker, started_at=now())).inserted_primary_key
+    assert new
+    claim = Claim.of(task, new[0])
     connection.execute(
         update(tasks)
         .where(tasks.c.id == task.id, tasks.c.state == "queued")
@@ -75,32 +88,43 @@ def renew_if_held(connection: Connection, claim: Claim, lease_seconds: float) ->
     return bool(connection.execute(update(tasks).where(claim.held).values(lease_until=now() + lease_seconds)).rowcount)
 
 
+def holds(connection: Connection, claim: Claim, *, alone: bool) -> bool:
+    """Takes the batch's lock, under which nobody can take the task away."""
+    locking.lock_batch(connection, claim.batch, alone=alone)
+    return connection.execute(select(tasks.c.id).where(claim.held)).first() is not None
+
+
 def end_attempts(connection: Connection, which: ColumnElement[bool], outcome: str) -> None:
     connection.execute(update(attempts).where(which).values(ended_at=now(), outcome=outcome))
 
 
-def any_expired(connection: Connection) -> bool:
-    return connection.execute(select(tasks.c.id).where(_expired()).limit(1)).first() is not None
+def batches_with_expired(connection: Connection) -> list[int]:
+    return list(connection.execute(select(tasks.c.batch_id).where(_expired()).distinct()).scalars())
 
 
-def requeue_expired(connection: Connection) -> int:
-    expired = connection.execute(select(tasks).where(_expired()).with_for_update(skip_locked=True)).all()
-    for task in expired:
+def requeue_expired(connection: Connection, batch: int) -> int:
+    locking.wait_at_most(connection, 1)
+    locking.lock_batch(connection, batch, alone=True)
+    expired = select(tasks).where(tasks.c.batch_id == batch, _expired()).limit(1).with_for_update(skip_locked=True)
+    count = 0
+    # One at a time, since the loss of one shard may withdraw the others.
+    while task := connection.execute(expired).first():
         _lose(connection, task, _DIED)
-    return len(expired)
+        count += 1
+    return count
 
 
 def give_up_if_held(connection: Connection, claim: Claim, reason: str) -> None:
     """The worker is alive but could not finish. That counts as a loss, without the wait for the lease."""
-    if task := connection.execute(select(tasks).where(claim.held).with_for_update()).first():
-        _lose(connection, task, reason)
+    if holds(connection, claim, alone=True):
+        _lose(connection, connection.execute(select(tasks).where(claim.held)).one(), reason)
 
 
 def fail_running(connection: Connection, claim: Claim, reason: str) -> None:
     """Fail the one job of a claim that is held. Its unfinished shards are kept for a retry."""
     connection.execute(update(jobs).where(claim.own_jobs).values(state="failed", reason=reason, finished_at=now()))
     if claim.kind == "shard":
-        withdraw(connection, (tasks.c.batch_id == claim.batch) & (tasks.c.first_job == claim.span.first_job))
+        withdraw(connection, claim.shards_of_its_job)
     else:
         connection.execute(delete(tasks).where(claim.held))
 
@@ -113,6 +137,26 @@ def withdraw(connection: Connection, which: ColumnElement[bool]) -> None:
     connection.execute(update(tasks).where(which).values(state="held", attempt_id=None, lease_until=None))
 
 
+def _most_urgent(connection: Connection, lost_too: bool) -> Row[Any] | None:
+    needs = select(batches.c.needs).where(batches.c.id == tasks.c.batch_id).scalar_subquery()
+    queued = select(tasks, needs.label("needs")).where(tasks.c.state == "queued")
+    queued = queued if lost_too else queued.where(tasks.c.losses == 0)
+    queued = (
+        queued.order_by(tasks.c.priority, tasks.c.turn, tasks.c.id).limit(1).with_for_update(skip_locked=True, of=tasks)
+    )
+    busy = False
+    while task := connection.execute(queued).first():
+        if not KNOWN.issuperset((task.needs or "").split()):
+            queued = queued.where(func.coalesce(needs, "") != task.needs)
+        elif locking.try_to_share_batch(connection, task.batch_id):
+            return task
+        else:
+            queued, busy = queued.where(tasks.c.batch_id != task.batch_id), True
+    if busy:
+        raise BatchesBusy
+    return None
+
+
 def _expired() -> ColumnElement[bool]:
     return (tasks.c.state == "running") & (tasks.c.lease_until < now())
 
@@ -120,16 +164,23 @@ def _expired() -> ColumnElement[bool]:
 def _lose(connection: Connection, task: Row[Any], reason: str) -> None:
     claim, losses = Claim.of(task, task.attempt_id), task.losses + 1
     end_attempts(connection, attempts.c.id == claim.attempt, "lost")
-    if losses >= MOST_ATTEMPTS:
+    if task.first_job < task.last_job:
+        _split(connection, claim, task.priority)
+    elif losses >= MOST_ATTEMPTS:
         fail_running(connection, claim, f"{reason}, on the last of {MOST_ATTEMPTS} attempts")
-    elif claim.kind == "pack":
-        # Any one of the jobs may be the cause, so each is tried again alone.
-        again = update(jobs).where(claim.own_jobs).values(state="queued", attempt_id=None).returning(jobs.c.position)
-        alone = [packing.Span(at, at) for at in sorted(connection.execute(again).scalars())]
-        connection.execute(delete(tasks).where(claim.held))
-        packing.add_tasks(connection, claim.batch, task.priority, alone, losses)
     else:
-        connection.execute(update(jobs).where(claim.own_jobs).values(attempts=jobs.c.attempts + 1))
+        again = {"state": "queued", "attempt_id": None} if claim.kind == "pack" else {"attempts": jobs.c.attempts + 1}
+        connection.execute(update(jobs).where(claim.own_jobs).values(again))
         connection.execute(
             update(tasks).where(claim.held).values(state="queued", losses=losses, attempt_id=None, lease_until=None)
         )
+
+
+def _split(connection: Connection, claim: Claim, priority: int) -> None:
+    """Any one of a pack's jobs may be why it was lost. Splitting finds it, and only its own losses fail it."""
+    own = select(*jobs.c["position", "estimate_s"]).where(claim.own_jobs).order_by(jobs.c.position)
+    left = [(position, estimate) for position, estimate in connection.execute(own)]
+    connection.execute(update(jobs).where(claim.own_jobs).values(state="queued", attempt_id=None))
+    connection.execute(delete(tasks).where(claim.held))
+    parts = packing.packs(left, math.ceil(len(left) / _PARTS_OF_A_LOST_PACK))
+    packing.add_tasks(connection, claim.batch, priority, list(parts), losses=1)

@@ -1,55 +1,69 @@
-"""Jobs become tasks of a useful size: small jobs are packed together, and long rotations are split into shards."""
+"""Jobs become tasks of a useful size, and tasks get their turns.
+
+A task's turn is where the queue stood when it was added, plus the cost of its batch's tasks up to and including it.
+Taking the lowest turn gives each batch an equal share of time, from one index, however many batches wait.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from itertools import accumulate
 from typing import NamedTuple
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, func, select
 
+from strcut.solver.shapes import Plan
 from strcut.store import bulk
 from strcut.store.schema import tasks
 
 _PACK_SECONDS = 0.1
 _PACK_JOBS = 500
 _SHARD_SECONDS = 0.5
+_LEAST_COST_SECONDS = 0.02  # claiming and recording
 
 
 class Span(NamedTuple):
     first_job: int
     last_job: int
-    first_rotation: int | None = None
-    stop_rotation: int | None = None
+    cost_s: float
+    first_trial: int | None = None
+    stop_trial: int | None = None
 
 
-def packs(jobs: Iterable[tuple[int, float]]) -> Iterator[Span]:
+def packs(jobs: Iterable[tuple[int, float]], most: int = _PACK_JOBS) -> Iterator[Span]:
     """Group (position, estimated seconds), given in order, into runs of consecutive positions."""
     first = last = -2
     seconds = 0.0
     for position, estimate in jobs:
-        if position != last + 1 or seconds + estimate > _PACK_SECONDS or position - first >= _PACK_JOBS:
+        if position != last + 1 or seconds + estimate > _PACK_SECONDS or position - first >= most:
             if first >= 0:
-                yield Span(first, last)
+                yield Span(first, last, seconds)
             first, seconds = position, 0.0
         last, seconds = position, seconds + estimate
     if first >= 0:
-        yield Span(first, last)
+        yield Span(first, last, seconds)
 
 
-def shard_count(algorithm: str, n: int, estimate: float) -> int:
-    """0 for a job that is not worth splitting."""
-    count = min(n, math.ceil(estimate / _SHARD_SECONDS))
-    return count if algorithm == "rotations" and count > 1 else 0
+def shard_count(plan: Plan) -> int:
+    """0 for a job that is not worth sharing."""
+    count = min(plan.trials, math.ceil(plan.seconds / _SHARD_SECONDS))
+    return count if count > 1 else 0
 
 
-def shards(position: int, n: int, count: int) -> Iterator[Span]:
-    return (Span(position, position, n * shard // count, n * (shard + 1) // count) for shard in range(count))
+def shards(position: int, plan: Plan, count: int) -> Iterator[Span]:
+    for shard in range(count):
+        trials = plan.trials * shard // count, plan.trials * (shard + 1) // count
+        yield Span(position, position, plan.seconds / count, *trials)
 
 
-def add_tasks(connection: Connection, batch: int, priority: int, spans: Iterable[Span], losses: int = 0) -> None:
-    columns = "batch_id priority kind state losses first_job last_job first_rotation stop_rotation"
+def add_tasks(connection: Connection, batch: int, priority: int, spans: list[Span], losses: int = 0) -> None:
+    waiting = select(func.min(tasks.c.turn)).where(tasks.c.state == "queued", tasks.c.priority == priority)
+    start = connection.execute(waiting).scalar() or 0.0
+    turns = accumulate(max(span.cost_s, _LEAST_COST_SECONDS) for span in spans)
+    columns = "batch_id priority kind state losses turn first_job last_job cost_s first_trial stop_trial"
     rows = (
-        (batch, priority, "pack" if span.first_rotation is None else "shard", "queued", losses, *span) for span in spans
+        (batch, priority, "pack" if span.first_trial is None else "shard", "queued", losses, start + turn, *span)
+        for span, turn in zip(spans, turns, strict=True)
     )
     bulk.insert(connection, tasks, columns, rows)

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from datetime import UTC, datetime
 from typing import NamedTuple
 
 from sqlalchemy import Connection, Double, cast, func, select
 
 from strcut.errors import InputError
-from strcut.jobs.records import STATES, UNFINISHED, Status
+from strcut.jobs.records import Status
+from strcut.options.declaring import flag_of
 from strcut.store.ids import Ref
-from strcut.store.schema import batches, jobs, rotations
+from strcut.store.schema import batches, jobs, shares
+from strcut.words import STATES, UNFINISHED
 
 
 class Listed(NamedTuple):
@@ -43,7 +46,8 @@ def status(connection: Connection, ref: Ref) -> Status:
         state = next(iter(counts))
     else:
         state = "finished" if not waiting else "queued" if counts.get("queued") == total else "running"
-    return Status(str(ref), state, total, counts, math.floor(done * 10_000 / total) / 10_000)
+    why = why_waiting(connection, ref) if "queued" in counts else None
+    return Status(str(ref), state, total, counts, math.floor(done * 10_000 / total) / 10_000, why)
 
 
 def recent(connection: Connection, most: int) -> list[Listed]:
@@ -51,18 +55,31 @@ def recent(connection: Connection, most: int) -> list[Listed]:
     first = select(jobs.c.source).where(jobs.c.batch_id == batches.c.id).order_by(jobs.c.position).limit(1)
     name = func.coalesce(batches.c.name, first.scalar_subquery()).label("name")
     query = select(batches.c.id, name, batches.c.submitted_at).order_by(batches.c.id.desc()).limit(most)
-    rows = connection.execute(query).all()
-    return [
-        Listed(status(connection, Ref(row.id)), row.name, datetime.fromtimestamp(row.submitted_at, UTC)) for row in rows
-    ]
+    found = []
+    for row in connection.execute(query).all():
+        with suppress(InputError):  # it was deleted just now
+            found.append(
+                Listed(status(connection, Ref(row.id)), row.name, datetime.fromtimestamp(row.submitted_at, UTC))
+            )
+    return found
+
+
+def why_waiting(connection: Connection, ref: Ref) -> str | None:
+    from strcut.store.workers import unknown_to_all
+
+    needs = connection.execute(select(batches.c.needs).where(batches.c.id == ref.batch)).scalar()
+    if not (unknown := unknown_to_all(connection, needs or "")):
+        return None
+    flags = ", ".join(flag_of(word).replace("=", " ") for word in unknown)
+    return f"No live worker knows {flags}. Upgrade the workers to the release that submitted this."
 
 
 def _shards_done(connection: Connection, ref: Ref) -> float:
-    """How many jobs' worth of work the unfinished rotations have behind them. The reduce counts as one more shard."""
-    same_job = (jobs.c.batch_id == rotations.c.batch_id) & (jobs.c.position == rotations.c.position)
+    """How many jobs' worth of work the unfinished shared jobs have behind them. The reduce counts as one more shard."""
+    same_job = (jobs.c.batch_id == shares.c.batch_id) & (jobs.c.position == shares.c.position)
     unfinished = select(jobs.c.state).where(same_job).scalar_subquery().in_(UNFINISHED)
-    share = func.sum(cast(rotations.c.shards_done, Double) / (rotations.c.shards + 1))
-    return float(connection.execute(select(share).where(ref.rows_of(rotations), unfinished)).scalar() or 0)
+    share = func.sum(cast(shares.c.shards_done, Double) / (shares.c.shards + 1))
+    return float(connection.execute(select(share).where(ref.rows_of(shares), unfinished)).scalar() or 0)
 
 
 def _unknown(ref: Ref) -> InputError:

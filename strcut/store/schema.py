@@ -49,7 +49,7 @@ def _required(name: str, kind: Any, *more: Any) -> Column[Any]:
     return Column(name, kind, *more, nullable=False)
 
 
-# Values, line numbers and labels, each stored once under the hash of its bytes, in parts.
+# Values, other columns, line numbers, labels and original files, each stored once under its hash, in parts.
 inputs = Table(
     "inputs",
     metadata,
@@ -65,6 +65,10 @@ batches = Table(
     Column("name", Text),
     _required("priority", Integer),
     _required("submitted_at", Double),
+    Column("key", Text),
+    Column("fingerprint", Text),  # of the work, where there is a key
+    Column("needs", Text),  # what a worker must know to take its jobs; see `Goal.needs`
+    Index("batches_by_key", "key", unique=True),
     sqlite_autoincrement=True,  # the id of a deleted batch is never used again
 )
 
@@ -92,8 +96,11 @@ jobs = Table(
     _required("even", Boolean),
     _required("reverse", Boolean),
     _required("algorithm", Text),
+    Column("options", Text),  # the rest of the goal, as JSON
     _required("n", Integer),
     _required("values_digest", Text),
+    Column("sides_digest", Text),
+    Column("original_digest", Text),
     Column("labels_digest", Text),
     Column("lines_digest", Text),
     Column("first_line", Integer),  # in place of lines_digest, where the lines are consecutive
@@ -120,6 +127,9 @@ results = Table(
     Column("count", Integer),
     Column("smallest", Text),
     Column("largest", Text),
+    Column("bound", Text),
+    Column("optimal", Boolean),  # a result that does not say is optimal
+    Column("cut_edges", BigInteger),
     _required("load_s", Double),
     _required("solve_s", Double),
     _required("store_s", Double),
@@ -135,13 +145,30 @@ partitions = Table(
     metadata,
     Column("job_id", Text, ForeignKey("jobs.id"), primary_key=True),
     Column("first_piece", Integer, primary_key=True),
-    _required("pieces", Text),  # see strcut.chunks
+    _required("pieces", Text),  # see strcut.jobs.chunks
 )
 
-# Work still to do; a finished task is deleted. A pack is the jobs first_job..last_job. A shard is some rotations of
+# Where a piece is not a run: each value's piece, and for the view, its label.
+members = Table(
+    "piece_members",
+    metadata,
+    Column("job_id", Text, ForeignKey("jobs.id"), primary_key=True),
+    Column("first_member", Integer, primary_key=True),
+    _required("pieces", Text),
+)
+
+member_labels = Table(
+    "member_labels",
+    metadata,
+    Column("digest", Text, primary_key=True),
+    Column("member", Integer, primary_key=True),
+    _required("label", Text),
+)
+
+# Work still to do; a finished task is deleted. A pack is the jobs first_job..last_job. A shard is some trials of
 # one job, and the last shard to finish becomes that job's reduce. Shards of a failed or cancelled job are held.
 tasks = Table(
-    "tasks",
+    "open_tasks",
     metadata,
     Column("id", _Serial, primary_key=True),
     _required("batch_id", Integer, ForeignKey("batches.id")),
@@ -150,12 +177,15 @@ tasks = Table(
     _required("state", Text),
     _required("first_job", Integer),
     _required("last_job", Integer),
-    Column("first_rotation", Integer),
-    Column("stop_rotation", Integer),
+    Column("first_trial", Integer),
+    Column("stop_trial", Integer),
     _required("losses", Integer),
     Column("attempt_id", BigInteger),
     Column("lease_until", Double),
-    Index("tasks_in_order", "state", "priority", "batch_id", "id"),
+    _required("cost_s", Double),
+    _required("turn", Double),  # see `packing`
+    Index("tasks_by_turn", "state", "priority", "turn", "id"),
+    Index("tasks_by_batch", "batch_id", "first_job"),
     CheckConstraint("kind IN ('pack', 'shard', 'reduce')", name="task_kind"),
     CheckConstraint("state IN ('queued', 'running', 'held')", name="task_state"),
     CheckConstraint("(state = 'running') = (attempt_id IS NOT NULL AND lease_until IS NOT NULL)", name="task_lease"),
@@ -170,7 +200,7 @@ attempts = Table(
     _required("batch_id", Integer, ForeignKey("batches.id")),
     _required("first_job", Integer),
     _required("last_job", Integer),
-    Column("first_rotation", Integer),
+    Column("first_trial", Integer),
     _required("worker", Text),
     _required("started_at", Double),
     Column("ended_at", Double),
@@ -180,16 +210,17 @@ attempts = Table(
     sqlite_autoincrement=True,
 )
 
-# For each job that is split into shards: how far it has come, and the best rotation so far.
-rotations = Table(
-    "rotations",
+# For each job that is split into shards: how far it has come, and the best trial so far.
+shares = Table(
+    "shared_jobs",
     metadata,
     Column("batch_id", Integer, ForeignKey("batches.id"), primary_key=True),
     Column("position", Integer, primary_key=True),
     _required("shards", Integer),
     _required("shards_done", Integer),
     Column("score", Text),
-    Column("rotation", Integer),
+    Column("trial", Integer),
+    Column("found", LargeBinary),
     _required("solve_s", Double),
     _required("spent_s", Double),  # counts against the time limit, and starts again at a retry
     CheckConstraint("shards_done <= shards", name="shards_once"),
@@ -202,4 +233,15 @@ workers = Table(
     _required("concurrency", Integer),
     _required("version", Text),
     _required("seen_at", Double),
+    Column("knows", Text),
+)
+
+# The doctor's questions, for as long as it waits for their answers.
+probes = Table(
+    "worker_probes",
+    metadata,
+    Column("token", Text, primary_key=True),
+    Column("worker", Text, primary_key=True),
+    Column("answer", Text),
+    _required("sent_at", Double),
 )

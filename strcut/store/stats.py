@@ -16,7 +16,7 @@ class Timing(NamedTuple):
     algorithm: str
     n_from: int
     n_to: int
-    jobs: int
+    count: int  # type: ignore[assignment]
     median_s: float
     p95_s: float
 

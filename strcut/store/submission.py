@@ -2,100 +2,128 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+import hashlib
+from typing import NamedTuple
 
-import numpy as np
-from sqlalchemy import Connection, insert
+from sqlalchemy import Connection, func, insert, select
 
 from strcut import capacity
 from strcut.errors import InputError
-from strcut.exact.numbers import Numbers
-from strcut.solver.inputs import Input, Job
-from strcut.store import blobs, bulk, goal_columns, packing, schema
-from strcut.store.control import lock_inputs
+from strcut.exact.decimals import quote
+from strcut.jobs.planning import Job
+from strcut.solver.inputs import Input
+from strcut.store import blobs, bulk, encoding, goal_columns, locking, packing, schema
+from strcut.store.blobs import Stored
 from strcut.store.ids import storable
+from strcut.store.schema import batches
 
-_JOB_COLUMNS = (
-    "id batch_id position state attempts queued_at time_limit_s estimate_s "
-    f"name source n values_digest labels_digest lines_digest first_line {goal_columns.NAMES}"
+_JOB_COLUMNS = " ".join(
+    ["id batch_id position state attempts queued_at time_limit_s estimate_s n", *Stored._fields, *goal_columns.NAMES]
 )
 _MANY_JOBS = 2_000
 
 
-class PackedInputs(NamedTuple):
-    columns: dict[Input, tuple[Any, ...]]  # the job columns that describe each input
-    by_digest: dict[str, bytes]
+class Terms(NamedTuple):
+    name: str | None
+    tags: list[str]
+    priority: str
+    time_limit: float | None
+    key: str | None
 
 
-def store_batch(
-    connection: Connection,
-    jobs: list[Job],
-    packed: PackedInputs,
-    name: str | None,
-    tags: list[str],
-    priority: str,
-    time_limit: float | None,
-) -> tuple[int, int]:
-    """Returns the batch's id, and how many tasks it has."""
-    shards = [packing.shard_count(job.plan.algorithm, len(job.input.values), job.plan.seconds) for job in jobs]
-    if sum(shards) > capacity.SHARDS_PER_BATCH:
-        raise InputError(
-            f"These rotations make {sum(shards):,} shards, past the limit of {capacity.SHARDS_PER_BATCH:,} a batch. "
-            "Use --algorithm auto, or submit fewer at a time."
+class Submission:
+    """Made ahead of the transaction, which on SQLite holds up every worker."""
+
+    def __init__(self, jobs: list[Job], terms: Terms) -> None:
+        self._jobs, self._terms, self._key = jobs, terms, storable(terms.key)
+        self._shards = [packing.shard_count(job.plan) if job.plan.trials else 0 for job in jobs]
+        if sum(self._shards) > capacity.SHARDS_PER_BATCH:
+            raise InputError(
+                f"These jobs make {sum(self._shards):,} shards, past the limit of {capacity.SHARDS_PER_BATCH:,} a "
+                "batch. Use --algorithm auto or fewer --searches, or submit fewer at a time."
+            )
+        self._blobs: dict[str, bytes] = {}
+        distinct = dict.fromkeys(job.input for job in jobs)
+
+        def name_of(given: Input) -> str | None:
+            return terms.name if terms.name and (len(distinct) == 1 or given.name is None) else given.name
+
+        self._inputs = {given: encoding.encode(given, name_of(given), self._keep) for given in distinct}
+        self._goals = dict.fromkeys(job.goal for job in jobs)
+        self._fingerprint = None if self._key is None else self._work_digest()
+
+    def store(self, connection: Connection) -> tuple[int, int]:
+        """Returns the batch's id, and how many tasks were added."""
+        if (earlier := self._earlier_batch(connection)) is not None:
+            return earlier, 0
+        terms, rank = self._terms, schema.PRIORITIES[self._terms.priority]
+        algorithms = {f"algorithm={algorithm}" for algorithm in {job.plan.algorithm for job in self._jobs}}
+        needs = " ".join(sorted(algorithms.union(*(goal.needs for goal in self._goals))))
+        now = connection.execute(select(schema.now())).scalar_one()
+        about = {"name": storable(terms.name), "key": self._key, "fingerprint": self._fingerprint, "needs": needs}
+        new = connection.execute(insert(batches).values(priority=rank, submitted_at=now, **about)).inserted_primary_key
+        assert new
+        batch: int = new[0]
+        bulk.insert(connection, schema.tags, "tag batch_id", {(storable(tag), batch) for tag in terms.tags})
+        self._store_inputs(connection)
+        limit = None if terms.time_limit is None else float(terms.time_limit)
+        rows = (
+            (f"{batch}.{position}", batch, position, "queued", 0, now, limit, job.plan.seconds, len(job.input.values))
+            + self._inputs[job.input]
+            + goal_columns.to_columns(job.goal, job.plan.algorithm)
+            for position, job in enumerate(self._jobs)
         )
-    rank = schema.PRIORITIES[priority]
-    new = insert(schema.batches).values(name=storable(name), priority=rank, submitted_at=schema.now())
-    batch, now = connection.execute(new.returning(schema.batches.c.id, schema.batches.c.submitted_at)).one()
-    bulk.insert(connection, schema.tags, "tag batch_id", {(storable(tag), batch) for tag in tags})
-    lock_inputs(connection, exclusive=False)
-    bulk.insert(connection, schema.inputs, "digest part data", blobs.rows_for(packed.by_digest), skip_existing=True)
-    limit = None if time_limit is None else float(time_limit)
-    rows = (
-        (
-            *(f"{batch}.{position}", batch, position, "queued", 0, now, limit, job.plan.seconds),
-            *packed.columns[job.input],
-            *goal_columns.to_columns(job.goal, job.plan.algorithm),
-        )
-        for position, job in enumerate(jobs)
-    )
-    bulk.insert(connection, schema.jobs, _JOB_COLUMNS, rows)
-    tasks = _store_tasks(connection, batch, rank, jobs, shards)
-    if len(jobs) >= _MANY_JOBS and connection.dialect.name == "postgresql":
-        # Until autovacuum comes round, the planner would take this batch for a handful of rows.
-        connection.exec_driver_sql("ANALYZE (SKIP_LOCKED) jobs (id, batch_id, position, state)")
-    return batch, tasks
+        bulk.insert(connection, schema.jobs, _JOB_COLUMNS, rows)
+        tasks = self._store_tasks(connection, batch, rank)
+        if len(self._jobs) >= _MANY_JOBS and connection.dialect.name == "postgresql":
+            # Until autovacuum comes round, the planner would take this batch for a handful of rows.
+            connection.exec_driver_sql("ANALYZE (SKIP_LOCKED) jobs (id, batch_id, position, state)")
+        return batch, tasks
 
-
-def pack_inputs(jobs: list[Job], batch_name: str | None) -> PackedInputs:
-    """Done ahead of the transaction, which on SQLite holds up every worker. A lone input takes its batch's name."""
-    distinct = dict.fromkeys(job.input for job in jobs)
-    found: dict[str, bytes] = {}
-
-    def keep(data: bytes) -> str:
+    def _keep(self, data: bytes) -> str:
         digest = blobs.digest_of(data)
-        found.setdefault(digest, data)
+        self._blobs.setdefault(digest, data)
         return digest
 
-    def describe(given: Input) -> tuple[Any, ...]:
-        name = batch_name if batch_name and (len(distinct) == 1 or given.name is None) else given.name
-        labels = None if given.labels is None else keep(given.labels)
-        lines: tuple[str | None, int | None]
-        if isinstance(given.lines, int):
-            lines = None, given.lines
-        else:
-            lines = keep(blobs.pack_numbers(Numbers(given.lines.astype(np.int64)))), None
-        values = keep(blobs.pack_numbers(given.values))
-        return storable(name), storable(given.source), len(given.values), values, labels, *lines
+    def _work_digest(self) -> str:
+        """Of the values, labels and goals. Names, tags and priority are not part of the work."""
+        digest = hashlib.sha256()
+        for job in self._jobs:
+            stored, goal = self._inputs[job.input], goal_columns.to_columns(job.goal, job.goal.algorithm)
+            digest.update(repr((stored.values_digest, stored.sides_digest, stored.labels_digest, goal)).encode())
+        return digest.hexdigest()
 
-    return PackedInputs({given: describe(given) for given in distinct}, found)
+    def _earlier_batch(self, connection: Connection) -> int | None:
+        if self._key is None:
+            return None
+        locking.lock_key(connection, self._key)
+        found = connection.execute(select(*batches.c["id", "fingerprint"]).where(batches.c.key == self._key)).first()
+        if found and found.fingerprint != self._fingerprint:
+            raise InputError(
+                f"--key {quote(self._key)} belongs to batch {found.id}, which is other work. "
+                "Use another key, or delete that batch."
+            )
+        return found.id if found else None
 
+    def _store_inputs(self, connection: Connection) -> None:
+        locking.lock_inputs(connection, alone=False)
+        bulk.insert_new(connection, schema.inputs, "digest part data", blobs.rows_for(self._blobs))
+        if not any(goal.shape.has_members for goal in self._goals):
+            return
+        table = schema.member_labels
+        digests = {self._inputs[job.input].labels_digest for job in self._jobs if job.goal.shape.has_members}
+        for digest in sorted(filter(None, digests)):
+            if connection.execute(select(func.min(table.c.member)).where(table.c.digest == digest)).scalar() is None:
+                rows = ((digest, *row) for row in enumerate(self._blobs[digest].decode().split("\0")))
+                bulk.insert_new(connection, table, "digest member label", rows)
 
-def _store_tasks(connection: Connection, batch: int, priority: int, jobs: list[Job], shards: list[int]) -> int:
-    spans = list(packing.packs((at, job.plan.seconds) for at, job in enumerate(jobs) if not shards[at]))
-    split = [at for at, count in enumerate(shards) if count]
-    for at in split:
-        spans += packing.shards(at, len(jobs[at].input.values), shards[at])
-    packing.add_tasks(connection, batch, priority, spans)
-    rows = ((batch, at, shards[at], 0, 0.0, 0.0) for at in split)
-    bulk.insert(connection, schema.rotations, "batch_id position shards shards_done solve_s spent_s", rows)
-    return len(spans)
+    def _store_tasks(self, connection: Connection, batch: int, priority: int) -> int:
+        jobs, shards = self._jobs, self._shards
+        spans = list(packing.packs((at, job.plan.seconds) for at, job in enumerate(jobs) if not shards[at]))
+        shared = [at for at, count in enumerate(shards) if count]
+        for at in shared:
+            spans += packing.shards(at, jobs[at].plan, shards[at])
+        packing.add_tasks(connection, batch, priority, spans)
+        rows = [(batch, at, shards[at], 0, 0.0, 0.0) for at in shared]
+        bulk.insert(connection, schema.shares, "batch_id position shards shards_done solve_s spent_s", rows)
+        return len(spans)

@@ -125,9 +125,10 @@ def test_plots_say_what_they_show_and_keep_text_as_text(shared, values, goal, wo
     assert ElementTree.fromstring(svg).tag.endswith("svg") and words in svg and "$x^$ &lt;b&gt;\\x1b" in svg
 
 
-def test_plot_writes_png_and_refuses_what_is_no_sweep(shared):
+def test_plot_writes_png_of_a_job_and_of_a_batch(shared):
     id = finished(shared, [ROPE, ROPE], pieces=3)
-    assert f"such as {id}.0" in shared.run("plot", id, "-o", "plot.png", code=2).stderr
+    shared.run("plot", id, "-o", "plot.svg")
+    assert "2 jobs (pieces 3): 2 done" in (shared.folder / "plot.svg").read_text()
     shared.run("plot", f"{id}.1", "-o", "plot.png")
     assert (shared.folder / "plot.png").read_bytes().startswith(b"\x89PNG")
 
@@ -146,7 +147,7 @@ def test_commands_load_only_what_they_need(shared, arguments, unwanted):
     done = subprocess.run(command, env=shared.env, capture_output=True, text=True, check=True)
     loaded = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "typer" in loaded and not loaded & unwanted
-    assert "--help" not in arguments or "Examples:" in done.stdout
+    assert "--help" not in arguments or ("Examples:" in done.stdout and "<" not in done.stdout)
 
 
 def test_version_and_completion(shared):

@@ -2,6 +2,7 @@ import pytest
 
 from strcut.reading.files import read_file
 from strcut.reading.options import ReadOptions, Report
+from strcut.solver.goals import make_goal
 
 
 @pytest.fixture(scope="session")
@@ -9,10 +10,11 @@ def read(tmp_path_factory):
     """Reads text or bytes as a file, and returns its inputs. `read.report` holds what was said."""
     path = tmp_path_factory.mktemp("reading") / "data"
 
-    def run(content, column=None, **options):
+    def run(content, column=None, signed=False, **options):
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         run.report = Report()
-        return read_file(path, "data", ReadOptions(columns=(column,) if column else (), **options), run.report)
+        goal = make_goal("select" if signed else "pieces", 2, **options)
+        return read_file(path, "data", ReadOptions.of(options | {"column": column}, goal), run.report)
 
     return run
 

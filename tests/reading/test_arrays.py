@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import strcut
-from strcut.reading.arrays import to_numbers
+from strcut.reading.arrays import Signs, to_numbers
 from strcut.reading.cells import scaling
 
 
@@ -32,7 +32,7 @@ floats = st.one_of(
 @given(floats)
 def test_floats_and_their_text_mean_the_same_on_every_path(values):
     expected = [Fraction(repr(value)) for value in values]
-    assert fractions(to_numbers(values, signed=True)) == expected
+    assert fractions(to_numbers(values, Signs.ALLOW)) == expected
     assert fractions(scaling.from_texts(pl.Series(map(repr, values)))) == expected
     assert fractions(scaling.from_texts(pl.Series(values).cast(pl.String))) == expected
 
@@ -40,11 +40,11 @@ def test_floats_and_their_text_mean_the_same_on_every_path(values):
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
 def test_long_arrays_of_full_precision_floats(dtype):
     values = (np.random.default_rng(1).standard_normal(5000) * 100).astype(dtype)
-    assert fractions(to_numbers(values, signed=True)) == [Fraction(str(value)) for value in values]
+    assert fractions(to_numbers(values, Signs.ALLOW)) == [Fraction(str(value)) for value in values]
 
 
 def test_a_first_decimal_far_down_rescales_what_came_before():
-    numbers = to_numbers(np.append(np.full(200_000, 3.0), 0.125), signed=False)
+    numbers = to_numbers(np.append(np.full(200_000, 3.0), 0.125), Signs.REFUSE)
     assert (numbers.total(), numbers.scale) == (600_000_125, 3)
 
 

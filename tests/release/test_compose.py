@@ -32,6 +32,8 @@ def test_it_is_closed_to_the_network_and_not_root():
     found = services()
     assert all(port.startswith("127.0.0.1:") for service in found.values() for port in service.get("ports", []))
     assert all("healthcheck" in found[name] for name in ("postgres", "redis", "worker"))
+    ours = [found[name] for name in ("migrate", "worker", "cli")]
+    assert len({one["image"] for one in ours}) == sum("build" in one for one in ours) == 1
     assert not {"ports", "volumes", "container_name"} & set(found["worker"])
     assert re.search(r'^USER strcut$.*^ENTRYPOINT \["strcut"\]$', (ROOT / "Dockerfile").read_text(), re.M | re.S)
 

@@ -27,6 +27,7 @@ def test_commands_print_what_is_shown(embedded, page):
             program, *arguments = shlex.split(command)
             running = embedded.spawn(STRCUT, *arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
             printed = running.communicate(timeout=100)[0]
+            printed = re.sub(r"Compiling the solver.*\n", "", printed)
             assert program == "strcut" and running.returncode == 0, printed
             assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), f"{command}\n{printed}"
 
@@ -35,7 +36,7 @@ def test_python_examples(embedded, monkeypatch):
     monkeypatch.setenv("STRCUT_HOME", str(embedded.home))
     text = "\n".join(block for page in PAGES for block in blocks(page, "pycon"))
     outcome = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, "manual", None, 0))
-    assert outcome.attempted > 5 and not outcome.failed and doctest.testmod(strcut.api) == (0, 2)
+    assert outcome.attempted > 5 and not outcome.failed and doctest.testmod(strcut.api).failed == 0
 
 
 def test_sql_examples(cluster):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from strcut_cli.output import json_lines
+from strcut.writing import json_lines
 from strcut_migrations import REVISIONS
 from tests.release.make_database import FOLDER
 from tests.release.surface import surface

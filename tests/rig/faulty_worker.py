@@ -11,12 +11,12 @@ GATE = "gate"  # a gated job computes until this file appears in the worker's fo
 
 
 def _install():
-    from strcut.solver.sequence.problem import Problem
+    from strcut.solver.sequence.problem import Cutting
 
-    solve = Problem.solve
+    solve = Cutting.solve
 
-    def misbehave(problem, opening=None):
-        marker = problem._given.ints()[0]
+    def misbehave(problem, best=None):
+        marker = problem._given.values.ints()[0]
         if marker == DEADLY:
             os.kill(os.getpid(), signal.SIGKILL)
         if marker == GREEDY:
@@ -27,9 +27,9 @@ def _install():
             while not Path(GATE).exists():
                 problem._checkpoint()
                 time.sleep(0.02)
-        return solve(problem, opening)
+        return solve(problem, best)
 
-    Problem.solve = misbehave
+    Cutting.solve = misbehave
 
 
 if __name__ == "__main__":

@@ -51,11 +51,11 @@ class Site:
         self._started.append(process)
         return process
 
-    def worker(self, concurrency=1, *, faulty=False, wait=True):
+    def worker(self, concurrency=1, *, faulty=False, wait=True, env=None):
         """A faulty worker obeys the marker values of `tests.rig.faulty_worker`."""
         command = [sys.executable, ROOT / "tests/rig/faulty_worker.py"] if faulty else [STRCUT, "worker"]
         with (self.folder / "workers.log").open("a") as log:
-            process = self.spawn(*command, "--concurrency", concurrency, stdout=log, stderr=log)
+            process = self.spawn(*command, "--concurrency", concurrency, stdout=log, stderr=log, env=env or self.env)
         if wait:
             until(lambda: any(name.endswith(f":{process.pid}") for (name,) in self.sql("SELECT name FROM workers")))
         return process

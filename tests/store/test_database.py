@@ -7,18 +7,21 @@ from sqlalchemy import CheckConstraint, inspect
 import strcut
 from strcut.services.settings import Settings
 from strcut.store.schema import metadata
-from strcut_migrations import REVISIONS
+from strcut_migrations import REVISIONS, version_table
 from strcut_migrations.runner import config
 
 
 def test_the_migrations_make_the_tables_that_the_code_expects(cluster):
-    with cluster.database.reading() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+    def compare(connection):
+        context = MigrationContext.configure(connection, opts={"version_table": version_table(connection)})
+        assert compare_metadata(context, metadata) == []
         inspector = inspect(connection)
         for name, table in metadata.tables.items():
             checks = {one.name for one in table.constraints if isinstance(one, CheckConstraint)}
             assert {one["name"] for one in inspector.get_check_constraints(name)} == checks
             assert inspector.get_pk_constraint(name)["constrained_columns"] == table.primary_key.columns.keys()
+
+    cluster.database.read(compare)
 
 
 def test_the_list_of_revisions_is_complete():

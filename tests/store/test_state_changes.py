@@ -5,8 +5,9 @@ import pytest
 import strcut
 from strcut.exact.numbers import Numbers
 from strcut.jobs import running
-from strcut.solver.sequence.rotations import Opening
-from strcut.store import leases, packing, work
+from strcut.solver.inputs import Input
+from strcut.solver.shapes import Best
+from strcut.store import leases, packing, recording
 from tests.rig.installation import ROPE
 
 
@@ -15,12 +16,12 @@ def claim(site, lease=60):
 
 
 def solved(site, claimed):
-    jobs = site.database.read(work.claimed_jobs, claimed)
-    return [(job, running.run(Numbers.from_ints(ROPE), job.goal, lambda: None, job.opening)) for job in jobs]
+    jobs = site.database.read(recording.claimed_jobs, claimed)
+    return [(job, running.run(Input(Numbers.from_ints(ROPE)), job.goal, lambda: None, job.best)) for job in jobs]
 
 
 def record(site, claimed, outcomes=None):
-    return site.database.write(work.record_if_held, claimed, "by-hand:1", outcomes or solved(site, claimed))
+    return site.database.write(recording.record_if_held, claimed, "by-hand:1", outcomes or solved(site, claimed))
 
 
 def test_a_task_is_claimed_once_and_recorded_once(cluster):
@@ -36,9 +37,9 @@ def test_only_an_expired_lease_is_requeued_and_its_holder_is_then_refused(cluste
     batch = cluster.client.submit([ROPE], pieces=3)
     stale = claim(cluster)
     outcomes = solved(cluster, stale)
-    assert cluster.database.write(leases.requeue_expired) == 0
+    assert cluster.database.write(leases.requeue_expired, 1) == 0
     assert cluster.database.write(leases.renew_if_held, stale, -1)
-    assert cluster.database.write(leases.requeue_expired) == 1
+    assert cluster.database.write(leases.requeue_expired, 1) == 1
     fresh = claim(cluster)
     assert not cluster.database.write(leases.renew_if_held, stale, 60) and not record(cluster, stale, outcomes)
     assert record(cluster, fresh) and batch.results()[0].attempts == 2
@@ -73,16 +74,16 @@ def test_the_lowest_best_rotation_wins_in_any_order_and_a_retry_keeps_shards(clu
     monkeypatch.setattr(packing, "shard_count", lambda *_: 3)
     batch = cluster.client.submit([ROPE], pieces=3, cyclic=True, algorithm="rotations")
     first, second, third = (claim(cluster) for _ in range(3))
-    assert cluster.database.write(work.record_shard_if_held, third, Opening(11, 7), 1.0)
-    assert not cluster.database.write(work.record_shard_if_held, third, Opening(11, 7), 1.0)
+    assert cluster.database.write(recording.record_shard_if_held, third, Best(11, 7), 1.0)
+    assert not cluster.database.write(recording.record_shard_if_held, third, Best(11, 7), 1.0)
     assert batch._status().progress == 0.25
     batch.cancel()
-    assert not cluster.database.write(work.record_shard_if_held, first, Opening(11, 0), 1.0)
+    assert not cluster.database.write(recording.record_shard_if_held, first, Best(11, 0), 1.0)
     batch.retry()
     again = [claim(cluster), claim(cluster)]
     assert [one.span for one in again] == [first.span, second.span] and claim(cluster) is None
-    for one, found in zip(again, (Opening(11, 0), Opening(10, 3)), strict=True):
-        cluster.database.write(work.record_shard_if_held, one, found, 1.0)
+    for one, found in zip(again, (Best(11, 0), Best(10, 3)), strict=True):
+        cluster.database.write(recording.record_shard_if_held, one, found, 1.0)
     assert record(cluster, claim(cluster))
     (result,) = batch.results()
     assert result.starts == [0, 5, 7] and result.timings["solve_s"] >= 3
@@ -104,7 +105,9 @@ def test_an_input_is_stored_once_and_freed_with_its_last_job(cluster):
     assert cluster.client.batch("1.0").delete() == 1 and first._status().jobs == 5
     assert first.delete() == 5 and cluster.count("inputs") == 1
     assert second.delete() == 1
-    assert not any(cluster.count(table) for table in ("inputs", "batches", "jobs", "results", "partitions", "tasks"))
+    assert not any(
+        cluster.count(table) for table in ("inputs", "batches", "jobs", "results", "partitions", "open_tasks")
+    )
     assert cluster.client.submit([ROPE], pieces=3).id == "3"
     with pytest.raises(strcut.InputError, match="no batch 1"):
         first.status()

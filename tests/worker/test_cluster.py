@@ -74,16 +74,17 @@ def test_rotations_are_shared_and_resume_after_a_crash(cluster, monkeypatch):
     batch.wait(100)
     expected = strcut.cut(np.tile(RING, 2), at_least=500, **ROTATIONS)
     assert batch.results()[0].starts == expected.starts.tolist() and batch.verify() == {}
-    ((shards,),) = cluster.sql("SELECT shards FROM rotations")
+    ((shards,),) = cluster.sql("SELECT shards FROM shared_jobs")
     assert cluster.count("attempts", "outcome = 'finished'") == shards + 1
 
 
-def test_urgent_work_passes_a_huge_job_and_cancelling_frees_the_worker(cluster):
+def test_small_work_passes_a_huge_job_and_cancelling_frees_the_worker(cluster):
     cluster.worker()
     huge = cluster.client.submit([HUGE_RING], at_least=500, **ROTATIONS)
     until(lambda: huge.status().progress > 0)
-    assert cluster.client.submit([ROPE], pieces=3, priority="high").wait(30).counts == {"done": 1}
-    behind = cluster.client.submit([ROPE], pieces=3)
+    for priority in ("high", "normal"):
+        assert cluster.client.submit([ROPE], pieces=3, priority=priority).wait(30).counts == {"done": 1}
+    behind = cluster.client.submit([ROPE], pieces=3, priority="low")
     with pytest.raises(strcut.NotFinishedError):
         behind.wait(0.3)
     assert huge.cancel() == 1

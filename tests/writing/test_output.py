@@ -10,7 +10,7 @@ import polars as pl
 import pytest
 
 from strcut.jobs import chunks
-from strcut_cli.output import rows
+from strcut.writing import rows
 
 LABELS = ["=1+1", "[red]x[/red]", "\x1b[31m$x$", "-5", "@cmd", 'a,"value":"1"']
 

@@ -5,16 +5,27 @@ from __future__ import annotations
 
 import gc
 import os
+import threading
+from contextlib import suppress
 from functools import cache
+from importlib import import_module
 from typing import Any
 
 from celery import signals
 
+from strcut.errors import ServiceError
 from strcut.services import broker, processes
-from strcut.services.embedded import Stack
+from strcut.services.embedded import SUPERVISOR_VARIABLE, Stack
 from strcut.services.settings import Settings
+from strcut.store.workers import process_name
+from strcut_worker import probe
 from strcut_worker.executor import Executor
 from strcut_worker.sweeper import Sweeper
+
+# Celery lets these outrank an application's own settings, and here they can only be meant for another one.
+_FOREIGN = ("CELERY_", "DJANGO_SETTINGS_MODULE", "FORKED_BY_MULTIPROCESSING", "REMAP_SIGTERM")
+for _name in [name for name in os.environ if name.startswith(_FOREIGN)]:
+    del os.environ[_name]
 
 _settings = Settings.load()
 _broker_url = _settings.broker_url or Stack(_settings).broker_url()
@@ -33,28 +44,44 @@ app.conf.update(
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
     broker_channel_error_retry=True,
-    broker_transport_options={"socket_timeout": 10, "socket_connect_timeout": 4, "socket_keepalive": True},
 )
 
 
 @app.task(name=broker.TASK)
 def work() -> None:
-    _executor(os.getpid()).take_turn()
+    _executor(os.getpid(), threading.get_ident()).take_turn()
+
+
+@app.task(name=broker.PROBE)
+def answer_probe(worker: str) -> None:
+    probe.answer(_executor(os.getpid(), threading.get_ident()).database, worker)
 
 
 @cache
-def _executor(pid: int) -> Executor:
-    """One for each process, since connections do not survive a fork."""
+def _executor(pid: int, thread: int) -> Executor:
+    """One for each thread of each process, since connections do not survive a fork."""
     return Executor(_settings)
 
 
 @signals.worker_init.connect
-def _prepare(**_: Any) -> None:
+def _prepare(sender: Any, **_: Any) -> None:
+    import_module("strcut.solver.sequence.problem")
     gc.freeze()  # keeps the imports shared with forked processes, and out of their collections
     if _settings.broker_url is None:
         stack = Stack(_settings)
         stack.start()
         processes.wait_until(stack.socket.exists, 10)  # or Celery would open with a connection error
+    app.amqp.queues.select_add(broker.own_queue(process_name()))
+    if not _has_channels():
+        app.conf.worker_enable_remote_control = sender.task_events = False
+        sender.options.update(without_gossip=True, without_mingle=True, without_heartbeat=True)
+
+
+def _has_channels() -> bool:
+    """They serve monitors such as Flower, which the embedded stack has none of. In doubt, jobs come first."""
+    with suppress(ServiceError):
+        return SUPERVISOR_VARIABLE not in os.environ and broker.Broker(_broker_url).allows_channels()
+    return False
 
 
 @signals.worker_ready.connect

@@ -3,24 +3,24 @@
 from __future__ import annotations
 
 import logging
-import os
-import socket
+import threading
 import time
 from collections.abc import Callable
-from dataclasses import replace
+from functools import partial
 
 from strcut.errors import InfeasibleError, InputError, ServiceError
-from strcut.exact.numbers import Numbers
 from strcut.jobs import running
 from strcut.services.settings import Settings
 from strcut.solver.goals import Goal
-from strcut.solver.kernels.prefix import Checkpoint, solving_clock
-from strcut.solver.sequence.problem import Problem
-from strcut.solver.sequence.rotations import Opening
-from strcut.store import blobs, leases, work
+from strcut.solver.inputs import Input
+from strcut.solver.kernels.running import solving_clock
+from strcut.solver.shapes import Best, Checkpoint, Problem
+from strcut.store import blobs, encoding, leases, recording
+from strcut.store.blobs import Stored
 from strcut.store.database import Database
 from strcut.store.leases import Claim
-from strcut.store.work import ClaimedJob
+from strcut.store.recording import ClaimedJob
+from strcut.store.workers import process_name
 from strcut_worker.heartbeat import ClaimGone, Heartbeat
 
 log = logging.getLogger("strcut.worker")
@@ -29,91 +29,112 @@ log = logging.getLogger("strcut.worker")
 _TURN_SECONDS = 1.0
 _RECORD_TRIES = 6
 
-
-def process_name() -> str:
-    return f"{socket.gethostname()}:{os.getpid()}"
+# A task that was lost may be deadly. In a pool of threads, no two such run together, or one would fail the other.
+_suspect = threading.Lock()
 
 
 class Executor:
+    """For one thread."""
+
     def __init__(self, settings: Settings) -> None:
-        self._database = Database(settings, for_worker=True)
+        self.database = Database(settings, for_worker=True)
         self._lease_seconds = settings.lease_seconds
         self._name = process_name()
         # Shards of one job come one after another, and share the work of loading it.
-        self._ring: tuple[tuple[str, Goal], Problem] | None = None
-        self._ring_checkpoint: Checkpoint = lambda: None
+        self._shared: tuple[tuple[Stored, Goal], Problem] | None = None
+        self._shard_checkpoint: Checkpoint = lambda: None
 
     def take_turn(self) -> None:
         until = time.monotonic() + _TURN_SECONDS
         try:
-            while time.monotonic() < until:
-                claim = self._database.write(leases.claim_most_urgent, self._name, self._lease_seconds)
-                if claim is None or claim.kind != "shard":
-                    self._ring = None
-                if claim is None:
-                    return
-                self._attempt(claim)
+            while time.monotonic() < until and self._take_task():
+                pass
         except ServiceError as error:
             log.warning("%s", error)
 
+    def _take_task(self) -> bool:
+        """Returns whether there may be more to do."""
+        alone = _suspect.acquire(timeout=0.05)
+        try:
+            claim = self.database.write(leases.claim_most_urgent, self._name, self._lease_seconds, alone)
+            if alone and not (claim and claim.losses):
+                _suspect.release()
+                alone = False
+            if claim is None:
+                self._shared = None
+                return False
+            self._attempt(claim)
+        except leases.BatchesBusy:
+            time.sleep(0.02)
+        finally:
+            if alone:
+                _suspect.release()
+        return True
+
     def _attempt(self, claim: Claim) -> None:
         try:
-            with Heartbeat(self._database, claim, self._lease_seconds) as heartbeat:
+            with Heartbeat(self.database, claim, self._lease_seconds) as heartbeat:
                 (self._run_shard if claim.kind == "shard" else self._run_pack)(claim, heartbeat.check)
         except ClaimGone:
             log.info("Dropped attempt %s of batch %s: it was cancelled or taken over.", claim.attempt, claim.batch)
         except MemoryError:
-            self._database.write(leases.give_up_if_held, claim, running.OUT_OF_MEMORY)
+            self.database.write(leases.give_up_if_held, claim, running.OUT_OF_MEMORY)
         except ServiceError as error:
-            self._database.write(leases.give_up_if_held, claim, f"it could not be loaded or stored ({error})")
+            self.database.write(leases.give_up_if_held, claim, f"it could not be loaded or stored ({error})")
         except InputError as error:
-            self._database.write(leases.give_up_if_held, claim, str(error))
+            self.database.write(leases.give_up_if_held, claim, str(error))
         except Exception as error:
             log.exception("Attempt %s of batch %s met a fault in strcut.", claim.attempt, claim.batch)
-            self._database.write(leases.give_up_if_held, claim, f"it met a fault in strcut ({type(error).__name__})")
+            self.database.write(leases.give_up_if_held, claim, f"it met a fault in strcut ({type(error).__name__})")
 
     def _run_pack(self, claim: Claim, checkpoint: Checkpoint) -> None:
         began = time.perf_counter()
-        jobs = self._database.read(work.claimed_jobs, claim)
-        values = self._load({job.values_digest for job in jobs})
+        jobs = self.database.read(recording.claimed_jobs, claim)
+        inputs = self._load([job.input.to_solve() for job in jobs])
         load_s = (time.perf_counter() - began) / max(1, len(jobs))
         ended = []
-        for job in jobs:
+        for job, given in zip(jobs, inputs, strict=True):
             limited = running.with_time_limit(checkpoint, job.time_limit)
-            outcome = running.run(values[job.values_digest], job.goal, limited, job.opening)
-            ended.append((job, replace(outcome, load_s=outcome.load_s + load_s)))
-        self._record(lambda: self._database.write(work.record_if_held, claim, self._name, ended))
+            outcome = running.run(given, job.goal, limited, job.best, partial(self._load_whole, job))
+            outcome.load_s += load_s
+            ended.append((job, outcome))
+        self._record(lambda: self.database.write(recording.record_if_held, claim, self._name, ended))
 
     def _run_shard(self, claim: Claim, checkpoint: Checkpoint) -> None:
-        jobs = self._database.read(work.claimed_jobs, claim)
+        jobs = self.database.read(recording.claimed_jobs, claim)
         if not jobs:
             raise ClaimGone
-        assert claim.span.first_rotation is not None and claim.span.stop_rotation is not None
-        among = range(claim.span.first_rotation, claim.span.stop_rotation)
-        problem = self._ring_of(jobs[0])
-        self._ring_checkpoint = running.with_time_limit(checkpoint, jobs[0].time_limit, jobs[0].spent_s or 0)
+        assert claim.span.first_trial is not None and claim.span.stop_trial is not None
+        trials = range(claim.span.first_trial, claim.span.stop_trial)
+        problem = self._problem_of(jobs[0])
+        self._shard_checkpoint = running.with_time_limit(checkpoint, jobs[0].time_limit, jobs[0].spent_s)
         began = solving_clock()
         try:
-            found = problem.search(among)
+            found = problem.search(trials)
         except InfeasibleError:
-            found = Opening(0, among.start)  # the reduce will give the reason
+            found = Best(0, trials.start, final=True)  # the reduce will give the reason
         except running.OutOfTime as error:
             reason = str(error)
-            self._record(lambda: self._database.write(work.fail_shard_if_held, claim, reason))
+            self._record(lambda: self.database.write(recording.fail_shard_if_held, claim, reason))
             return
         seconds = solving_clock() - began
-        self._record(lambda: self._database.write(work.record_shard_if_held, claim, found, seconds))
+        self._record(lambda: self.database.write(recording.record_shard_if_held, claim, found, seconds))
 
-    def _ring_of(self, job: ClaimedJob) -> Problem:
-        key = job.values_digest, job.goal
-        if self._ring is None or self._ring[0] != key:
-            values = self._load({job.values_digest})[job.values_digest]
-            self._ring = key, Problem(values, job.goal, lambda: self._ring_checkpoint())
-        return self._ring[1]
+    def _problem_of(self, job: ClaimedJob) -> Problem:
+        key = job.input.to_solve(), job.goal
+        if self._shared is None or self._shared[0] != key:
+            (given,) = self._load([key[0]])
+            self._shared = key, job.goal.shape.problem(given, job.goal, lambda: self._shard_checkpoint())
+        return self._shared[1]
 
-    def _load(self, digests: set[str]) -> dict[str, Numbers]:
-        found = self._database.read(blobs.fetch, digests)
-        return {digest: blobs.unpack_numbers(blobs.intact(found, digest)) for digest in digests}
+    def _load(self, wanted: list[Stored]) -> list[Input]:
+        distinct = dict.fromkeys(wanted)
+        found = self.database.read(blobs.fetch, set().union(*(stored.digests for stored in distinct)))
+        inputs = {stored: encoding.decode(stored, partial(blobs.intact, found)) for stored in distinct}
+        return [inputs[stored] for stored in wanted]
+
+    def _load_whole(self, job: ClaimedJob) -> Input:
+        return self._load([job.input._replace(original_digest=None)])[0]
 
     def _record(self, write: Callable[[], bool]) -> None:
         """An answer is worth keeping through a short restart of the database."""

@@ -4,9 +4,13 @@ from __future__ import annotations
 
 import logging
 import os
+import subprocess
+import sys
 import threading
 import time
 from contextlib import suppress
+
+import psutil
 
 from strcut.errors import ServiceError
 from strcut.services.broker import MOST_WAITING, Broker
@@ -14,7 +18,8 @@ from strcut.services.embedded import SUPERVISOR_VARIABLE, Stack
 from strcut.services.settings import Settings
 from strcut.store import leases, workers
 from strcut.store.database import Database
-from strcut_worker.executor import process_name
+from strcut.store.postgresql import end_stalled_writes
+from strcut.store.workers import process_name
 
 log = logging.getLogger("strcut.worker")
 
@@ -41,6 +46,7 @@ class Sweeper:
         self._stopped.set()
         with self._busy, suppress(ServiceError):
             self._database.write(workers.leave, process_name())
+            self._broker.forget(process_name())
 
     def _disconnect(self) -> None:
         self._busy.acquire()
@@ -64,20 +70,37 @@ class Sweeper:
     def _sweep(self, concurrency: int) -> None:
         began = time.monotonic()
         try:
-            expired = self._database.read(leases.any_expired)
+            # First, since all that follows may wait for the locks of such a transaction.
+            if ended := self._database.read(end_stalled_writes, self._settings.lease_seconds):
+                log.warning("Ended %d transactions of workers that went silent.", ended)
+            expired = self._database.read(leases.batches_with_expired)
             if expired or began - self._reported >= workers.REPORT_SECONDS:
                 self._database.write(workers.report, process_name(), concurrency)
                 self._reported = began
+                self._answer_if_busy(concurrency)
         except ServiceError:
             self._stalled = time.monotonic()
             raise
         if time.monotonic() - began > _SWEEP_SECONDS:
             self._stalled = time.monotonic()
         # If this thread could not write just now, nor could the heartbeats. Let them catch up.
-        if expired and time.monotonic() - self._stalled > _GRACE_SECONDS:
-            log.warning("Requeued %d tasks whose leases ran out.", self._database.write(leases.requeue_expired))
+        for batch in expired if time.monotonic() - self._stalled > _GRACE_SECONDS else ():
+            with suppress(ServiceError):  # its lock was not to be had; the next sweep tries again
+                log.warning(
+                    "Requeued %d tasks whose leases ran out.", self._database.write(leases.requeue_expired, batch)
+                )
         if queued := self._database.read(leases.count_queued, MOST_WAITING):
             self._broker.wake(queued)
+
+    def _answer_if_busy(self, concurrency: int) -> None:
+        """A worker whose processes all have long tasks in hand is well, and a process of its own says so."""
+        name = process_name()
+        if not self._database.read(workers.is_probed, name):
+            return
+        family = [name, *(f"{name.rpartition(':')[0]}:{child.pid}" for child in psutil.Process().children())]
+        if self._database.read(workers.tasks_in_hand, family) >= concurrency and self._broker.take_probes(name):
+            answering = subprocess.Popen([sys.executable, "-P", "-m", "strcut_worker.probe", name])
+            threading.Thread(target=answering.wait, daemon=True).start()
 
     def _replace_dead_supervisor(self) -> None:
         """The new supervisor retires this worker and its broker, so nothing is left behind unwatched."""

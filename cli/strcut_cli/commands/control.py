@@ -1,15 +1,14 @@
 import json
 import sys
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from strcut.errors import InputError
-from strcut.words import counted
-from strcut_cli.options import Id, Json, TimeLimit, option
-
-if TYPE_CHECKING:
-    from strcut.client import Batch
+import strcut
+from strcut.options.amounts import moment
+from strcut.terminal import local_time
+from strcut.words import counted, titled
+from strcut_cli.options import AnyId, Id, Json, TimeLimit, option
 
 
 def cancel(id: Id, as_json: Json = False) -> None:
@@ -18,49 +17,57 @@ def cancel(id: Id, as_json: Json = False) -> None:
     Examples:
       strcut cancel 7
     """
-    batch = _batch(id)
-    _report(batch, "cancelled", batch.cancel(), as_json)
+    batch = strcut.Client().batch(id)
+    _report(batch.id, "cancelled", batch.cancel(), as_json)
 
 
 def retry(id: Id, time_limit: TimeLimit = None, as_json: Json = False) -> None:
-    """Queue the failed and cancelled jobs again. Rotations go on from their finished shards.
+    """Queue the failed and cancelled jobs again. Shared jobs go on from their finished shards.
 
     Examples:
       strcut retry 7
       strcut retry 7.3 --time-limit 600
     """
-    batch = _batch(id)
-    _report(batch, "retried", batch.retry(time_limit=time_limit), as_json)
+    batch = strcut.Client().batch(id)
+    _report(batch.id, "retried", batch.retry(time_limit=time_limit), as_json)
 
 
 def delete(
-    id: Id, yes: Annotated[bool, option("Do not ask first.", None, "--yes", "-y")] = False, as_json: Json = False
+    id: AnyId = None,
+    before: Annotated[str | None, option("Every finished batch older than this, such as 30d or a date.", "AGE")] = None,
+    yes: Annotated[bool, option("Do not ask first.", None, "--yes", "-y")] = False,
+    as_json: Json = False,
 ) -> None:
     """Remove jobs and their results for good, with any input that no other job uses.
 
     Examples:
       strcut delete 7
-      strcut delete 7.3 --yes
+      strcut delete --before 30d --yes
     """
-    batch = _batch(id)
-    if not yes:
-        question = f"Delete {batch._ref.title.lower()} ({counted(batch._status().jobs, 'job')}) for good?"
-        try:
-            agreed = typer.confirm(question, err=True)
-        except typer.Abort:
-            agreed = False
-        if not agreed:
-            print(file=sys.stderr)
-            raise InputError("Nothing was deleted. Answer y, or use --yes.")
-    _report(batch, "deleted", batch.delete(), as_json)
+    if id is not None and before is None:
+        batch = strcut.Client().batch(id)
+        if not yes:
+            _confirm(f"{titled(batch.id).lower()} ({counted(batch.size, 'job')})")
+        _report(batch.id, "deleted", batch.delete(), as_json)
+    elif before is not None and id is None:
+        then = moment(before, "--before")
+        if not yes:
+            _confirm(f"every finished batch from before {local_time(then)}")
+        count = strcut.Client().delete(before=then)
+        print(json.dumps({"deleted": count}) if as_json else f"Deleted {counted(count, 'job')}.")
+    else:
+        raise strcut.InputError("Say what to delete: either an ID, or --before AGE.")
 
 
-def _batch(id: str) -> "Batch":
-    from strcut.client import Client
+def _confirm(what: str) -> None:
+    try:
+        agreed = typer.confirm(f"Delete {what} for good?", err=True)
+    except typer.Abort:
+        agreed = False
+    if not agreed:
+        print(file=sys.stderr)
+        raise strcut.InputError("Nothing was deleted. Answer y, or use --yes.")
 
-    return Client().batch(id)
 
-
-def _report(batch: "Batch", verb: str, count: int, as_json: bool) -> None:
-    sentence = f"{batch._ref.title}: {verb} {counted(count, 'job')}."
-    print(json.dumps({"id": batch.id, verb: count}) if as_json else sentence)
+def _report(id: str, verb: str, count: int, as_json: bool) -> None:
+    print(json.dumps({"id": id, verb: count}) if as_json else f"{titled(id)}: {verb} {counted(count, 'job')}.")

@@ -1,16 +1,13 @@
 import json
-import re
-from contextlib import suppress
-from datetime import UTC, datetime, timedelta
 from typing import Annotated
 
-from strcut.errors import InputError
-from strcut.jobs.records import STATES
-from strcut.solver.goals import ALGORITHMS
+import strcut
+from strcut import terminal
+from strcut.options.goal import ALGORITHMS
+from strcut.words import STATES
 from strcut_cli import console
 from strcut_cli.options import AnyId, Json, choice, option
 
-_UNITS = {"s": "seconds", "m": "minutes", "h": "hours", "d": "days", "w": "weeks"}
 _USUAL_LIMIT = 50
 
 
@@ -33,13 +30,14 @@ def jobs(
       strcut jobs --state failed --since 7d
       strcut jobs --name "route*" --sort slowest --limit 5
     """
-    from strcut.client import Client
-    from strcut_cli.output import json_lines, tables
+    from strcut.writing import json_lines, tables
 
     filtered = any((batch, state, name, tag, since, algorithm))
     most = (None if as_json and filtered else _USUAL_LIMIT) if limit is None else limit or None
     order = sort or ("oldest" if batch else "newest")
-    found = Client()._search(batch, state, name, tag, _moment(since) if since else None, algorithm, order, most)
+    found = strcut.Client().iter_jobs(
+        batch=batch, state=state, name=name, tag=tag, since=since, algorithm=algorithm, sort=order, limit=most
+    )
     count = 0
     if as_json:
         for result in found:
@@ -61,28 +59,15 @@ def stats(id: AnyId = None, as_json: Json = False) -> None:
       strcut stats
       strcut stats 7 --json
     """
-    from strcut.client import Client
-    from strcut.store.stats import timings
-
-    client = Client()
-    rows = client._database.read(timings, None if id is None else client.batch(id)._ref)
+    rows = strcut.Client().stats(id)
     if as_json:
         for row in rows:
-            print(json.dumps({"count" if key == "jobs" else key: value for key, value in row._asdict().items()}))
+            print(json.dumps(row._asdict()))
     elif rows:
         cells = [
-            (row.algorithm, f"{row.n_from:,}..{row.n_to:,}", f"{row.jobs:,}", *map(console.seconds, row[-2:]))
+            (row.algorithm, f"{row.n_from:,}..{row.n_to:,}", f"{row.count:,}", *map(terminal.seconds, row[-2:]))
             for row in rows
         ]
-        console.table(("algorithm", ">values", ">count", ">median", ">95th percentile"), cells)
+        terminal.table(("algorithm", ">values", ">count", ">median", ">95th percentile"), cells)
     else:
         console.note("No job has been solved yet.")
-
-
-def _moment(text: str) -> datetime:
-    """A date or time with no zone is local."""
-    with suppress(ValueError, OverflowError):
-        if match := re.fullmatch(r"([0-9.]+) ?([smhdw])", text):
-            return datetime.now(UTC) - timedelta(**{_UNITS[match[2]]: float(match[1])})
-        return datetime.fromisoformat(text).astimezone()
-    raise InputError(f'--since: "{text}" is not a time. Write it like 2026-03-31, "2026-03-31 14:00", 12h or 7d.')

@@ -1,34 +1,32 @@
 from pathlib import Path
 from typing import Annotated
 
-from strcut import extras
-from strcut.errors import InputError
+import strcut
+from strcut import extras, progress
 from strcut_cli import console, exits
 from strcut_cli.options import Id, option
 
 
 def plot(id: Id, output: Annotated[Path, option("A .png or .svg file.", "FILE", "--output", "-o")]) -> int:
-    """Draw a job's cut, or a sweep's optimum against its target.
+    """Draw a job's cut or map, a sweep's optimum against its target, or a summary of a batch.
 
     Examples:
       strcut plot 7.0 -o cut.png
       strcut plot 7 -o sweep.svg
     """
-    from strcut.client import Client
-    from strcut_cli.output.writing import replacing, require_writable, why_unanswered
+    from strcut.writing.files import replacing, require_writable
 
     kind = output.suffix.lower().removeprefix(".")
     if kind not in ("png", "svg"):
-        raise InputError(f"{output} is not a picture's name. End it in .png or .svg.")
+        raise strcut.InputError(f"{output} is not a picture's name. End it in .png or .svg.")
     require_writable(output)
     extras.require("plot")
-    results = Client().batch(id).results()
-    if not any(result.state == "done" for result in results):
-        console.error(f"There is nothing to draw. {why_unanswered(results[0])}")
+    results = strcut.Client().batch(id).results()
+    try:
+        with progress.shown("Drawing"), replacing(output) as file:
+            results.plot().savefig(file, format=kind)
+    except strcut.InfeasibleError as nothing:
+        console.error(str(nothing))
         return exits.for_states({result.state for result in results})
-    from strcut_cli.plots.figure import save
-
-    with replacing(output) as file:
-        save(results, file, kind)
     console.note(f"Wrote {output}.")
     return exits.OK

@@ -1,3 +1,5 @@
+import strcut
+from strcut_cli import exits
 from strcut_cli.options import Id, OutputOptions
 
 
@@ -9,8 +11,6 @@ def result(id: Id, out: OutputOptions) -> int:
       strcut result 7.0 --json
       strcut result 7 --per-row -o rows.parquet
     """
-    from strcut.client import Client
-    from strcut_cli.output.writing import Writer
-
-    writer, batch = Writer(out), Client().batch(id)
-    return writer.write_stored(batch, batch._final_status())
+    destination, batch = out.checked(), strcut.Client().batch(id)
+    batch.save(**destination)
+    return exits.for_states(batch.status().counts)

@@ -3,6 +3,8 @@ import os
 import sys
 from typing import Annotated
 
+import strcut
+from strcut import terminal
 from strcut_cli import console
 from strcut_cli.options import Json, option
 
@@ -15,15 +17,15 @@ def worker(
     Examples:
       strcut worker --concurrency 4
     """
-    from strcut.services.settings import Settings, describe
-    from strcut.store.database import Database
+    from strcut.services.settings import Settings
+    from strcut.services.urls import describe
 
     settings = Settings.load()
-    database = Database(settings)
-    database.check()
-    database.close()
+    settings.warn_if_unchecked()
+    with strcut.Client() as client:
+        client.workers()  # refuses a database that cannot be used
     broker = describe(settings.broker_url) if settings.broker_url else "the embedded broker"
-    console.note(f"Working for {database.place} through {broker}, concurrency {concurrency or settings.concurrency}.")
+    console.note(f"Working for {client.database} through {broker}, concurrency {concurrency or settings.concurrency}.")
     # The same process, so that signals reach Celery, but without this command's imports.
     options = ["--concurrency", str(concurrency)] if concurrency else []
     os.execv(sys.executable, [sys.executable, "-P", "-m", "strcut_worker", *options])
@@ -48,7 +50,7 @@ def local_status(as_json: Json = False) -> None:
     running = ", ".join(f"{role} {pid}" for role, pid in pids.items())
     print(f"Running: {running}." if pids else "Not running. It starts when it is needed.")
     for name, place in places.items():
-        print(console.safe(f"{name:7}{place}"))
+        print(terminal.safe(f"{name:7}{place}"))
 
 
 def local_stop(as_json: Json = False) -> None:
@@ -70,10 +72,7 @@ def db_upgrade(as_json: Json = False) -> None:
     Examples:
       STRCUT_DATABASE_URL=postgresql://strcut@db/strcut strcut db upgrade
     """
-    from strcut.services.settings import Settings
-    from strcut.store.database import Database
-
-    database = Database(Settings.load())
-    upgraded = database.upgrade()
-    sentence = f"The database {database.place} is {'now' if upgraded else 'already'} up to date."
-    print(json.dumps({"upgraded": upgraded}) if as_json else console.safe(sentence))
+    client = strcut.Client()
+    upgraded = client.upgrade()
+    sentence = f"The database {client.database} is {'now' if upgraded else 'already'} up to date."
+    print(json.dumps({"upgraded": upgraded}) if as_json else terminal.safe(sentence))

@@ -1,19 +1,15 @@
 import json
+import os
 import sys
 import time
 from contextlib import suppress
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
-from strcut.jobs.records import Status
-from strcut.words import counted
-from strcut_cli import console
-from strcut_cli.following import describe_counts, follow
+import strcut
+from strcut import terminal
+from strcut.words import counted, tallied, titled
+from strcut_cli.following import follow
 from strcut_cli.options import AnyId, Json, option
-
-if TYPE_CHECKING:
-    from strcut.client import Batch, Client
-
-_RECENT = 10
 
 
 def status(
@@ -27,9 +23,7 @@ def status(
       strcut status
       strcut status 7 --watch
     """
-    from strcut.client import Client
-
-    client = Client()
+    client = strcut.Client()
     if id is None:
         unfinished = _overview(client, as_json)
         batches = [client.batch(id) for id in unfinished] if watch else []
@@ -39,53 +33,58 @@ def status(
         print_status(_watch(batch, as_json) if watch else batch.status(), as_json)
 
 
-def print_status(status: Status, as_json: bool, remark: str = "") -> None:
+def print_status(status: "strcut.Status", as_json: bool, remark: str = "") -> None:
     if as_json:
-        line = json.dumps(vars(status))
+        line = json.dumps(_fields(status))
     else:
         progress = "" if status.finished else f", {status.progress:.0%}{remark}"
-        counts = f". {counted(status.jobs, 'job')}: {describe_counts(status)}"
-        kind, counts = ("Job", "") if "." in status.id else ("Batch", counts)
-        line = f"{kind} {status.id}: {status.state}{progress}{counts}."
-    print(line, flush=True)
+        counts = f". {counted(status.jobs, 'job')}: {tallied(status.counts)}"
+        line = f"{titled(status.id)}: {status.state}{progress}{counts * ('.' not in status.id)}. {status.waiting or ''}"
+    print(line.rstrip(), flush=True)
 
 
-def _watch(batch: "Batch", as_json: bool) -> Status:
-    began, start = time.monotonic(), batch._status().progress
+def _fields(status: "strcut.Status") -> dict[str, Any]:
+    return {name: value for name, value in vars(status).items() if value is not None}
 
-    def print_line(status: Status) -> None:
+
+def _watch(batch: "strcut.Batch", as_json: bool) -> "strcut.Status":
+    began, start = time.monotonic(), batch.status().progress
+
+    def print_line(status: "strcut.Status") -> None:
         left = ""
         with suppress(ZeroDivisionError):
             seconds = (time.monotonic() - began) * (1 - status.progress) / (status.progress - start)
-            left = f", about {console.seconds(max(1, round(seconds)))} left"
+            left = f", about {terminal.seconds(max(1, round(seconds)))} left"
         print_status(status, as_json, left)
 
-    drawn = console.at_terminal() and sys.stdout.isatty() and not as_json
+    drawn = sys.stderr.isatty() and sys.stdout.isatty() and not as_json
     return follow(batch, None, None if drawn else print_line)
 
 
-def _overview(client: "Client", as_json: bool) -> list[str]:
+def _overview(client: "strcut.Client", as_json: bool) -> list[str]:
     """Returns the ids of the unfinished batches, oldest first."""
-    from strcut.store import progress, workers
-
-    recent = client._database.read(progress.recent, _RECENT)
-    if client._database.read(progress.any_unfinished) and (warning := client._tend(0)):
-        console.warn(warning)
-    alive = client._database.read(workers.live)
+    recent, alive = client.batches(), client.workers()
     if as_json:
         for batch in recent:
-            print(json.dumps(vars(batch.status) | {"name": batch.name, "submitted_at": batch.submitted_at.isoformat()}))
+            print(
+                json.dumps(_fields(batch.status) | {"name": batch.name, "submitted_at": batch.submitted_at.isoformat()})
+            )
         for worker in alive:
             print(json.dumps({"worker": worker.name, "concurrency": worker.concurrency, "version": worker.version}))
     else:
         rows = [
-            (one.id, name or "", one.state, f"{one.progress:.0%}", describe_counts(one), console.local_time(submitted))
+            (one.id, name or "", one.state, f"{one.progress:.0%}", tallied(one.counts), terminal.local_time(submitted))
             for one, name, submitted in recent
         ]
-        console.table((">batch", "name", "state", ">progress", "jobs", "submitted"), rows)
+        terminal.table((">batch", "name", "state", ">progress", "jobs", "submitted"), rows)
         print("" if rows else "There are no batches yet. Start one with `strcut submit`.")
+        for batch in recent:
+            if batch.status.waiting:
+                print(f"Batch {batch.status.id} waits. {batch.status.waiting}")
         for worker in alive:
-            print(console.safe(f"Worker {worker.name}: concurrency {worker.concurrency}, strcut {worker.version}."))
+            print(terminal.safe(f"Worker {worker.name}: concurrency {worker.concurrency}, strcut {worker.version}."))
         if not alive:
-            print("No worker is running." + " One starts when it is needed." * (client._settings.broker_url is None))
+            print(
+                "No worker is running." + " One starts when it is needed." * (not os.environ.get("STRCUT_BROKER_URL"))
+            )
     return [batch.status.id for batch in reversed(recent) if not batch.status.finished]

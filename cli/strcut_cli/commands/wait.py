@@ -1,17 +1,15 @@
 import time
 from typing import Annotated
 
-import typer
-
-from strcut.errors import InputError
+import strcut
 from strcut_cli import exits
 from strcut_cli.commands.status import print_status
 from strcut_cli.following import follow
-from strcut_cli.options import Json, option
+from strcut_cli.options import Json, argument, option
 
 
 def wait(
-    ids: Annotated[list[str], typer.Argument(metavar="ID", help="Batches or jobs.", show_default=False)],
+    ids: Annotated[list[str], argument("Batches or jobs.", "ID")],
     timeout: Annotated[float | None, option("Give up after this long, with exit code 4.", "SECONDS")] = None,
     as_json: Json = False,
 ) -> int:
@@ -21,11 +19,9 @@ def wait(
       strcut wait 7
       strcut wait 7 8.2 --timeout 60
     """
-    from strcut.client import Client
-
     if timeout is not None and not timeout >= 0:
-        raise InputError(f"--timeout must be 0 or more seconds, not {timeout}.")
-    client, began = Client(), time.monotonic()
+        raise strcut.InputError(f"--timeout must be 0 or more seconds, not {timeout}.")
+    client, began = strcut.Client(), time.monotonic()
     states: set[str] = set()
     for batch in [client.batch(id) for id in ids]:
         status = follow(batch, None if timeout is None else began + timeout - time.monotonic())

@@ -6,7 +6,6 @@ import polars as pl
 
 from strcut.exact.decimals import quote
 from strcut.exact.numbers import Numbers
-from strcut.reading.arrays import require_non_negative
 from strcut.reading.cells import kinds, scaling, separators
 from strcut.reading.options import ReadOptions, Unreadable
 from strcut.reading.table import LINE, Table
@@ -51,8 +50,8 @@ def _convert(rows: pl.DataFrame, at: int, table: Table, options: ReadOptions) ->
         else:
             kept, column = _settle_missing(column, table, options)
             values = _to_numbers(column, table, options)
-        if not options.signed:
-            require_non_negative(values)
+        values, remark = options.signs.settle(values)
+        table.remarks += filter(None, [remark])
     except scaling.BadValue as bad:
         raise _BadCell(bad.index if kept is None else kept.arg_true()[bad.index], bad) from None
     return rows if kept is None else rows.filter(kept), values

@@ -5,15 +5,19 @@ from __future__ import annotations
 import functools
 import hashlib
 import inspect
-from collections.abc import Callable
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from types import FunctionType
 from typing import Any
 
 import numba
 from numba import types
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import overload
 
+from strcut.solver.kernels import cache
 from strcut.solver.kernels.int128 import int128
 from strcut.solver.kernels.seeking import seek, seek_near
 
@@ -36,11 +40,36 @@ def compiled(kernel: Callable[..., Any], wide: bool) -> Any:
     # Numba's cache notices a change to the kernel's own file only, not to the helpers that it inlines.
     stamped = FunctionType(kernel.__code__, kernel.__globals__)
     stamped.__qualname__ = f"{kernel.__name__}_{_source_stamp()}_{128 if wide else 64}"
-    try:
-        dispatcher = numba.njit(arguments, cache=True, **_OPTIONS)(stamped)
-    except (RuntimeError, OSError):  # nowhere to write a cache
-        dispatcher = numba.njit(arguments, **_OPTIONS)(stamped)
+    with global_compiler_lock, _jit_enabled():
+        try:
+            dispatcher = numba.njit(cache=True, **_OPTIONS)(stamped)
+            with cache.guarded(Path(dispatcher.stats.cache_path), stamped.__qualname__) as cached:
+                _compile(dispatcher, arguments, cached)
+        except (RuntimeError, OSError):  # nowhere to keep a cache
+            dispatcher = numba.njit(**_OPTIONS)(stamped)
+            _compile(dispatcher, arguments, cached=False)
     return dispatcher.get_overload(arguments)
+
+
+@contextmanager
+def _jit_enabled() -> Iterator[None]:
+    """NUMBA_DISABLE_JIT is meant for other code. As plain Python, kernels on arrays would overflow."""
+    before, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, 0
+    try:
+        yield
+    finally:
+        numba.config.DISABLE_JIT = before
+
+
+def _compile(dispatcher: Any, arguments: tuple[Any, ...], cached: bool) -> None:
+    if not cached:
+        _announce()
+    dispatcher.compile(arguments)
+
+
+@functools.cache
+def _announce() -> None:
+    logging.getLogger("strcut").info("Compiling the solver, which takes some seconds. Later runs load it from a cache.")
 
 
 def _register_callees(function: Callable[..., Any]) -> None:

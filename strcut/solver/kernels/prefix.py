@@ -1,29 +1,24 @@
-"""Prefix sums at the narrowest width that holds them, and the choice between compiled and plain kernels."""
+"""Prefix sums at the narrowest width that holds them."""
 
 from __future__ import annotations
 
-import functools
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import accumulate
+from math import inf
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from strcut.exact.numbers import WIDE, Numbers
+from strcut.exact.numbers import WIDE, Array, Numbers
+from strcut.solver.kernels.running import run_kernel
 from strcut.solver.kernels.seeking import Indices, Sum, Sums
+from strcut.solver.shapes import Checkpoint
 
 T = TypeVar("T")
-Checkpoint = Callable[[], None]
 
 # A kernel adds a bound, at most the total, to sums that reach twice the total on a ring.
 _TOTAL_64, _TOTAL_128 = 2**61, 2**125
-
-_NEVER_COMPILED_WORK = 1_000
-_WORK_WORTH_COMPILING = 100_000
-_plain_work_done = 0
-_compiler_seconds = 0.0
 
 
 class PieceSums(NamedTuple):
@@ -32,39 +27,8 @@ class PieceSums(NamedTuple):
     largest: int
 
 
-def worth_compiling(work: float) -> bool:
-    """Small work runs as Python. Middling work does too, until this process has seen enough of it."""
-    global _plain_work_done
-    if work <= _NEVER_COMPILED_WORK:
-        return False
-    _plain_work_done += int(work)
-    return _plain_work_done > _WORK_WORTH_COMPILING
-
-
 def fits_compiled(values: Numbers) -> bool:
     return values.units.dtype == np.int64 or (values.units.dtype == WIDE and abs(values.total()) < _TOTAL_128)
-
-
-def run_kernel(kernel: Callable[..., T], sums: Sums, *arguments: Any) -> T:
-    if isinstance(sums, list):
-        return kernel(sums, *arguments)
-    return _load(kernel, sums.itemsize == WIDE.itemsize)(sums, *arguments)  # type: ignore[no-any-return]
-
-
-def solving_clock() -> float:
-    """Seconds, not counting those spent on the compiler, which are no fault of the job at hand."""
-    return time.perf_counter() - _compiler_seconds
-
-
-@functools.cache
-def _load(kernel: Callable[..., Any], wide: bool) -> Any:
-    global _compiler_seconds
-    start = time.perf_counter()
-    from strcut.solver.kernels.compiler import compiled
-
-    machine_code = compiled(kernel, wide)
-    _compiler_seconds += time.perf_counter() - start
-    return machine_code
 
 
 @dataclass(slots=True)
@@ -92,6 +56,16 @@ class Prefix:
                 return prefix
             del prefix
         return Prefix._filled(np.empty(size, WIDE), values.limbs(), checkpoint)
+
+    @staticmethod
+    def signed(values: Numbers, *, ring: bool, compile: bool, checkpoint: Checkpoint) -> Prefix:
+        """For values that may be negative, whose total says nothing of how large a sum can be."""
+        reach = float(np.abs(Numbers(values.units).floats()).sum()) if compile and values.units.dtype != object else inf
+        if reach >= _TOTAL_128:
+            return Prefix.of(values, ring=ring, compile=False, checkpoint=checkpoint)
+        narrow = values.units.dtype == np.int64 and reach < _TOTAL_64
+        units = np.ascontiguousarray(values.units) if narrow else values.limbs()
+        return Prefix._filled(np.empty((1 + ring) * len(values) + 1, units.dtype), units, checkpoint)
 
     @staticmethod
     def _filled(sums: Sums, units: Sums, checkpoint: Checkpoint) -> Prefix:
@@ -133,6 +107,12 @@ class Prefix:
             return PieceSums(Numbers.from_ints(sums, scale), smallest, largest)
         numbers = Numbers.from_limbs(sums, scale) if sums.dtype == WIDE else Numbers(sums, scale)
         return PieceSums(numbers, smallest, largest)
+
+
+def sums_between(values: Numbers, cuts: Array, compile: bool) -> PieceSums:
+    """The sums of any column between rising cuts, the last of which may have gone round."""
+    prefix = Prefix.signed(values, ring=bool(cuts[-1] > len(values)), compile=compile, checkpoint=lambda: None)
+    return prefix.piece_sums(cuts.astype(np.int32) if prefix.compiled else cuts.tolist(), values.scale)
 
 
 def _accumulate(p: Sums, values: Sums) -> tuple[Sum, Sum]:

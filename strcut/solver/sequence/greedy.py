@@ -10,7 +10,8 @@ from __future__ import annotations
 import numpy as np
 
 from strcut.exact.numbers import Numbers
-from strcut.solver.kernels.prefix import PieceSums, Prefix, run_kernel
+from strcut.solver.kernels.prefix import PieceSums, Prefix
+from strcut.solver.kernels.running import run_kernel
 from strcut.solver.kernels.seeking import Indices, Sum, Sums, seek
 
 _SCAN_ROOM = 2**61

@@ -7,43 +7,32 @@ depend on how the ranges are shared out. Cost: O(n) a rotation and O(n^2) in all
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import NamedTuple
-
 from strcut.solver.kernels.prefix import Prefix
 from strcut.solver.kernels.seeking import Sum, Sums
 from strcut.solver.sequence import bisect, greedy
 from strcut.solver.sequence.bisect import walk
+from strcut.solver.shapes import Best
 
 _JUMPS_PER_SLICE = 1_000_000
 
 
-class Opening(NamedTuple):
-    score: int  # higher is better
-    rotation: int
-
-
-def best_of(openings: Iterable[Opening]) -> Opening:
-    return max(openings, key=lambda opening: (opening.score, -opening.rotation))
-
-
-def best_for_bound(prefix: Prefix, bound: int, at_least: bool, rotations: range) -> Opening:
+def best_for_bound(prefix: Prefix, bound: int, at_least: bool, rotations: range) -> Best:
     sign = 1 if at_least else -1
     rotation = rotations.start
     while rotation < rotations.stop:
         count = len(greedy.cut(prefix, bound, at_least, rotation)) - 1
-        best = Opening(sign * count, rotation)
+        best = Best(sign * count, rotation)
         if count + sign == 0:
             break
         rotation = _next_better(prefix, count + sign, sign * bound, rotation + 1, rotations.stop)
     return best
 
 
-def best_for_pieces(prefix: Prefix, pieces: int, max_min: bool, rotations: range) -> Opening:
+def best_for_pieces(prefix: Prefix, pieces: int, max_min: bool, rotations: range) -> Best:
     _, might = bisect.step_range(prefix, pieces, max_min)
     rotation = rotations.start
     while rotation < rotations.stop:
-        best = Opening(bisect.best_step(prefix, pieces, max_min, rotation), rotation)
+        best = Best(bisect.best_step(prefix, pieces, max_min, rotation), rotation)
         if best.score == might:
             break
         rotation = _next_better(prefix, pieces, best.score + 1, rotation + 1, rotations.stop)

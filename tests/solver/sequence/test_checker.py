@@ -4,16 +4,11 @@ from itertools import accumulate
 import pytest
 
 from strcut.solver.goals import make_goal
-from strcut.solver.sequence.checker import Claim, find_fault
 from tests.solver import reference
+from tests.solver.claims import claim, find_fault
 
 ROPE = [3, 1, 4, 1, 5, 9, 2, 6, 5]
 BEST = [(0, 5, 14), (5, 2, 11), (7, 2, 11)]
-
-
-def claim(pieces):
-    sums = [total for _, _, total in pieces]
-    return Claim(pieces, len(pieces), min(sums), max(sums))
 
 
 @pytest.mark.parametrize(
@@ -25,22 +20,21 @@ def claim(pieces):
         (claim([(0, 4, 9), (4, 3, 16), (7, 2, 11)]), "not optimal"),
         (claim([(0, 5, 14), (5, 4, 22)]), "not what was asked for"),
         (claim([(1, 4, 11), (5, 2, 11), (7, 3, 14)]), "first piece starts at 1"),
-        (Claim(BEST, 3, 12, 14), "the smallest is not 12"),
-        (Claim(BEST, 4, 11, 14), "the count is 4"),
+        (claim(BEST, 12, 14), "the smallest is not 12"),
         (None, "the goal can be met"),
     ],
 )
 def test_it_rejects_each_kind_of_fault(stated, fault):
-    assert find_fault(ROPE, 0, make_goal("pieces", 3), claim(BEST)) is None
-    assert fault in find_fault(ROPE, 0, make_goal("pieces", 3), stated)
+    assert find_fault(ROPE, make_goal("pieces", 3), claim(BEST)) is None
+    assert fault in find_fault(ROPE, make_goal("pieces", 3), stated)
 
 
 def test_it_rejects_bad_positions():
     points, goal = [0, 3, 4, 9], make_goal("select", 3)
-    assert find_fault(points, 0, goal, Claim([(0, 1, 0), (2, 1, 4), (3, 1, 9)], 3, 4, 5)) is None
-    assert "not optimal" in find_fault(points, 0, goal, Claim([(0, 1, 0), (1, 1, 3), (3, 1, 9)], 3, 3, 6))
-    assert "position 2 is not 5" in find_fault(points, 0, goal, Claim([(0, 1, 0), (2, 1, 5), (3, 1, 9)], 3, 4, 5))
-    assert "two points fit" in find_fault(points, 0, make_goal("min-gap", 9), Claim([(0, 1, 0)], 1, None, None))
+    assert find_fault(points, goal, claim([(0, 1, 0), (2, 1, 4), (3, 1, 9)], 4, 5)) is None
+    assert "not optimal" in find_fault(points, goal, claim([(0, 1, 0), (1, 1, 3), (3, 1, 9)], 3, 6))
+    assert "does not sum to 5" in find_fault(points, goal, claim([(0, 1, 0), (2, 1, 5), (3, 1, 9)], 4, 5))
+    assert "two points fit" in find_fault(points, make_goal("min-gap", 9), claim([(0, 1, 0)], None, None))
 
 
 @pytest.mark.parametrize("cyclic", [False, True])
@@ -54,10 +48,12 @@ def test_it_accepts_a_valid_cut_exactly_when_it_is_optimal(cyclic):
             [(a, b - a, prefix[b] - prefix[a]) for a, b in zip(starts, [*starts[1:], len(values)], strict=True)]
         )
         for end, objective in enumerate(("max-min", "min-max")):
-            best = reference.best_pair(values, stated.count, objective, cyclic)[end]
-            fault = find_fault(values, 0, make_goal("pieces", stated.count, objective=objective, cyclic=cyclic), stated)
+            best = reference.best_pair(values, len(starts), objective, cyclic)[end]
+            fault = find_fault(
+                values, make_goal("pieces", len(starts), objective=objective, cyclic=cyclic, even=False), stated
+            )
             assert (fault is None) == ((stated.smallest, stated.largest)[end] == best)
         for kind, bound in (("at_least", stated.smallest), ("at_most", stated.largest)):
             if bound:
-                fault = find_fault(values, 0, make_goal(kind.replace("_", "-"), bound, cyclic=cyclic), stated)
-                assert (fault is None) == (stated.count == reference.best_count(values, kind, bound, cyclic))
+                fault = find_fault(values, make_goal(kind.replace("_", "-"), bound, cyclic=cyclic), stated)
+                assert (fault is None) == (len(starts) == reference.best_count(values, kind, bound, cyclic))

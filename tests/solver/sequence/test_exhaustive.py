@@ -8,8 +8,8 @@ import pytest
 import strcut
 from strcut.solver.goals import make_goal
 from strcut.solver.sequence import even
-from strcut.solver.sequence.checker import Claim, find_fault
 from tests.solver import reference
+from tests.solver.claims import claim, find_fault
 
 WIDTHS = {"64": 1, "past-53": 2**55, "128": 10**30, "python": 10**60}
 pytestmark = [pytest.mark.usefixtures("path"), pytest.mark.parametrize("unit", WIDTHS.values(), ids=WIDTHS)]
@@ -26,7 +26,7 @@ def samples(unit, count=120, longest=8):
 def assert_checks(values, cut, kind, target, **options):
     pieces = list(zip(cut.starts.tolist(), cut.lengths.tolist(), cut.sums.tolist(), strict=True))
     goal = make_goal(kind.replace("_", "-"), target, **options)
-    assert find_fault(values, 0, goal, Claim(pieces, cut.count, cut.smallest, cut.largest)) is None
+    assert find_fault(values, goal, claim(pieces, cut.smallest, cut.largest)) is None
 
 
 def algorithms_for(pieces, objective, cyclic):
@@ -104,8 +104,8 @@ def test_positions_are_spread_optimally(unit, circle):
             kept = strcut.spread(points, min_gap=least, circumference=lap, algorithm=algorithm, reverse=len(points) % 2)
             assert kept.count == max((size for size, gap in gaps.items() if gap >= least), default=1)
             rows = [(index, 1, points[index]) for index in kept.indices.tolist()]
-            claim = Claim(rows, kept.count, kept.smallest, kept.largest)
-            assert find_fault(points, 0, make_goal("min-gap", least, circumference=lap), claim) is None
+            stated = claim(rows, kept.smallest, kept.largest)
+            assert find_fault(points, make_goal("min-gap", least, circumference=lap), stated) is None
 
 
 @pytest.mark.parametrize("cyclic", [False, True])

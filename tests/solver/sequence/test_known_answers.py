@@ -10,8 +10,9 @@ import pytest
 import strcut
 from strcut.exact.numbers import Numbers
 from strcut.solver.goals import make_goal
+from strcut.solver.inputs import Input
 from strcut.solver.kernels.prefix import Prefix
-from strcut.solver.sequence import dp, problem, rotations
+from strcut.solver.sequence import dp
 
 ROPE = [3, 1, 4, 1, 5, 9, 2, 6, 5]
 STRING = [5, 4, 5, 7, 1, 1, 4, 4, 5, 6]
@@ -105,16 +106,18 @@ def test_fpt_takes_a_million_values_in_its_stride():
     ],
 )
 def test_auto_takes_fpt_only_for_a_long_line_with_few_merges(kind, target, options, algorithm):
-    assert problem.Problem(Numbers(np.arange(5000)), make_goal(kind, target, **options)).plan.algorithm == algorithm
+    goal = make_goal(kind, target, **options)
+    assert goal.shape.plan(Input(Numbers(np.arange(5000))), goal).algorithm == algorithm
 
 
 @pytest.mark.parametrize(("kind", "target"), [("pieces", 7), ("at-least", 90), ("at-most", 130)])
 def test_rotations_give_one_answer_however_they_are_shared_out(path, kind, target):
     values = Numbers(np.random.default_rng(2).integers(0, 50, 120))
-    ring = problem.Problem(values, make_goal(kind, target, cyclic=True, algorithm="rotations"))
+    goal = make_goal(kind, target, cyclic=True, algorithm="rotations")
+    ring = goal.shape.problem(Input(values), goal, lambda: None)
     for size in (1, 7, 50):
         shards = [ring.search(range(start, min(120, start + size))) for start in range(0, 120, size)]
-        assert rotations.best_of(reversed(shards)) == ring.search(range(120))
+        assert max(reversed(shards), key=lambda best: best.rank) == ring.search(range(120))
 
 
 def test_sums_of_36_digits_run_compiled():

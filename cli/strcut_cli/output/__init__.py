@@ -1,1 +1,0 @@
-"""Results as tables, JSON, CSV and Parquet."""

@@ -1,0 +1,111 @@
+"""The options that shape a cut."""
+
+from collections.abc import Iterable, Mapping
+from datetime import timedelta
+from decimal import Decimal
+from functools import partial
+from typing import Annotated, TypedDict
+
+from strcut.options.amounts import positive, sum_limit, whole
+from strcut.options.declaring import Option, declared
+
+Target = int | float | Decimal | str | timedelta
+Targets = Target | Iterable[Target] | None
+SumLimits = Targets | Mapping[str, Target]
+
+OBJECTIVES = ("max-min", "min-max")
+ALGORITHMS = ("auto", "greedy", "bisect", "dp", "fpt", "direct", "rotations")
+
+_goal = partial(Option, "Goal (repeat it, or give a range like 2..64 or 10..50:5)", several=True)
+_how = partial(Option, "How to cut")
+_limit = partial(Option, "Limits on pieces", shapes=("sequence", "graph"))
+_order_limit = partial(_limit, shapes=("sequence",))
+
+
+class Sweep(TypedDict, total=False):
+    pieces: Annotated[Targets, _goal("K pieces, the smallest as large as possible.", "K")]
+    merges: Annotated[Targets, _goal("The same, with M fewer pieces than values.", "M")]
+    at_least: Annotated[Targets, _goal("Most pieces, each summing to B or more.", "B")]
+    at_most: Annotated[Targets, _goal("Fewest pieces, each summing to B or less.", "B")]
+    select: Annotated[Targets, _goal("Keep K positions, as far apart as possible.", "K")]
+    min_gap: Annotated[Targets, _goal("Keep the most positions that are D or more apart.", "D")]
+
+
+class _Pieces(TypedDict, total=False):
+    objective: Annotated[str | None, _how("For K pieces", "NAME", choices=OBJECTIVES)]
+
+
+class _InOrder(TypedDict, total=False):
+    even: Annotated[
+        bool | None, _how("Of the optimal cuts, take the most even. On for --pieces and --merges.", negatable=True)
+    ]
+    reverse: Annotated[bool, _how("Scan from the right.", default=False, goals=("at-least", "at-most", "min-gap"))]
+    algorithm: Annotated[str, _how("All reach the optimum", "NAME", choices=ALGORITHMS, default="auto")]
+
+
+class _Floors(TypedDict, total=False):
+    min_length: Annotated[int | None, _limit("Each piece holds at least N values.", "N", whole(1))]
+    min_sum: Annotated[
+        SumLimits,
+        _limit(
+            "Each sums to X or more, in the values or in COL. Repeatable.",
+            "[COL=]X",
+            sum_limit,
+            several=True,
+            reads="limit",
+        ),
+    ]
+    tail: Annotated[
+        str | None,
+        _limit(
+            "What is too short joins a piece, or is kept and flagged",
+            "HOW",
+            choices=("join", "keep"),
+            goals=("at-least",),
+        ),
+    ]
+    negative: Annotated[
+        str | None, _limit("Count negative values as 0, or keep them", "HOW", choices=("zero", "allow"))
+    ]
+
+
+class CutOptions(_Pieces, _InOrder, _Floors, total=False):
+    cyclic: Annotated[bool, _how("The values form a ring.", default=False)]
+    max_length: Annotated[int | None, _order_limit("Each piece holds at most N values.", "N", whole(1))]
+    max_sum: Annotated[
+        SumLimits,
+        _order_limit(
+            "Each sums to X or less, in the values or in COL. Repeatable.",
+            "[COL=]X",
+            sum_limit,
+            several=True,
+            reads="limit",
+        ),
+    ]
+    oversize: Annotated[
+        str | None,
+        _order_limit("A value past the bound is a piece by itself", "HOW", choices=("alone",), goals=("at-most",)),
+    ]
+
+
+class SpreadOptions(_InOrder, total=False):
+    circumference: Annotated[Target | None, _how("The positions lie on a circle of this length.", "L", positive)]
+
+
+class SubmitOptions(Sweep, CutOptions, SpreadOptions, total=False):
+    """Those that name no column."""
+
+
+class GoalOptions(CutOptions, SpreadOptions, total=False):
+    """All but the goal itself."""
+
+    break_on: Annotated[str | int | None, _limit("No piece spans a change in this column.", "COL", reads="key")]
+    keep_together: Annotated[str | int | None, _limit("No cut parts equal cells of this column.", "COL", reads="key")]
+    also_sum: Annotated[
+        str | Iterable[str] | None,
+        _limit("Give each piece this column's sum. Repeatable.", "COL", several=True, reads="sum"),
+    ]
+
+
+TARGETS = declared(Sweep)
+GOAL_OPTIONS = declared(GoalOptions)

@@ -1,0 +1,44 @@
+"""The options that say how to read an input, and all the options of a request together."""
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import Annotated, Any, TypedDict
+
+from strcut.options.declaring import Option, declared
+from strcut.options.goal import GoalOptions, Sweep
+
+Column = str | int
+Texts = str | Iterable[str] | None
+Conditions = Texts | Mapping[str, Any]
+
+_which = partial(Option, "Which values")
+_file = partial(Option, "How the file is written (mostly found without help)")
+
+
+class Reading(TypedDict, total=False):
+    column: Annotated[
+        Column | Iterable[Column] | None,
+        _which("A header name, or a position from 1. Repeat for one job each.", "COL", several=True),
+    ]
+    label: Annotated[Column | None, _which("Show pieces in this column's terms.", "COL")]
+    group_by: Annotated[Column | None, _which("One job for each value of this column.", "COL")]
+    lines: Annotated[str | None, _which("Only these lines, numbered as in an editor.", "A..B")]
+    where: Annotated[Conditions, _which("Only rows that match. Repeatable.", "COL=TEXT", several=True)]
+    missing: Annotated[str | None, _which("For empty and NA cells", "HOW", choices=("zero", "skip"))]
+    sheet: Annotated[Column | None, _which("A sheet's name, or its position from 1.", "SHEET")]
+    delimiter: Annotated[str | None, _file("One sign, or tab, or space.", "SIGN")]
+    decimal: Annotated[str | None, _file("The decimal mark: a point or a comma.", "MARK")]
+    encoding: Annotated[str | None, _file("Such as utf-16 or cp1251.", "NAME")]
+    header: Annotated[bool | None, _file("Whether the first row is a header.", negatable=True)]
+    comments: Annotated[bool | None, _file("Whether lines that start with # are comments.", negatable=True)]
+
+
+class Request(Sweep, GoalOptions, Reading, total=False):
+    values: Annotated[Texts, _which('Numbers typed in, such as "3 1 4 1 5".', "TEXT", several=True)]
+    manifest: Annotated[Any, _which("JSON Lines, with an input and a goal on each line.", "FILE")]
+
+
+READ_OPTIONS = declared(Reading)
+REQUEST_OPTIONS = declared(Request)
+# The headings of --help, by how they begin.
+HELP_ORDER = ("Goal", "Which", "Queue", "Output", "How to", "Limits", "Graphs", "X-ray", "Messy", "How the")

@@ -1,0 +1,55 @@
+"""The choice between plain and compiled kernels, and a clock that stops for the compiler."""
+
+from __future__ import annotations
+
+import functools
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from strcut.exact.numbers import WIDE
+from strcut.solver.kernels.seeking import Sums
+
+T = TypeVar("T")
+
+_NEVER_COMPILED_WORK = 1_000
+_WORK_WORTH_COMPILING = 100_000
+_plain_work_done = 0
+
+
+class _Waited(threading.local):
+    seconds = 0.0
+
+
+_waited = _Waited()
+
+
+def worth_compiling(work: float) -> bool:
+    """Small work runs as Python. Middling work does too, until this process has seen enough of it."""
+    global _plain_work_done
+    if work <= _NEVER_COMPILED_WORK:
+        return False
+    _plain_work_done += int(work)
+    return _plain_work_done > _WORK_WORTH_COMPILING
+
+
+def run_kernel(kernel: Callable[..., T], sums: Sums, *arguments: Any) -> T:
+    if isinstance(sums, list):
+        return kernel(sums, *arguments)
+    return _load(kernel, sums.itemsize == WIDE.itemsize)(sums, *arguments)  # type: ignore[no-any-return]
+
+
+def solving_clock() -> float:
+    """Seconds, less those that this thread spent on the compiler, which are no fault of the job at hand."""
+    return time.perf_counter() - _waited.seconds
+
+
+@functools.cache
+def _load(kernel: Callable[..., Any], wide: bool) -> Any:
+    start = time.perf_counter()
+    from strcut.solver.kernels.compiler import compiled
+
+    machine_code = compiled(kernel, wide)
+    _waited.seconds += time.perf_counter() - start
+    return machine_code

@@ -1,0 +1,45 @@
+"""Locks that last for a transaction. SQLite has one writer, so only PostgreSQL needs them.
+
+There each statement sees what others committed just before it, so a change of several statements could see half of
+another. A batch's lock rules that out. Claiming and recording touch one task and its own jobs, and share the lock.
+Whatever changes other tasks too (cancel, retry, delete, a loss, a failed shard) holds it alone.
+"""
+
+from __future__ import annotations
+
+import zlib
+
+from sqlalchemy import Connection
+
+_SCHEMA, _INPUTS = 0x73747263_00, 0x73747263_01
+_BATCHES, _KEYS = 0x73747201, 0x73747202
+
+
+def lock_schema(connection: Connection) -> None:
+    _lock(connection, f"pg_advisory_xact_lock({_SCHEMA})")
+
+
+def lock_inputs(connection: Connection, *, alone: bool) -> None:
+    """Keeps a delete from freeing an input that a submit has just found already stored."""
+    _lock(connection, f"pg_advisory_xact_lock{'' if alone else '_shared'}({_INPUTS})")
+
+
+def lock_key(connection: Connection, key: str) -> None:
+    _lock(connection, f"pg_advisory_xact_lock({_KEYS}, {zlib.crc32(key.encode()) >> 1})")
+
+
+def lock_batch(connection: Connection, batch: int, *, alone: bool) -> None:
+    _lock(connection, f"pg_advisory_xact_lock{'' if alone else '_shared'}({_BATCHES}, {batch})")
+
+
+def try_to_share_batch(connection: Connection, batch: int) -> bool:
+    return _lock(connection, f"pg_try_advisory_xact_lock_shared({_BATCHES}, {batch})") is not False
+
+
+def wait_at_most(connection: Connection, seconds: float) -> None:
+    """For any lock that this transaction goes on to ask for."""
+    _lock(connection, f"set_config('lock_timeout', '{int(seconds * 1000)}', true)")
+
+
+def _lock(connection: Connection, call: str) -> object:
+    return connection.exec_driver_sql(f"SELECT {call}").scalar() if connection.dialect.name == "postgresql" else None

@@ -1,0 +1,1 @@
+"""Results become tables, JSON, frames, files and pictures. Nothing here knows where they were stored."""

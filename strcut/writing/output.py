@@ -1,0 +1,102 @@
+"""Chooses the format and the destination of results, and writes them there."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import NamedTuple, TextIO
+
+from strcut import progress
+from strcut.errors import InputError
+from strcut.jobs.records import Record
+from strcut.options.declaring import require_choice
+from strcut.options.output import FORMATS, SUFFIXES
+from strcut.solver.goals import Goal
+from strcut.words import log
+from strcut.writing import json_lines, tables
+from strcut.writing.files import replacing, require_writable
+from strcut.writing.wording import why_unanswered
+
+Place = str | os.PathLike[str]
+
+_MOST_REASONS = 5
+
+
+class Listing(NamedTuple):
+    """Finished jobs, which may be too many to hold."""
+
+    records: Callable[[], Iterable[Record]]
+    size: int
+    goals: Callable[[], list[Goal]]  # one of each kind, which decide the columns
+
+
+class Output:
+    """Making one refuses a bad destination, so that can be done before any work is."""
+
+    def __init__(self, path: Place | None, format: str | None, per_row: bool) -> None:
+        self._path = None if path is None or os.fspath(path) == "-" else Path(path)
+        self._per_row = per_row
+        if self._path and not (format := format or SUFFIXES.get(self._path.suffix.lower())):
+            require_writable(self._path)
+            raise InputError(f"{self._path} does not show its format. Add --format, or use {', '.join(SUFFIXES)}.")
+        self.format = require_choice("--format", format or "table", FORMATS)
+        if per_row and self.format in ("geojson", "pha"):
+            raise InputError(f"--per-row does not go with --format {self.format}. Leave it out.")
+        self._in_folder = self.format == "pha" and path is not None and (str(path).endswith("/") or Path(path).is_dir())
+        if self._path and not self._in_folder:
+            require_writable(self._path)
+        if not self._path and (self.format == "pha" or (self.format == "parquet" and sys.stdout.isatty())):
+            raise InputError(f"--format {self.format} is not for a terminal. Name a file with -o.")
+
+    def write(self, listing: Listing) -> None:
+        with progress.shown("Writing", unless=not self._path and sys.stdout.isatty()) as bar:
+            self._write(listing._replace(records=lambda: _advancing(listing, bar)))
+
+    def _write(self, listing: Listing) -> None:
+        if self.format == "pha":
+            assert self._path
+            import_module("strcut.writing.spectra").write(answered(listing.records()), self._path, self._in_folder)
+            return
+        with self._stream() as stream:
+            if self.format == "geojson":
+                import_module("strcut.writing.geojson").write(answered(listing.records()), listing.size, stream)
+            elif self._per_row or self.format in ("csv", "parquet"):
+                from strcut.writing import frames, rows
+
+                frames.write(rows.of(answered(listing.records()), listing.goals(), self._per_row), self.format, stream)
+            elif self.format == "json":
+                json_lines.write(listing.records(), stream)
+            else:
+                tables.write(listing.records(), listing.size, stream, shorten=self._path is None)
+
+    @contextmanager
+    def _stream(self) -> Iterator[TextIO]:
+        if self._path is None:
+            yield sys.stdout
+            return
+        with replacing(self._path) as file, io.TextIOWrapper(file, "utf-8", "backslashreplace") as stream:
+            yield stream
+        log.info("Wrote %s.", self._path)
+
+
+def answered(records: Iterable[Record]) -> Iterator[Record]:
+    """For formats that have no place for a job without an answer."""
+    left_out = 0
+    for record in records:
+        if record.state == "done":
+            yield record
+        elif (left_out := left_out + 1) <= _MOST_REASONS:
+            log.warning("%s", why_unanswered(record))
+    if left_out > _MOST_REASONS:
+        log.warning("In all, %s jobs have no answer, and so no rows.", f"{left_out:,}")
+
+
+def _advancing(listing: Listing, bar: progress.Bar) -> Iterator[Record]:
+    for done, record in enumerate(listing.records()):
+        bar.update(done / listing.size)
+        yield record

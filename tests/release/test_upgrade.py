@@ -1,0 +1,150 @@
+"""From the first release to this one, with that release's own code on the other side."""
+
+import io
+import json
+import signal
+import subprocess
+import sys
+import tarfile
+
+import numpy as np
+import pytest
+
+import strcut
+from tests.rig.installation import ROOT, ROPE, STRCUT, kill_family
+from tests.rig.servers import until
+
+FIRST_RELEASE = "09f29e2"
+RING = np.random.default_rng(1).integers(1, 101, 40_000)
+
+
+@pytest.fixture(scope="session")
+def old_code(tmp_path_factory):
+    archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        pytest.skip("this copy has no history from which to take the first release")
+    folder = tmp_path_factory.mktemp("first")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
+    return {"PYTHONPATH": ":".join(str(folder / part) for part in (".", "cli", "worker", "migrations"))}
+
+
+class Old:
+    def __init__(self, site, code):
+        self.site, self.env = site, site.env | code
+
+    def run(self, *arguments, code=0):
+        return self.site.run(*arguments, env=self.env, code=code)
+
+    def python(self, script):
+        command = [sys.executable, "-P", "-c", f"import strcut; client = strcut.Client(); {script}"]
+        return subprocess.run(command, env=self.env, capture_output=True, text=True, check=True).stdout
+
+    def sql(self, query):
+        return self.python(f"print(client._database.read(lambda c: c.exec_driver_sql({query!r}).all()))")
+
+
+@pytest.fixture
+def old(make_site, database_url, broker, old_code):
+    found = Old(make_site(database_url, broker, LEASE_SECONDS=2), old_code)
+    found.run("db", "upgrade")
+    return found
+
+
+def test_results_survive_and_half_done_work_finishes(old):
+    site, printed = old.site, {}
+    worker = site.worker(env=old.env, wait=False)
+    (site.folder / "day.csv").write_text("hour,cars\né,3\n=b,1.5\nc,2\n\nd,3\ne,6\nf,3\n")
+    old.run("submit", "day.csv", "--label", "hour", "--pieces", "2..7", "--cyclic", "--wait", code=3)
+    for more in (["--json"], ["--format", "csv"], ["--per-row"], []):
+        printed[*more,] = old.run("result", 1, *more, code=3).stdout
+    columns = "job, name, state, target, count, smallest, solve_s, submitted_at, finished_at"
+    views = [
+        f"SELECT {columns} FROM job_results WHERE batch = 1 ORDER BY job",
+        "SELECT * FROM job_pieces ORDER BY 1, 2",
+    ]
+    rows = list(map(old.sql, views))
+    np.save(site.folder / "ring.npy", RING)
+    old.run("submit", "ring.npy", "--at-least", 250, "--cyclic", "--algorithm", "rotations")
+    until(lambda: old.sql("SELECT shards_done > 0 FROM rotations").strip() in ("[(1,)]", "[(True,)]"))
+    kill_family(worker)
+    old.run("submit", "--values", "3 1 4", "--pieces", 2)
+
+    upgrades = [site.spawn(STRCUT, "db", "upgrade", "--json", stdout=subprocess.PIPE) for _ in range(2)]
+    assert sorted(json.loads(one.communicate()[0])["upgraded"] for one in upgrades) == [False, True]
+    assert [f"{site.sql(query)}\n" for query in views] == rows
+    for more, then in printed.items():
+        now = site.run("result", 1, *more, code=3).stdout
+        if more == ("--json",):
+            pairs = zip(then.splitlines(), now.splitlines(), strict=True)
+            assert all(json.loads(before).items() <= json.loads(after).items() for before, after in pairs)
+        else:
+            assert now == then
+    assert site.client.batch(2).status().progress > 0
+    site.worker()
+    site.run("wait", 2, 3, "--timeout", 100)
+    expected = strcut.cut(RING, at_least=250, cyclic=True, algorithm="rotations")
+    assert site.client.batch(2).results()[0].starts == expected.starts.tolist()
+
+
+def test_a_worker_of_the_first_release_solves_nothing_afterwards(old):
+    site = old.site
+    site.worker(env=old.env, wait=False)
+    old.run("submit", "--values", "1 2", "--pieces", 2, "--wait")
+    site.run("db", "upgrade")
+    batch = site.client.submit([[1] * 7], at_most=100, max_length=3)
+    until(lambda: (site.folder / "workers.log").read_text().count("tasks") >= 2, what="its sweep and its claim failing")
+    assert batch.status().counts == {"queued": 1}
+    assert "newer release" in old.run("status", code=5).stderr
+    site.worker()
+    assert batch.wait(30).counts == {"done": 1} and batch.results()[0].count == 3
+
+
+def test_an_upgrade_killed_half_way_leaves_the_old_database_whole(old):
+    old.python(f"client.submit([{ROPE}], pieces=3)")
+    script = (
+        "import os, strcut; from alembic.operations import Operations;"
+        "Operations.drop_table = lambda *_, **__: os.kill(os.getpid(), 9);"
+        "strcut.Client().upgrade()"
+    )
+    assert old.site.spawn(sys.executable, "-c", script).wait(60) == -signal.SIGKILL
+    assert "1 queued" in old.run("status", 1).stdout
+    assert old.site.json("db", "upgrade") == [{"upgraded": True}]
+    old.site.worker()
+    assert old.site.client.batch(1).wait(30).counts == {"done": 1}
+
+
+def test_the_first_release_leaves_a_new_database_untouched(embedded, old_code):
+    embedded.database.upgrade()
+    embedded.client.close()
+    before = (embedded.home / "strcut.db").read_bytes()
+    for command in (["db", "upgrade"], ["submit", "--values", "1", "--pieces", 1]):
+        assert "newer release" in Old(embedded, old_code).run(*command, code=5).stderr
+    assert (embedded.home / "strcut.db").read_bytes() == before
+
+
+def test_the_first_release_cannot_set_itself_up_over_a_new_database(cluster, old_code):
+    cluster.client.submit([ROPE], pieces=3)
+    Old(cluster, old_code).run("db", "upgrade", code=5)
+    assert cluster.client.batch(1).status().counts == {"queued": 1}
+    assert not cluster.database.read(lambda connection: connection.dialect.has_table(connection, "alembic_version"))
+
+
+def test_among_equally_good_cuts_the_same_one_is_chosen(old_code):
+    script = """
+import numpy as np, strcut
+rng = np.random.default_rng(4)
+for n in [*rng.integers(1, 60, 400), 3000, 3001, 120_000, 120_001, 300_000]:
+    values = rng.integers(0, rng.choice([2, 4, 100, 10**6]), n) + np.eye(1, n, dtype=int)[0]
+    for cyclic in (False, True):
+        goals = [{"pieces": min(n, k), "objective": o} for k in (2, 3, 7, n // 4 + 1) for o in ("max-min", "min-max")]
+        for goal in [*goals, {"at_least": values.sum() // 5 + 1}, {"at_most": values.max() * 2}]:
+            for even in (False, True):
+                print(hash(tuple(strcut.cut(values, **goal, cyclic=cyclic, even=even).starts.tolist())))
+"""
+    both = [
+        subprocess.Popen([sys.executable, "-P", "-c", script], env=env, stdout=subprocess.PIPE)
+        for env in (old_code, {})
+    ]
+    then, now = (one.communicate()[0].split() for one in both)
+    assert len(then) > 16_000 and now == then
