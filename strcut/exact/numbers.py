@@ -105,6 +105,12 @@ class Numbers:
         high, low = self.units["high"], self.units["low"]
         return np.flatnonzero((high > units >> 64) | ((high == units >> 64) & (low > units % 2**64)))
 
+    def order(self) -> Array:
+        """The indices that sort them, keeping equal ones in order."""
+        if self.units.dtype == WIDE:
+            return np.lexsort((self.units["low"], self.units["high"]))
+        return np.argsort(self.units, kind="stable")
+
     def argmax(self) -> int:
         if self.units.dtype != WIDE:
             return int(self.units.argmax())

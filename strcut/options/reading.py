@@ -12,6 +12,7 @@ Texts = str | Iterable[str] | None
 Conditions = Texts | Mapping[str, Any]
 
 _which = partial(Option, "Which values")
+_messy = partial(Option, "Messy files")
 _file = partial(Option, "How the file is written (mostly found without help)")
 
 
@@ -22,10 +23,17 @@ class Reading(TypedDict, total=False):
     ]
     label: Annotated[Column | None, _which("Show pieces in this column's terms.", "COL")]
     group_by: Annotated[Column | None, _which("One job for each value of this column.", "COL")]
-    lines: Annotated[str | None, _which("Only these lines, numbered as in an editor.", "A..B")]
+    lines: Annotated[Texts, _which("Only these lines, numbered as in an editor. Repeatable.", "A..B", several=True)]
     where: Annotated[Conditions, _which("Only rows that match. Repeatable.", "COL=TEXT", several=True)]
     missing: Annotated[str | None, _which("For empty and NA cells", "HOW", choices=("zero", "skip"))]
-    sheet: Annotated[Column | None, _which("A sheet's name, or its position from 1.", "SHEET")]
+    sheet: Annotated[Column | None, _which("A sheet's name or position, or a path into JSON.", "SHEET")]
+    exclude: Annotated[Conditions, _messy("Drop rows that match; * is any text. Repeatable.", "COL=TEXT", several=True)]
+    sort_by: Annotated[Column | None, _messy("Order the rows by this column first.", "COL")]
+    na: Annotated[Texts, _messy("One more spelling of a missing value. Repeatable.", "TEXT", several=True)]
+    strip_flags: Annotated[bool, _messy("Read 12* and 76177 e as their numbers.", default=False)]
+    across: Annotated[bool, _messy("The values run along rows: one job a row.", default=False)]
+    all_cells: Annotated[bool, _messy("Every cell is a value, in reading order.", default=False)]
+    date_order: Annotated[str | None, _messy("Where the dates do not show it", "ORDER", choices=("dmy", "mdy"))]
     delimiter: Annotated[str | None, _file("One sign, or tab, or space.", "SIGN")]
     decimal: Annotated[str | None, _file("The decimal mark: a point or a comma.", "MARK")]
     encoding: Annotated[str | None, _file("Such as utf-16 or cp1251.", "NAME")]

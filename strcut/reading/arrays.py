@@ -42,7 +42,7 @@ class Signs(Enum):
         if not len(negatives := numbers.negatives()):
             return numbers, None
         if self is not Signs.ZERO:
-            raise scaling.BadValue(int(negatives[0]), "is negative", self.value)
+            raise scaling.BadValue(int(negatives[0]), "is negative", self.value, {"negative": "zero"})
         units = numbers.units.copy()
         units[negatives] = 0
         return Numbers(units, numbers.scale), f"{counted(len(negatives), 'negative value')} counted as 0"

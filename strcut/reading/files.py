@@ -75,7 +75,7 @@ def read_typed(text: str, options: ReadOptions, report: Report) -> list[Input]:
         total = "" if options.signed else f", total {decimals.text_of(values.total(), values.scale)}"
         report.notes.append(f"Read --values: {counted(len(values), 'value')}{total}.")
         return [Input(values, "values", "--values")]
-    tabular = options.mentioned or options.lines
+    tabular = options.mentioned or options.lines or options.across
     data = os.fsencode(text if tabular else " ".join(text.splitlines()))
     found = _read(data, "--values", options if tabular else replace(options, header=False), report)
     return [replace(given, name="values", lines=1) if given.name == "--values" else given for given in found]
@@ -120,9 +120,9 @@ def _table(data: bytes, options: ReadOptions) -> Table:
 
         return read_workbook(data, options)
     from strcut.reading.formats import binary, json_files
-    from strcut.reading.text import delimited
+    from strcut.reading.text import delimited, markdown
 
-    if options.sheet is not None:
+    if options.sheet is not None and not json_files.looks_like_json(data.removeprefix(b"\xef\xbb\xbf")):
         raise Unreadable("it is not a spreadsheet. Leave out --sheet.")
     if data.startswith(_OTHER_ARCHIVES):
         raise Unreadable("it is compressed, but not by gzip. Unpack it first.")
@@ -131,6 +131,6 @@ def _table(data: bytes, options: ReadOptions) -> Table:
     if data.startswith(b"PAR1\x15") or (data.startswith(b"PAR1") and data.endswith(b"PAR1")):
         return binary.read_parquet(data, options)
     remarks: list[str] = []
-    data = decoding.to_utf8(data, options.encoding, remarks)
+    data = markdown.unfenced(decoding.to_utf8(data, options.encoding, remarks), options.line_range, remarks)
     is_json = options.delimiter is None and json_files.looks_like_json(data)
     return (json_files.read_json if is_json else delimited.read_text)(data, options, remarks)

@@ -2,23 +2,31 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
+from functools import cached_property
 from typing import Any
 
 from strcut.errors import InputError
 from strcut.exact.decimals import quote
-from strcut.options.declaring import cleaned, require_choice
+from strcut.options.amounts import SECONDS
+from strcut.options.declaring import cleaned, flag_of, listed, require_choice
 from strcut.options.reading import READ_OPTIONS
 from strcut.reading.arrays import Signs
+from strcut.reading.lines import ranges_in
 from strcut.solver.goals import Goal, Side
 
 SPACES = " "
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "pipe": "|"}
 _DELIMITER_NAMES |= {"space": SPACES, "spaces": SPACES, "whitespace": SPACES}
-_LAST_LINE = 2**31
+
+
+_AT_ODDS = {
+    "across": ("all_cells", "group_by", "label", "sides", "edges"),
+    "all_cells": ("columns", "group_by", "label", "where", "exclude", "sort_by", "sides", "edges"),
+}
 
 
 @dataclass(frozen=True)
@@ -26,8 +34,15 @@ class ReadOptions:
     """None leaves a matter to detection."""
 
     columns: tuple[str, ...] = ()
-    lines: str | None = None
+    lines: tuple[str, ...] = ()
     where: tuple[str, ...] = ()
+    exclude: tuple[str, ...] = ()
+    sort_by: str | None = None
+    na: tuple[str, ...] = ()
+    strip_flags: bool = False
+    across: bool = False
+    all_cells: bool = False
+    date_order: str | None = None
     group_by: str | None = None
     label: str | None = None
     missing: str | None = None
@@ -38,46 +53,57 @@ class ReadOptions:
     header: bool | None = None
     comments: bool | None = None
     signs: Signs = Signs.REFUSE
+    id: str | None = None
+    edges: Any = None
+    edge_columns: str | None = None
+    xy: str | None = None
+    channels: str | None = None
+    energy: str | None = None
     sides: tuple[Side, ...] = ()
+    timed: bool = False  # some target is written as a duration
 
     @staticmethod
     def of(given: Mapping[str, Any], goal: Goal) -> ReadOptions:
         found: dict[str, Any] = {
             name: tuple(one) if isinstance(one, list) else one for name, one in cleaned(given, READ_OPTIONS).items()
         }
-        return ReadOptions(columns=found.pop("column", ()), **found, signs=Signs.of(goal), sides=tuple(goal.sides()))
+        targets = listed(given.get(goal.kind.replace("-", "_")))
+        timed = any(isinstance(one, timedelta) or str(one).endswith(tuple(SECONDS)) for one in targets[:100])
+        found |= {"signs": Signs.of(goal), "sides": tuple(goal.sides()), "timed": timed}
+        return ReadOptions(columns=found.pop("column", ()), **found)
+
+    def changed(self, remedy: dict[str, Any]) -> ReadOptions:
+        return replace(self, signs=Signs.ZERO) if "negative" in remedy else replace(self, **remedy)
 
     @property
     def is_plain(self) -> bool:
-        return self == ReadOptions(signs=self.signs)
+        return self == ReadOptions(signs=self.signs, timed=self.timed)
 
     @property
     def signed(self) -> bool:
         return self.signs is Signs.POSITIONS
 
+    @cached_property
+    def line_ranges(self) -> list[range]:
+        return ranges_in(self.lines)
+
     @property
     def line_range(self) -> range:
-        if self.lines is None:
-            return range(1, _LAST_LINE)
-        match = re.fullmatch(r"([0-9]{0,9})(?:(\.\.)([0-9]{0,9}))?", self.lines.strip())
-        if match and match[0].strip("."):
-            first = int(match[1] or 1)
-            last = int(match[3] or _LAST_LINE - 1) if match[2] else first
-            if 1 <= first <= last:
-                return range(first, last + 1)
-        raise InputError(f"--lines: {quote(self.lines)} is not a range of lines. Write it like 2..100, or 2.. for all.")
+        """From the first line wanted to the last."""
+        return range(self.line_ranges[0].start, self.line_ranges[-1].stop)
 
     @property
     def filters(self) -> list[tuple[str, str]]:
-        for condition in self.where:
-            if "=" not in condition[1:]:
-                raise InputError(f"--where: {quote(condition)} is not a condition. Write it like --where route=7.")
-        return [(column, text.strip()) for column, _, text in (condition.partition("=") for condition in self.where)]
+        return _conditions(self.where, "--where", "route=7")
+
+    @property
+    def exclusions(self) -> list[tuple[str, str]]:
+        return _conditions(self.exclude, "--exclude", "'area=*total'")
 
     @property
     def mentioned(self) -> list[str]:
         """Every column that was asked for, in any role."""
-        others = [self.group_by, self.label, *(column for column, _ in self.filters)]
+        others = [self.group_by, self.label, self.sort_by, *(column for column, _ in self.filters + self.exclusions)]
         others += [side.column for side in self.sides]
         return [*self.columns, *filter(None, others)]
 
@@ -100,12 +126,23 @@ class ReadOptions:
 
     def check(self) -> None:
         """Refuse a bad option whether or not this input has any use for it."""
-        _ = self.line_range, self.filters, self.separator, self.decimal_mark
-        require_choice("--missing", self.missing or "zero", ("zero", "skip"))
+        _ = self.line_range, self.filters, self.exclusions, self.separator, self.decimal_mark
+        for name, others in _AT_ODDS.items():
+            for other in others:
+                if getattr(self, name) and (given := getattr(self, other)):
+                    flag = given[0].flag if other == "sides" else flag_of(other.replace("columns", "column"))
+                    raise InputError(f"{flag} does not go with {flag_of(name)}. Leave one of them out.")
         try:
             "a".encode(self.encoding or "utf-8")
         except (LookupError, ValueError):
             raise InputError(f"--encoding: {quote(self.encoding)} is not known. Try utf-8, utf-16 or cp1252.") from None
+
+
+def _conditions(given: tuple[str, ...], flag: str, example: str) -> list[tuple[str, str]]:
+    for condition in given:
+        if "=" not in condition[1:]:
+            raise InputError(f"{flag}: {quote(condition)} is not a condition. Write it like {flag} {example}.")
+    return [(column, text.strip()) for column, _, text in (condition.partition("=") for condition in given)]
 
 
 @dataclass

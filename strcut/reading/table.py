@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
 from strcut.exact.decimals import quote
-from strcut.reading.cells.kinds import is_number, name_key
-from strcut.reading.header import Layout
+from strcut.reading.cells.kinds import is_amount, is_number, is_time, name_key
+from strcut.reading.layout.header import Layout
 from strcut.reading.options import ReadOptions, Unreadable
 from strcut.words import counted
 
 LINE = "line"
+FAULT = "fault"  # where a loaded frame has it: what is wrong with a row as a whole, or null
+HEADING = "heading"  # where values run across: the name of each one's column
+_MOST_TAGS = 3
+_ROWS_WORTH_TAGS = 10**6
 
 
 @dataclass
@@ -29,22 +33,40 @@ class Table:
     delimiter: str | None = None  # None where the format has real numbers, which text is then held to
     guessed_header: bool = False
     advice: str = ""  # another way to read a table that seems to have several numeric columns
+    ragged_advice: str | None = None  # and one whose rows differ in width
+    dressed: list[int] = field(default_factory=list)  # columns of times, or of numbers with a unit
+    times: list[int] = field(default_factory=list)
+    tags: list[int] = field(default_factory=list)  # columns that may call a row a total
+    label: int | None = None  # the column that labels the values unless --label names another
+    may_be_shifted: bool = False  # each name may belong to the column after it
 
     @staticmethod
     def of_frame(frame: pl.DataFrame, names: list[str], options: ReadOptions, unit: str) -> Table:
         """For formats that know their own header."""
         frame = frame.rename(dict(zip(frame.columns, map(str, range(frame.width)), strict=True)))
-        numeric = [at for at, column in enumerate(frame) if _is_numeric(column)]
+        numeric = [at for at, column in enumerate(frame) if column.dtype.is_numeric() or _holds(column, is_number)]
+        times = [at for at, column in enumerate(frame) if column.dtype.is_temporal() or _holds(column, is_time)]
+        dressed = [
+            at for at, column in enumerate(frame) if at in times or (at not in numeric and _holds(column, is_amount))
+        ]
+        texts = [at for at, column in enumerate(frame) if column.dtype == pl.String and at not in numeric]
         wanted = options.line_range
         rows = frame.with_row_index(LINE, offset=1).slice(wanted.start - 1, len(wanted))
-        return Table(names, numeric, lambda columns: rows.select(LINE, *map(str, columns)), unit)
+        table = Table(names, numeric, lambda columns: rows.select(LINE, *map(str, columns)), unit)
+        return replace(table, dressed=dressed, times=times, tags=texts[:_MOST_TAGS] * (len(frame) <= _ROWS_WORTH_TAGS))
 
     @staticmethod
     def of_layout(layout: Layout, load: Callable[[list[int]], pl.DataFrame], unit: str, remarks: list[str]) -> Table:
         remarks.append(f"header on {unit} {layout.header_line}" if layout.header_line else "no header")
         if layout.skipped:
             remarks.append(f"skipped {counted(layout.skipped, unit)} of text at the top")
-        return Table(layout.names, layout.numeric, load, unit, remarks, layout.decimal_mark, guessed_header=True)
+        if layout.units_line:
+            remarks.append(f"units on {unit} {layout.units_line}")
+        every = range(len(layout.names))
+        # A column of ages or years, too, may end in "Total".
+        tags = [at for at in every if at not in layout.numeric or (not at and len(every) > 1)][:_MOST_TAGS]
+        table = Table(layout.names, layout.numeric, load, unit, remarks, layout.decimal_mark, guessed_header=True)
+        return replace(table, dressed=[at for at in layout.dressed if at in every], times=layout.times, tags=tags)
 
     def title(self, at: int) -> str | None:
         """How messages name a column. A lone column without a name needs none."""
@@ -59,6 +81,11 @@ class Table:
         if len(matches) > 1:
             places = " and ".join(str(at + 1) for at in matches)
             raise Unreadable(f"columns {places} are both named {quote(wanted)}. Give {flag} a position.")
+        if matches and self.may_be_shifted:
+            raise Unreadable(
+                f"its header is one cell short. Use {flag} {matches[0] + 2} if the first column only numbers the rows, "
+                f"as R writes it, or {flag} {matches[0] + 1} if the rows end in a delimiter."
+            )
         if matches:
             return matches[0]
         if wanted.strip() in map(str, range(1, len(self.names) + 1)):
@@ -70,9 +97,12 @@ class Table:
             f"there is no column {quote(wanted)}. {hint}{flag} takes {self._list(range(len(self.names)))}."
         )
 
-    def only_numeric(self, taken: set[int]) -> int:
+    def only_numeric(self, taken: set[int], positions: bool) -> int:
         """The column to read when none is named. Those `taken` for another role do not count."""
         free = [at for at in self.numeric if at not in taken and at < len(self.names)]
+        if not free:
+            dressed = [at for at in self.dressed if at not in taken]
+            free = [at for at in dressed if (at in self.times) == positions] or dressed
         if len(free) > 1:
             raise Unreadable(f"it has several numeric columns: {self._list(free)}. Choose with --column.{self.advice}")
         if not free and len(self.names) > 1:
@@ -87,8 +117,6 @@ class Table:
         return ", ".join(shown) + (f" and {len(columns) - 12} more" if len(columns) > 12 else "")
 
 
-def _is_numeric(column: pl.Series) -> bool:
-    if column.dtype != pl.String:
-        return column.dtype.is_numeric()
-    cells = column.drop_nulls().head(200).to_list()
-    return any(map(is_number, cells)) and 3 * sum(map(is_number, cells)) >= len(cells)
+def _holds(column: pl.Series, test: Callable[[str], bool]) -> bool:
+    cells = column.head(10_000).drop_nulls().head(200).to_list() if column.dtype == pl.String else []
+    return any(map(test, cells)) and 3 * sum(map(test, cells)) >= len(cells)

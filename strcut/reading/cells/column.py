@@ -1,109 +1,138 @@
-"""One column of cells becomes exact numbers, with --missing applied."""
+"""One column of cells becomes exact numbers: flags, missing cells, times or units, separators, and then signs."""
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import polars as pl
 
-from strcut.exact.decimals import quote
 from strcut.exact.numbers import Numbers
-from strcut.reading.cells import kinds, scaling, separators
+from strcut.reading.cells import dates, durations, kinds, scaling, separators, units
+from strcut.reading.cells.scaling import BadValue, Doubt
 from strcut.reading.options import ReadOptions, Unreadable
-from strcut.reading.table import LINE, Table
+from strcut.reading.table import Table
 from strcut.words import counted
 
-
-def read_column(rows: pl.DataFrame, at: int, table: Table, options: ReadOptions) -> tuple[pl.DataFrame, Numbers]:
-    """The rows that are kept, and their values."""
-    try:
-        return _convert(rows, at, table, options)
-    except _BadCell as bad:
-        first = bad
-    # Each kind of fault is looked for in turn, so one of another kind may come earlier in the file.
-    while first.row:
-        try:
-            _convert(rows.head(first.row), at, table, options)
-            break
-        except _BadCell as bad:
-            if bad.doubt:
-                break
-            first = bad
-    cell = rows[str(at)][first.row]
-    cell = "" if cell is None else str(cell).strip()
-    what = f"{quote(cell)} {first.problem}" if cell else "the cell is empty"
-    cure = first.cure or f"Correct it, or choose the {table.unit}s to read with --lines A..B."
-    raise Unreadable(f"{what}. {cure}", rows[LINE][first.row], table.title(at))
-
-
-class _BadCell(Exception):
-    def __init__(self, row: int, bad: scaling.BadValue) -> None:
-        self.row, self.problem, self.cure = row, bad.problem, bad.cure
-        self.doubt = isinstance(bad, separators.Doubt)
-
-
-def _convert(rows: pl.DataFrame, at: int, table: Table, options: ReadOptions) -> tuple[pl.DataFrame, Numbers]:
-    column, kept = rows[str(at)], None
-    if not (column.dtype.is_float() or (column.dtype.is_integer() and column.dtype not in _TOO_WIDE)):
-        column = as_text(column, table.title(at))
-    try:
-        if column.dtype == pl.String and (floats := _as_plain_floats(column, table, options)) is not None:
-            values = scaling.from_texts(column, floats)
-        else:
-            kept, column = _settle_missing(column, table, options)
-            values = _to_numbers(column, table, options)
-        values, remark = options.signs.settle(values)
-        table.remarks += filter(None, [remark])
-    except scaling.BadValue as bad:
-        raise _BadCell(bad.index if kept is None else kept.arg_true()[bad.index], bad) from None
-    return rows if kept is None else rows.filter(kept), values
-
-
-def as_text(column: pl.Series, title: str | None) -> pl.Series:
-    try:
-        return column.cast(pl.String)
-    except pl.exceptions.PolarsError:
-        raise Unreadable(f"it holds {column.dtype}, not numbers or text. Choose another column.", None, title) from None
-
-
 _TOO_WIDE = (pl.UInt64, pl.Int128, pl.UInt128)
+_SAMPLE = 50
 
 
-def _as_plain_floats(texts: pl.Series, table: Table, options: ReadOptions) -> pl.Series | None:
+class Column(NamedTuple):
+    kept: pl.Series | None  # which cells gave a value, if not all did
+    values: Numbers
+    times: str | None  # "dates" or "durations", where the values are seconds
+    remarks: list[str]
+
+
+def convert(cells: pl.Series, table: Table, options: ReadOptions) -> Column:
+    """Raises BadValue, with the index of a cell."""
+    kept, remarks = None, list[str]()
+    try:
+        if cells.dtype == pl.String and not options.na and (plain := _as_plain(cells, table, options)) is not None:
+            values, times = plain, None
+        else:
+            kept, cells = _settle_missing(cells, options, remarks)
+            values, times = _to_numbers(cells, table, options, remarks)
+        values, remark = options.signs.settle(values)
+    except BadValue as bad:
+        bad.index = bad.index if kept is None else kept.arg_true()[bad.index]
+        raise
+    return Column(kept, values, times, [*remarks, *filter(None, [remark])])
+
+
+def convertible(cells: pl.Series, title: str | None) -> pl.Series:
+    """As it is if its type is one of numbers or of times, and else as text."""
+    kind = cells.dtype
+    typed = kind.is_float() or kind.is_temporal() or (kind.is_integer() and kind not in _TOO_WIDE)
+    return cells if typed else as_text(cells, title)
+
+
+def as_text(cells: pl.Series, title: str | None) -> pl.Series:
+    if cells.dtype == pl.Duration:
+        return cells.dt.to_string("polars")
+    if cells.dtype == pl.Datetime:
+        return cells.cast(pl.String).str.replace(r"\.0+(\+|-|$)", "$1")
+    try:
+        return cells.cast(pl.String)
+    except pl.exceptions.PolarsError:
+        problem = f"it holds {cells.dtype}, not numbers or text. Choose another column."
+        raise Unreadable(problem, None, title) from None
+
+
+def is_missing(texts: pl.Series, options: ReadOptions) -> pl.Series:
+    return texts.str.to_lowercase().is_in([*kinds.MISSING, *(text.strip().lower() for text in options.na)])
+
+
+def form_of(texts: pl.Series, options: ReadOptions) -> str | units.Unit | None:
+    """What most of these cells are: "dates", "durations", numbers in some unit, or None for plain ones."""
+    some = texts.gather_every(len(texts) // _SAMPLE + 1)
+    if 2 * sum(map(dates.is_stamp, some)) > len(some):
+        return "dates"
+    unit = units.usual(texts)
+    if 2 * sum(map(durations.is_duration, some)) <= len(some):
+        return unit
+    # A column all in minutes stays in minutes, unless the target is a duration too.
+    shared = unit and not options.timed and (texts.str.contains(rf"^[0-9.]+ ?{unit[1]}$") | (texts == "0")).all()
+    return unit if shared else "durations"
+
+
+def _as_plain(texts: pl.Series, table: Table, options: ReadOptions) -> Numbers | None:
     """Most columns need no cleaning, and one cast proves it."""
-    floats = texts.cast(pl.Float64, strict=False)
-    if (
-        floats.null_count()
-        or floats.is_nan().any()
-        or separators.may_hide_thousands(texts, table, options.decimal_mark)
-    ):
+    if texts.head(1).cast(pl.Float64, strict=False).null_count():
         return None
-    return floats
+    floats = texts.cast(pl.Float64, strict=False)
+    if floats.null_count() or floats.is_nan().any():
+        return None
+    doubtful = separators.may_hide_thousands(texts, table, options.decimal_mark)
+    return None if doubtful else scaling.from_texts(texts, floats)
 
 
-def _settle_missing(column: pl.Series, table: Table, options: ReadOptions) -> tuple[pl.Series | None, pl.Series]:
-    """Which rows are kept, if not all, and their cells."""
-    if column.dtype == pl.String:
-        column = separators.tidy(column)
-        missing = column.str.to_lowercase().is_in(kinds.MISSING)
+def _settle_missing(cells: pl.Series, options: ReadOptions, remarks: list[str]) -> tuple[pl.Series | None, pl.Series]:
+    """Which cells are kept, if not all, and those cells."""
+    if cells.dtype == pl.String:
+        cells = separators.tidy(cells)
+        floats = cells.cast(pl.Float64, strict=False)
+        odd = floats.is_nan().fill_null(True)
+        cells = units.without_flags(cells, odd, remarks) if options.strip_flags else cells
+        short = (odd if options.na else odd & (cells.str.len_bytes() <= 4)).arg_true()
+        missing = odd.clone().scatter(odd.arg_true(), False).scatter(short, is_missing(cells.gather(short), options))
     else:
-        missing = (column.fill_nan(None) if column.dtype.is_float() else column).is_null()
+        floats = cells.to_physical()
+        missing = (cells.fill_nan(None) if cells.dtype.is_float() else cells).is_null()
+    if len(marks := pl.Series(options.na, dtype=pl.String).cast(floats.dtype, strict=False).drop_nulls()):
+        missing |= floats.is_in(marks.implode()).fill_null(False)
     if not (count := int(missing.sum())):
-        return None, column
+        return None, cells
     if not options.missing:
         cure = "Use --missing zero or --missing skip."
-        raise scaling.BadValue(missing.arg_true()[0], "is not a number", cure)
-    table.remarks.append(f"{counted(count, 'missing value')} {'skipped' if options.missing == 'skip' else 'read as 0'}")
+        raise BadValue(missing.arg_true()[0], "is not a number", cure, {"missing": "skip"})
+    remarks.append(f"{counted(count, 'missing value')} {'skipped' if options.missing == 'skip' else 'read as 0'}")
     if options.missing == "zero":
-        return None, column.set(missing, "0" if column.dtype == pl.String else 0)
-    if count == len(column):
-        raise separators.Doubt(0, "is not a number", "Nor is any other in this column; check --column.")
-    return ~missing, column.filter(~missing)
+        return None, cells.set(missing, "0") if cells.dtype == pl.String else floats.set(missing, 0).cast(cells.dtype)
+    if count == len(cells):
+        raise Doubt(0, "is not a number", "Nor is any other in this column; check --column.")
+    return ~missing, cells.filter(~missing)
 
 
-def _to_numbers(column: pl.Series, table: Table, options: ReadOptions) -> Numbers:
-    if column.dtype.is_integer():
-        return Numbers(column.cast(pl.Int64).to_numpy())
-    if column.dtype.is_float():
-        return scaling.from_floats(column.to_numpy())
-    if (floats := _as_plain_floats(column, table, options)) is not None:
-        return scaling.from_texts(column, floats)
-    return scaling.from_texts(separators.to_plain(column, table, options.decimal_mark))
+def _to_numbers(cells: pl.Series, table: Table, options: ReadOptions, remarks: list[str]) -> tuple[Numbers, str | None]:
+    if cells.dtype.is_temporal():
+        stamps = cells.dtype in (pl.Date, pl.Datetime)
+        remarks.append("dates as seconds since 1970" if stamps else "times as seconds")
+        return durations.from_typed(cells), "dates" if stamps else "durations"
+    if cells.dtype.is_integer():
+        return Numbers(cells.cast(pl.Int64).to_numpy()), None
+    if cells.dtype.is_float():
+        return scaling.from_floats(cells.to_numpy()), None
+    form = form_of(cells, options)
+    if form == "dates":
+        return dates.to_seconds(cells, options.date_order, remarks), "dates"
+    if isinstance(form, str):
+        return durations.to_seconds(cells.replace("0", "0s"), options.signed, remarks), form
+    cells = units.without_unit(cells, form, remarks) if form else cells
+    if (plain := _as_plain(cells, table, options)) is not None:
+        return plain, None
+    try:
+        return scaling.from_texts(separators.to_plain(cells, table, options.decimal_mark, remarks)), None
+    except BadValue as bad:
+        units.refuse_stray(cells, bad.index)
+        raise

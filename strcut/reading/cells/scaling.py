@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -25,8 +25,13 @@ _BLOCK = 1 << 16
 class BadValue(Exception):
     """A value that cannot be used. Whoever knows where it came from turns this into an InputError."""
 
-    def __init__(self, index: int, problem: str, cure: str | None = None) -> None:
-        self.index, self.problem, self.cure = index, problem, cure
+    def __init__(self, index: int, problem: str, cure: str | None = None, remedy: dict[str, Any] | None = None) -> None:
+        """`remedy` is the cure as options, where one can be tried without asking."""
+        self.index, self.problem, self.cure, self.remedy = index, problem, cure, remedy
+
+
+class Doubt(BadValue):
+    """A fault only in view of the whole column, which a part of the column may not show."""
 
 
 def from_objects(values: Iterable[object]) -> Numbers:
@@ -74,7 +79,7 @@ def from_texts(texts: pl.Series, floats: pl.Series | None = None) -> Numbers:
     if scale <= _DECIMAL_DIGITS:
         scaled = texts.cast(pl.Decimal(_DECIMAL_DIGITS, scale), strict=False)
         if not scaled.null_count():
-            return _from_int128(scaled.to_physical(), scale)
+            return from_int128(scaled.to_physical(), scale)
     _require_room(len(texts), min(scale, capacity.DIGITS_AFTER_POINT))
     return from_objects(texts)
 
@@ -132,7 +137,7 @@ def _decimal_places(texts: pl.Series) -> pl.Series:
     return places.scatter(marked["index"], places.gather(marked["index"]) - exponents) if len(marked) else places
 
 
-def _from_int128(units: pl.Series, scale: int) -> Numbers:
+def from_int128(units: pl.Series, scale: int) -> Numbers:
     import polars as pl
 
     narrow = units.cast(pl.Int64, strict=False)

@@ -5,14 +5,10 @@ from __future__ import annotations
 import polars as pl
 
 from strcut.reading.cells import kinds
-from strcut.reading.cells.scaling import BadValue
+from strcut.reading.cells.scaling import BadValue, Doubt
 from strcut.reading.table import Table
 
 _GROUPED_BY_POINT = r"^[+-]?[1-9][0-9]{0,2}(?:\.[0-9]{3})?$|^0$"
-
-
-class Doubt(BadValue):
-    """A fault only in view of the whole column, which a part of the column may not show."""
 
 
 def may_hide_thousands(texts: pl.Series, table: Table, mark: str | None) -> bool:
@@ -23,11 +19,13 @@ def may_hide_thousands(texts: pl.Series, table: Table, mark: str | None) -> bool
 
 
 def tidy(texts: pl.Series) -> pl.Series:
-    texts = texts.fill_null("").str.replace_many(kinds.LOOK_ALIKES)
-    return texts.str.strip_chars()
+    texts = texts.fill_null("").str.strip_chars()
+    if (texts.str.len_bytes() == texts.str.len_chars()).all():
+        return texts
+    return texts.str.replace_many(kinds.LOOK_ALIKES).str.strip_chars()
 
 
-def to_plain(texts: pl.Series, table: Table, mark: str | None) -> pl.Series:
+def to_plain(texts: pl.Series, table: Table, mark: str | None, remarks: list[str]) -> pl.Series:
     """Rewrite tidy cells with a decimal point and no grouping. `mark` is the user's word on the decimal mark."""
     point, comma = texts.str.contains(kinds.WITH_POINT), texts.str.contains(kinds.WITH_COMMA)
     if (neither := ~(point | comma)).any():
@@ -42,9 +40,9 @@ def to_plain(texts: pl.Series, table: Table, mark: str | None) -> pl.Series:
         raise Doubt((~fits).arg_true()[0], f"does not have the decimal {name} of {why}")
     grouping = "," if chosen == "." else "."
     if chosen == "," and texts.str.contains(",", literal=True).any():
-        table.remarks.append("decimal commas")
+        remarks.append("decimal commas")
     if texts.str.contains_any([grouping, " ", "'"]).any():
-        table.remarks.append("thousands separators")
+        remarks.append("thousands separators")
     return texts.str.replace_many({grouping: "", " ": "", "'": "", chosen: "."})
 
 

@@ -33,7 +33,7 @@ def read_parquet(data: bytes, options: ReadOptions) -> Table:
         except _PARQUET_ERRORS:
             raise Unreadable(_DAMAGED) from None
 
-    table.load = load
+    table.load, table.tags = load, table.tags * (len(data) < 2**22)
     return table
 
 

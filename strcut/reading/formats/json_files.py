@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import json
 import re
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
 
 from strcut.exact.decimals import quote
 from strcut.reading import unpacking
+from strcut.reading.formats import json_nesting
 from strcut.reading.options import ReadOptions, Unreadable
 from strcut.reading.table import LINE, Table
 
@@ -55,8 +57,10 @@ def read_json(data: bytes, options: ReadOptions, remarks: list[str]) -> Table:
     if (numbers := _plain_array(data)) is not None:
         return Table.of_frame(numbers.to_frame(), [""], options, "item")
     found = documents(data.decode())
-    if len(found) == 1 and not (isinstance(found[0][1], dict) and not _arrays_in(found[0][1])):
-        return _read_document(found[0][1], options, remarks)
+    if len(found) == 1 and (document := json_nesting.table_in(found[0][1], options, remarks)) is not None:
+        return _read_document(document, options, remarks)
+    if options.sheet is not None:
+        raise Unreadable("it is not a spreadsheet, nor one JSON document. Leave out --sheet.")
     table = _read_items([value for _, value in found], ReadOptions(), remarks, rows_allowed=False)
     lines, wanted, load = pl.Series(LINE, [line for line, _ in found], pl.UInt32), options.line_range, table.load
     table.unit = "line"
@@ -72,14 +76,16 @@ def _plain_array(data: bytes) -> pl.Series | None:
     return items if items.str.contains(r"^-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?$").all() else None
 
 
-def _arrays_in(document: dict[str, Any]) -> dict[str, list[Any]]:
-    return {key: value for key, value in document.items() if isinstance(value, list)}
-
-
 def _read_document(document: Any, options: ReadOptions, remarks: list[str]) -> Table:
     if isinstance(document, list):
         return _read_items(document, options, remarks)
-    arrays = _arrays_in(document)
+    if json_nesting.is_keyed(document):
+        rows = [{"key": key, **(item if type(item) is dict else {"value": item})} for key, item in document.items()]
+        remarks.append("labelled by its keys")
+        table = _read_items(rows, options, remarks)
+        values = [[at for at in some if at] for some in (table.numeric, table.dressed)]
+        return replace(table, label=0, numeric=values[0], dressed=values[1])
+    arrays = {key: value for key, value in document.items() if isinstance(value, list)}
     nested = [key for key, items in arrays.items() if items and isinstance(items[0], dict | list)]
     if len(nested) == 1 and not set(options.columns) & set(arrays) - set(nested):
         remarks.append(f"the array {quote(nested[0])}")

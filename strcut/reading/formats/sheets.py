@@ -10,13 +10,16 @@ import polars as pl
 
 from strcut.exact.decimals import quote
 from strcut.reading import unpacking
-from strcut.reading.cells.kinds import name_key
-from strcut.reading.header import Row, find_layout
+from strcut.reading.cells.kinds import TIME, name_key
+from strcut.reading.layout.header import find_layout
+from strcut.reading.layout.rows import Row
 from strcut.reading.options import ReadOptions, Unreadable, counting_in
 from strcut.reading.table import LINE, Table
 from strcut.words import counted
 
 _SAMPLE_ROWS = 2_000
+# A spreadsheet holds a clock time or a duration as a date just after its epoch.
+_FIRST_YEAR = r"^(?:1899-12-3.|1900-..-..|1904-01-0.) ..:..:"
 _DAMAGED = "it is not a spreadsheet that can be opened. Save it again as xlsx or CSV, with no password; unpack a zip."
 
 
@@ -30,7 +33,8 @@ def read_workbook(data: bytes, options: ReadOptions) -> Table:
         grids = {name: _grid(book, name) for name in names}
     except (fastexcel.FastExcelError, zipfile.BadZipFile):
         raise Unreadable(_DAMAGED) from None
-    useful = [name for name, grid in grids.items() if _has_numbers(grid)] or names[:1]
+    useful = [name for name, grid in grids.items() if _has_numbers(grid)]
+    useful = useful or [name for name, grid in grids.items() if _has_times(grid)][:1] or names[:1]
     if len(useful) > 1:
         raise Unreadable(f"several sheets hold numbers: {', '.join(map(quote, useful))}. Choose with --sheet.")
     return read_grid(grids[useful[0]], options, "row", [f"sheet {quote(useful[0])}"])
@@ -69,11 +73,20 @@ def _grid(book: fastexcel.ExcelReader, name: str) -> pl.DataFrame:
     # The library rounds a number when it makes text of it, so numbers are fetched again as they are.
     floats = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="float").to_polars()
     columns = {str(at): pl.repeat(None, len(texts), dtype=pl.String, eager=True) for at in range(_first_column(sheet))}
-    for text, number in zip(texts, floats, strict=True):
+    for at, (text, number) in enumerate(zip(texts, floats, strict=True)):
+        if (early := text.str.contains(_FIRST_YEAR).fill_null(False)).any():
+            spans = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="duration").to_polars().to_series(at)
+            text = _as_clock(spans).zip_with(early & spans.is_not_null(), text)
         shown = text.cast(pl.Float64, strict=False)
         rounded = (shown.is_not_null() & (shown != number)).fill_null(False)
         columns[str(len(columns))] = number.cast(pl.String).zip_with(rounded, text)
     return pl.DataFrame(columns)
+
+
+def _as_clock(spans: pl.Series) -> pl.Series:
+    milliseconds = spans.dt.total_milliseconds()
+    rest = (milliseconds % 3_600_000 * 10**6).cast(pl.Time).dt.to_string(":%M:%S%.f")
+    return (milliseconds // 3_600_000).cast(pl.String).str.zfill(2) + rest
 
 
 def _first_column(sheet: fastexcel.ExcelSheet) -> int:
@@ -82,3 +95,7 @@ def _first_column(sheet: fastexcel.ExcelSheet) -> int:
 
 def _has_numbers(grid: pl.DataFrame) -> bool:
     return any(column.cast(pl.Float64, strict=False).count() for column in grid)
+
+
+def _has_times(grid: pl.DataFrame) -> bool:
+    return any(column.head(_SAMPLE_ROWS).str.contains(TIME).any() for column in grid)

@@ -1,121 +1,132 @@
-"""Delimited and aligned text. A sample decides the dialect and the layout; `body` then reads it all."""
+"""Delimited and aligned text. A sample decides the dialect and the layout; `Body` then reads it all."""
 
 from __future__ import annotations
 
-import io
 import re
-from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
-from itertools import islice
 
-import numpy as np
+import polars as pl
 
 from strcut import capacity
 from strcut.reading import unpacking
 from strcut.reading.cells.kinds import is_number
-from strcut.reading.header import Layout, Row, find_layout
-from strcut.reading.options import ReadOptions, Unreadable
+from strcut.reading.layout.header import Layout, find_layout
+from strcut.reading.layout.row_names import with_row_names
+from strcut.reading.layout.rows import Row
+from strcut.reading.options import SPACES, ReadOptions
 from strcut.reading.table import Table
-from strcut.reading.text import dialect
-from strcut.reading.text.comments import COMMENT, Comments, without_trailing
-from strcut.reading.text.rows import Body, read_row
+from strcut.reading.text import aligned, comments, dialect, listings, markdown, pairs, sampling, wrapped
+from strcut.reading.text.body import Body
 
-_SAMPLE_LINES = 2_000
-_SAMPLE_BYTES = 2**21
-_LONGEST_LINE = 120_000  # below the csv module's limit on a field
+_BYTES_WORTH_TAGS = 2**22
+
+Sample = list[tuple[int, str]]
 
 
 def read_text(data: bytes, options: ReadOptions, remarks: list[str]) -> Table:
+    data, delimiter, sizes = _prepared(data, options, remarks)
+    wanted = options.line_range
+    if delimiter in (None, SPACES) and (layout := listings.ls_layout(data, wanted.start)):
+        ragged = aligned.Ragged(len(layout.names) - 1, layout.numeric, trusted=True)
+        body = Body(_part(data, layout.first_line, wanted), layout, SPACES, ragged, None, remarks, options)
+        remarks.append("as `ls -l` lists files")
+        return Table(layout.names, layout.numeric, body.read, remarks=remarks, delimiter=" ", label=ragged.core)
+    sample = sampling.sample(data, wanted)
+    commented = comments.lines_in(sample, options.comments)
+    content = [(line, text) for line, text in sample if line not in (commented or ())]
+    inside = [(line, text) for line, text in content if line in wanted]
+    if pairs.holds_pairs(inside, options):
+        first = next(line for line, text in inside if re.match(r"\s*[-+]?[0-9]", text))
+        words = _cells(_part(data, first, wanted), first, SPACES, commented)
+        return pairs.table_of(words, remarks)
+    if delimiter is None:
+        above = [text for line, text in content[:1] if line not in wanted and not re.search(r"(^|\W)[0-9]", text)]
+        delimiter = dialect.detect(above + [text for _, text in inside], options)
+    rows = _rows(sample, commented or set(), delimiter)
+    lone = None if options.all_cells else wrapped.lone_row(rows, options, delimiter)
+    if options.all_cells or lone:
+        first = lone.line if lone else wrapped.first_line(rows, options)
+        cells = _cells(_part(data, first, wanted), first, delimiter, commented)
+        remarks.append("one row" if lone else "all cells")
+        return Table([""], [0], lambda _: cells, remarks=remarks, delimiter=delimiter)
+    table = _table(data, sample, rows, delimiter, commented is not None, options, remarks)
+    named = sizes and not any(table.names) and len(table.names) - 1 not in table.numeric
+    return replace(table, label=len(table.names) - 1) if named and len(table.names) > 1 else table
+
+
+def _prepared(data: bytes, options: ReadOptions, remarks: list[str]) -> tuple[bytes, str | None, bool]:
+    """The text less what is plainly no part of the table; its delimiter if known; whether it lists files' sizes."""
     if len(data) > capacity.FILE_LINES:
         unpacking.require_line_count(data.count(b"\n"))
     delimiter = options.separator
     if declared := re.match(rb'"?sep=([ -~\t])"?[,;\t ]*\n', data, re.IGNORECASE):
         delimiter, data = delimiter or declared[1].decode(), data[declared.end() - 1 :]
-    data = without_trailing(data, remarks) if options.comments is not False else data
-    wanted = options.line_range
-    sample = list(_sample(data, 1, wanted.start)) + list(_sample(data, wanted.start, wanted.stop))
-    hashed = [bool(COMMENT.match(text)) for _, text in sample]
-    comments = options.comments is not False and not (options.comments is None and all(hashed[1:]) and len(hashed) > 1)
-    content = [entry for entry, mark in zip(sample, hashed, strict=True) if not (mark and comments)]
-    if delimiter is None:
-        inside = [text for line, text in content if line in wanted]
-        above = [text for line, text in content[:1] if line not in wanted and not re.search(r"(^|\W)[0-9]", text)]
-        delimiter = dialect.detect(above + inside, options)
+    if delimiter in (None, "|") and (bare := markdown.bare_table(data, options.line_range, remarks)):
+        data, delimiter = bare, "|"
+    if sizes := listings.is_sizes(data):
+        data = data if options.lines else listings.without_total(data, remarks)
+        delimiter = delimiter or (None if b"\t" in data[:2000] else SPACES)
+    data = sampling.without_gaps(data, options.line_ranges)
+    return comments.without_trailing(data, remarks) if options.comments is not False else data, delimiter, sizes
+
+
+def _part(data: bytes, first_line: int, wanted: range) -> bytes:
+    return data[sampling.offset(data, first_line) : sampling.offset(data, wanted.stop)]
+
+
+def _cells(data: bytes, line: int, delimiter: str, commented: set[int] | None) -> pl.DataFrame:
+    return wrapped.read_cells(data if commented is None else comments.blanked(data), line, delimiter)
+
+
+def _rows(sample: Sample, commented: set[int], delimiter: str) -> list[Row]:
     rows = [
-        Row(line, dialect.split(text.lstrip("# \t") if mark and comments else text, delimiter), mark and comments)
-        for (line, text), mark in zip(sample, hashed, strict=True)
+        Row(line, dialect.split(comments.as_header(text) if line in commented else text, delimiter), line in commented)
+        for line, text in sample
     ]
-    rows = [row for row in rows if len(row.cells) == 1 or any(map(str.strip, row.cells))]
-    if row := _lone_row(rows, options, delimiter):
-        text = data[_offset(data, row.line) :].partition(b"\n")[0]
-        remarks.append("one row")
-        return Table([""], [0], partial(read_row, text, row.line, delimiter), remarks=remarks, delimiter=delimiter)
-    layout = find_layout(rows, options, aligned=delimiter in dialect.CELL_PATTERNS)
+    return [row for row in rows if len(row.cells) == 1 or any(map(str.strip, row.cells))]
+
+
+def _table(
+    data: bytes, sample: Sample, rows: list[Row], delimiter: str, hashes: bool, options: ReadOptions, remarks: list[str]
+) -> Table:
+    wanted, between_spaces, row_names, ragged = options.line_range, delimiter in dialect.CELL_PATTERNS, None, None
+    if options.header is not False:
+        rows, row_names = with_row_names(rows, {line for line, text in sample if text.startswith('"')}, delimiter)
+    if between_spaces:
+        above = [row for row in rows if row.line < wanted.start]
+        inside, ragged = aligned.squared(rows[len(above) :])
+        rows = above + inside
+    layout = find_layout(rows, options, aligned=between_spaces)
+    if row_names == "sure" and layout.header_line:
+        layout = replace(layout, numeric=[at for at in layout.numeric if at])
+        remarks.append("the header is one cell short, so column 1 holds the rows' names")
     unpacking.require_column_count(len(layout.names))
-    text = data[_offset(data, layout.first_line) : _offset(data, wanted.stop)]
-    skip = Comments(delimiter, layout, decided=options.comments is not None) if comments else None
-    reader = Body(text, layout.first_line, delimiter, len(layout.names), skip, remarks)
-    table = Table.of_layout(layout, reader.read, "line", remarks)
-    _require_no_hidden_rows(sample, layout, skip, wanted)
-    return replace(table, delimiter=delimiter, advice=_advice(layout, sample))
+    skip = comments.Comments(delimiter, layout, decided=options.comments is not None) if hashes else None
+    body = Body(_part(data, layout.first_line, wanted), layout, delimiter, ragged, skip, remarks, options)
+    table = Table.of_layout(layout, body.read, "line", remarks)
+    if skip:
+        skip.require_no_hidden_rows(sample, wanted)
+    # Only a label such as "Total" is worth loading another column of a large file for.
+    tags = table.tags if len(data) < _BYTES_WORTH_TAGS or body.mentions_totals() else []
+    return replace(
+        table,
+        delimiter=delimiter,
+        tags=tags,
+        may_be_shifted=row_names == "maybe",
+        advice=_advice(layout, sample),
+        ragged_advice=_ragged_advice(layout, between_spaces),
+    )
 
 
-def _sample(data: bytes, first: int, stop: int) -> Iterator[tuple[int, str]]:
-    """The first lines that are not blank, from line `first` on. A very long line is cut short between two cells."""
-    stream = io.BytesIO(data)
-    start = stream.seek(_offset(data, first))
-    filled = ((line, text) for line, text in zip(range(first, stop), stream, strict=False) if not text.isspace())
-    for count, (line, text) in enumerate(islice(filled, 50 * _SAMPLE_LINES)):
-        if len(text) > _LONGEST_LINE:
-            text = text[: max(text.rfind(mark, 0, _LONGEST_LINE) for mark in b",;\t |") % len(text)][:_LONGEST_LINE]
-        yield line, text.decode(errors="ignore").removesuffix("\n")
-        enough = count >= _SAMPLE_LINES or (count > 20 and stream.tell() - start > _SAMPLE_BYTES)
-        if enough and not text.startswith(b"#"):
-            return
-
-
-def _offset(data: bytes, line: int) -> int:
-    """Where a line starts, or the end of the data."""
-    if line > len(data):
-        return len(data)
-    behind, block = line - 1, 1 << 20
-    for start in range(0, len(data), block):
-        ends = np.flatnonzero(np.frombuffer(data[start : start + block], np.uint8) == ord("\n"))
-        if behind <= len(ends):
-            return start + int(ends[behind - 1]) + 1 if behind else start
-        behind -= len(ends)
-    return len(data)
-
-
-def _lone_row(rows: list[Row], options: ReadOptions, delimiter: str) -> Row | None:
-    """A list written along one line, at most under a title."""
-    rows = [row for row in rows if row.line in options.line_range and not row.commented]
-    if not rows or options.mentioned or options.header or len(rows[-1].cells) < 2:
-        return None
-    *titles, row = rows
-    if any(any(map(is_number, title.cells)) or len(title.cells) == len(row.cells) for title in titles):
-        return None
-    if titles and delimiter not in dialect.CELL_PATTERNS and len(titles[-1].cells) > 1:
-        return None
-    if len(row.cells) == 2 and is_number(",".join(row.cells)) and delimiter == "," and not options.delimiter:
-        raise Unreadable(
-            f'"{",".join(row.cells)}" could be one number or two. Use --decimal , or --decimal . for one, '
-            "and --delimiter , for two.",
-            row.line,
-        )
-    return row if any(map(is_number, row.cells)) else None
-
-
-def _require_no_hidden_rows(sample: list[tuple[int, str]], layout: Layout, skip: Comments | None, lines: range) -> None:
-    """The body starts at the first row that is no comment, so a row of data that looks like one may lie above."""
-    for line, text in sample:
-        if skip and line in lines and (layout.header_line or 0) < line < layout.first_line:
-            skip.is_comment(text, line)
-
-
-def _advice(layout: Layout, sample: list[tuple[int, str]]) -> str:
+def _advice(layout: Layout, sample: Sample) -> str:
     data = [text for line, text in sample[:50] if line >= layout.first_line]
     if data and all(map(is_number, data)):
         return f' If "{data[0].strip()}" is one number, give its decimal mark: --decimal , or --decimal .'
     return ""
+
+
+def _ragged_advice(layout: Layout, between_spaces: bool) -> str:
+    if between_spaces:
+        return "Correct it, choose with --lines, name the --delimiter, or use --all-cells if every cell is a value."
+    headless = f"--no-header --lines {layout.first_line}.. and give --column a position"
+    return f"Quote any cell that holds the delimiter, or use {headless if layout.header_line else '--all-cells'}."

@@ -5,18 +5,22 @@ from __future__ import annotations
 import csv
 import re
 from collections import Counter
+from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
 
-from strcut.reading.cells.kinds import is_number, name_key
-from strcut.reading.options import SPACES, ReadOptions
+from strcut.reading.cells.kinds import is_amount, is_measure, is_number, is_time, name_key
+from strcut.reading.layout.rows import spread_out
+from strcut.reading.options import SPACES, ReadOptions, Unreadable
 
 ONE_COLUMN = ""
 WIDE_SPACES = "  "  # aligned columns, whose cells may hold single spaces
 CELL_PATTERNS = {SPACES: r'"[^"]*"|[^ \t]+', WIDE_SPACES: r"[^ \t]+(?: [^ \t]+)*"}
 
 _CANDIDATES = ("\t", ";", "|", ",", SPACES, WIDE_SPACES)  # ties go to the earlier
-_PROBE_LINES = 120
+_SPACED_NUMBERS = re.compile(r"\s*[-+]?[0-9]+(?:,[0-9]+)?(?:\s+[-+]?[0-9]+(?:,[0-9]+)?)+\s*")
+_NOTE = r"[ \t]{2,}[^\W\d_]{3}.*$|\t[^\W\d_]{3}.*$| \([^\W\d_]{4}.*$"
+NOTED = rf"^([-+]?[0-9][0-9.,]*)(?:{_NOTE})"  # a number in one column, and a note set apart from it
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -27,11 +31,6 @@ def split(line: str, delimiter: str) -> list[str]:
     if '"' not in line:
         return line.split(delimiter)
     return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-
-
-def spread_out(count: int) -> slice:
-    """Picks lines from all over a sample."""
-    return slice(None, None, count // _PROBE_LINES + 1)
 
 
 class _Fit(NamedTuple):
@@ -45,8 +44,17 @@ class _Fit(NamedTuple):
 
 def detect(lines: list[str], options: ReadOptions) -> str:
     probe = lines[spread_out(len(lines))]
-    fits = [fit for delimiter in _CANDIDATES if (fit := _fit(delimiter, probe, lines))]
+    if _one_amount_a_line(probe, options):
+        return ONE_COLUMN
+    # In `1,5 0,4 40`, no comma parts two cells.
+    spaced = 2 * sum(bool(_SPACED_NUMBERS.fullmatch(line[:500])) and not is_number(line) for line in probe) > len(probe)
+    candidates = [delimiter for delimiter in _CANDIDATES if not (spaced and delimiter == ",")]
+    fits = [fit for delimiter in candidates if (fit := _fit(delimiter, probe, lines, is_number))]
     whole = [line for line in probe if is_number(split(line, ONE_COLUMN)[0])]
+    if not whole and not any(2 * fit.rows > len(probe) and (fit.delimiter[0] != " " or fit.has_header) for fit in fits):
+        dressed = [fit for delimiter in candidates if (fit := _fit(delimiter, probe, lines, is_amount))]
+        most = max((fit.rows for fit in fits), default=0)
+        fits += [fit for fit in dressed if fit.rows >= 2 * most or (fit.rows >= most and fit.delimiter[0] != " ")]
     if not fits and not whole:
         # Nothing is a number. Finding the columns all the same lets the error name a cell.
         return next((mark for mark in _CANDIDATES[:4] if probe and all(mark in line for line in probe)), ONE_COLUMN)
@@ -57,12 +65,32 @@ def detect(lines: list[str], options: ReadOptions) -> str:
     return best.delimiter
 
 
+def _one_amount_a_line(probe: list[str], options: ReadOptions) -> bool:
+    """Lines such as `2 Jan 2020`, `$1,200` and `5 kg`, which a delimiter would tear apart."""
+    cells = [split(line, ONE_COLUMN)[0] for line in probe]
+    whole = [cell for cell in cells if is_time(cell) or is_measure(cell)]
+    if 2 * len(whole) <= len(cells) - 1 or len(whole) < min(2, len(cells)) or not whole:
+        return False
+    heading = [] if cells[0] in whole else [name_key(cells[0])]
+    if any(name_key(name) not in ("1", *heading) for name in options.mentioned):
+        return False
+    if heading and any(mark in cells[0] and mark in whole[0] for mark in ",;\t"):
+        return False
+    torn = [cell for cell in whole if re.match(r"[-+]?[0-9.]+,", cell)]
+    if len(torn) == len(whole) and not (heading or options.decimal_mark):
+        problem = (
+            f'"{torn[0]}" could be one cell or two. Use --delimiter , for two; for one, --decimal , or --decimal .'
+        )
+        raise Unreadable(problem)
+    return True
+
+
 def _unquoted(cell: str) -> str:
     return cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
 
 
-def _fit(delimiter: str, probe: list[str], lines: list[str]) -> _Fit | None:
-    rows = [cells for line in probe if len(cells := split(line, delimiter)) > 1 and any(map(is_number, cells))]
+def _fit(delimiter: str, probe: list[str], lines: list[str], counts: Callable[[str], bool]) -> _Fit | None:
+    rows = [cells for line in probe if len(cells := split(line, delimiter)) > 1 and any(map(counts, cells))]
     if not rows:
         return None
     width = Counter(map(len, rows)).most_common(1)[0][0]
@@ -73,13 +101,14 @@ def _fit(delimiter: str, probe: list[str], lines: list[str]) -> _Fit | None:
     has_header = False
     for line in lines:
         cells = split(line, delimiter)
-        if not any(map(is_number, cells)):
+        if not any(map(counts, cells)):
             has_header = len(cells) == width if delimiter in CELL_PATTERNS else has_header or len(cells) > 1
         elif len(cells) >= width:
             break
-    numbers = sum(sum(map(is_number, cells)) for cells in rows)
+    numbers = sum(sum(map(counts, cells)) for cells in rows)
     clean = not all(any(re.search(r"[\t;|]", cell.strip()) for cell in cells) for cells in rows)
-    return _Fit(delimiter, len(rows), has_header, clean, round(numbers / len(rows)), numbers == sum(map(len, rows)))
+    cells_held = sum(len(cells) - (delimiter == "\t" and not cells[-1]) for cells in rows)
+    return _Fit(delimiter, len(rows), has_header, clean, round(numbers / len(rows)), numbers == cells_held)
 
 
 def _is_one_column(fit: _Fit, whole: list[str], lines: list[str], options: ReadOptions) -> bool:

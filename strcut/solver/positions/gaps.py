@@ -6,7 +6,7 @@ import numpy as np
 
 from strcut.exact import decimals
 from strcut.exact.decimals import Exact
-from strcut.exact.numbers import WIDE, Array, Numbers
+from strcut.exact.numbers import Array, Numbers
 
 _ROOM = 2**62
 
@@ -23,13 +23,7 @@ def gaps(positions: Numbers, circumference: Exact | None) -> tuple[Numbers, Arra
         units = np.array(positions.ints(), dtype=object)
     if lap:
         units = units * factor % lap
-    order = _order(units)
+    order = (Numbers.from_ints(units.tolist()) if units.dtype == object else Numbers(units)).order()
     ordered = units[order]
     between = np.diff(np.append(ordered, ordered[:1] + lap) if lap else ordered)
     return Numbers.from_ints(between.tolist(), scale) if units.dtype == object else Numbers(between, scale), order
-
-
-def _order(units: Array) -> Array:
-    if units.dtype == object:
-        units = Numbers.from_ints(units.tolist()).units
-    return np.lexsort((units["low"], units["high"])) if units.dtype == WIDE else np.argsort(units, kind="stable")

@@ -7,20 +7,14 @@ therefore refused, and never passed over as a title.
 from __future__ import annotations
 
 import re
-from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from itertools import takewhile
-from typing import NamedTuple
 
-from strcut.reading.cells.kinds import Kind, decimal_mark_of, is_number, kind_of, name_key
+from strcut.reading.cells.kinds import Kind, decimal_mark_of, is_amount, is_number, is_time, kind_of, name_key
+from strcut.reading.layout.rows import Row, Usual
+from strcut.reading.layout.units_row import is_rule, is_units
 from strcut.reading.options import ReadOptions, Unreadable
-from strcut.reading.text.dialect import spread_out
-
-
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
-    commented: bool = False  # a comment can be the header, but nothing else
 
 
 @dataclass(frozen=True)
@@ -31,81 +25,67 @@ class Layout:
     skipped: int  # rows above the data, the header aside
     numeric: list[int]
     decimal_mark: str | None
+    dressed: list[int] = field(default_factory=list)  # columns of times, or of numbers with a unit
+    times: list[int] = field(default_factory=list)
+    units_line: int | None = None
 
 
 def find_layout(rows: list[Row], options: ReadOptions, *, aligned: bool = False) -> Layout:
     """`rows` are the first of the file, then the first within --lines. `aligned` cells are told apart by spaces."""
-    wanted = options.line_range
+    wanted, units = options.line_range, None
+    if spellings := {text.strip().lower() for text in options.na}:
+        rows = [row._replace(cells=["-" if x.strip().lower() in spellings else x for x in row.cells]) for row in rows]
     inside = [row for row in rows if row.line in wanted and not row.commented]
     if not inside:
         raise Unreadable(
             "--lines selects nothing. Check the numbers." if rows else "it is empty. Give it some numbers."
         )
-    shape = _Shape(inside)
+    shape = Usual(inside)
     header = None if options.header is False else _find_header(rows, shape, options, aligned)
     if header:
-        body = [row for row in inside if row.line > header.line]
-        body = body[1:] if body and shape.width > 1 and re.fullmatch(r"[-=+: ]{3,}", "".join(body[0].cells)) else body
+        body, units = _below(header, rows, shape, wanted)
     elif options.header is False or any(shape.is_data(row) for row in rows if row.line < wanted.start):
         body = inside
     else:
         body = inside[next((at for at, row in enumerate(inside) if shape.may_be_data(row)), 0) :]
     if not body:
         raise Unreadable("there are no numbers below this header. Add some, or check --lines.", header and header.line)
-    shape = _Shape(body)
+    shape = Usual(body)
     marks = {decimal_mark_of(row.cells[at]) for row in shape.probe for at in shape.numeric if at < len(row.cells)}
     marks.discard(None)
+    plain = [at for at in shape.numeric if not _mostly(shape.column(at), lambda x: is_amount(x) and not is_number(x))]
+    dressed = [at for at in range(shape.width) if at not in plain and _mostly(shape.column(at), is_amount)]
     return Layout(
         [name.strip() for name in header.cells] if header else [""] * shape.width,
         header.line if header else None,
         body[0].line,
-        sum(row.line < body[0].line and row is not header for row in inside),
-        shape.numeric,
+        sum(row.line < body[0].line and row is not header and row.line != units for row in inside),
+        plain,
         marks.pop() if len(marks) == 1 else None,
+        dressed,
+        [at for at in dressed if _mostly(shape.column(at), is_time)],
+        units,
     )
 
 
-class _Shape:
-    """What most rows look like."""
-
-    def __init__(self, rows: list[Row]) -> None:
-        some = rows[spread_out(len(rows))]
-        self.probe = [row for row in some if any(map(is_number, row.cells))] or some
-        self.width = Counter(len(row.cells) for row in reversed(self.probe)).most_common(1)[0][0]
-        self.numeric = [at for at in range(self.width) if self._is_numeric(at)]
-
-    def _is_numeric(self, at: int) -> bool:
-        kinds = Counter(kind_of(row.cells[at]) for row in self.probe if at < len(row.cells))
-        return kinds[Kind.NUMBER] > 0 and 2 * kinds[Kind.NUMBER] >= kinds[Kind.TEXT] + kinds[Kind.SPOILT]
-
-    def kinds(self, row: Row) -> set[Kind]:
-        columns = self.numeric or range(self.width)
-        return {kind_of(row.cells[at]) for at in columns if at < len(row.cells)}
-
-    def is_data(self, row: Row) -> bool:
-        fits = len(row.cells) >= self.width and not row.commented
-        return fits and self.kinds(row) - {Kind.MISSING} == {Kind.NUMBER}
-
-    def may_be_data(self, row: Row) -> bool:
-        kinds = self.kinds(row)
-        return bool(kinds & {Kind.NUMBER, Kind.SPOILT}) or (kinds == {Kind.MISSING} and len(row.cells) >= self.width)
-
-    def is_heading(self, row: Row) -> bool:
-        filled = sum(bool(cell.strip()) for cell in row.cells)
-        wide = self.width == 1 or (filled > 1 and 2 * filled >= self.width) or self._heads_last_column(row)
-        return wide and Kind.TEXT in self.kinds(row) and not self.kinds(row) & {Kind.NUMBER, Kind.SPOILT}
-
-    def _heads_last_column(self, row: Row) -> bool:
-        """A header of one name: beside an unnamed index, or before a trailing delimiter."""
-        if len(row.cells) != self.width:
-            return False
-        used = {at for other in self.probe for at, cell in enumerate(other.cells[: self.width]) if cell.strip()}
-        return bool(used) and bool(row.cells[max(used)].strip())
+def _below(header: Row, rows: list[Row], shape: Usual, wanted: range) -> tuple[list[Row], int | None]:
+    """The rows of data, and the line of the units if they have one."""
+    below, units = [row for row in rows if row.line > header.line and not row.commented], None
+    while len(below) > 1 and below[0].line <= header.line + 3:
+        if not (is_rule(below[0], shape) or is_units(below[0], shape)):
+            break
+        units, below = units if is_rule(below[0], shape) else below[0].line, below[1:]
+    return [row for row in below if row.line in wanted], units
 
 
-def _find_header(rows: list[Row], shape: _Shape, options: ReadOptions, aligned: bool) -> Row | None:
-    if aligned:
-        rows = [row for row in rows if len(row.cells) == shape.width]
+def _mostly(cells: list[str], test: Callable[[str], bool]) -> bool:
+    filled = [cell for cell in cells[:40] if kind_of(cell) is not Kind.MISSING]
+    return 2 * sum(map(test, filled)) > len(filled)
+
+
+def _find_header(rows: list[Row], shape: Usual, options: ReadOptions, aligned: bool) -> Row | None:
+    # Only its count of cells shows that such a row lines up with the data.
+    rows = [row for row in rows if len(row.cells) == shape.width or not (aligned or row.commented) or _pads(row, shape)]
     if named := _named_header(rows, shape, options):
         return named
     first = next((at for at, row in enumerate(rows) if shape.is_data(row)), min(1, len(rows)))
@@ -122,7 +102,13 @@ def _find_header(rows: list[Row], shape: _Shape, options: ReadOptions, aligned: 
     return _header_with_numbers(above, [row for row in rows[first:] if not row.commented], shape, options)
 
 
-def _named_header(rows: list[Row], shape: _Shape, options: ReadOptions) -> Row | None:
+def _pads(row: Row, shape: Usual) -> bool:
+    """Whether it differs from the data only by a trailing delimiter."""
+    last = shape.column(shape.width - 1) if len(row.cells) < shape.width else row.cells[-1:]
+    return abs(len(row.cells) - shape.width) == 1 and not any(map(str.strip, last))
+
+
+def _named_header(rows: list[Row], shape: Usual, options: ReadOptions) -> Row | None:
     """The row that holds the most of the names asked for: the nearest above --lines, or else the first."""
     positions = {str(at + 1) for at in range(shape.width)}
     names = {name_key(name) for name in options.mentioned} - positions
@@ -138,7 +124,7 @@ def _named_header(rows: list[Row], shape: _Shape, options: ReadOptions) -> Row |
     return before[-1] if before else matches[0] if matches and not shape.is_data(rows[0]) else None
 
 
-def _is_mixed(row: Row, shape: _Shape) -> bool:
+def _is_mixed(row: Row, shape: Usual) -> bool:
     return len(row.cells) >= shape.width and shape.may_be_data(row)
 
 
@@ -160,9 +146,16 @@ def _resembles(header: Row, data: list[Row]) -> bool:
     return any("0" in form(own) and form(own) == form(below) and not is_number(own) for own, below in pairs)
 
 
-def _header_with_numbers(above: list[Row], data: list[Row], shape: _Shape, options: ReadOptions) -> Row | None:
+def _header_with_numbers(above: list[Row], data: list[Row], shape: Usual, options: ReadOptions) -> Row | None:
     """A row such as `name,2019,2020` may be a header or data, and only the user can say."""
     mixed = list(takewhile(lambda row: _is_mixed(row, shape), reversed(above)))
+    if (
+        options.across
+        and not options.header
+        and (top := next(iter(mixed[-1:] + data), None))
+        and _heads_a_series(top, shape)
+    ):
+        return top
     if mixed and (options.header or Kind.TEXT in shape.kinds(mixed[-1])):
         doubtful = mixed[-1]
     elif _numbers_its_columns(data, shape):
@@ -174,6 +167,18 @@ def _header_with_numbers(above: list[Row], data: list[Row], shape: _Shape, optio
     return _on_the_users_word(doubtful, options)
 
 
+def _heads_a_series(row: Row, shape: Usual) -> bool:
+    """Whether its cells are dates, or count up by one as years and weeks do."""
+    cells = [row.cells[at].strip() for at in shape.numeric if 0 < at < len(row.cells)]
+    if len(cells) > 1 and all(cell.isascii() and cell.isdecimal() and len(cell) < 5 for cell in cells):
+        years = all(re.fullmatch("(1[89]|20)..", cell) for cell in cells) and cells == sorted(set(cells))
+        counts = [int(cell) - at for at, cell in enumerate(cells)] in ([0] * len(cells), [1] * len(cells))
+        if counts and not years:
+            _on_the_users_word(row, ReadOptions())
+        return years
+    return bool(cells) and all(map(is_time, cells)) and not all(map(is_time, shape.column(shape.numeric[-1])))
+
+
 def _on_the_users_word(doubtful: Row, options: ReadOptions) -> Row:
     if options.header or doubtful.line not in options.line_range:
         return doubtful
@@ -181,7 +186,7 @@ def _on_the_users_word(doubtful: Row, options: ReadOptions) -> Row:
     raise Unreadable(f"({shown}) could be a header or data. Use --header or --no-header.", doubtful.line)
 
 
-def _numbers_its_columns(data: list[Row], shape: _Shape) -> bool:
+def _numbers_its_columns(data: list[Row], shape: Usual) -> bool:
     """Whether the first row is a run of years, or is 0, 1, 2 as pandas writes it, and the next is not."""
 
     def is_run(row: Row) -> bool:
