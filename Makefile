@@ -2,20 +2,23 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: setup demo test lint bench soak clean
+.PHONY: setup servers demo test lint bench soak clean
 
 setup: $(READY)
 
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "strcut needs Python 3.11 or later: make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[postgres,plot,dev]'
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[postgres,plot,geo,fits,dev]'
 	touch $@
 
 demo: setup
 	@PATH="$(CURDIR)/$(BIN):$$PATH" sh examples/demo.sh
 
-test: setup
+servers: setup
+	@sh tests/rig/install_servers.sh
+
+test: servers
 	$(BIN)/pytest -n 3 --dist worksteal
 
 lint: setup
@@ -24,10 +27,10 @@ lint: setup
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: setup
+bench: servers
 	$(BIN)/python -m benchmarks
 
-soak: setup
+soak: servers
 	$(BIN)/python -m benchmarks soak
 
 clean:

@@ -10,7 +10,7 @@ from strcut._version import __version__
 from strcut.errors import InfeasibleError, InputError, NotFinishedError, ServiceError, StrcutError
 
 if _TYPE_CHECKING:
-    from strcut.api import Cut, Spread, cut, solve, spread
+    from strcut.api import Cut, Regions, Spread, cut, merge, solve, spread
     from strcut.batch import Batch
     from strcut.client import Client
     from strcut.jobs.records import Piece, Status
@@ -24,6 +24,7 @@ __all__ = [
     "InputError",
     "NotFinishedError",
     "Piece",
+    "Regions",
     "Result",
     "Results",
     "ServiceError",
@@ -32,13 +33,14 @@ __all__ = [
     "StrcutError",
     "__version__",
     "cut",
+    "merge",
     "solve",
     "spread",
 ]
 
 # Loaded on first use, so that a command pays only for the libraries that it needs.
 _HOMES = {
-    **dict.fromkeys(("Cut", "Spread", "cut", "solve", "spread"), "api"),
+    **dict.fromkeys(("Cut", "Regions", "Spread", "cut", "merge", "solve", "spread"), "api"),
     **dict.fromkeys(("Piece", "Status"), "jobs.records"),
     **dict.fromkeys(("Result", "Results"), "results"),
     "Batch": "batch",

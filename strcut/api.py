@@ -10,7 +10,7 @@ from strcut.exact.numbers import Array
 from strcut.jobs.planning import make_jobs
 from strcut.jobs.running import solve_here
 from strcut.options.declaring import spelled_out
-from strcut.options.goal import CutOptions, SpreadOptions, Target
+from strcut.options.goal import CutOptions, MergeOptions, SpreadOptions, Target
 from strcut.options.reading import Request
 from strcut.reading.arrays import Signs, to_numbers
 from strcut.results import Result, Results
@@ -66,6 +66,20 @@ class Cut(_Pieces):
         self.starts: Array = self._answer.starts
 
 
+class Regions(_Pieces):
+    """Connected pieces, in order of their first vertices. No answer is better than `bound`."""
+
+    def __init__(self, given: Input, goal: Goal) -> None:
+        super().__init__(given, goal)
+        assert self._answer.bound is not None and self._answer.cut_edges is not None
+        self.bound: Exact = self._answer.bound
+        self.optimal: bool = self._answer.optimal
+        self.cut_edges: int = self._answer.cut_edges
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__()[:-1]}, bound={self.bound}, optimal={self.optimal})"
+
+
 class Spread(_Solved):
     """The positions kept, in order. `smallest` and `largest` are gaps, and None if one point is kept."""
 
@@ -118,6 +132,32 @@ def spread(
     """
     goal = _goal({"select": select, "min_gap": min_gap}, options)
     return Spread(Input(to_numbers(positions, Signs.of(goal))), goal)
+
+
+@spelled_out(MergeOptions)
+def merge(
+    weights: Values,
+    edges: Any,
+    *,
+    pieces: int | None = None,
+    merges: int | None = None,
+    at_least: Target | None = None,
+    **options: Unpack[MergeOptions],
+) -> Regions:
+    """Merge the vertices of a graph into connected pieces: exactly on a forest, and otherwise by search.
+
+    `edges` is pairs of indices, a SciPy sparse matrix, a networkx graph or a libpysal W.
+
+    >>> merge([3, 1, 4, 2], [(0, 1), (1, 2), (1, 3)], at_least=4).sums.tolist()
+    [6, 4]
+
+    Raises InputError for bad weights, edges or options, and InfeasibleError if nothing meets the goal.
+    """
+    from strcut.reading.graphs.objects import to_graph
+
+    goal = _goal({"pieces": pieces, "merges": merges, "at_least": at_least}, {**options, "edges": "given"})
+    values = to_numbers(weights, Signs.of(goal), "weights")
+    return Regions(Input(values, sides={"edges": to_graph(edges, len(values)).as_side()}), goal)
 
 
 @spelled_out(Request)

@@ -4,6 +4,7 @@ from strcut.errors import InputError
 
 VALUES_PER_JOB = 10**8
 JOBS_PER_BATCH = 10**6
+VERTICES_PER_JOB, EDGES_PER_JOB = 10**7, 5 * 10**7
 SHARDS_PER_BATCH = 10**6
 
 # Enough for any float64, even with its binary value written out in full.
@@ -31,3 +32,10 @@ def require_batch_size(count: int) -> None:
 def require_job_size(n: int) -> None:
     if n > VALUES_PER_JOB:
         raise InputError(f"{n:,} values are past the limit of {VALUES_PER_JOB:,} a job. Split the input.")
+
+
+def require_graph_size(vertices: int, edges: int) -> None:
+    if vertices > VERTICES_PER_JOB or edges > EDGES_PER_JOB:
+        raise InputError(
+            f"The graph is past the limit of {VERTICES_PER_JOB:,} vertices and {EDGES_PER_JOB:,} edges. Split it."
+        )

@@ -6,11 +6,14 @@ import sys
 
 from strcut.errors import InputError
 
-_EXTRAS = {"postgres": ("psycopg", "psycopg[binary]"), "plot": ("matplotlib", "matplotlib")}
+_EXTRAS = {"postgres": ["psycopg[binary]"], "plot": ["matplotlib"], "geo": ["shapely", "pyogrio"], "fits": ["fitsio"]}
+
+
+def has(extra: str) -> bool:
+    return all(importlib.util.find_spec(package.partition("[")[0]) for package in _EXTRAS[extra])
 
 
 def require(extra: str) -> None:
-    module, requirement = _EXTRAS[extra]
-    if importlib.util.find_spec(module) is None:
-        command = shlex.join([sys.executable, "-m", "pip", "install", requirement])
+    if not has(extra):
+        command = shlex.join([sys.executable, "-m", "pip", "install", *_EXTRAS[extra]])
         raise InputError(f"This needs the extra strcut[{extra}], which is not installed. Run: {command}")

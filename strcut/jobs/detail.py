@@ -32,15 +32,18 @@ class Detail(ABC):
     def members(self) -> Array:
         """Each value's piece, where that is stored. Otherwise it is empty."""
 
+    @abstractmethod
+    def proof(self) -> str | None: ...
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return Held, (self.input(), list(self.chunks()), self.members())
+        return Held, (self.input(), list(self.chunks()), self.members(), self.proof())
 
 
 class Held(Detail):
     """In memory."""
 
-    def __init__(self, given: Input, chunks: list[Chunk], members: Array | None) -> None:
-        self._given, self._chunks, self._members = given, chunks, members
+    def __init__(self, given: Input, chunks: list[Chunk], members: Array | None, proof: str | None) -> None:
+        self._given, self._chunks, self._members, self._proof = given, chunks, members, proof
 
     def chunks(self) -> Iterator[Chunk]:
         return iter(self._chunks)
@@ -58,3 +61,6 @@ class Held(Detail):
         import numpy as np
 
         return np.empty(0, np.int64) if self._members is None else self._members
+
+    def proof(self) -> str | None:
+        return self._proof

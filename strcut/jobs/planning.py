@@ -38,7 +38,7 @@ def make_jobs(pairs: Iterable[tuple[Input, Goal]]) -> list[Job]:
                     raise InputError(f"{side.flag} names a column, and these values have none. Give a file or a frame.")
             jobs.append(Job(given, goal, goal.shape.plan(given, goal)))
         except InputError as error:
-            raise InputError(f"{given.name}: {error}" if given.name else str(error)) from None
+            raise type(error)(f"{given.name}: {error}" if given.name else str(error)) from None
     if not jobs:
         raise InputError("There is nothing to solve. Give at least one input.")
     return jobs

@@ -87,5 +87,7 @@ def solve_here(job: Job, position: int, time_limit: float | None, make: type[R])
         reason=outcome.reason,
         timings={"queued_s": 0, "load_s": round(outcome.load_s, 6), "solve_s": round(outcome.solve_s, 6), "store_s": 0},
         _goal=job.goal,
-        _detail=Held(given, list(chunks.split(answer)) if answer else [], answer.members if answer else None),
+        _detail=Held(given, list(chunks.split(answer)), answer.members, answer.proof)
+        if answer
+        else Held(given, [], None, None),
     )

@@ -46,4 +46,5 @@ def _answer(record: Record) -> Answer:
         record.bound,
         bool(record.optimal),
         record.cut_edges,
+        record._detail.proof(),
     )

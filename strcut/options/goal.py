@@ -1,10 +1,11 @@
 """The options that shape a cut."""
 
+import os
 from collections.abc import Iterable, Mapping
 from datetime import timedelta
 from decimal import Decimal
 from functools import partial
-from typing import Annotated, TypedDict
+from typing import Annotated, Any, TypedDict
 
 from strcut.options.amounts import positive, sum_limit, whole
 from strcut.options.declaring import Option, declared
@@ -14,11 +15,12 @@ Targets = Target | Iterable[Target] | None
 SumLimits = Targets | Mapping[str, Target]
 
 OBJECTIVES = ("max-min", "min-max")
-ALGORITHMS = ("auto", "greedy", "bisect", "dp", "fpt", "direct", "rotations")
+ALGORITHMS = ("auto", "greedy", "bisect", "dp", "fpt", "direct", "rotations", "tree", "search")
 
 _goal = partial(Option, "Goal (repeat it, or give a range like 2..64 or 10..50:5)", several=True)
 _how = partial(Option, "How to cut")
 _limit = partial(Option, "Limits on pieces", shapes=("sequence", "graph"))
+_graph = partial(Option, "Graphs", shapes=("graph",))
 _order_limit = partial(_limit, shapes=("sequence",))
 
 
@@ -92,11 +94,35 @@ class SpreadOptions(_InOrder, total=False):
     circumference: Annotated[Target | None, _how("The positions lie on a circle of this length.", "L", positive)]
 
 
+class MergeOptions(_Pieces, _Floors, total=False):
+    effort: Annotated[int | None, _graph("The work of one search (100).", "N", whole(1, 10**6))]
+    searches: Annotated[int | None, _graph("Independent searches, which workers share (1).", "N", whole(1, 10**4))]
+    seed: Annotated[
+        int | None, _graph("With the same effort and searches, the same answer (0).", "N", whole(0, 2**63 - 1))
+    ]
+
+
+def _edges(value: Any, flag: str) -> str:
+    return os.fspath(value) if isinstance(value, str | os.PathLike) else "given"
+
+
+class _Edges(TypedDict, total=False):
+    edges: Annotated[
+        Any,
+        _graph(
+            "The values weigh a graph's vertices. A file of edges; rook or queen for polygons; or own.",
+            "FILE",
+            _edges,
+            goals=("at-least", "pieces", "merges"),
+        ),
+    ]
+
+
 class SubmitOptions(Sweep, CutOptions, SpreadOptions, total=False):
     """Those that name no column."""
 
 
-class GoalOptions(CutOptions, SpreadOptions, total=False):
+class GoalOptions(CutOptions, SpreadOptions, _Edges, MergeOptions, total=False):
     """All but the goal itself."""
 
     break_on: Annotated[str | int | None, _limit("No piece spans a change in this column.", "COL", reads="key")]

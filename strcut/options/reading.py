@@ -4,16 +4,27 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Annotated, Any, TypedDict
 
-from strcut.options.declaring import Option, declared
+from strcut.errors import InputError
+from strcut.options.declaring import Option, declared, listed
 from strcut.options.goal import GoalOptions, Sweep
 
 Column = str | int
 Texts = str | Iterable[str] | None
+Pair = str | tuple[Column, Column] | None
 Conditions = Texts | Mapping[str, Any]
 
 _which = partial(Option, "Which values")
 _messy = partial(Option, "Messy files")
+_graph = partial(Option, "Graphs")
+_spectra = partial(Option, "X-ray spectra")
 _file = partial(Option, "How the file is written (mostly found without help)")
+
+
+def _pair(value: Any, flag: str) -> list[str]:
+    pair = value.split(",") if isinstance(value, str) else list(map(str, listed(value)))
+    if len(pair) != 2:
+        raise InputError(f"{flag} takes two columns. Write it like {flag} A,B.")
+    return pair
 
 
 class Reading(TypedDict, total=False):
@@ -34,6 +45,11 @@ class Reading(TypedDict, total=False):
     across: Annotated[bool, _messy("The values run along rows: one job a row.", default=False)]
     all_cells: Annotated[bool, _messy("Every cell is a value, in reading order.", default=False)]
     date_order: Annotated[str | None, _messy("Where the dates do not show it", "ORDER", choices=("dmy", "mdy"))]
+    id: Annotated[Column | None, _graph("The ids that edges use. By default, a column named id.", "COL")]
+    edge_columns: Annotated[Pair, _graph("The edge file's two columns, if not its first.", "A,B", _pair)]
+    xy: Annotated[Pair, _graph("Columns of coordinates, for plot.", "X,Y", _pair)]
+    channels: Annotated[str | None, _spectra("Group only these channels.", "A..B")]
+    energy: Annotated[str | None, _spectra("Group only the channels that overlap these keV.", "A..B")]
     delimiter: Annotated[str | None, _file("One sign, or tab, or space.", "SIGN")]
     decimal: Annotated[str | None, _file("The decimal mark: a point or a comma.", "MARK")]
     encoding: Annotated[str | None, _file("Such as utf-16 or cp1251.", "NAME")]

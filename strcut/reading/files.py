@@ -16,14 +16,13 @@ from strcut.progress import Bar
 from strcut.reading import unpacking
 from strcut.reading.cells import scaling
 from strcut.reading.options import ReadOptions, Report, Unreadable, counting_in
-from strcut.reading.text import decoding
 from strcut.solver.inputs import Input
 from strcut.words import counted
 
 if TYPE_CHECKING:
     from strcut.reading.table import Table
 
-_OTHER_ARCHIVES = (b"BZh9", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf")
+_SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".xml")
 
 
 def read_all(paths: list[str], options: ReadOptions, report: Report, bar: Bar | None = None) -> list[Input]:
@@ -37,12 +36,11 @@ def read_all(paths: list[str], options: ReadOptions, report: Report, bar: Bar | 
 
 def read_frame(frame: Any, options: ReadOptions, report: Report) -> list[Input]:
     from strcut.reading.formats.frames import table_of
-    from strcut.reading.selection import select_inputs
 
     options.check()
     try:
         with counting_in("row"):
-            return select_inputs(table_of(frame, options), "frame", options, report)
+            return _select(table_of(frame, options), "frame", options, report)
     except Unreadable as problem:
         raise problem.about("frame") from None
 
@@ -60,7 +58,7 @@ def list_files(paths: list[str], report: Report) -> list[tuple[Path | None, str]
 def read_file(path: Path | None, name: str, options: ReadOptions, report: Report) -> list[Input]:
     options.check()
     try:
-        return _read(unpacking.read_bytes(path), name, options, report)
+        return _read(unpacking.read_bytes(path), name, options, report, path)
     except Unreadable as problem:
         raise problem.about(str(path or name)) from None
 
@@ -94,7 +92,11 @@ def _expand(path: Path, report: Report) -> Iterator[Path]:
         raise InputError(f"{path}: the folder holds no files. Name the folder that does.")
     if folders:
         report.warnings.append(f"{path}: the folders inside it were not read. Name them too if they hold inputs.")
-    yield from (entry for entry in entries if entry not in folders)
+    maps = {entry.stem for entry in entries if entry.suffix.lower() == ".shp"}
+    parts = {
+        entry for entry in entries if entry.suffix.lower() in _SHAPEFILE_PARTS and entry.name.split(".")[0] in maps
+    }
+    yield from (entry for entry in entries if entry not in folders and entry not in parts)
 
 
 def _natural(path: Path) -> list[str | int]:
@@ -102,35 +104,21 @@ def _natural(path: Path) -> list[str | int]:
     return [int(part) if at % 2 else part for at, part in enumerate(re.split(r"([0-9]+)", path.name))]
 
 
-def _read(data: bytes, name: str, options: ReadOptions, report: Report) -> list[Input]:
-    from strcut.reading.selection import select_inputs
+def _read(data: bytes, name: str, options: ReadOptions, report: Report, path: Path | None = None) -> list[Input]:
+    from strcut.reading.tables import table_of
 
     try:
-        table = _table(data, options)
+        table = table_of(data, options, path)
         del data
-        with counting_in(table.unit):
-            return select_inputs(table, name, options, report)
+        return _select(table, name, options, report)
     except Unreadable as problem:
         raise problem.about(name) from None
 
 
-def _table(data: bytes, options: ReadOptions) -> Table:
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        from strcut.reading.formats.sheets import read_workbook
-
-        return read_workbook(data, options)
-    from strcut.reading.formats import binary, json_files
-    from strcut.reading.text import delimited, markdown
-
-    if options.sheet is not None and not json_files.looks_like_json(data.removeprefix(b"\xef\xbb\xbf")):
-        raise Unreadable("it is not a spreadsheet. Leave out --sheet.")
-    if data.startswith(_OTHER_ARCHIVES):
-        raise Unreadable("it is compressed, but not by gzip. Unpack it first.")
-    if data.startswith(b"\x93NUMPY"):
-        return binary.read_npy(data, options)
-    if data.startswith(b"PAR1\x15") or (data.startswith(b"PAR1") and data.endswith(b"PAR1")):
-        return binary.read_parquet(data, options)
-    remarks: list[str] = []
-    data = markdown.unfenced(decoding.to_utf8(data, options.encoding, remarks), options.line_range, remarks)
-    is_json = options.delimiter is None and json_files.looks_like_json(data)
-    return (json_files.read_json if is_json else delimited.read_text)(data, options, remarks)
+def _select(table: Table, name: str, options: ReadOptions, report: Report) -> list[Input]:
+    if options.edges:
+        from strcut.reading.graphs.inputs import select_graphs as select
+    else:
+        from strcut.reading.selection import select_inputs as select
+    with counting_in(table.unit):
+        return select(table, name, options, report)

@@ -25,7 +25,7 @@ from strcut.words import counted
 
 _KEYS = ("input", "name", "goal", "target", *(name for name in REQUEST_OPTIONS if name != "manifest"))
 _SWITCHES = {name for name, option in REQUEST_OPTIONS.items() if option.metavar is None}
-_REPEATABLE = {"target", *(name for name, option in REQUEST_OPTIONS.items() if option.several)}
+_REPEATABLE = {"target", "xy", "edge_columns", *(name for name, option in REQUEST_OPTIONS.items() if option.several)}
 _ALIASES = {"file": "input", "path": "input"}
 
 
@@ -40,7 +40,7 @@ def read_manifest(path: str, defaults: dict[str, Any], report: Report) -> Iterat
     reader = _Reader(file.parent if file else Path(), report)
     for line, entry in entries:
         try:
-            yield from reader.jobs(_with_defaults(_checked(entry), defaults), f"{Path(path).name}:{line}")
+            yield from reader.jobs(_checked(entry), defaults, f"{Path(path).name}:{line}")
         except InputError as error:
             raise InputError(f"{path} line {line}: {error}") from None
     report.notes.append(f"Read {path}: {counted(len(entries), 'line')}.")
@@ -83,8 +83,10 @@ class _Reader:
         self._folder, self._report = folder, report
         self._read: dict[tuple[str, ReadOptions], list[Input]] = {}
 
-    def jobs(self, entry: dict[str, Any], place: str) -> Iterator[tuple[Input, Goal]]:
-        goals = goals_from(entry)
+    def jobs(self, own: dict[str, Any], defaults: dict[str, Any], place: str) -> Iterator[tuple[Input, Goal]]:
+        goals = goals_from(entry := _with_defaults(own, defaults))
+        if own.get("edges") not in (None, "rook", "queen", "own"):
+            entry["edges"] = self._folder.absolute() / own["edges"]
         inputs = self._inputs(entry, ReadOptions.of(entry, goals[0]), place)
         if "name" in entry:
             names = [entry["name"]] if len(inputs) == 1 else [f"{entry['name']}:{given.name}" for given in inputs]

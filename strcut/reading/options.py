@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -29,6 +30,13 @@ _AT_ODDS = {
 }
 
 
+@dataclass(frozen=True, eq=False)
+class Given:
+    """An object from Python, which need not be hashable."""
+
+    held: Any
+
+
 @dataclass(frozen=True)
 class ReadOptions:
     """None leaves a matter to detection."""
@@ -54,9 +62,9 @@ class ReadOptions:
     comments: bool | None = None
     signs: Signs = Signs.REFUSE
     id: str | None = None
-    edges: Any = None
-    edge_columns: str | None = None
-    xy: str | None = None
+    edges: Any = None  # a word, a path, or Given
+    edge_columns: tuple[str, ...] = ()
+    xy: tuple[str, ...] = ()
     channels: str | None = None
     energy: str | None = None
     sides: tuple[Side, ...] = ()
@@ -70,6 +78,8 @@ class ReadOptions:
         targets = listed(given.get(goal.kind.replace("-", "_")))
         timed = any(isinstance(one, timedelta) or str(one).endswith(tuple(SECONDS)) for one in targets[:100])
         found |= {"signs": Signs.of(goal), "sides": tuple(goal.sides()), "timed": timed}
+        if (edges := given.get("edges")) is not None:
+            found["edges"] = os.fspath(edges) if isinstance(edges, str | os.PathLike) else Given(edges)
         return ReadOptions(columns=found.pop("column", ()), **found)
 
     def changed(self, remedy: dict[str, Any]) -> ReadOptions:
@@ -103,7 +113,14 @@ class ReadOptions:
     @property
     def mentioned(self) -> list[str]:
         """Every column that was asked for, in any role."""
-        others = [self.group_by, self.label, self.sort_by, *(column for column, _ in self.filters + self.exclusions)]
+        others = [
+            self.group_by,
+            self.label,
+            self.id,
+            *self.xy,
+            self.sort_by,
+            *(column for column, _ in self.filters + self.exclusions),
+        ]
         others += [side.column for side in self.sides]
         return [*self.columns, *filter(None, others)]
 
@@ -127,6 +144,9 @@ class ReadOptions:
     def check(self) -> None:
         """Refuse a bad option whether or not this input has any use for it."""
         _ = self.line_range, self.filters, self.exclusions, self.separator, self.decimal_mark
+        for name in ("id", "edge_columns", "xy"):
+            if getattr(self, name) and not self.edges:
+                raise InputError(f"{flag_of(name)} goes with --edges. Add that, or leave it out.")
         for name, others in _AT_ODDS.items():
             for other in others:
                 if getattr(self, name) and (given := getattr(self, other)):

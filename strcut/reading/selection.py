@@ -28,7 +28,7 @@ def select_inputs(table: Table, name: str, options: ReadOptions, report: Report)
         rows = rows.with_columns(pl.col(HEADING).alias(LABEL), pl.col(LINE).alias(GROUP))
         return _inputs(rows, 0, replace(table, names=[""], tags=[]), name, name, options, report)
     table = reshaping.all_cells(table) if options.all_cells and len(table.names) > 1 else table
-    named = ((LABEL, options.label, "--id" if options.edges else "--label"), (GROUP, options.group_by, "--group-by"))
+    named = ((LABEL, options.label, "--label"), (GROUP, options.group_by, "--group-by"))
     roles = {role: table.find(wanted, flag) for role, wanted, flag in named if wanted is not None}
     if table.label is not None:
         roles.setdefault(LABEL, table.label)

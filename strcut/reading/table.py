@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import polars as pl
 
@@ -13,6 +14,10 @@ from strcut.reading.cells.kinds import is_amount, is_number, is_time, name_key
 from strcut.reading.layout.header import Layout
 from strcut.reading.options import ReadOptions, Unreadable
 from strcut.words import counted
+
+if TYPE_CHECKING:
+    from strcut.exact.numbers import Array
+    from strcut.reading.formats.maps import Shapes
 
 LINE = "line"
 FAULT = "fault"  # where a loaded frame has it: what is wrong with a row as a whole, or null
@@ -38,6 +43,8 @@ class Table:
     times: list[int] = field(default_factory=list)
     tags: list[int] = field(default_factory=list)  # columns that may call a row a total
     label: int | None = None  # the column that labels the values unless --label names another
+    shapes: Shapes | None = None  # a map's polygons
+    links: Array | None = None  # a graph file's own edges, as two rows of LINE
     may_be_shifted: bool = False  # each name may belong to the column after it
 
     @staticmethod
@@ -93,9 +100,7 @@ class Table:
         keys = {name_key(name): name for name in self.names if name}
         near = difflib.get_close_matches(name_key(wanted), keys, n=1, cutoff=0.5)
         hint = f"Did you mean {quote(keys[near[0]])}? " if near else ""
-        raise Unreadable(
-            f"there is no column {quote(wanted)}. {hint}{flag} takes {self._list(range(len(self.names)))}."
-        )
+        raise Unreadable(f"there is no column {quote(wanted)}. {hint}{flag} takes {self.every_column()}.")
 
     def only_numeric(self, taken: set[int], positions: bool) -> int:
         """The column to read when none is named. Those `taken` for another role do not count."""
@@ -106,11 +111,12 @@ class Table:
         if len(free) > 1:
             raise Unreadable(f"it has several numeric columns: {self._list(free)}. Choose with --column.{self.advice}")
         if not free and len(self.names) > 1:
-            every = self._list(range(len(self.names)))
-            raise Unreadable(
-                f"no column looks numeric. Choose one with --column, or check --delimiter. It has {every}."
-            )
+            cure = "Choose one with --column, or check --delimiter."
+            raise Unreadable(f"no column looks numeric. {cure} It has {self.every_column()}.")
         return free[0] if free else 0
+
+    def every_column(self) -> str:
+        return self._list(range(len(self.names)))
 
     def _list(self, columns: list[int] | range) -> str:
         shown = [f"{at + 1} {quote(self.names[at])}" if self.names[at] else str(at + 1) for at in columns[:12]]

@@ -27,6 +27,7 @@ class Answer:
     bound: Exact | None = None  # no answer is better than this, where that is not proved of the answer itself
     optimal: bool = True
     cut_edges: int | None = None
+    proof: str | None = None  # what the checker needs to prove the bound, where it could not find that itself
 
 
 class Blamed(InfeasibleError):

@@ -13,6 +13,7 @@ from strcut.exact.decimals import Exact, from_text, show
 from strcut.options.amounts import positive, whole
 from strcut.options.declaring import cleaned, flag_of
 from strcut.options.goal import GOAL_OPTIONS, TARGETS
+from strcut.solver.graph.shape import GRAPH
 from strcut.solver.positions.shape import POSITIONS
 from strcut.solver.sequence.shape import SEQUENCE
 from strcut.solver.shapes import Shape
@@ -51,7 +52,7 @@ class Goal:
 
     @cached_property
     def shape(self) -> Shape:
-        return POSITIONS if self.kind in ("select", "min-gap") else SEQUENCE
+        return POSITIONS if self.kind in ("select", "min-gap") else GRAPH if "edges" in self.more else SEQUENCE
 
     @property
     def bounded(self) -> bool:
@@ -66,7 +67,7 @@ class Goal:
     def options(self) -> dict[str, Any]:
         """Everything that shapes the cut, under the names that Python and manifests use."""
         own = {name: getattr(self, name) for name in self.shape.fields if getattr(self, name) is not None}
-        return {self.kind.replace("-", "_"): self.target, **own, **self.more}
+        return {self.kind.replace("-", "_"): self.target, **own, **self.shape.defaults, **self.more}
 
     @property
     def needs(self) -> set[str]:
@@ -145,6 +146,8 @@ def _require_fit(goal: Goal, options: Mapping[str, Any]) -> None:
             goals = " or ".join(map(flag_of, option.goals))
             raise InputError(f"{flag_of(name)} goes with {goals}. Leave it out for --{goal.kind}.")
         if option.shapes and goal.shape.name not in option.shapes:
+            if option.shapes == (GRAPH.name,):
+                raise InputError(f"{flag_of(name)} goes with {GRAPH.called}. Add that, or leave it out.")
             raise InputError(f"{flag_of(name)} does not go with {goal.shape.called}. Leave it out.")
 
 

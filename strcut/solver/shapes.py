@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 if TYPE_CHECKING:
@@ -52,6 +53,7 @@ class Shape(ABC):
     name: str
     called: str  # in messages
     fields: tuple[str, ...]  # the fields of a goal that mean something for it
+    defaults: Mapping[str, Any] = MappingProxyType({})  # of its other options
     has_members = False  # a piece is any set of values, so each value's piece is stored
 
     def signed(self, goal: Goal) -> bool:

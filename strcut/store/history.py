@@ -209,3 +209,7 @@ class _Fetched(Detail):
         query = select(members.c.pieces).where(members.c.job_id == self._row.id).order_by(members.c.first_member)
         rows = () if self._row.cut_edges is None else self._page.database.read(_rows, query)
         return chunks.decode_members([row.pieces for row in rows])
+
+    def proof(self) -> str | None:
+        query = select(results.c.proof).where(results.c.job_id == self._row.id)
+        return next((row.proof for row in self._page.database.read(_rows, query)), None) if self._row.bound else None

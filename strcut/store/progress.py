@@ -13,8 +13,10 @@ from strcut.errors import InputError
 from strcut.jobs.records import Status
 from strcut.options.declaring import flag_of
 from strcut.store.ids import Ref
-from strcut.store.schema import batches, jobs, shares
+from strcut.store.schema import attempts, batches, jobs, now, shares, tasks
 from strcut.words import STATES, UNFINISHED
+
+_LONG_SECONDS = 1.0
 
 
 class Listed(NamedTuple):
@@ -41,7 +43,7 @@ def status(connection: Connection, ref: Ref) -> Status:
     total, waiting = sum(counts.values()), sum(counts.get(state, 0) for state in UNFINISHED)
     if not total:
         raise _unknown(ref)
-    done = total - waiting + (_shards_done(connection, ref) if waiting else 0)
+    done = total - waiting + (_shards_done(connection, ref) + _under_way(connection, ref) if waiting else 0)
     if ref.position is not None:
         state = next(iter(counts))
     else:
@@ -80,6 +82,20 @@ def _shards_done(connection: Connection, ref: Ref) -> float:
     unfinished = select(jobs.c.state).where(same_job).scalar_subquery().in_(UNFINISHED)
     share = func.sum(cast(shares.c.shards_done, Double) / (shares.c.shards + 1))
     return float(connection.execute(select(share).where(ref.rows_of(shares), unfinished)).scalar() or 0)
+
+
+def _under_way(connection: Connection, ref: Ref) -> float:
+    """The same for long tasks that are running, judged by their time so far against their estimates."""
+    its_job = (shares.c.batch_id == tasks.c.batch_id) & (shares.c.position == tasks.c.first_job)
+    query = select(
+        (now() - attempts.c.started_at) / tasks.c.cost_s, select(shares.c.shards).where(its_job).scalar_subquery()
+    )
+    query = query.join_from(tasks, attempts, attempts.c.id == tasks.c.attempt_id).where(
+        tasks.c.state == "running", tasks.c.batch_id == ref.batch, tasks.c.cost_s > _LONG_SECONDS
+    )
+    found = connection.execute(query if ref.position is None else query.where(tasks.c.first_job == ref.position))
+    # An estimate may be short, so the last part is only ever approached.
+    return sum(max(0, spent if spent < 0.8 else 0.99 - 0.152 / spent) / ((shards or 0) + 1) for spent, shards in found)
 
 
 def _unknown(ref: Ref) -> InputError:

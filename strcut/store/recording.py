@@ -20,7 +20,7 @@ from strcut.store.leases import Claim
 from strcut.store.schema import attempts, jobs, members, now, partitions, results, shares, tasks
 
 _RESULT_COLUMNS = (
-    "job_id batch_id algorithm magnitude load_s solve_s store_s count smallest largest bound optimal cut_edges"
+    "job_id batch_id algorithm magnitude load_s solve_s store_s count smallest largest bound optimal cut_edges proof"
 )
 
 
@@ -135,9 +135,9 @@ def _summary(outcome: Outcome) -> tuple[Any, ...]:
         return None if value is None else show(value)
 
     if not (answer := outcome.answer):
-        return (None,) * 6
+        return (None,) * 7
     extremes = text(answer.smallest), text(answer.largest)
-    return len(answer.starts), *extremes, text(answer.bound), answer.optimal, answer.cut_edges
+    return len(answer.starts), *extremes, text(answer.bound), answer.optimal, answer.cut_edges, answer.proof
 
 
 def _set_states(connection: Connection, claim: Claim, worker: str, ended: list[tuple[ClaimedJob, Outcome]]) -> None:

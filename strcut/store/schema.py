@@ -130,6 +130,7 @@ results = Table(
     Column("bound", Text),
     Column("optimal", Boolean),  # a result that does not say is optimal
     Column("cut_edges", BigInteger),
+    Column("proof", Text),  # of the bound
     _required("load_s", Double),
     _required("solve_s", Double),
     _required("store_s", Double),

@@ -64,7 +64,9 @@ class Output:
             return
         with self._stream() as stream:
             if self.format == "geojson":
-                import_module("strcut.writing.geojson").write(answered(listing.records()), listing.size, stream)
+                from strcut.writing import geojson
+
+                geojson.write(answered(listing.records()), listing.size, stream)
             elif self._per_row or self.format in ("csv", "parquet"):
                 from strcut.writing import frames, rows
 

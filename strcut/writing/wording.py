@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from pathlib import PurePath
+
 from strcut.exact.decimals import Exact, show
 from strcut.jobs.records import Record
 from strcut.options.declaring import listed
@@ -17,6 +19,7 @@ def goal_of(record: Record, *, with_target: bool = True) -> str:
     if record.cyclic:
         words.append("ring" if record.circumference is None else f"circle of {show(record.circumference)}")
     for name, value in record._goal.more.items():
+        value = PurePath(value).name if name == "edges" else value
         words += [f"{name.replace('_', '-')} {one if isinstance(one, str) else show(one)}" for one in listed(value)]
     return ", ".join(words)
 

@@ -1,6 +1,5 @@
 """A broker's URL works as the Redis tools read it, or is refused before anything is stored."""
 
-import shutil
 import socket
 import ssl
 import subprocess
@@ -13,7 +12,7 @@ from strcut.services.broker import QUEUE
 from strcut.services.urls import broker_address
 from tests.rig.installation import ROPE
 from tests.rig.relay import Relay
-from tests.rig.servers import Redis, until
+from tests.rig.servers import Redis, program, until
 
 SUBMIT = ("submit", "--values", "1 2", "--pieces", 2)
 
@@ -71,7 +70,7 @@ def tls_port(tmp_path):
         port = free.getsockname()[1]
     certificate, key = tmp_path / "own.pem", tmp_path / "own.key"
     with ExitStack() as stack:
-        if program := shutil.which("redis-server"):
+        if system := program("redis-server"):
             tls = (
                 "--tls-port",
                 str(port),
@@ -82,7 +81,7 @@ def tls_port(tmp_path):
                 "--tls-auth-clients",
                 "no",
             )
-            stack.enter_context(closing(Redis("--save", "", "--bind", "127.0.0.1", *tls, program=program)))
+            stack.enter_context(closing(Redis("--save", "", "--bind", "127.0.0.1", *tls, program=system)))
         else:
             context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
             context.load_cert_chain(certificate, key)

@@ -13,7 +13,7 @@ import pytest
 from sqlalchemy import create_engine
 
 from tests.rig.installation import ROPE, STRCUT
-from tests.rig.servers import until
+from tests.rig.servers import program, until
 
 
 def test_another_applications_alembic_version_is_left_alone(make_site, database_url, broker):
@@ -74,7 +74,7 @@ def test_no_setting_outlives_a_transaction_and_no_temporary_table_is_needed(make
     assert site.sql("SELECT name FROM pg_settings WHERE source = 'session' AND name <> 'transaction_isolation'") == []
 
 
-@pytest.mark.skipif(not shutil.which("pgbouncer", path=f"{os.defpath}:/usr/sbin"), reason="PgBouncer is not installed")
+@pytest.mark.skipif(not program("pgbouncer"), reason="PgBouncer is not installed")
 def test_through_pgbouncer_in_transaction_mode(make_site, postgres, broker):
     name, folder = postgres.new_database().split("/")[3].split("?")[0], postgres.folder / "pool"
     folder.mkdir()
@@ -85,8 +85,8 @@ def test_through_pgbouncer_in_transaction_mode(make_site, postgres, broker):
         "listen_port = 5432\nauth_type = any\npool_mode = transaction\ndefault_pool_size = 3\n"
     )
     site = make_site(url := f"postgresql://postgres@/{name}?host={folder}", broker)
-    program = shutil.which("pgbouncer", path=f"{os.defpath}:/usr/sbin")
-    site.spawn(program, "--quiet", *["--user", owner] * (os.getuid() == 0), folder / "pool.ini")
+    pooler = program("pgbouncer")
+    site.spawn(pooler, "--quiet", *["--user", owner] * (os.getuid() == 0), folder / "pool.ini")
     until((folder / ".s.PGSQL.5432").exists)
     site.run("db", "upgrade")
     site.worker(2)

@@ -40,7 +40,7 @@ def _add_columns() -> None:
     for table, kind, names in (
         ("jobs", sa.Text, "options sides_digest original_digest"),
         ("batches", sa.Text, "key fingerprint needs"),
-        ("results", sa.Text, "bound"),
+        ("results", sa.Text, "bound proof"),
         ("results", sa.Boolean, "optimal"),
         ("results", sa.BigInteger, "cut_edges"),
         ("workers", sa.Text, "knows"),

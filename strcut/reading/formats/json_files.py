@@ -11,7 +11,7 @@ import polars as pl
 
 from strcut.exact.decimals import quote
 from strcut.reading import unpacking
-from strcut.reading.formats import json_nesting
+from strcut.reading.formats import json_nesting, networks
 from strcut.reading.options import ReadOptions, Unreadable
 from strcut.reading.table import LINE, Table
 
@@ -57,11 +57,14 @@ def read_json(data: bytes, options: ReadOptions, remarks: list[str]) -> Table:
     if (numbers := _plain_array(data)) is not None:
         return Table.of_frame(numbers.to_frame(), [""], options, "item")
     found = documents(data.decode())
+    if len(found) == 1 and options.edges and networks.is_network(found[0][1]):
+        nodes, links = networks.nodes_and_links(found[0][1])
+        return replace(read_items(nodes, options, remarks), links=links)
     if len(found) == 1 and (document := json_nesting.table_in(found[0][1], options, remarks)) is not None:
         return _read_document(document, options, remarks)
     if options.sheet is not None:
         raise Unreadable("it is not a spreadsheet, nor one JSON document. Leave out --sheet.")
-    table = _read_items([value for _, value in found], ReadOptions(), remarks, rows_allowed=False)
+    table = read_items([value for _, value in found], ReadOptions(), remarks, rows_allowed=False)
     lines, wanted, load = pl.Series(LINE, [line for line, _ in found], pl.UInt32), options.line_range, table.load
     table.unit = "line"
     table.load = lambda at: load(at).with_columns(lines).filter(pl.col(LINE).is_between(wanted.start, wanted.stop - 1))
@@ -78,18 +81,18 @@ def _plain_array(data: bytes) -> pl.Series | None:
 
 def _read_document(document: Any, options: ReadOptions, remarks: list[str]) -> Table:
     if isinstance(document, list):
-        return _read_items(document, options, remarks)
+        return read_items(document, options, remarks)
     if json_nesting.is_keyed(document):
         rows = [{"key": key, **(item if type(item) is dict else {"value": item})} for key, item in document.items()]
         remarks.append("labelled by its keys")
-        table = _read_items(rows, options, remarks)
+        table = read_items(rows, options, remarks)
         values = [[at for at in some if at] for some in (table.numeric, table.dressed)]
         return replace(table, label=0, numeric=values[0], dressed=values[1])
     arrays = {key: value for key, value in document.items() if isinstance(value, list)}
     nested = [key for key, items in arrays.items() if items and isinstance(items[0], dict | list)]
     if len(nested) == 1 and not set(options.columns) & set(arrays) - set(nested):
         remarks.append(f"the array {quote(nested[0])}")
-        return _read_items(arrays[nested[0]], options, remarks)
+        return read_items(arrays[nested[0]], options, remarks)
     columns = {key: items for key, items in arrays.items() if key not in nested}
     if len(set(map(len, columns.values()))) > 1:
         columns = {key: items for key, items in columns.items() if key in options.mentioned}
@@ -99,7 +102,7 @@ def _read_document(document: Any, options: ReadOptions, remarks: list[str]) -> T
     return _table(columns, options, remarks)
 
 
-def _read_items(items: list[Any], options: ReadOptions, remarks: list[str], rows_allowed: bool = True) -> Table:
+def read_items(items: list[Any], options: ReadOptions, remarks: list[str], rows_allowed: bool = True) -> Table:
     if not items:
         raise Unreadable("it is empty. Give it some numbers.")
     for at, item in enumerate(items):

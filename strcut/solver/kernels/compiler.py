@@ -36,10 +36,19 @@ def compiled(kernel: Callable[..., Any], wide: bool) -> Any:
         "bool": types.boolean,
     }
     arguments = tuple(known[parameter.annotation] for parameter in inspect.signature(kernel).parameters.values())
-    _register_callees(kernel)
+    return _compiled(kernel, arguments, "128" if wide else "64", inline=True)
+
+
+def compiled_for(kernel: Callable[..., Any], examples: tuple[Any, ...]) -> Any:
+    """For a long kernel of one width, whose types are those of the examples. Inlining it all would take minutes."""
+    return _compiled(kernel, tuple(map(numba.typeof, examples)), "own", inline=False)
+
+
+def _compiled(kernel: Callable[..., Any], arguments: tuple[Any, ...], variant: str, inline: bool) -> Any:
+    _register_callees(kernel, inline)
     # Numba's cache notices a change to the kernel's own file only, not to the helpers that it inlines.
     stamped = FunctionType(kernel.__code__, kernel.__globals__)
-    stamped.__qualname__ = f"{kernel.__name__}_{_source_stamp()}_{128 if wide else 64}"
+    stamped.__qualname__ = f"{kernel.__name__}_{_source_stamp()}_{variant}"
     with global_compiler_lock, _jit_enabled():
         try:
             dispatcher = numba.njit(cache=True, **_OPTIONS)(stamped)
@@ -72,16 +81,16 @@ def _announce() -> None:
     logging.getLogger("strcut").info("Compiling the solver, which takes some seconds. Later runs load it from a cache.")
 
 
-def _register_callees(function: Callable[..., Any]) -> None:
+def _register_callees(function: Callable[..., Any], inline: bool) -> None:
     for name in function.__code__.co_names:
         if isinstance(callee := function.__globals__.get(name), FunctionType):
-            _register(callee)
+            _register(callee, inline)
 
 
 @functools.cache
-def _register(helper: Callable[..., Any]) -> None:
+def _register(helper: Callable[..., Any], inline: bool) -> None:
     body = seek_near if helper is seek else helper
-    _register_callees(body)
+    _register_callees(body, inline)
     overload(helper, jit_options={**_OPTIONS, "forceinline": True}, strict=False)(lambda *args: body)
 
 

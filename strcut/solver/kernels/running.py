@@ -5,7 +5,8 @@ from __future__ import annotations
 import functools
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from strcut.exact.numbers import WIDE
@@ -16,6 +17,7 @@ T = TypeVar("T")
 _NEVER_COMPILED_WORK = 1_000
 _WORK_WORTH_COMPILING = 100_000
 _plain_work_done = 0
+_searches: dict[Callable[..., Any], Any] = {}
 
 
 class _Waited(threading.local):
@@ -40,6 +42,16 @@ def run_kernel(kernel: Callable[..., T], sums: Sums, *arguments: Any) -> T:
     return _load(kernel, sums.itemsize == WIDE.itemsize)(sums, *arguments)  # type: ignore[no-any-return]
 
 
+def run_search(kernel: Callable[..., T], *arguments: Any) -> T:
+    """For a kernel that is only ever compiled, and always given the same types."""
+    if kernel not in _searches:
+        with _waiting():
+            from strcut.solver.kernels.compiler import compiled_for
+
+            _searches[kernel] = compiled_for(kernel, arguments)
+    return _searches[kernel](*arguments)  # type: ignore[no-any-return]
+
+
 def solving_clock() -> float:
     """Seconds, less those that this thread spent on the compiler, which are no fault of the job at hand."""
     return time.perf_counter() - _waited.seconds
@@ -47,9 +59,14 @@ def solving_clock() -> float:
 
 @functools.cache
 def _load(kernel: Callable[..., Any], wide: bool) -> Any:
-    start = time.perf_counter()
-    from strcut.solver.kernels.compiler import compiled
+    with _waiting():
+        from strcut.solver.kernels.compiler import compiled
 
-    machine_code = compiled(kernel, wide)
+        return compiled(kernel, wide)
+
+
+@contextmanager
+def _waiting() -> Iterator[None]:
+    start = time.perf_counter()
+    yield
     _waited.seconds += time.perf_counter() - start
-    return machine_code

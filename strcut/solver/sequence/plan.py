@@ -59,6 +59,8 @@ class _Unfit(Exception):
 
 
 def _steps(algorithm: str, goal: Goal, values: Numbers, n: int, pieces: int, allowed: _Limits) -> float:
+    if algorithm in ("tree", "search"):
+        raise _Unfit("is for graphs (--edges)")
     if algorithm == "rotations":
         return _rotation_steps(goal, values, pieces, allowed)
     if goal.bounded or algorithm == "greedy":

@@ -1,0 +1,1 @@
+"""Edges, and the files that hold a graph or a map."""
