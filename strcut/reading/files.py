@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from strcut import fits
 from strcut.capacity import require_batch_size
 from strcut.errors import InputError
 from strcut.exact import decimals
@@ -96,7 +97,12 @@ def _expand(path: Path, report: Report) -> Iterator[Path]:
     parts = {
         entry for entry in entries if entry.suffix.lower() in _SHAPEFILE_PARTS and entry.name.split(".")[0] in maps
     }
-    yield from (entry for entry in entries if entry not in folders and entry not in parts)
+    files = [entry for entry in entries if entry not in folders and entry not in parts]
+    if any(map(fits.starts_as_fits, files)):
+        from strcut.reading.spectra.folders import sources_among
+
+        files = sources_among(files, path, report)
+    yield from files
 
 
 def _natural(path: Path) -> list[str | int]:
@@ -105,9 +111,13 @@ def _natural(path: Path) -> list[str | int]:
 
 
 def _read(data: bytes, name: str, options: ReadOptions, report: Report, path: Path | None = None) -> list[Input]:
-    from strcut.reading.tables import table_of
-
     try:
+        if fits.is_fits(data):
+            from strcut.reading.spectra.inputs import read_spectra
+
+            return read_spectra(data, path, name, options, report)
+        from strcut.reading.tables import table_of
+
         table = table_of(data, options, path)
         del data
         return _select(table, name, options, report)
@@ -116,6 +126,8 @@ def _read(data: bytes, name: str, options: ReadOptions, report: Report, path: Pa
 
 
 def _select(table: Table, name: str, options: ReadOptions, report: Report) -> list[Input]:
+    if options.channels or options.energy:
+        raise Unreadable(f"--{'channels' if options.channels else 'energy'} is for X-ray spectra. Use --lines here.")
     if options.edges:
         from strcut.reading.graphs.inputs import select_graphs as select
     else:

@@ -7,7 +7,6 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
@@ -59,8 +58,10 @@ class Output:
 
     def _write(self, listing: Listing) -> None:
         if self.format == "pha":
+            from strcut.writing import spectra
+
             assert self._path
-            import_module("strcut.writing.spectra").write(answered(listing.records()), self._path, self._in_folder)
+            spectra.write(listing.records, answered, self._path, self._in_folder)
             return
         with self._stream() as stream:
             if self.format == "geojson":

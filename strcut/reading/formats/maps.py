@@ -55,7 +55,8 @@ class Shapes:
         one, other = pairs[:, ~shared]
         reach = np.minimum(sizes[one], sizes[other]) * _NEAR
         shared[~shared] = (
-            shapely.length(shapely.intersection(own[one], shapely.buffer(own[other], reach, 1))) > 1000 * reach
+            shapely.length(shapely.intersection(own[one], shapely.buffer(own[other], reach, quad_segs=1)))
+            > 1000 * reach
         )
         return np.asarray(pairs[:, shared])
 

@@ -36,16 +36,20 @@ def compiled(kernel: Callable[..., Any], wide: bool) -> Any:
         "bool": types.boolean,
     }
     arguments = tuple(known[parameter.annotation] for parameter in inspect.signature(kernel).parameters.values())
-    return _compiled(kernel, arguments, "128" if wide else "64", inline=True)
+    return _compiled(kernel, arguments, "128" if wide else "64")
 
 
 def compiled_for(kernel: Callable[..., Any], examples: tuple[Any, ...]) -> Any:
-    """For a long kernel of one width, whose types are those of the examples. Inlining it all would take minutes."""
-    return _compiled(kernel, tuple(map(numba.typeof, examples)), "own", inline=False)
+    """For a kernel of one width. Its arrays have the types of the examples, and its numbers those annotated."""
+    numbers = {"int": types.int64, "float": types.float64}
+    each = zip(inspect.signature(kernel).parameters.values(), examples, strict=True)
+    return _compiled(
+        kernel, tuple(numbers.get(one.annotation) or numba.typeof(example) for one, example in each), "own"
+    )
 
 
-def _compiled(kernel: Callable[..., Any], arguments: tuple[Any, ...], variant: str, inline: bool) -> Any:
-    _register_callees(kernel, inline)
+def _compiled(kernel: Callable[..., Any], arguments: tuple[Any, ...], variant: str) -> Any:
+    _register_callees(kernel)
     # Numba's cache notices a change to the kernel's own file only, not to the helpers that it inlines.
     stamped = FunctionType(kernel.__code__, kernel.__globals__)
     stamped.__qualname__ = f"{kernel.__name__}_{_source_stamp()}_{variant}"
@@ -81,16 +85,16 @@ def _announce() -> None:
     logging.getLogger("strcut").info("Compiling the solver, which takes some seconds. Later runs load it from a cache.")
 
 
-def _register_callees(function: Callable[..., Any], inline: bool) -> None:
+def _register_callees(function: Callable[..., Any]) -> None:
     for name in function.__code__.co_names:
         if isinstance(callee := function.__globals__.get(name), FunctionType):
-            _register(callee, inline)
+            _register(callee)
 
 
 @functools.cache
-def _register(helper: Callable[..., Any], inline: bool) -> None:
+def _register(helper: Callable[..., Any]) -> None:
     body = seek_near if helper is seek else helper
-    _register_callees(body, inline)
+    _register_callees(body)
     overload(helper, jit_options={**_OPTIONS, "forceinline": True}, strict=False)(lambda *args: body)
 
 

@@ -48,7 +48,7 @@ def draw(records: list[Record]) -> Figure:
             batches.draw(figure, records)
             return figure
         view = view_of(first)
-        picture = _BY_ORIGIN.get(first._detail.origin() or "") if view.measured == "sum" else None
+        picture = _BY_ORIGIN.get(first._detail.origin() or "") if view.measured == "sum" and not first.cyclic else None
         import_module(f"{__package__}.{picture or view.picture}").draw(figure, first)
         title = f"{marks.short(first.name or f'Job {first.job}', 50)} ({marks.short(goal_of(first), 70)})"
         figure.suptitle("\n".join([title, *(marks.short(line, 110) for line in view.headline(first).split("\n"))]))

@@ -1,0 +1,1 @@
+"""X-ray spectra as OGIP/92-007 lays them out. Needs the `fits` extra."""

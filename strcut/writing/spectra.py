@@ -1,0 +1,139 @@
+"""Grouped copies of X-ray spectra, made from the stored file."""
+
+from __future__ import annotations
+
+import zlib
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from strcut import __version__, fits
+from strcut.errors import InputError
+from strcut.exact.decimals import show
+from strcut.exact.numbers import Array
+from strcut.jobs.records import Record
+from strcut.solver.inputs import Input, Original
+from strcut.words import counted, log
+from strcut.writing.files import replacing, require_writable
+from strcut.writing.fits_tables import Table
+from strcut.writing.wording import goal_of
+
+_STALE = ("GRP_NUM", "CHANS_PER_GRP", "GRP_DATA", "GRP_STAT_ERR")  # dmgroup's, which describe the old groups
+_TAIL = 2
+
+Jobs = Iterable[Record]
+
+
+def write(
+    records: Callable[[], Jobs], answered: Callable[[Jobs], Iterator[Record]], path: Path, in_folder: bool
+) -> None:
+    """Every name is settled before anything is written."""
+    plan = _plan(records(), path, in_folder)
+    waiting: dict[Path, list[Record]] = defaultdict(list)
+    if plan and in_folder:
+        path.mkdir(parents=True, exist_ok=True)
+    last = {target: job for job, target in plan.items()}
+    for record in answered(records()):
+        waiting[target := plan[record.job]].append(record)
+        if record.job == last[target]:
+            require_writable(target)
+            with replacing(target) as file:
+                file.write(_grouped(waiting.pop(target)))
+    if last:
+        log.info("Wrote %s.", f"{counted(len(last), 'file')} in {path}" if in_folder else path)
+
+
+def quality_of(original: Original) -> Array:
+    """As it was read: without the old tail."""
+    return np.repeat(original.facts["quality"], original.facts["runs"]).astype(np.int16)
+
+
+def _original(record: Record, given: Input) -> Original:
+    if (
+        not given.original
+        or given.original.format != "pha"
+        or record.cyclic
+        or (record.merges is None and record.count)
+    ):
+        raise InputError(f"Job {record.job} is not a spectrum cut along a line. Use a --format other than pha.")
+    return given.original
+
+
+def _plan(records: Jobs, path: Path, in_folder: bool) -> dict[str, Path]:
+    """Where each job with an answer goes. The rows of a type II file go together."""
+    jobs, targets, inputs = [], defaultdict(set), _Inputs()
+    for record in records:
+        original = _original(record, record._detail.input())
+        source = inputs.add(original)
+        targets[source].add(record.target)
+        if record.state == "done":
+            jobs.append(
+                (record.job, record.target, source, original.facts["name"] or "spectrum.pha", original.facts["row"])
+            )
+    plan, owners, taken = {}, dict[Path, tuple[object, str]](), dict[tuple[Path, int | None], str]()
+    for job, target, source, name, row in jobs:
+        own = Path(Path(name.removesuffix(".gz")).name)
+        own = own.with_stem(f"{own.stem}_{show(target)}") if len(targets[source]) > 1 else own
+        plan[job] = place = path / own if in_folder else path
+        owner, other = owners.setdefault(place, ((source, target), job))
+        if owner != (source, target) or (other := taken.setdefault((place, row), job)) != job:
+            cure = "Rename an input, or write each job by itself" if in_folder else "Give -o a folder, ending in /"
+            raise InputError(f"Jobs {other} and {job} would both be written to {place}. {cure}.")
+    for place in filter(inputs.holds, owners):
+        raise InputError(f"{place} is an input, and is never overwritten. Give -o another name or folder.")
+    return plan
+
+
+class _Inputs:
+    """Known by where they were and by what they hold, since this may be another day or another machine."""
+
+    def __init__(self) -> None:
+        self._files: set[tuple[int, int]] = set()
+        self._contents: set[tuple[int, int]] = set()
+
+    def add(self, original: Original) -> object:
+        content = self._fingerprint(original.data[: original.facts["size"]])
+        self._contents.add(content)
+        with suppress(OSError, TypeError):
+            about = Path(original.facts["path"]).stat()
+            self._files.add((about.st_dev, about.st_ino))
+        return original.facts["path"], content
+
+    def holds(self, place: Path) -> bool:
+        with suppress(OSError, EOFError, zlib.error):
+            about = place.stat()
+            if (about.st_dev, about.st_ino) in self._files:
+                return True
+            return fits.starts_as_fits(place) and self._fingerprint(fits.unzipped(place.read_bytes())) in self._contents
+        return False
+
+    @staticmethod
+    def _fingerprint(data: bytes) -> tuple[int, int]:
+        return len(data), zlib.crc32(data)
+
+
+def _grouped(records: list[Record]) -> bytes:
+    """A row of a type II file that has no job here keeps the groups and flags that it had."""
+    inputs = [record._detail.input() for record in records]
+    first = _original(records[0], inputs[0])
+    table, size = Table(first.data[: first.facts["size"]], first.facts["part"]), sum(first.facts["runs"])
+    shape = (table.rows, 1 if first.facts["row"] is None else size)
+    grouping = np.where(np.broadcast_to(table.integers("GROUPING", 1), shape) < 0, -1, 1)
+    quality = np.broadcast_to(table.integers("QUALITY", 0), shape).astype(np.int16)
+    for record, given in zip(records, inputs, strict=True):
+        original, rows, chunks = _original(record, given), given.line_numbers() - 1, list(record._detail.chunks())
+        own_grouping, own_quality = np.ones(size), quality_of(original)
+        own_grouping[rows] = -1
+        own_grouping[rows[np.concatenate([chunk.starts for chunk in chunks])]] = 1
+        if chunks[0].flags is not None and record._goal.more.get("tail") == "keep":
+            short = rows[
+                np.concatenate([np.repeat(one.flags > 0, one.lengths) for one in chunks if one.flags is not None])
+            ]
+            own_quality[short[own_quality[short] == 0]] = _TAIL
+        place = np.s_[:, 0] if original.facts["row"] is None else np.s_[original.facts["row"], :]
+        grouping[place], quality[place] = own_grouping, own_quality
+    history = f"Grouped by strcut {__version__} on {first.facts['column']}: {goal_of(records[0])}"
+    return table.with_columns({"QUALITY": quality, "GROUPING": grouping}, _STALE, ascii(history)[1:-1])
