@@ -59,9 +59,10 @@ class Table:
         return b"".join(parts) + self._data[self._parts[-1].stop :]
 
     def _kept(self, part: fits.Part) -> bytes:
-        """As it was, unless its checksums are wrong."""
+        """As it was, unless its checksums are wrong, or blank, which astropy cannot check."""
         whole = self._data[part.start : part.stop].ljust(part.stop - part.start, b"\0")
-        if not part.keys.keys() & set(_SUMS) or _ones_complement(whole, 0) == 0xFFFFFFFF:
+        sums = [part.keys[key] for key in _SUMS if key in part.keys]
+        if not sums or (all(sums) and _ones_complement(whole, 0) == 0xFFFFFFFF):
             return whole
         return _sealed(
             [card for card in part.cards if card[:8].rstrip() not in _SUMS], whole[part.data_start - part.start :]

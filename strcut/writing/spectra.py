@@ -125,9 +125,8 @@ def _grouped(records: list[Record]) -> bytes:
     quality = np.broadcast_to(table.integers("QUALITY", 0), shape).astype(np.int16)
     for record, given in zip(records, inputs, strict=True):
         original, rows, chunks = _original(record, given), given.line_numbers() - 1, list(record._detail.chunks())
-        own_grouping, own_quality = np.ones(size), quality_of(original)
-        own_grouping[rows] = -1
-        own_grouping[rows[np.concatenate([chunk.starts for chunk in chunks])]] = 1
+        own_quality = quality_of(original)
+        own_grouping = _grouping(rows, np.concatenate([chunk.starts for chunk in chunks]), own_quality)
         if chunks[0].flags is not None and record._goal.more.get("tail") == "keep":
             short = rows[
                 np.concatenate([np.repeat(one.flags > 0, one.lengths) for one in chunks if one.flags is not None])
@@ -137,3 +136,20 @@ def _grouped(records: list[Record]) -> bytes:
         grouping[place], quality[place] = own_grouping, own_quality
     history = f"Grouped by strcut {__version__} on {first.facts['column']}: {goal_of(records[0])}"
     return table.with_columns({"QUALITY": quality, "GROUPING": grouping}, _STALE, ascii(history)[1:-1])
+
+
+def _grouping(rows: Array, starts: Array, quality: Array) -> Array:
+    """Fitting programs judge a group by its first channel, so each starts at its first good one.
+
+    The bad ones before that, which count as 0, go with the group before, or stay single where there is none.
+    """
+    good = np.append(np.flatnonzero(quality[rows] == 0), len(rows))
+    firsts = good[np.searchsorted(good, starts)]
+    firsts = firsts[firsts < np.append(starts[1:], len(rows))]
+    runs = np.flatnonzero(np.diff(rows, prepend=-2) > 1)
+    begun, run_began = np.full(len(rows), -1), np.zeros(len(rows), np.int64)
+    begun[firsts], run_began[runs] = firsts, runs
+    grouping = np.ones(len(quality), np.int16)
+    grouping[rows[np.maximum.accumulate(begun) >= np.maximum.accumulate(run_began)]] = -1
+    grouping[rows[firsts]] = 1
+    return grouping

@@ -37,8 +37,13 @@ def test_each_way_to_write_a_spectrum_gives_the_same_groups(solve, part, zipped)
 
 def test_a_group_spans_a_bad_channel_but_not_one_that_the_user_flagged(solve):
     write("a.pha", spectrum(columns={"QUALITY": ("I", [0, 1, 0, 0, 5, 0, 0, 1])}))
-    assert grouped(solve, "a.pha") == ([1, -1, -1, 1, 1, 1, -1, 1], [0, 1, 0, 2, 5, 0, 0, 1])
+    assert grouped(solve, "a.pha") == ([1, -1, -1, 1, 1, 1, -1, -1], [0, 1, 0, 2, 5, 0, 0, 1])
     assert [piece["from"] for piece in solve.json("a.pha", *JOB)[0]["pieces"]] == ["1", "4", "6", "8"]
+
+
+def test_no_group_starts_on_a_bad_channel(solve):
+    write("a.pha", spectrum([9] * 5, columns={"QUALITY": ("I", [1, 1, 0, 1, 0])}))
+    assert grouped(solve, "a.pha")[0] == [1, 1, 1, -1, 1]
 
 
 def test_a_range_leaves_the_other_channels_single(solve):
