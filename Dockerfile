@@ -1,7 +1,7 @@
 FROM python:3.11-slim
 
 COPY . /src
-RUN pip install --no-cache-dir -c /src/constraints.txt "/src[postgres,plot]" \
+RUN pip install --no-cache-dir -c /src/constraints.txt "/src[postgres,plot,geo,fits]" \
     && rm -r /src \
     && useradd --create-home --uid 1000 strcut
 
@@ -9,6 +9,7 @@ USER strcut
 WORKDIR /home/strcut
 # Compiled kernels are cached here, since the user cannot write beside the code.
 ENV NUMBA_CACHE_DIR=/tmp/strcut-kernels
+RUN python -m strcut_worker.warming
 
 ENTRYPOINT ["strcut"]
 CMD ["worker"]

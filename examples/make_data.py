@@ -1,8 +1,10 @@
 """Writes the example files. All their numbers are made up."""
 
+import json
 from pathlib import Path
 
 import numpy as np
+import shapely
 
 rng = np.random.default_rng(7)
 
@@ -36,3 +38,48 @@ stops = [
     for number, km in enumerate(np.cumsum([0, *rng.uniform(0.1, 0.7, count - 1)]))
 ]
 write("routes.csv", "stops along three bus routes", "route,stop,km", stops)
+
+tests = [
+    (f"{file}::test_{number + 1}", file, f"{seconds:.1f}")
+    for file in (
+        "api",
+        "auth",
+        "billing",
+        "cache",
+        "cli",
+        "export",
+        "import",
+        "mail",
+        "search",
+        "ui",
+        "upload",
+        "users",
+    )
+    for number, seconds in enumerate(rng.lognormal(1.5, 0.9, rng.integers(2, 9)))
+]
+write("tests.csv", "how long each test of a suite takes", "test,file,seconds", tests)
+
+# An island of districts, with two towns.
+sites = rng.random((150, 2)) * [3, 1.6] + [10.2, 4.1]
+cells = shapely.voronoi_polygons(shapely.multipoints(sites), ordered=True).geoms
+turn = np.linspace(0, 2 * np.pi, 60, endpoint=False)
+reach = 1 + 0.1 * np.sin(3 * turn) + 0.06 * np.sin(7 * turn + 1)
+coast = shapely.Polygon(np.column_stack([11.7 + 1.35 * reach * np.cos(turn), 4.9 + 0.7 * reach * np.sin(turn)]))
+districts = [(x, y, cell & coast) for (x, y), cell in zip(sites, cells, strict=True) if (cell & coast).area > 1e-3]
+features = [
+    {
+        "type": "Feature",
+        "properties": {
+            "id": f"{number:03}",
+            "people": int(
+                rng.lognormal(6.3, 0.6)
+                + 3000 * bump(np.hypot(x - 11, y - 5), 0, 0.18)
+                + 2000 * bump(np.hypot(x - 12.4, y - 4.7), 0, 0.14)
+            ),
+        },
+        "geometry": shapely.geometry.mapping(shapely.transform(shape, lambda points: points.round(4))),
+    }
+    for number, (x, y, shape) in enumerate(districts, 1)
+]
+lines = ",\n".join(map(json.dumps, features))
+Path(__file__).with_name("island.geojson").write_text(f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n')

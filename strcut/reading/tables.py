@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 from strcut import extras
+from strcut.reading import unpacking
 from strcut.reading.options import ReadOptions, Unreadable
 from strcut.reading.table import Table
 from strcut.reading.text import decoding
@@ -21,6 +22,7 @@ def is_binary(data: bytes) -> bool:
 
 def table_of(data: bytes, options: ReadOptions, path: Path | None = None) -> Table:
     """`path` is where a Shapefile's other parts lie."""
+    unpacking.require_room(len(data))
     zipped_map = data.startswith(b"PK") and re.search(rb"(?i)\.shp(?:PK|UT|\x0a\x00|ux)", data[-20_000:])
     if zipped_map or data.startswith((_SHAPEFILE, _GEOPACKAGE)):
         extras.require("geo")

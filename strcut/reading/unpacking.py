@@ -5,6 +5,7 @@ from __future__ import annotations
 import gzip
 import io
 import os
+import resource
 import sys
 import zlib
 from pathlib import Path
@@ -15,7 +16,20 @@ from strcut.reading.options import Unreadable
 
 _BLOCK = 1 << 22
 _TOO_LARGE = f"it is past the limit of {capacity.FILE_BYTES >> 30} GiB. Split it, or keep only the columns you need."
+_ENDLESS = f"it has a line that does not end, or is past the limit of {capacity.VALUES_PER_JOB:,} values. Split it."
+_BINARY = (b"PK", b"PAR1", b"\x93NUMPY", b"\xd0\xcf", b"SIMPLE  =", b"SQLite")
+_BASE_BYTES, _GROWTH = 3 * 2**29, 16
 _TOO_LONG = f"it is past the limit of {capacity.VALUES_PER_JOB:,} lines. Split it."
+
+
+def require_room(size: int) -> None:
+    """Polars aborts the process where an allocation fails, so a limit on its address space is looked at first."""
+    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    if size > _BLOCK and limit != resource.RLIM_INFINITY and (need := _BASE_BYTES + _GROWTH * size) > limit:
+        raise Unreadable(
+            f"reading it may take {need >> 20:,} MiB of address space, and `ulimit -v` allows {limit >> 20:,}. "
+            "Raise that limit, or split the file."
+        )
 
 
 def read_bytes(path: Path | None) -> bytes:
@@ -84,8 +98,14 @@ class _Recording:
 
 
 def _measure(content: gzip.GzipFile | _Recording, source: _Recording) -> int:
-    size = lines = 0
+    size = lines = cells = 0
+    binary = False
     while block := content.read(_BLOCK):
+        binary = binary or (not size and block.startswith(_BINARY))
+        if not binary and len(block) == _BLOCK and b"\n" not in block and b"\r" not in block:
+            cells += (more := max(block.count(mark) for mark in b",;| \t"))
+            if not more or cells > capacity.FILE_LINES:
+                raise Unreadable(_ENDLESS)
         size, lines = size + len(block), lines + block.count(b"\n")
         require_fair_expansion(source.kept.tell(), size)
         require_line_count(lines)

@@ -6,7 +6,8 @@ import logging
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -25,9 +26,9 @@ _WRITE_LOCK_BYTE = 120  # of the -shm file
 class SQLite:
     def __init__(self, settings: Settings, lease_seconds: float | None) -> None:
         """A lease is given by workers."""
-        if sqlite3.sqlite_version_info < _OLDEST:
+        if sqlite3.sqlite_version_info < _OLDEST or not _has_json():
             raise ServiceError(
-                f"This Python has SQLite {sqlite3.sqlite_version}, and strcut needs 3.34 or later. "
+                f"This Python has SQLite {sqlite3.sqlite_version}, and strcut needs 3.34 or later, with JSON. "
                 "Use a newer Python, or set STRCUT_DATABASE_URL to a PostgreSQL database."
             )
         url = settings.database_url
@@ -84,6 +85,13 @@ class SQLite:
 
         with self.engine.begin() as connection:
             return workers.pids_here(connection)
+
+
+@cache
+def _has_json() -> bool:
+    with closing(sqlite3.connect(":memory:")) as connection, suppress(sqlite3.OperationalError):
+        return bool(connection.execute("SELECT json('1')"))
+    return False
 
 
 def _configure(connection: sqlite3.Connection, _: object) -> None:

@@ -8,6 +8,7 @@ from collections.abc import Collection
 import numpy as np
 
 from strcut import fits
+from strcut.errors import InputError
 from strcut.exact.numbers import Array
 
 _BYTES = {"L": 1, "B": 1, "I": 2, "J": 4, "K": 8, "A": 1, "E": 4, "D": 8, "C": 8, "M": 16, "P": 8, "Q": 16}
@@ -28,7 +29,13 @@ class Table:
             re.match(r"\s*([0-9]*)(.)", self._part.keys[f"TFORM{at + 1}"].upper()) for at in range(len(self.names))
         )
         self._forms = [(int(form[1] or 1), form[2]) for form in forms if form]
-        ends = np.cumsum([-(-count // 8) if kind == "X" else count * _BYTES[kind] for count, kind in self._forms])
+        ends = np.cumsum(
+            [-(-count // 8) if kind == "X" else count * _BYTES.get(kind, 0) for count, kind in self._forms]
+        )
+        if len(ends) != len(self.names) or ends[-1] != width:
+            raise InputError(
+                "A spectrum's columns do not add up to its rows, so it cannot be copied. Extract it again."
+            )
         self._cells = np.split(cells, ends[:-1], axis=1)
         self._heap = data[self._part.data_start + cells.size : self._part.data_start + self._part.data_size]
 

@@ -3,6 +3,7 @@
 import gzip
 import io
 import re
+import resource
 import tracemalloc
 import zipfile
 from decimal import Decimal
@@ -115,3 +116,14 @@ def test_a_spreadsheet_that_unpacks_too_far_is_refused(read, monkeypatch):
         archive.writestr("xl/worksheets/sheet1.xml", " " * 5_000_000)
     with pytest.raises(InputError, match="past the limit"):
         read(file.getvalue())
+
+
+def test_a_line_that_never_ends_is_refused_at_once(embedded):
+    with open("/dev/zero", "rb") as endless:  # noqa: PTH123
+        assert "does not end" in embedded.run("solve", "-", "--pieces", 1, code=2, input=None, stdin=endless).stderr
+
+
+def test_a_file_too_large_for_the_address_space_is_refused(embedded):
+    (embedded.folder / "a.csv").write_text("1\n" * 3_000_000)
+    limit = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_AS, (1_500_000_000,) * 2)}
+    assert "ulimit -v" in embedded.run("solve", "a.csv", "--pieces", 1, code=2, **limit).stderr

@@ -96,6 +96,7 @@ REFUSED = [
     ("k,v\na,7%\nb,8%\nc,9\n", {}, "Mixed units"),
     ("y v\n1 7\n2 8 million\n3 9\n", {"column": "v"}, "line 3: it has 3 cells"),
     ("k v\nRoute 7\nRoute 7 12 late\nRoute 9\n", {"column": "v"}, "line 3: it has 4 cells"),
+    ("k v\na 7\nb 2 8*\nc 9\nd 6\n", {"column": "v", "strip_flags": True}, "line 3: it has 3 cells"),
     ("k,v\na,1,5\nb,2,5\n", {"column": "v"}, "--no-header --lines 2.."),
     ("id\tv\n1\t7\tok\n2\t8\tok\n", {"column": "v"}, "more than the 2 cells"),
     ("# Columns: t v\n1 7 3\n2 8 4\n", {"column": "t"}, "there is no column"),

@@ -134,6 +134,13 @@ def test_bad_input_gets_its_cause_and_cure(solve, parts, options, said):
     assert said in solve(write("a.fits", *parts), "--at-least", 1, *options.split(), code=2).stderr
 
 
+def test_a_table_whose_columns_do_not_add_up_is_not_copied(solve):
+    whole = Path(write("a.pha", spectrum(columns={"X": ("1E", COUNTS)}))).read_bytes()
+    Path("a.pha").write_bytes(whole.replace(b"'1E      '", b"'1I      '"))
+    solve("a.pha", *JOB, "-o", "out.pha", code=2)
+    assert not Path("out.pha").exists()
+
+
 def test_a_file_that_is_cut_off_anywhere_is_refused(solve):
     whole = Path(write("a.pha", spectrum(), ebounds())).read_bytes()
     for size in (100, 2884, 3000, 5790, 8645, 11530):

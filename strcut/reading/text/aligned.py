@@ -6,15 +6,18 @@ A word too many further left would shift the numbers, so a ragged row is taken o
 from __future__ import annotations
 
 from collections import Counter
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import polars as pl
 
 from strcut.reading.cells import kinds
 from strcut.reading.layout.rows import Row, spread_out
 
-_NUMBER = r"^[-+]?[.,]?[0-9][0-9.,eE+-]*$"
+_NUMBER = r"^[-+(]?[$€£¥]?[.,]?[0-9]"
 _WORD = r"^[A-Za-z]{2}"
+
+
+Cells = TypeVar("Cells", pl.Series, pl.Expr)
 
 
 class Ragged(NamedTuple):
@@ -58,24 +61,23 @@ def is_sound(found: pl.Series, width: int, columns: list[int], ragged: Ragged | 
     """For rows that have more or fewer cells than `width`."""
     if ragged is None or ragged.trusted:
         return (found.list.len() > width) & bool(ragged)
-    if (
-        columns == [0] == ragged.numbers[:1] and ragged.core > 1
-    ):  # nothing can shift the first cell but its own thousands
-        return (found.list.len() >= ragged.core) & ~found.list.get(1, null_on_oob=True).str.contains(
-            "^[0-9]{3}"
-        ).fill_null(True)
-    sound = found.list.len() >= ragged.core
+    enough, rest = found.list.len() >= ragged.core, found.list.slice(ragged.core)
+    after = rest.list.first().fill_null("")
+    unsound = after.str.contains(_NUMBER if ragged.core >= width else r"^[0-9]{3}$")
     for at in ragged.numbers:
         cell = found.list.get(at, null_on_oob=True)
-        sound &= ~cell.str.contains(_WORD) | cell.str.to_lowercase().is_in(kinds.MISSING)
-    rest = found.list.slice(ragged.core)
-    after = rest.list.first().fill_null("")
-    if len(ragged.numbers) < ragged.core:
-        sound &= ~rest.list.eval(pl.element().str.contains(_NUMBER)).list.any()
-    sound &= ~after.str.contains(_NUMBER if ragged.core >= width else r"^[0-9]{3}$")
+        unsound |= cell.str.contains(_WORD) & ~_is_missing(cell)
+    if len(ragged.numbers) < ragged.core:  # there are words further left, which may have taken a cell too many
+        unsound |= rest.list.eval(pl.element().str.contains(_NUMBER) | _is_missing(pl.element())).list.any()
     if ragged.core >= width:
-        sound &= ~after.str.contains(f"^{kinds.KNOWN_UNIT}$") & ~after.str.to_lowercase().is_in(kinds.MISSING[1:])
-    return sound.fill_null(False)
+        unsound |= after.str.contains(f"^{kinds.KNOWN_UNIT}$") | _is_missing(after)
+    if columns == [0] == ragged.numbers[:1] and ragged.core > 1:  # only its own thousands can shift the first cell
+        unsound &= found.list.get(1, null_on_oob=True).str.contains("^[0-9]{3}")
+    return (enough & ~unsound).fill_null(False)
+
+
+def _is_missing(cells: Cells) -> Cells:
+    return cells.str.to_lowercase().is_in(kinds.MISSING[1:])
 
 
 def _no_word(cell: str) -> bool:

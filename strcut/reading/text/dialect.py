@@ -20,7 +20,7 @@ CELL_PATTERNS = {SPACES: r'"[^"]*"|[^ \t]+', WIDE_SPACES: r"[^ \t]+(?: [^ \t]+)*
 _CANDIDATES = ("\t", ";", "|", ",", SPACES, WIDE_SPACES)  # ties go to the earlier
 _SPACED_NUMBERS = re.compile(r"\s*[-+]?[0-9]+(?:,[0-9]+)?(?:\s+[-+]?[0-9]+(?:,[0-9]+)?)+\s*")
 _NOTE = r"[ \t]{2,}[^\W\d_]{3}.*$|\t[^\W\d_]{3}.*$| \([^\W\d_]{4}.*$"
-NOTED = rf"^([-+]?[0-9][0-9.,]*)(?:{_NOTE})"  # a number in one column, and a note set apart from it
+NOTED = rf"^([-+]?[$€£¥]?[0-9]\S*)(?:{_NOTE})"  # a number in one column, and a note set apart from it
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -62,7 +62,9 @@ def detect(lines: list[str], options: ReadOptions) -> str:
     best = max((fit for fit in fits if fit.rows >= enough), key=lambda fit: fit[2:], default=None)
     if best is None or (len(whole) >= enough and _is_one_column(best, whole, lines, options)):
         return ONE_COLUMN
-    return best.delimiter
+    # Columns two spaces apart may hold a name with a space in only a few rows.
+    wider = (fit for fit in fits if (best.delimiter, fit.delimiter) == (SPACES, WIDE_SPACES) and fit.rows > best.rows)
+    return next((fit for fit in wider if fit[2:] >= best[2:]), best).delimiter
 
 
 def _one_amount_a_line(probe: list[str], options: ReadOptions) -> bool:

@@ -1,0 +1,21 @@
+"""Compiles the kernels that most jobs use, so that a new image's first job does not wait for them."""
+
+import numpy as np
+
+import strcut
+
+
+def warm() -> None:
+    values = np.arange(200_000) % 97
+    for cyclic in (False, True):
+        strcut.cut(values, at_least=500, cyclic=cyclic)
+        strcut.cut(values, pieces=500, cyclic=cyclic)
+        strcut.cut(values, pieces=500, cyclic=cyclic, max_length=1000)
+    strcut.cut(values, at_least=500, tail="keep")
+    ring = [(at, (at + 1) % 50) for at in range(50)]
+    strcut.merge(values[:50], ring, at_least=100)
+    strcut.merge(values[:50], ring, pieces=5, objective="min-max")
+
+
+if __name__ == "__main__":
+    warm()
