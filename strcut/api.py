@@ -1,8 +1,11 @@
 """Solving in this process: `cut`, `spread` and `merge` for arrays, and `solve` for files and frames."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, Unpack
+
+import numpy as np
 
 from strcut import progress
 from strcut.exact.decimals import Exact
@@ -18,6 +21,7 @@ from strcut.services.settings import require_time_limit
 from strcut.solver.answers import FLAGS
 from strcut.solver.goals import Goal, make_goal, only_target
 from strcut.solver.inputs import Input
+from strcut.solver.kernels.prefix import NegativeValue
 
 Values = Any  # a sequence of int, float or Decimal, a NumPy array, or a pandas or Polars series
 
@@ -116,6 +120,10 @@ def cut(
     Raises InputError for bad values or options, and InfeasibleError if no cut meets the goal.
     """
     goal = _goal({"pieces": pieces, "merges": merges, "at_least": at_least, "at_most": at_most}, options)
+    if not goal.more and isinstance(values, np.ndarray) and values.dtype == np.int64:
+        # The solver's own pass sees a negative value. Looking first would take as long as solving.
+        with suppress(NegativeValue):
+            return Cut(Input(to_numbers(values, Signs.ALLOW)), goal)
     return Cut(Input(to_numbers(values, Signs.of(goal))), goal)
 
 

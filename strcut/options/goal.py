@@ -42,7 +42,7 @@ class _InOrder(TypedDict, total=False):
         bool | None, _how("Of the optimal cuts, take the most even. On for --pieces and --merges.", negatable=True)
     ]
     reverse: Annotated[bool, _how("Scan from the right.", default=False, goals=("at-least", "at-most", "min-gap"))]
-    algorithm: Annotated[str, _how("All reach the optimum", "NAME", choices=ALGORITHMS, default="auto")]
+    algorithm: Annotated[str, _how("The method", "NAME", choices=ALGORITHMS, default="auto")]
 
 
 class _Floors(TypedDict, total=False):

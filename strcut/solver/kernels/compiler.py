@@ -18,15 +18,18 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import overload
 
 from strcut.solver.kernels import cache
+from strcut.solver.kernels.blocks import seek_among
+from strcut.solver.kernels.blocks_type import OPTIONS, blocks
 from strcut.solver.kernels.int128 import int128
 from strcut.solver.kernels.seeking import seek, seek_near
 
-# Kernels allocate nothing, so they need no reference counts.
-_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy"}
 
+def compiled(kernel: Callable[..., Any], form: str) -> Any:
+    """The kernel as machine code. It trusts its caller to pass contiguous arrays of the annotated types.
 
-def compiled(kernel: Callable[..., Any], wide: bool) -> Any:
-    """The kernel as machine code. It trusts its caller to pass contiguous arrays of the annotated types."""
+    `form` is that of its first argument: "64", "128" or "blocks".
+    """
+    wide = form == "128"
     number = int128 if wide else types.int64
     known = {
         "Sum": number,
@@ -36,7 +39,7 @@ def compiled(kernel: Callable[..., Any], wide: bool) -> Any:
         "bool": types.boolean,
     }
     arguments = tuple(known[parameter.annotation] for parameter in inspect.signature(kernel).parameters.values())
-    return _compiled(kernel, arguments, "128" if wide else "64")
+    return _compiled(kernel, (blocks, *arguments[1:]) if form == "blocks" else arguments, form)
 
 
 def compiled_for(kernel: Callable[..., Any], examples: tuple[Any, ...]) -> Any:
@@ -55,11 +58,11 @@ def _compiled(kernel: Callable[..., Any], arguments: tuple[Any, ...], variant: s
     stamped.__qualname__ = f"{kernel.__name__}_{_source_stamp()}_{variant}"
     with global_compiler_lock, _jit_enabled():
         try:
-            dispatcher = numba.njit(cache=True, **_OPTIONS)(stamped)
+            dispatcher = numba.njit(cache=True, **OPTIONS)(stamped)
             with cache.guarded(Path(dispatcher.stats.cache_path), stamped.__qualname__) as cached:
                 _compile(dispatcher, arguments, cached)
         except (RuntimeError, OSError):  # nowhere to keep a cache
-            dispatcher = numba.njit(**_OPTIONS)(stamped)
+            dispatcher = numba.njit(**OPTIONS)(stamped)
             _compile(dispatcher, arguments, cached=False)
     return dispatcher.get_overload(arguments)
 
@@ -95,7 +98,11 @@ def _register_callees(function: Callable[..., Any]) -> None:
 def _register(helper: Callable[..., Any]) -> None:
     body = seek_near if helper is seek else helper
     _register_callees(body)
-    overload(helper, jit_options={**_OPTIONS, "forceinline": True}, strict=False)(lambda *args: body)
+
+    def choose(*arguments: Any) -> Any:
+        return seek_among if helper is seek and arguments[0] == blocks else body
+
+    overload(helper, jit_options={**OPTIONS, "forceinline": True}, strict=False)(choose)
 
 
 @functools.cache

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from strcut.exact.numbers import WIDE, Array, Numbers
+from strcut.solver.kernels import blocks
 from strcut.solver.kernels.running import run_kernel
 from strcut.solver.kernels.seeking import Indices, Sum, Sums
 from strcut.solver.shapes import Checkpoint
@@ -19,6 +20,10 @@ T = TypeVar("T")
 
 # A kernel adds a bound, at most the total, to sums that reach twice the total on a ring.
 _TOTAL_64, _TOTAL_128 = 2**61, 2**125
+
+
+class NegativeValue(Exception):
+    """For a caller that leaves the check to the solver's own pass over the values."""
 
 
 class PieceSums(NamedTuple):
@@ -40,29 +45,45 @@ class Prefix:
     checkpoint: Checkpoint
     total: int = 0
     peak: int = 0
+    least: int = 0
 
     @staticmethod
-    def of(values: Numbers, *, ring: bool, compile: bool, checkpoint: Checkpoint) -> Prefix:
+    def of(values: Numbers, *, ring: bool, compile: bool, checkpoint: Checkpoint, signed: bool = False) -> Prefix:
         """`checkpoint` is called before every kernel."""
         n = len(values)
         if not (compile and fits_compiled(values)):
-            ints = values.ints()
+            if min(ints := values.ints()) < 0 and not signed:
+                raise NegativeValue
             sums = list(accumulate(ints * 2 if ring else ints, initial=0))
             return Prefix(sums, n, checkpoint, sums[n], max(ints))
         size = (2 * n if ring else n) + 1
         if values.units.dtype == np.int64:
             prefix = Prefix._filled(np.empty(size, np.int64), np.ascontiguousarray(values.units), checkpoint)
+            if prefix.least < 0:
+                raise NegativeValue
             if prefix.peak * n < _TOTAL_64 or values.total() < _TOTAL_64:
                 return prefix
             del prefix
         return Prefix._filled(np.empty(size, WIDE), values.limbs(), checkpoint)
 
     @staticmethod
+    def in_blocks(values: Numbers, checkpoint: Checkpoint) -> Prefix | None:
+        """For a line. Quicker to make and slower to read. None where the sums may not fit 64 bits."""
+        if values.units.dtype != np.int64:
+            return None
+        units, n = np.ascontiguousarray(values.units), len(values)
+        least, peak = run_kernel(blocks.fill, units, starts := np.empty(-(-n // blocks.SIZE) + 1, np.int64))
+        if least < 0:
+            raise NegativeValue
+        sums = blocks.Blocks(units, starts)
+        return Prefix(sums, n, checkpoint, int(starts[-1]), peak) if peak * n < _TOTAL_64 else None
+
+    @staticmethod
     def signed(values: Numbers, *, ring: bool, compile: bool, checkpoint: Checkpoint) -> Prefix:
         """For values that may be negative, whose total says nothing of how large a sum can be."""
         reach = float(np.abs(Numbers(values.units).floats()).sum()) if compile and values.units.dtype != object else inf
         if reach >= _TOTAL_128:
-            return Prefix.of(values, ring=ring, compile=False, checkpoint=checkpoint)
+            return Prefix.of(values, ring=ring, compile=False, checkpoint=checkpoint, signed=True)
         narrow = values.units.dtype == np.int64 and reach < _TOTAL_64
         units = np.ascontiguousarray(values.units) if narrow else values.limbs()
         return Prefix._filled(np.empty((1 + ring) * len(values) + 1, units.dtype), units, checkpoint)
@@ -71,7 +92,7 @@ class Prefix:
     def _filled(sums: Sums, units: Sums, checkpoint: Checkpoint) -> Prefix:
         sums[:1] = 0
         prefix = Prefix(sums, len(units), checkpoint)
-        prefix.total, prefix.peak = prefix.run(_accumulate, units)
+        prefix.total, prefix.peak, prefix.least = prefix.run(_accumulate, units)
         return prefix
 
     @property
@@ -94,7 +115,7 @@ class Prefix:
         return np.arange(items.start, items.stop, dtype=np.int32) if isinstance(items, range) else np.int32(items)  # type: ignore[arg-type]
 
     def new_sums(self, size: int) -> Sums:
-        return np.zeros(size, self.sums.dtype) if self.compiled else [0] * size
+        return np.zeros(size, getattr(self.sums, "dtype", np.int64)) if self.compiled else [0] * size
 
     def extremes(self, cuts: Indices) -> tuple[int, int]:
         """The smallest and the largest piece between consecutive cuts."""
@@ -115,16 +136,16 @@ def sums_between(values: Numbers, cuts: Array, compile: bool) -> PieceSums:
     return prefix.piece_sums(cuts.astype(np.int32) if prefix.compiled else cuts.tolist(), values.scale)
 
 
-def _accumulate(p: Sums, values: Sums) -> tuple[Sum, Sum]:
+def _accumulate(p: Sums, values: Sums) -> tuple[Sum, Sum, Sum]:
     n = len(values)
-    running = peak = p[0]
+    running = peak = least = p[0]
     for i in range(n):
-        running, peak = running + values[i], max(peak, values[i])
+        running, peak, least = running + values[i], max(peak, values[i]), min(least, values[i])
         p[i + 1] = running
     second_lap = p[n:]
     for i in range(1, len(second_lap)):
         second_lap[i] = running + p[i]
-    return running, peak
+    return running, peak, least
 
 
 def _extremes(p: Sums, cuts: Indices) -> tuple[Sum, Sum]:

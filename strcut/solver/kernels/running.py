@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from strcut.exact.numbers import WIDE
+from strcut.solver.kernels.blocks import Blocks
 from strcut.solver.kernels.seeking import Sums
 
 T = TypeVar("T")
@@ -39,7 +40,8 @@ def worth_compiling(work: float) -> bool:
 def run_kernel(kernel: Callable[..., T], sums: Sums, *arguments: Any) -> T:
     if isinstance(sums, list):
         return kernel(sums, *arguments)
-    return _load(kernel, sums.itemsize == WIDE.itemsize)(sums, *arguments)  # type: ignore[no-any-return]
+    form = "blocks" if isinstance(sums, Blocks) else "128" if sums.itemsize == WIDE.itemsize else "64"
+    return _load(kernel, form)(sums, *arguments)  # type: ignore[no-any-return]
 
 
 def run_search(kernel: Callable[..., T], *arguments: Any) -> T:
@@ -58,11 +60,11 @@ def solving_clock() -> float:
 
 
 @functools.cache
-def _load(kernel: Callable[..., Any], wide: bool) -> Any:
+def _load(kernel: Callable[..., Any], form: str) -> Any:
     with _waiting():
         from strcut.solver.kernels.compiler import compiled
 
-        return compiled(kernel, wide)
+        return compiled(kernel, form)
 
 
 @contextmanager

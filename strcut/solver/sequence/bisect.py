@@ -22,6 +22,7 @@ from strcut.solver.kernels.seeking import Sum, Sums, seek
 Probe = Callable[[int], tuple[bool, int, int]]
 
 _AIMED_PROBES = 8
+_SHORT_PIECE = 8  # values
 
 
 def maximise(probe: Probe, holds: int, might: int) -> int:
@@ -58,9 +59,23 @@ def step_range(prefix: Prefix, pieces: int, max_min: bool) -> tuple[int, int]:
 def best_step(prefix: Prefix, pieces: int, max_min: bool, first: int = 0, known: int | None = None) -> int:
     """The optimum for the n values from `first` on: the smallest sum, or minus the largest. `known` holds."""
     holds, might = step_range(prefix, pieces, max_min)
+    # Jumps of a few values each wait on one another for longer than it takes to look at every value.
+    kernel = _tally if max_min and prefix.compiled and prefix.n < _SHORT_PIECE * pieces else walk
     return maximise(
-        lambda step: prefix.run(walk, first, first + prefix.n, pieces, step), holds if known is None else known, might
+        lambda step: prefix.run(kernel, first, first + prefix.n, pieces, step), holds if known is None else known, might
     )
+
+
+def _tally(p: Sums, first: int, last: int, jumps: int, step: Sum) -> tuple[bool, Sum, int]:
+    """`walk` for a step above 0, without a branch. It makes all the jumps that fit, and not just those needed."""
+    own, count = p[first : last + 1], 0
+    target, over, under = own[0] + step, own[-1] - own[0], own[0] - own[-1] - step
+    for at in range(1, len(own)):
+        past = own[at] - target
+        lands = past >= 0
+        over, under = min(over, past if lands else over), max(under, under if lands else past)
+        target, count = own[at] + step if lands else target, count + lands
+    return count >= jumps, step + (over if count >= jumps else under), jumps - count
 
 
 def walk(p: Sums, first: int, last: int, jumps: int, step: Sum) -> tuple[bool, Sum, int]:

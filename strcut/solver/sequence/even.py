@@ -16,13 +16,14 @@ from strcut.solver.kernels.seeking import Indices, Sum, Sums, seek
 from strcut.solver.sequence.bisect import maximise
 
 _IMPOSSIBLE, _SETTLED, _UNDECIDED = 0, 1, 2
+_WORTH_A_ROOF = 20  # pieces
 
 
 def lowest_cut(prefix: Prefix, pieces: int, step: int, max_min: bool, first: int) -> Indices:
     """The cut that ends each piece soonest, of those that meet a step known to hold."""
     cuts = prefix.indices(range(first, first + pieces + 1))
     cuts[pieces] = first + prefix.n
-    prefix.run(_sweep, cuts, step if max_min else 0, prefix.total if max_min else -step, 1)
+    prefix.run(_sweep, cuts, step if max_min else 0, prefix.total if max_min else -step, 1, cuts[:0])
     return cuts
 
 
@@ -30,6 +31,11 @@ def even_cut(prefix: Prefix, pieces: int, step: int, max_min: bool, first: int) 
     """Of the cuts that meet the step, one that is best at the other end."""
     # Tighter bounds only raise cuts, so sweeps go on from where they stood at the last bounds that held.
     best = floor = lowest_cut(prefix, pieces, step, max_min, first)
+
+    # No cut can be raised past the highest that meets the step, which ends most hopeless sweeps near their start.
+    roof = floor.copy() if max_min and pieces > _WORTH_A_ROOF else floor[:0]
+    if len(roof):
+        prefix.run(_raise_all, roof, step)
 
     def other_end(cuts: Indices) -> int:
         smallest, largest = prefix.extremes(cuts)
@@ -39,7 +45,7 @@ def even_cut(prefix: Prefix, pieces: int, step: int, max_min: bool, first: int) 
         nonlocal best, floor
         low, high = (step, -other) if max_min else (other, -step)
         cuts = swept = floor.copy()
-        verdict = prefix.run(_sweep, swept, low, high, _sweep_allowance(prefix.n, pieces))
+        verdict = prefix.run(_sweep, swept, low, high, _sweep_allowance(prefix.n, pieces), roof)
         if verdict == _UNDECIDED:
             cuts, fewest, most = swept.copy(), prefix.new_indices(prefix.n + 1), prefix.new_indices(prefix.n + 1)
             verdict = prefix.run(_tabulate, cuts, low, high, fewest, most)
@@ -62,7 +68,12 @@ def _sweep_allowance(n: int, pieces: int) -> int:
     return 4 + n // pieces
 
 
-def _sweep(p: Sums, cuts: Indices, low: Sum, high: Sum, rounds: int) -> int:
+def _raise_all(p: Sums, cuts: Indices, low: Sum) -> None:
+    for j in range(len(cuts) - 2, 0, -1):
+        cuts[j] = min(cuts[j + 1] + 0, seek(p, p[cuts[j + 1]] - low + 1, cuts[j] + 0)) - 1
+
+
+def _sweep(p: Sums, cuts: Indices, low: Sum, high: Sum, rounds: int, roof: Indices) -> int:
     pieces = len(cuts) - 1
     length = 1
     for _ in range(rounds):
@@ -71,7 +82,7 @@ def _sweep(p: Sums, cuts: Indices, low: Sum, high: Sum, rounds: int) -> int:
             end = cuts[j] + 0
             if end <= start or p[end] - p[start] < low:
                 end = max(start + 1, seek(p, p[start] + low, start + length))
-                if end >= cuts[pieces]:
+                if end >= cuts[pieces] or (len(roof) and end > roof[j]):
                     return _IMPOSSIBLE
                 cuts[j] = end
             start, length = end, end - start
@@ -83,6 +94,8 @@ def _sweep(p: Sums, cuts: Indices, low: Sum, high: Sum, rounds: int) -> int:
                 if j == 0:
                     return _IMPOSSIBLE
                 cuts[j] = start = seek(p, p[end] - high, end - length)
+                if len(roof) and start > roof[j]:
+                    return _IMPOSSIBLE
                 moved = True
             end, length = start, end - start
         if not moved:

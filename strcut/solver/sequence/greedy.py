@@ -26,7 +26,7 @@ def scan(values: Numbers, bound: int) -> tuple[Indices, PieceSums] | None:
         return None
     cuts, sums = np.zeros(len(values) + 1, np.int32), np.empty(len(values), np.int64)
     count, bits = run_kernel(_scan, np.ascontiguousarray(values.units), bound, cuts, sums, 63)
-    if not count or bits >= _SCAN_ROOM:
+    if not count or not 0 <= bits < _SCAN_ROOM:
         return None
     sums.resize(count, refcheck=False)
     return cuts[: count + 1], PieceSums(Numbers(sums, values.scale), int(sums.min()), int(sums.max()))

@@ -22,6 +22,8 @@ from strcut.solver.sequence.shaping import to_answer
 from strcut.solver.shapes import Best, Checkpoint, Plan
 from strcut.words import counted
 
+_LONG_PIECE = 2000  # values
+
 
 class Cutting:
     def __init__(self, given: Input, goal: Goal, plan: Plan, checkpoint: Checkpoint) -> None:
@@ -72,7 +74,10 @@ class Cutting:
 
     @cached_property
     def _prefix(self) -> Prefix:
-        return Prefix.of(self._values, ring=self._goal.cyclic, compile=self._compile, checkpoint=self._checkpoint)
+        ring, long = self._goal.cyclic, len(self._values) >= _LONG_PIECE * max(self._pieces, 500)
+        in_blocks = long and self._compile and self._algorithm == "bisect" and not ring
+        found = Prefix.in_blocks(self._values, self._checkpoint) if in_blocks else None
+        return found or Prefix.of(self._values, ring=ring, compile=self._compile, checkpoint=self._checkpoint)
 
     @property
     def _bound(self) -> int:

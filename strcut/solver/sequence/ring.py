@@ -5,8 +5,8 @@ on, and since jumps never cross, one of those lies within any other jump. So it 
 the shortest jump of one pass: about n/K points, at K jumps each. A point whose jumps overshoot by d also rules out
 the next d - 1 points. Each jump resumes where it last landed, so all of them together move O(n).
 
-A ring holds at most one piece more (or fewer) than the line, so one probe settles a bound on the sums, and
-bisection over the probe settles K pieces.
+A ring holds at most one piece more (or fewer) than the line, so one scan settles a bound on the sums. For K pieces,
+a point that fails at one step fails at every larger one, so one scan goes on at one more than the best so far.
 """
 
 from __future__ import annotations
@@ -15,62 +15,106 @@ from strcut.solver.kernels.prefix import Prefix
 from strcut.solver.kernels.seeking import Indices, Sum, Sums, seek
 from strcut.solver.sequence import bisect, greedy
 
+# Where each point is a little better than the last, bisection takes over.
+_MOST_RECORDS = 48
+_WORKS, _HOPELESS = -1, -2
+
 
 def cut_to_bound(prefix: Prefix, bound: int, at_least: bool) -> Indices:
     cuts = greedy.cut(prefix, bound, at_least)
-    better = len(cuts) if at_least else len(cuts) - 2
+    better, step = len(cuts) if at_least else len(cuts) - 2, bound if at_least else -bound
     if 1 < better <= prefix.n:
-        opening, _ = prefix.run(_find_opening, prefix.n, bound if at_least else -bound, prefix.new_indices(better + 1))
+        landings = prefix.new_indices(better + 1)
+        start, stop = prefix.run(_shortest_jump, prefix.n, step, landings)
+        opening = prefix.run(_scan, prefix.n, step, landings, start, stop)[0] if start >= 0 else start + 1
         if opening >= 0:
-            return greedy.cut(prefix, bound, at_least, opening)
+            return greedy.cut(prefix, bound, at_least, opening % prefix.n)
     return cuts
 
 
 def best_step(prefix: Prefix, pieces: int, max_min: bool) -> tuple[int, int]:
     """The optimum, and an opening point that reaches it."""
-    landings = prefix.new_indices(pieces + 1)
+    n, landings = prefix.n, prefix.new_indices(pieces + 1)
+    step = on_a_line = bisect.best_step(prefix, pieces, max_min)
+    might = bisect.step_range(prefix, pieces, max_min)[1]
+    if step == might:
+        return step, 0
+    first, stop = prefix.run(_shortest_jump, n, step + 1, landings)
+    if first == _HOPELESS:
+        return step, 0
+    # The longest that this jump gets at any step still in question.
+    stop = prefix.run(_landing, first, might) if max_min else stop
+    start = first
 
-    def probe(step: int) -> tuple[bool, int, int]:
-        opening, short = prefix.run(_find_opening, prefix.n, step, landings)
+    def probe(tried: int) -> tuple[bool, int, int]:
+        nonlocal start
+        opening, short = prefix.run(_scan, n, tried, landings, start, min(stop, start + n))
         if opening < 0:
             return False, short, 0
-        return True, bisect.best_step(prefix, pieces, max_min, opening, step), 0
+        start = opening
+        return True, bisect.best_step(prefix, pieces, max_min, opening % n, tried), 0
 
-    on_a_line = bisect.best_step(prefix, pieces, max_min)
-    step = bisect.maximise(probe, on_a_line, bisect.step_range(prefix, pieces, max_min)[1])
-    # Found afresh, so that the opening does not depend on the path of the search, and so not on the numbers' scale.
-    return step, 0 if step == on_a_line else prefix.run(_find_opening, prefix.n, step, landings)[0]
+    for _ in range(_MOST_RECORDS):
+        if step < might:
+            holds, seen, _ = probe(step + 1)
+            step, might = (seen, might) if holds else (step, step)
+    step = bisect.maximise(probe, step, might)
+    if step == on_a_line:
+        return step, 0
+    # The first within the optimum's own shortest jump, so that it does not depend on the path of the search.
+    begin, end = prefix.run(_shortest_jump, n, step, landings)
+    if begin <= start and first <= end:
+        sooner = prefix.run(_scan, n, step, landings, begin, first)[0] if begin < first else -1
+        return step, (start if sooner < 0 else sooner) % n
+    return step, prefix.run(_scan, n, step, landings, begin, end)[0] % n
 
 
-def _find_opening(p: Sums, n: int, step: Sum, landings: Indices) -> tuple[int, Sum]:
-    """An opening point that works, or -1 and the largest step that still might. It takes two jumps or more."""
+def _shortest_jump(p: Sums, n: int, step: Sum, landings: Indices) -> tuple[int, int]:
+    """Its ends, unless the line's own opening _WORKS or every opening is _HOPELESS. It takes two jumps or more."""
     jumps = len(landings) - 1
     lap = n if step > 0 else -n
     origin = 0 if step > 0 else 2 * n
-    short = _jump_from(p, origin, step, landings, p[0] - p[n] - 1)
+    _jump_from(p, origin, step, landings, step)
     if landings[jumps] <= origin + lap:
-        return 0, short
+        return _WORKS, 0
     if lap > 0 and landings[jumps - 1] > n:
-        return -1, short
+        return _HOPELESS, 0
     start, stop = origin, origin + 2 * n
     for j in range(jumps - 1 if lap > 0 else jumps):
         if abs(landings[j + 1] - landings[j]) < stop - start:
             start, stop = min(landings[j], landings[j + 1]), max(landings[j], landings[j + 1])
-    short = _jump_from(p, start, step, landings, short)
-    while landings[jumps] > start + lap:
-        moved = landings[jumps] - lap - start
-        start += moved
-        if start > stop:
-            return -1, short
-        here = start
-        for j in range(1, jumps + 1):
-            there = seek(p, p[here] + step, landings[j] + moved)
-            short = max(short, p[there - 1] - p[here]) if there else short
-            if there == len(p):
-                return -1, short
-            moved = there - landings[j]
-            landings[j] = here = there
-    return start % n, short
+    return start, stop
+
+
+def _landing(p: Sums, start: int, step: Sum) -> int:
+    return seek(p, p[start] + step, start)
+
+
+def _scan(p: Sums, n: int, step: Sum, landings: Indices, start: int, stop: int) -> tuple[int, Sum]:
+    """The first opening point from start to stop that works, or -1 and the largest step that still might."""
+    jumps, lap = len(landings) - 1, n if step > 0 else -n
+    behind, short = 0, p[0] - p[n] - 1
+    while start <= stop:
+        # Past the first lap the sums would run out, so the scan goes on from the same point of the first.
+        back = n * (lap > 0 and start >= n)
+        short = _jump_from(p, start - back, step, landings, short)
+        while landings[jumps] > start - back + lap:
+            behind = landings[jumps] - lap - start + back
+            start += behind
+            if start > stop or (lap > 0 and start - back >= n):
+                break
+            here = start - back
+            for j in range(1, jumps + 1):
+                there = seek(p, p[here] + step, landings[j] + behind)
+                short = max(short, p[there - 1] - p[here]) if there else short
+                if there == len(p):
+                    landings[jumps] = there
+                    break
+                behind = there - landings[j]
+                landings[j] = here = there
+        else:
+            return start, short
+    return -1, short
 
 
 def _jump_from(p: Sums, start: int, step: Sum, landings: Indices, short: Sum) -> Sum:
