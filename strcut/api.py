@@ -11,7 +11,7 @@ from strcut import progress
 from strcut.exact.decimals import Exact
 from strcut.exact.numbers import Array
 from strcut.jobs.planning import make_jobs
-from strcut.jobs.running import solve_here
+from strcut.jobs.running import run_together, solve_here
 from strcut.options.declaring import spelled_out
 from strcut.options.goal import CutOptions, MergeOptions, SpreadOptions, Target
 from strcut.options.reading import Request
@@ -179,9 +179,10 @@ def solve(inputs: Any = None, *, time_limit: float | None = None, **options: Unp
     require_time_limit(time_limit)
     jobs, results = read_jobs(inputs, options), Results()
     with progress.shown("Solving") as bar:
+        quick = run_together((at, job.input, job.goal) for at, job in enumerate(jobs) if time_limit is None)
         for position, job in enumerate(jobs):
             bar.update(position / len(jobs), job.input.name or "")
-            results.append(solve_here(job, position, time_limit, Result))
+            results.append(solve_here(job, position, time_limit, Result, quick.get(position)))
     return results
 
 

@@ -33,7 +33,7 @@ def make_jobs(pairs: Iterable[tuple[Input, Goal]]) -> list[Job]:
         capacity.require_batch_size(len(jobs) + 1)
         try:
             capacity.require_job_size(len(given.values))
-            for side in goal.sides():
+            for side in goal.sides() if goal.document else ():
                 if side.key not in given.sides:
                     raise InputError(f"{side.flag} names a column, and these values have none. Give a file or a frame.")
             jobs.append(Job(given, goal, goal.shape.plan(given, goal)))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -69,10 +70,23 @@ def run(
     return Outcome(state, answer, reason, solve_s, max(0.0, time.perf_counter() - began - solve_s))
 
 
-def solve_here(job: Job, position: int, time_limit: float | None, make: type[R]) -> R:
+def run_together(jobs: Iterable[tuple[int, Input, Goal]]) -> dict[int, Outcome]:
+    """The outcomes of those that their shape can solve at one go, by the numbers given. They share its time."""
+    alike, outcomes = defaultdict(list), dict[int, Outcome]()
+    for number, given, goal in jobs:
+        alike[goal].append((number, given))
+    for goal, some in alike.items():
+        began = solving_clock()
+        answers = goal.shape.solve_together([given for _, given in some], goal)
+        each = (solving_clock() - began) / max(1, len(answers))
+        outcomes |= {some[at][0]: Outcome("done", answer, None, each) for at, answer in answers.items()}
+    return outcomes
+
+
+def solve_here(job: Job, position: int, time_limit: float | None, make: type[R], outcome: Outcome | None = None) -> R:
     """With no database there is no batch, so the job's id is 0.position."""
     given = job.input
-    outcome = run(given, job.goal, with_time_limit(lambda: None, time_limit))
+    outcome = outcome or run(given, job.goal, with_time_limit(lambda: None, time_limit))
     answer = outcome.answer
     summary = ("smallest", "largest", "bound", "optimal", "cut_edges")
     return make(

@@ -78,6 +78,10 @@ class Shape(ABC):
     def assignment(self, n: int, starts: Array, members: Callable[[], Any]) -> Array:
         """Each value's piece, or -1 if it is in none."""
 
+    def solve_together(self, inputs: list[Input], goal: Goal) -> dict[int, Answer]:
+        """By index, the answers for those that are quicker solved at one go. They are the ones that `problem` gives."""
+        return {}
+
     def merges(self, n: int, count: int) -> int | None:
         return n - count
 

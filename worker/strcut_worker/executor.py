@@ -93,9 +93,13 @@ class Executor:
         inputs = self._load([job.input.to_solve() for job in jobs])
         load_s = (time.perf_counter() - began) / max(1, len(jobs))
         ended = []
-        for job, given in zip(jobs, inputs, strict=True):
-            limited = running.with_time_limit(checkpoint, job.time_limit)
-            outcome = running.run(given, job.goal, limited, job.best, partial(self._load_whole, job))
+        quick = running.run_together(
+            (at, inputs[at], job.goal) for at, job in enumerate(jobs) if job.time_limit is None
+        )
+        for at, job in enumerate(jobs):
+            if (outcome := quick.get(at)) is None:
+                limited = running.with_time_limit(checkpoint, job.time_limit)
+                outcome = running.run(inputs[at], job.goal, limited, job.best, partial(self._load_whole, job))
             outcome.load_s += load_s
             ended.append((job, outcome))
         self._record(lambda: self.database.write(recording.record_if_held, claim, self._name, ended))

@@ -119,7 +119,7 @@ class Prefix:
 
     def extremes(self, cuts: Indices) -> tuple[int, int]:
         """The smallest and the largest piece between consecutive cuts."""
-        return self.run(_extremes, cuts)
+        return self.run(extremes, cuts)
 
     def piece_sums(self, cuts: Indices, scale: int) -> PieceSums:
         sums = self.new_sums(len(cuts) - 1)
@@ -148,7 +148,7 @@ def _accumulate(p: Sums, values: Sums) -> tuple[Sum, Sum, Sum]:
     return running, peak, least
 
 
-def _extremes(p: Sums, cuts: Indices) -> tuple[Sum, Sum]:
+def extremes(p: Sums, cuts: Indices) -> tuple[Sum, Sum]:
     smallest = largest = p[cuts[1]] - p[cuts[0]]
     for j in range(1, len(cuts) - 1):
         piece = p[cuts[j + 1]] - p[cuts[j]]

@@ -15,7 +15,7 @@ from strcut.solver.kernels.prefix import Prefix
 from strcut.solver.kernels.seeking import Indices, Sum, Sums, seek
 from strcut.solver.sequence.bisect import maximise
 
-_IMPOSSIBLE, _SETTLED, _UNDECIDED = 0, 1, 2
+IMPOSSIBLE, SETTLED, UNDECIDED = 0, 1, 2
 _WORTH_A_ROOF = 20  # pieces
 
 
@@ -23,7 +23,7 @@ def lowest_cut(prefix: Prefix, pieces: int, step: int, max_min: bool, first: int
     """The cut that ends each piece soonest, of those that meet a step known to hold."""
     cuts = prefix.indices(range(first, first + pieces + 1))
     cuts[pieces] = first + prefix.n
-    prefix.run(_sweep, cuts, step if max_min else 0, prefix.total if max_min else -step, 1, cuts[:0])
+    prefix.run(sweep, cuts, step if max_min else 0, prefix.total if max_min else -step, 1, cuts[:0])
     return cuts
 
 
@@ -45,11 +45,11 @@ def even_cut(prefix: Prefix, pieces: int, step: int, max_min: bool, first: int) 
         nonlocal best, floor
         low, high = (step, -other) if max_min else (other, -step)
         cuts = swept = floor.copy()
-        verdict = prefix.run(_sweep, swept, low, high, _sweep_allowance(prefix.n, pieces), roof)
-        if verdict == _UNDECIDED:
+        verdict = prefix.run(sweep, swept, low, high, sweep_allowance(prefix.n, pieces), roof)
+        if verdict == UNDECIDED:
             cuts, fewest, most = swept.copy(), prefix.new_indices(prefix.n + 1), prefix.new_indices(prefix.n + 1)
             verdict = prefix.run(_tabulate, cuts, low, high, fewest, most)
-        if verdict == _IMPOSSIBLE:
+        if verdict == IMPOSSIBLE:
             return False, other - 1, 0
         best, floor = cuts, swept
         return True, other_end(cuts), 0
@@ -64,7 +64,7 @@ def even_cut(prefix: Prefix, pieces: int, step: int, max_min: bool, first: int) 
     return best
 
 
-def _sweep_allowance(n: int, pieces: int) -> int:
+def sweep_allowance(n: int, pieces: int) -> int:
     return 4 + n // pieces
 
 
@@ -73,7 +73,7 @@ def _raise_all(p: Sums, cuts: Indices, low: Sum) -> None:
         cuts[j] = min(cuts[j + 1] + 0, seek(p, p[cuts[j + 1]] - low + 1, cuts[j] + 0)) - 1
 
 
-def _sweep(p: Sums, cuts: Indices, low: Sum, high: Sum, rounds: int, roof: Indices) -> int:
+def sweep(p: Sums, cuts: Indices, low: Sum, high: Sum, rounds: int, roof: Indices) -> int:
     pieces = len(cuts) - 1
     length = 1
     for _ in range(rounds):
@@ -83,7 +83,7 @@ def _sweep(p: Sums, cuts: Indices, low: Sum, high: Sum, rounds: int, roof: Indic
             if end <= start or p[end] - p[start] < low:
                 end = max(start + 1, seek(p, p[start] + low, start + length))
                 if end >= cuts[pieces] or (len(roof) and end > roof[j]):
-                    return _IMPOSSIBLE
+                    return IMPOSSIBLE
                 cuts[j] = end
             start, length = end, end - start
         moved = False
@@ -92,15 +92,15 @@ def _sweep(p: Sums, cuts: Indices, low: Sum, high: Sum, rounds: int, roof: Indic
             start = cuts[j] + 0
             if p[end] - p[start] > high:
                 if j == 0:
-                    return _IMPOSSIBLE
+                    return IMPOSSIBLE
                 cuts[j] = start = seek(p, p[end] - high, end - length)
                 if len(roof) and start > roof[j]:
-                    return _IMPOSSIBLE
+                    return IMPOSSIBLE
                 moved = True
             end, length = start, end - start
         if not moved:
-            return _SETTLED
-    return _UNDECIDED
+            return SETTLED
+    return UNDECIDED
 
 
 def _tabulate(p: Sums, cuts: Indices, low: Sum, high: Sum, fewest: Indices, most: Indices) -> int:
@@ -114,11 +114,11 @@ def _tabulate(p: Sums, cuts: Indices, low: Sum, high: Sum, fewest: Indices, most
         while earliest < i and (most[earliest] < 0 or p[first + i] - p[first + earliest] > high):
             earliest += 1
         if earliest == i:
-            return _IMPOSSIBLE
+            return IMPOSSIBLE
         fewest[i] = fewest[earliest] + 1 if earliest <= latest else -1
         most[i] = most[latest] + 1 if earliest <= latest else -1
     if not fewest[n] <= pieces <= most[n]:
-        return _IMPOSSIBLE
+        return IMPOSSIBLE
     i = n
     for j in range(pieces - 1, 0, -1):
         end = i
@@ -126,4 +126,4 @@ def _tabulate(p: Sums, cuts: Indices, low: Sum, high: Sum, fewest: Indices, most
         while p[first + end] - p[first + i] < low or not fewest[i] <= j <= most[i]:
             i -= 1
         cuts[j] = first + i
-    return _SETTLED
+    return SETTLED

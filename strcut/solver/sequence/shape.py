@@ -52,6 +52,11 @@ class Sequence(Shape):
 
         return Cutting(given, goal, self.plan(given, goal), checkpoint)
 
+    def solve_together(self, inputs: list[Input], goal: Goal) -> dict[int, Answer]:
+        from strcut.solver.sequence import together
+
+        return together.solve(inputs, goal)
+
     def find_fault(self, given: Input, goal: Goal, answer: Answer | None) -> str | None:
         from strcut.solver.sequence.checker.pieces import find_fault
 

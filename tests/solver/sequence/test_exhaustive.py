@@ -55,7 +55,7 @@ def test_a_number_of_pieces_is_cut_optimally(unit, objective, cyclic):
 
 @pytest.mark.parametrize("objective", ["max-min", "min-max"])
 def test_the_table_finds_the_even_cut_when_sweeps_give_up(unit, objective, monkeypatch):
-    monkeypatch.setattr(even, "_sweep_allowance", lambda n, pieces: 0)
+    monkeypatch.setattr(even, "sweep_allowance", lambda n, pieces: 0)
     for rng, values in samples(unit, count=200, longest=10):
         pieces = rng.randint(1, len(values))
         cut = strcut.cut(values, pieces=pieces, objective=objective)

@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 import strcut
+from strcut.solver.goals import make_goal
 from strcut.solver.kernels import running
-from strcut.solver.sequence import even, problem, ring
+from strcut.solver.sequence import bisect, even, problem, ring
+from tests.solver.claims import input_of
 
 
 def cuts(seed, **more):
@@ -29,6 +31,7 @@ def test_sums_in_blocks_and_counting_every_value(monkeypatch):
     monkeypatch.setattr(running, "worth_compiling", lambda work: True)
     monkeypatch.setattr(even, "_WORTH_A_ROOF", 0)
     assert cuts(1) == plain
+    monkeypatch.setattr(bisect, "_SHORT_PIECE", 0)
     monkeypatch.setattr(problem, "_LONG_PIECE", 0)
     assert cuts(1) == plain
 
@@ -46,3 +49,19 @@ def test_a_negative_value_is_seen_on_every_path(size, goal):
     values[3] = -1
     with pytest.raises(strcut.InputError, match=r"values\[3\].*--negative"):
         strcut.cut(values, **goal)
+
+
+@pytest.mark.parametrize("objective", ["max-min", "min-max"])
+@pytest.mark.parametrize("pieces", [1, 2, 8, 30])
+def test_small_inputs_solved_together(monkeypatch, objective, pieces):
+    rng, goal = random.Random(pieces), make_goal("pieces", pieces, objective=objective)
+    pools = [[0], [0, 1], [0, 0, 0, 7], range(10), range(1000), range(10**9)]
+    inputs = [rng.choices(rng.choice(pools), k=rng.randint(1, 120)) for _ in range(600)]
+    alone = [
+        strcut.cut(values, pieces=pieces, objective=objective) if len(values) >= pieces else None for values in inputs
+    ]
+    monkeypatch.setattr(running, "worth_compiling", lambda work: True)
+    answers = goal.shape.solve_together(list(map(input_of, inputs)), goal)
+    assert len(answers) > 400
+    for at, answer in answers.items():
+        assert (answer.starts.tolist(), answer.sums.ints()) == (alone[at].starts.tolist(), alone[at].sums.tolist())

@@ -10,9 +10,8 @@ from __future__ import annotations
 
 from strcut.solver.kernels.seeking import Indices, Sum, Sums, seek
 from strcut.solver.sequence.bisect import maximise
+from strcut.solver.sequence.even import IMPOSSIBLE, SETTLED, UNDECIDED
 from strcut.solver.sequence.limits.windows import Windows
-
-_IMPOSSIBLE, _SETTLED, _UNDECIDED = 0, 1, 2
 
 
 def lowest_cut(
@@ -23,13 +22,13 @@ def lowest_cut(
     high = prefix.total if high is None else high
     cuts = prefix.indices(range(pieces + 1)) if floor is None else floor.copy()
     cuts[pieces] = cuts[0] + prefix.n
-    verdict = _UNDECIDED
-    while verdict == _UNDECIDED:
+    verdict = UNDECIDED
+    while verdict == UNDECIDED:
         verdict = prefix.run(_sweep, *edges, cuts, low, high, _sweep_allowance(prefix.n, pieces), windows.cyclic)
-        if verdict == _UNDECIDED and not windows.cyclic:
+        if verdict == UNDECIDED and not windows.cyclic:
             fewest, most = prefix.new_indices(prefix.n + 1), prefix.new_indices(prefix.n + 1)
             verdict = prefix.run(_tabulate, *edges, cuts, low, high, fewest, most)
-    return cuts if verdict == _SETTLED else None
+    return cuts if verdict == SETTLED else None
 
 
 def best_cut(windows: Windows, pieces: int, max_min: bool, even: bool) -> Indices | None:
@@ -78,13 +77,13 @@ def _sweep(
                 if end < len(p) and p[end] - p[start] < low:
                     end = seek(p, p[start] + low, max(end, start + length))
                 if end >= (lap if j < pieces else len(p)):
-                    return _IMPOSSIBLE
+                    return IMPOSSIBLE
                 if earliest[end] <= start and p[end] - p[start] <= high:
                     break
                 # No piece starts here at all, so move on now instead of in a round of its own.
                 start = max(earliest[end] + 0, seek(p, p[end] - high, start))
                 if start >= lap or (j == 1 and not cyclic):
-                    return _IMPOSSIBLE
+                    return IMPOSSIBLE
             cuts[j - 1], cuts[j], length = start, end, end - start
         cuts[pieces] = max(cuts[pieces] + 0, cuts[0] + lap)
         settled = True
@@ -93,16 +92,16 @@ def _sweep(
             if earliest[end] > start or p[end] - p[start] > high:
                 cuts[j] = start = max(earliest[end] + 0, seek(p, p[end] - high, start))
                 if start >= lap or (j == 0 and not cyclic):
-                    return _IMPOSSIBLE
+                    return IMPOSSIBLE
             settled = settled and soonest[start] <= end and p[end] - p[start] >= low
         if cuts[pieces] - cuts[0] != lap:
             cuts[0] = max(cuts[0] + 0, cuts[pieces] - lap)
             if cuts[0] >= lap:
-                return _IMPOSSIBLE
+                return IMPOSSIBLE
             cuts[pieces], settled = cuts[0] + lap, False
         if settled:
-            return _SETTLED
-    return _UNDECIDED
+            return SETTLED
+    return UNDECIDED
 
 
 def _tabulate(
@@ -118,18 +117,18 @@ def _tabulate(
         while first < i and (most[first] < 0 or first < earliest[i] or p[i] - p[first] > high):
             first += 1
         if first == i:
-            return _IMPOSSIBLE
+            return IMPOSSIBLE
         fewest[i] = fewest[first] + 1 if first <= last else -1
         most[i] = most[last] + 1 if first <= last else -1
         if record < most[i] < pieces:
             record += 1
             cuts[record] = i
     if not fewest[n] <= pieces <= most[n]:
-        return _IMPOSSIBLE
+        return IMPOSSIBLE
     for j in range(pieces - 1, 0, -1):
         end = cuts[j + 1] + 0
         start = max(cuts[j] + 0, earliest[end] + 0, seek(p, p[end] - high, cuts[j] + 0))
         while most[start] < 0:
             start += 1
         cuts[j] = start
-    return _SETTLED
+    return SETTLED
