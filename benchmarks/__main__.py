@@ -1,23 +1,33 @@
-"""Runs the named suites, or all of them. Exits 1 if a target is missed."""
+"""Runs the named suites, or all but the soak. Exits 1 if a target is missed."""
 
 import argparse
 import compileall
 import sys
 
-from benchmarks import batches, commands, feeding, report, rivals, soak, solver
+from benchmarks import batches, commands, fairness, feeding, files, graphs, limits, report, rivals, soak, solver
 from tests.rig.installation import ROOT
 
 SUITES = {
     suite.__name__: suite
     for suite in (
         *(solver.speed, solver.shapes, solver.memory, rivals.rivals, commands.commands),
+        *(
+            limits.limits,
+            limits.limit_shapes,
+            limits.checking,
+            files.tables,
+            files.messy,
+            files.false_alarms,
+            files.spectra,
+        ),
+        *(graphs.graphs, graphs.large_graphs, graphs.searches, fairness.fairness, fairness.upgrade),
         *(batches.throughput, batches.rotations, batches.large_job, batches.history, feeding.feeding, soak.soak),
     )
 }
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(SUITES))
-chosen = parser.parse_args().suites or list(SUITES)
+chosen = parser.parse_args().suites or [name for name in SUITES if name != "soak"]
 if unknown := set(chosen) - set(SUITES):
     parser.error(f"no suite {unknown.pop()}; there are {', '.join(SUITES)}")
 # As an installed package would be, whatever PYTHONDONTWRITEBYTECODE says.

@@ -16,13 +16,13 @@ JOBS = 20_000
 PLAIN_JOBS = 4_000  # its rate is steady, and 20,000 would take minutes
 
 
-def _warm(site, concurrency=2):
+def warm(site, concurrency=2):
     worker = site.worker(concurrency)
     site.run("submit", "--values", "1 2", "--pieces", 2, "--wait")
     return worker
 
 
-def _run(site, *arguments):
+def run_batch(site, *arguments):
     """The batch's id, and the seconds it took."""
     start = time.perf_counter()
     id = site.run("submit", *arguments, timeout=900).stdout.strip()
@@ -32,7 +32,7 @@ def _run(site, *arguments):
 
 def _rate(site, jobs, seed):
     sites.write_groups(site.folder / "groups.csv", jobs, seed=seed)
-    id, seconds = _run(site, "groups.csv", "--group-by", "group", "--pieces", 8)
+    id, seconds = run_batch(site, "groups.csv", "--group-by", "group", "--pieces", 8)
     return id, jobs / seconds
 
 
@@ -56,9 +56,9 @@ def throughput():
     for database in sites.DATABASES:
         plain = _plain_rate(database)
         with sites.cluster(database) as site:
-            worker = _warm(site)
+            worker = warm(site)
             small, rate = _rate(site, JOBS, 1)
-            row(f"{database}: 20,000 jobs, against plain Celery", rate, plain, "jobs/s", at_least=10)
+            row(f"{database}: 20,000 jobs, against plain Celery", rate, plain, "jobs/s", at_least=30)
             memory = _megabytes(worker)
             large, large_rate = _rate(site, 10 * JOBS, 2)
             row(f"{database}: 200,000 jobs, against 20,000", large_rate, rate, "jobs/s", at_least=0.7)
@@ -67,26 +67,26 @@ def throughput():
 
 
 def rotations():
-    heading("Rotations of 10⁵ values, --at-least 250")
-    for database in sites.DATABASES:
+    heading("Rotations, --at-least 250")
+    for database, n, target in [*((one, 10**5, 1.7) for one in sites.DATABASES), ("SQLite", 175_000, 1.85)]:
         with sites.cluster(database) as site:
-            np.save(site.folder / "ring.npy", np.random.default_rng(1).integers(1, 101, 10**5))
+            np.save(site.folder / "ring.npy", np.random.default_rng(1).integers(1, 101, n))
             goal = ("--at-least", 250, "--cyclic", "--algorithm", "rotations")
             seconds = []
             for concurrency in (1, 2):
-                worker = _warm(site, concurrency)
-                seconds.append(best_of(lambda: _run(site, "ring.npy", *goal), 2))
+                worker = warm(site, concurrency)
+                seconds.append(best_of(lambda: run_batch(site, "ring.npy", *goal), 1))
                 kill_family(worker)
-            row(f"{database}: one worker process, against two", *seconds, at_least=1.7)
+            row(f"{database}, {n:,} values: one worker process, against two", *seconds, at_least=target)
 
 
 def large_job():
     heading("One job of 10⁷ values in 10⁶ pieces")
     for database in sites.DATABASES:
         with sites.cluster(database) as site:
-            _warm(site)
+            warm(site)
             np.save(site.folder / "large.npy", np.random.default_rng(1).integers(1, 10**6, 10**7))
-            id, seconds = _run(site, "large.npy", "--pieces", 10**6)
+            id, seconds = run_batch(site, "large.npy", "--pieces", 10**6)
             row(f"{database}: submit and wait", seconds)
             for name in ("out.json", "out.csv"):
                 row(f"{database}: `result -o {name}`", timed(site.run, "result", id, "-o", name))
@@ -96,9 +96,9 @@ def history():
     heading("A history of 10⁶ jobs, against `status` of a batch of one")
     for database in sites.DATABASES:
         with sites.cluster(database) as site:
-            _warm(site)
+            warm(site)
             sites.write_groups(site.folder / "groups.csv", 250_000, size=8)
-            _run(site, "groups.csv", "--group-by", "group", "--pieces", "1..4")
+            run_batch(site, "groups.csv", "--group-by", "group", "--pieces", "1..4")
             baseline = best_of(lambda: site.run("status", 1), 3)
             for command in ("status 2", "jobs", "jobs --state failed", "jobs --name 7", "jobs --sort slowest", "stats"):
                 row(f"{database}: `{command}`", best_of(lambda: site.run(*command.split()), 2), baseline)

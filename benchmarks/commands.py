@@ -14,11 +14,11 @@ from benchmarks.report import best_of, heading, row
 from tests.rig.installation import STRCUT
 
 
-def _python(site, code):
+def python(site, code):
     return lambda: subprocess.run([sys.executable, "-c", code], check=True, cwd=site.folder)
 
 
-def _peak_megabytes(site, *arguments):
+def peak_megabytes(site, *arguments):
     """Measured from a small parent, since a child's peak starts from its parent's."""
     script = (
         "import resource, subprocess, sys; subprocess.run(sys.argv[1:], capture_output=True, check=True);"
@@ -45,7 +45,7 @@ def commands():
     with sites.embedded(CONCURRENCY=min(2, os.cpu_count())) as site:
         submit = ("submit", "--values", "3 1 4 1 5 9 2 6 5", "--pieces", 3, "--wait")
         site.run(*submit)
-        imports = best_of(_python(site, "import typer, sqlalchemy"), 10)
+        imports = best_of(python(site, "import typer, sqlalchemy"), 10)
         row(
             "`status ID`, against `import typer, sqlalchemy`",
             best_of(lambda: site.run("status", 1), 10),
@@ -64,9 +64,9 @@ def commands():
         write_csv()
         job = ("big.csv", "--pieces", "1000")
         solve = best_of(lambda: site.run("solve", *job))
-        reading = best_of(_python(site, "import polars; polars.read_csv('big.csv')"))
+        reading = best_of(python(site, "import polars; polars.read_csv('big.csv')"))
         row("`solve` on a CSV of 10⁷ decimals, against `polars.read_csv`", solve, reading, at_most=5)
-        row("Its peak memory", _peak_megabytes(site, "solve", *job), unit="MB", at_most=1000)
+        row("Its peak memory", peak_megabytes(site, "solve", *job), unit="MB", at_most=1000)
         # New values each time, so that no run finds its input already stored.
         queued = best_of(lambda: site.run("submit", *job, "--wait"), 3, before=write_csv)
         row("The same by `submit --wait`, against `solve`", queued, solve, at_most=2)

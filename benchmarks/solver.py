@@ -15,15 +15,19 @@ def speed():
     heading("Solver: 10⁷ int64 values, against numpy.cumsum")
     rng = np.random.default_rng(1)
     large, small = rng.integers(1, 10**6 + 1, N), rng.integers(1, 101, N)
+    others = [np.random.default_rng(seed).integers(1, top + 1, N) for seed, top in ((2, 10**6), (3, 100), (4, 10**9))]
     for case, values, goal, target in [
-        ("`pieces=1000`, values 1..10⁶", large, {"pieces": 1000}, 3),
+        ("`pieces=1000`, values 1..10⁶", large, {"pieces": 1000}, 0.6),
         ("`at_least=500`, values 1..100", small, {"at_least": 500}, 3),
         ("The same on a ring", small, {"at_least": 500, "cyclic": True}, 15),
-        ("`pieces=n/4`, values 1..10⁶", large, {"pieces": N // 4}, 80),
-        ("Ring, `pieces=3`", large, {"pieces": 3, "cyclic": True}, 50),
-        ("Ring, `pieces=1000`", large, {"pieces": 1000, "cyclic": True}, 50),
+        ("`pieces=n/4`, values 1..10⁶", large, {"pieces": N // 4}, 40),
+        ("Ring, `pieces=3`", large, {"pieces": 3, "cyclic": True}, 10),
+        ("Ring, `pieces=1000`", large, {"pieces": 1000, "cyclic": True}, 4),
     ]:
         row(case, best_of(partial(strcut.cut, values, **goal)), best_of(values.cumsum), at_most=target)
+        if "pieces" in goal:
+            seconds, top = max((best_of(partial(strcut.cut, one, **goal), 3), one.max()) for one in others)
+            row(f"The worst of three more inputs (to {top:.0e})", seconds, best_of(values.cumsum), at_most=target)
     floats = rng.random(10**6)
     listed = floats.tolist()
     row(

@@ -1,4 +1,4 @@
-"""Cut a sequence of numbers into pieces, optimally and exactly.
+"""Cut numbers on a line, a ring or a graph into connected pieces, optimally and exactly.
 
 The names in `__all__` are the public interface. Every submodule is private, and may change in any release.
 """

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
+from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
@@ -22,6 +23,9 @@ from strcut.solver.answers import FLAGS
 from strcut.solver.goals import Goal, make_goal, only_target
 from strcut.solver.inputs import Input
 from strcut.solver.kernels.prefix import NegativeValue
+from strcut.solver.kernels.running import load_ahead
+
+_LARGE_FILE_BYTES = 2**23
 
 Values = Any  # a sequence of int, float or Decimal, a NumPy array, or a pandas or Polars series
 
@@ -177,6 +181,10 @@ def solve(inputs: Any = None, *, time_limit: float | None = None, **options: Unp
     from strcut.reading.requests import read_jobs
 
     require_time_limit(time_limit)
+    paths = inputs if isinstance(inputs, list) else [inputs]
+    with suppress(OSError, ValueError):
+        if any(Path(path).stat().st_size > _LARGE_FILE_BYTES for path in paths[:9] if isinstance(path, str | Path)):
+            load_ahead()
     jobs, results = read_jobs(inputs, options), Results()
     with progress.shown("Solving") as bar:
         quick = run_together((at, job.input, job.goal) for at, job in enumerate(jobs) if time_limit is None)

@@ -37,7 +37,8 @@ def chosen_rows(rows: pl.DataFrame, table: Table, options: ReadOptions) -> pl.Da
 
 
 def cells_of(rows: pl.DataFrame, at: int, table: Table) -> pl.Series:
-    return column.as_text(rows[str(at)], table.title(at)).fill_null("").str.strip_chars()
+    cells = column.as_text(rows[str(at)], table.title(at)).fill_null("")
+    return cells.str.strip_chars() if table.padded else cells
 
 
 def _excluded(rows: pl.DataFrame, table: Table, options: ReadOptions) -> pl.DataFrame:

@@ -7,12 +7,15 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from strcut import threads
 from strcut.capacity import require_batch_size
 from strcut.exact.numbers import Array
 from strcut.reading.table import LINE
 from strcut.solver.inputs import Input
 
 LABEL, GROUP = "label", "group"
+_ROWS = 200_000
+_without_nul = pl.col(LABEL).str.replace_all("\0", "\ufffd", literal=True)
 
 
 def split(rows: pl.DataFrame, whole: Input, names: str) -> tuple[list[Input], Array | None, Array]:
@@ -21,9 +24,9 @@ def split(rows: pl.DataFrame, whole: Input, names: str) -> tuple[list[Input], Ar
     `whole` has all but the lines and the labels. `names` is the column that names a group.
     """
     if GROUP not in rows:
-        labels = rows.select(_packed_labels(rows)).item() if LABEL in rows else None
+        packed = b"\0".join(threads.each(_packed, rows.select(LABEL).iter_slices(_ROWS))) if LABEL in rows else None
         (lines,) = _compact(rows[LINE].to_numpy(), np.zeros(1, np.int64))
-        return [replace(whole, lines=lines, labels=labels)], None, np.zeros(1, np.int64)
+        return [replace(whole, lines=lines, labels=packed)], None, np.zeros(1, np.int64)
     order, sizes = None, rows[GROUP].rle().struct.field("len").to_numpy()
     if rows[GROUP].gather(np.cumsum(sizes) - 1).n_unique() < len(sizes):
         members = rows.with_row_index().group_by(GROUP, maintain_order=True).agg("index")["index"]
@@ -35,7 +38,7 @@ def split(rows: pl.DataFrame, whole: Input, names: str) -> tuple[list[Input], Ar
     sides = {key: side if order is None else side[order] for key, side in whole.sides.items()}
     labels = [None] * len(starts)
     if LABEL in rows:
-        labels = rows.group_by(GROUP, maintain_order=True).agg(_packed_labels(rows))[LABEL].to_list()
+        labels = rows.group_by(GROUP, maintain_order=True).agg(_joined(_without_nul))[LABEL].to_list()
     parts = map(slice, starts.tolist(), (starts + sizes).tolist())
     each = zip(
         parts, rows[names].gather(starts).to_list(), _compact(rows[LINE].to_numpy(), starts), labels, strict=True
@@ -47,11 +50,14 @@ def split(rows: pl.DataFrame, whole: Input, names: str) -> tuple[list[Input], Ar
     return inputs, order, starts
 
 
-def _packed_labels(rows: pl.DataFrame) -> pl.Expr:
-    labels = pl.col(LABEL)
-    if rows[LABEL].str.contains("\0", literal=True).any():
-        labels = labels.str.replace_all("\0", "\ufffd", literal=True)
+def _joined(labels: pl.Expr) -> pl.Expr:
     return labels.str.join("\0").cast(pl.Binary)
+
+
+def _packed(rows: pl.DataFrame) -> bytes:
+    packed: bytes = rows.select(_joined(pl.col(LABEL))).item()
+    sound = len(packed) - np.count_nonzero(np.frombuffer(packed, np.uint8)) < len(rows)
+    return packed if sound else rows.select(_joined(_without_nul)).item()
 
 
 def _compact(lines: Array, starts: Array) -> list[int | Array]:

@@ -45,6 +45,7 @@ class Table:
     label: int | None = None  # the column that labels the values unless --label names another
     shapes: Shapes | None = None  # a map's polygons
     links: Array | None = None  # a graph file's own edges, as two rows of LINE
+    padded: bool = True  # whether a cell may have spaces around it
     may_be_shifted: bool = False  # each name may belong to the column after it
 
     @staticmethod

@@ -6,6 +6,7 @@ import io
 import shutil
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TextIO
 
@@ -36,22 +37,33 @@ def _as_text(frame: pl.DataFrame) -> pl.DataFrame:
 def _write_csv(frames: Iterator[pl.DataFrame], stream: TextIO) -> None:
     direct = hasattr(stream, "buffer") and stream.encoding.lower() == "utf-8" and not stream.isatty()
     stream.flush()
-    for at, frame in enumerate(frames):
-        frame = frame.with_columns(_guarded(frame[name]) for name in TEXT if name in frame)
+
+    def text_of(frame: pl.DataFrame, header: bool) -> io.BytesIO:
+        """By way of memory, since Polars would hide the reason that a write failed."""
+        guarded = frame.with_columns(_guarded(frame[name]) for name in TEXT if name in frame)
+        guarded.write_csv(data := io.BytesIO(), include_header=header)
+        return data
+
+    def put(data: io.BytesIO) -> None:
         if direct:
-            # By way of memory, since Polars would hide the reason that a write failed.
-            frame.write_csv(data := io.BytesIO(), include_header=not at)
             stream.buffer.write(data.getbuffer())
         else:
-            csv = frame.write_csv(include_header=not at)
+            csv = data.getvalue().decode()
             stream.write("\n".join(map(terminal.safe, csv.split("\n"))) if stream.isatty() else csv)
+
+    # One frame becomes text while the next is made and the last is written.
+    with ThreadPoolExecutor(1) as pool:
+        made = pool.submit(text_of, next(frames), True)
+        for frame in frames:
+            last, made = made, pool.submit(text_of, frame, False)
+            put(last.result())
+        put(made.result())
 
 
 def _guarded(texts: pl.Series) -> pl.Series:
     """A spreadsheet would run a cell that starts like a formula. An apostrophe makes it text."""
-    if not len(texts) or texts.null_count() == len(texts) or ("0" <= texts.min() <= texts.max() < "="):  # type: ignore[operator]
-        return texts
-    if "A" <= texts.min() <= texts.max() < "\x7f":  # type: ignore[operator]
+    least, greatest = str(texts.min()), str(texts.max())
+    if not texts.count() or "0" <= least <= greatest < "=" or "A" <= least <= greatest < "\x7f":
         return texts
     formula = texts.str.contains(_FORMULA)
     if not formula.any():

@@ -8,12 +8,13 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
 import polars as pl
 
+from strcut import threads
 from strcut.exact.decimals import show
 from strcut.exact.numbers import Array, Numbers
 from strcut.jobs.chunks import texts
@@ -29,6 +30,7 @@ _COUNTS = ("piece", "start", "length", "point", "index", "line")
 _FRAME_ROWS = 500_000
 _FRAME_BLOCKS = 5_000
 _MANY_LABELS = 2_000
+_LABEL_BYTES = 2**22
 
 # A number of rows, and for each column: one text for them all, an array, Numbers, a series or a list of texts.
 _Block = tuple[int, dict[str, Any]]
@@ -71,8 +73,19 @@ def _labeller(packed: bytes | None, n: int) -> Callable[[Array], list[str] | pl.
         return lambda indices: None
     if n < _MANY_LABELS:
         return Labels(packed).take
-    every = pl.Series([packed]).cast(pl.String).str.split("\0").explode()
-    return lambda indices: every.gather(indices % n)
+    cuts = sorted({-1, len(packed), *(packed.rfind(b"\0", 0, at) for at in range(0, len(packed), _LABEL_BYTES))})
+    every = pl.concat(threads.each(lambda ends: _split(packed[ends[0] + 1 : ends[1]]), pairwise(cuts)))
+
+    def take(indices: Array) -> pl.Series:
+        if indices[-1] < n and indices[-1] - indices[0] < len(indices) and (np.diff(indices) == 1).all():
+            return every.slice(int(indices[0]), len(indices))
+        return every.gather(indices % n)
+
+    return take
+
+
+def _split(packed: bytes) -> pl.Series:
+    return pl.Series([packed]).cast(pl.String).str.split("\0").explode()
 
 
 def _flags(flags: Array | None) -> list[str | None] | pl.Series | None:
@@ -120,6 +133,8 @@ def _joined(name: str, parts: list[Any], sizes: list[int]) -> pl.Series:
     if name in _COUNTS:
         return pl.Series(np.concatenate(parts or [[]]), dtype=pl.Int64)
     if all(part is None or isinstance(part, str) for part in parts):
+        if len(set(parts)) == 1:
+            return pl.Series(parts[:1], dtype=pl.String).new_from_index(0, sum(sizes))
         return pl.Series(parts, dtype=pl.String).gather(np.repeat(np.arange(len(parts), dtype=np.uint32), sizes))
     if all(
         isinstance(part, Numbers) and part.units.dtype == np.int64 and part.scale == parts[0].scale for part in parts

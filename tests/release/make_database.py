@@ -11,6 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from strcut_migrations import REVISIONS
+from tests.reading import spectra
+from tests.reading.test_graphs import squares, write_map
 from tests.rig.installation import ROPE, Site
 from tests.rig.servers import Redis
 
@@ -33,8 +35,53 @@ def populate(site):
     site.client.submit(
         [np.random.default_rng(1).integers(1, 9, 12_000)], at_least=5, cyclic=True, algorithm="rotations"
     )
+    add_limits_graphs_and_spectra(site)
     site.sql("UPDATE jobs SET worker = 'host:1' WHERE worker IS NOT NULL")
     site.sql("UPDATE attempts SET worker = 'host:1'")
+
+
+def add_limits_graphs_and_spectra(site):
+    """The jobs that are to stay queued are kept from the worker meanwhile."""
+    waiting = [site.client.batch(id) for id in (6, 7)]
+    for batch in waiting:
+        batch.cancel()
+    worker = site.worker()
+    (site.folder / "work.csv").write_text("n,day,cost\n6,a,-1\n6,a,2.5\n2,a,0\n7,b,1\n")
+    site.run(
+        "submit",
+        "work.csv",
+        "--column",
+        "n",
+        "--at-least",
+        5,
+        "--tail",
+        "keep",
+        "--break-on",
+        "day",
+        "--also-sum",
+        "cost",
+        "--key",
+        "once",
+        "--wait",
+    )
+    areas = write_map(site.folder / "areas.geojson", squares(4)).name
+    site.run("submit", areas, "--column", "n", "--id", "code", "--edges", "rook", "--at-least", 17, "--wait")
+    flagged = spectra.spectrum(columns={"QUALITY": ("I", [0, 1, 0, 5, 0, 0, 0, 0])})
+    site.run(
+        "submit",
+        spectra.write(site.folder / "a.pha", flagged, spectra.ebounds()).name,
+        "--at-least",
+        5,
+        "--tail",
+        "keep",
+        "--wait",
+    )
+    (site.folder / "times.csv").write_text("t\n6:00\n6:10\n6:20\n")
+    site.run("submit", "times.csv", "--min-gap", "15m", "--wait")
+    worker.terminate()
+    worker.wait()
+    for batch in waiting:
+        batch.retry()
 
 
 if __name__ == "__main__":

@@ -18,7 +18,9 @@ def python_names(site):
     for name in strcut.__all__:
         yield f"python {name}"
     objects = [strcut.cut([1], pieces=1), strcut.spread([1, 2], select=2), site.client, batch, status, result]
-    callables = {"cut": strcut.cut, "spread": strcut.spread, "Client": strcut.Client}
+    objects += [strcut.merge([1], [], pieces=1), site.client.stats()[0], site.client.batches()[0]]
+    objects += [site.client.workers()[0], next(site.client.doctor())]
+    callables = {name: getattr(strcut, name) for name in ("cut", "spread", "merge", "solve", "Client")}
     for thing in [*objects, result.pieces[0]]:
         for name in (name for name in dir(thing) if not name.startswith("_")):
             yield f"python {type(thing).__name__}.{name}"
@@ -59,10 +61,29 @@ def printed_names(site):
     for name, arguments in {"pieces": [f"{cut}.0"], "points": [points], "rows": [points, "--per-row"]}.items():
         header = site.run("result", *arguments, "--format", "csv").stdout.splitlines()[0]
         yield from (f"csv {name} {at} {column}" for at, column in enumerate(header.split(",")))
+    (site.folder / "edges.csv").write_text("a,a\n")
+    graph = (
+        "solve",
+        "surface.csv",
+        "--id",
+        "k",
+        "--edges",
+        "edges.csv",
+        "--at-least",
+        2,
+        "--tail",
+        "keep",
+        "--also-sum",
+        "v",
+    )
+    reports["result"] += site.json(*graph)
+    for name, more in {"graph": [], "flagged rows": ["--per-row"]}.items():
+        header = site.run(*graph, *more, "--format", "csv").stdout.splitlines()[0]
+        yield from (f"csv {name} {at} {column}" for at, column in enumerate(header.split(",")))
     reports["delete"] = site.json("delete", cut, "--yes")
     for name, rows in reports.items():
         yield from (field for row in rows for field in fields(row, f"json {name}"))
-    for view in ("job_results", "job_pieces"):
+    for view in ("job_results", "job_pieces", "job_members"):
         yield from (f"sql {view} {name}" for (name,) in site.sql(f"SELECT name FROM pragma_table_info('{view}')"))
 
 

@@ -9,9 +9,10 @@ from pathlib import Path
 
 import pytest
 
+from tests.reading import spectra
 from tests.rig.installation import ROOT
 
-EXTRAS = ("psycopg", "matplotlib")
+EXTRAS = ("psycopg", "matplotlib", "shapely", "pyogrio", "fitsio")
 
 
 def call(*command, code=0, **more):
@@ -53,6 +54,14 @@ def test_the_wheel_runs_a_job_and_names_a_missing_extra(installed, embedded):
     assert where.stdout.startswith(str(packages)) and (packages / "strcut/py.typed").exists()
     assert not list(packages.glob("strcut/**/*.nbi")), "a small job must not wait for the compiler"
     assert "pip install matplotlib" in call(strcut, "plot", 1, "-o", "a.png", code=2, **place).stderr
+    island, spectrum = ROOT / "examples/island.geojson", spectra.write(embedded.folder / "a.pha", spectra.spectrum())
+    assert (
+        "install shapely pyogrio"
+        in call(strcut, "solve", island, "--edges", "rook", "--pieces", 2, code=2, **place).stderr
+    )
+    assert "pip install fitsio" in call(strcut, "solve", spectrum, "--at-least", 2, code=2, **place).stderr
+    embedded.run("submit", spectrum, "--at-least", 2, "--wait")
+    call(strcut, "result", 2, "-o", "copy.pha", **place)
     place["env"]["STRCUT_DATABASE_URL"] = f"postgresql:///absent?host={embedded.folder}"
     assert "pip install 'psycopg[binary]'" in call(strcut, "status", code=2, **place).stderr
 

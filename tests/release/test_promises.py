@@ -9,6 +9,7 @@ import pytest
 
 from strcut.writing import json_lines
 from strcut_migrations import REVISIONS
+from tests.reading.spectra import groups_in
 from tests.release.make_database import FOLDER
 from tests.release.surface import surface
 
@@ -35,3 +36,14 @@ def test_a_released_database_opens_whole_and_its_work_resumes(embedded, revision
     embedded.run("retry", 5)
     embedded.run("wait", 5, 6, 7, "--timeout", 100)
     assert not any(embedded.client.batch(id).verify() for id in range(1, 8))
+
+
+def test_stored_maps_and_spectra_can_still_be_written(embedded):
+    embedded.home.mkdir()
+    shutil.copy(FOLDER / "0002.db", embedded.home / "strcut.db")
+    embedded.run("db", "upgrade")
+    assert not any(embedded.client.batch(id).verify() for id in range(8, 12))
+    assert len(json.loads(embedded.run("result", 9, "--format", "geojson").stdout)["features"]) == 16
+    embedded.run("result", 10, "-o", "copy.pha")
+    assert groups_in(embedded.folder / "copy.pha") == ([1, -1, -1, 1, 1, -1, 1, 1], [0, 1, 0, 5, 0, 0, 0, 2])
+    assert embedded.count("job_members", "label = '01'") == 1 and "20m" in embedded.run("result", 11).stdout

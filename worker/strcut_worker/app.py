@@ -66,6 +66,7 @@ def _executor(pid: int, thread: int) -> Executor:
 @signals.worker_init.connect
 def _prepare(sender: Any, **_: Any) -> None:
     import_module("strcut.solver.sequence.problem")
+    gc.set_threshold(50_000)
     gc.freeze()  # keeps the imports shared with forked processes, and out of their collections
     if _settings.broker_url is None:
         stack = Stack(_settings)

@@ -80,7 +80,7 @@ def _as_plain(texts: pl.Series, table: Table, options: ReadOptions) -> Numbers |
     """Most columns need no cleaning, and one cast proves it."""
     if texts.head(1).cast(pl.Float64, strict=False).null_count():
         return None
-    floats = texts.cast(pl.Float64, strict=False)
+    floats = scaling.as_floats(texts)
     if floats.null_count() or floats.is_nan().any():
         return None
     doubtful = separators.may_hide_thousands(texts, table, options.decimal_mark)
@@ -91,7 +91,7 @@ def _settle_missing(cells: pl.Series, options: ReadOptions, remarks: list[str]) 
     """Which cells are kept, if not all, and those cells."""
     if cells.dtype == pl.String:
         cells = separators.tidy(cells)
-        floats = cells.cast(pl.Float64, strict=False)
+        floats = scaling.as_floats(cells)
         odd = floats.is_nan().fill_null(True)
         cells = units.without_flags(cells, odd, remarks) if options.strip_flags else cells
         short = (odd if options.na else odd & (cells.str.len_bytes() <= 4)).arg_true()

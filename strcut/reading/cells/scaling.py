@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from strcut import capacity
+from strcut import capacity, threads
 from strcut.errors import InputError
 from strcut.exact import decimals
 from strcut.exact.numbers import WIDE, Array, Numbers
@@ -19,7 +19,7 @@ SHORT_INPUT = 2_000
 # Two different decimals of this many digits never read as the same float64.
 _SAFE_DIGITS = 15
 _DECIMAL_DIGITS = 38
-_BLOCK = 1 << 16
+_BLOCK, _PART = 1 << 16, 1 << 19
 
 
 class BadValue(Exception):
@@ -59,11 +59,19 @@ def from_floats(values: Array) -> Numbers:
     return from_texts(pl.Series(values).cast(pl.String))
 
 
+def as_floats(texts: pl.Series) -> pl.Series:
+    """Null where a cell is no plain number."""
+    import polars as pl
+
+    parts = (texts[at : at + _PART] for at in range(0, len(texts) or 1, _PART))
+    return pl.concat(threads.each(lambda part: part.cast(pl.Float64, strict=False), parts))
+
+
 def from_texts(texts: pl.Series, floats: pl.Series | None = None) -> Numbers:
     """`floats` is the same column cast to Float64, where the caller already has it."""
     import polars as pl
 
-    floats = texts.cast(pl.Float64, strict=False) if floats is None else floats
+    floats = as_floats(texts) if floats is None else floats
     if (bad := floats.is_finite().fill_null(False).not_()).any():
         _check_each(texts, bad)
         return from_objects(texts)

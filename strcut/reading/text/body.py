@@ -6,13 +6,13 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from copy import copy
 from functools import partial
 
 import numpy as np
 import polars as pl
 
+from strcut import threads
 from strcut.reading.cells.kinds import KNOWN_UNIT
 from strcut.reading.layout.header import Layout
 from strcut.reading.options import ReadOptions, Unreadable
@@ -43,7 +43,8 @@ class Body:
         self._has_gaps = len(options.line_ranges) > 1
 
     def mentions_totals(self) -> bool:
-        return any(word in self.data for word in (b"otal", b"OTAL"))
+        """Subtotals recur, and a grand total comes first or last, so both ends will do."""
+        return b"total" in (self.data[:_BLOCK_BYTES] + self.data[-_BLOCK_BYTES:]).lower()
 
     def read(self, columns: list[int]) -> pl.DataFrame:
         above = self.comments.count if self.comments else 0
@@ -54,8 +55,7 @@ class Body:
             if self.comments:
                 self.data = self.comments.blank_out(self.data, self.first_line)
             read = Body._read_by_lines if plain else Body._read_delimited
-            with ThreadPoolExecutor(pl.thread_pool_size()) as threads:
-                parts = list(threads.map(lambda block: read(block(), columns), self._blocks()))
+            parts = threads.each(lambda block: read(block(), columns), self._blocks())
             frame, passed_over = pl.concat(parts, how="diagonal"), "blank line"
         if _NOTE in frame and (notes := int(frame[_NOTE].sum())):
             self.remarks.append(f"skipped {counted(notes, 'note')} at the end of a row")

@@ -57,7 +57,7 @@ def read_text(data: bytes, options: ReadOptions, remarks: list[str]) -> Table:
 def _prepared(data: bytes, options: ReadOptions, remarks: list[str]) -> tuple[bytes, str | None, bool]:
     """The text less what is plainly no part of the table; its delimiter if known; whether it lists files' sizes."""
     if len(data) > capacity.FILE_LINES:
-        unpacking.require_line_count(data.count(b"\n"))
+        unpacking.require_line_count(sampling.line_count(data))
     delimiter = options.separator
     if declared := re.match(rb'"?sep=([ -~\t])"?[,;\t ]*\n', data, re.IGNORECASE):
         delimiter, data = delimiter or declared[1].decode(), data[declared.end() - 1 :]
@@ -112,6 +112,10 @@ def _table(
         table,
         delimiter=delimiter,
         tags=tags,
+        padded=b" " in body.data
+        or (delimiter != "\t" and b"\t" in body.data)
+        or b'"' in body.data
+        or not body.data.isascii(),
         may_be_shifted=row_names == "maybe",
         advice=_advice(layout, sample),
         ragged_advice=_ragged_advice(layout, between_spaces),

@@ -8,6 +8,7 @@ from itertools import islice, pairwise
 
 import numpy as np
 
+_BLOCK = 2**20
 _SAMPLE_LINES = 2_000
 _SAMPLE_BYTES = 2**21
 _LONGEST_LINE = 120_000  # below the csv module's limit on a field
@@ -18,11 +19,16 @@ def sample(data: bytes, wanted: range) -> list[tuple[int, str]]:
     return [*_lines(data, 1, wanted.start), *_lines(data, wanted.start, wanted.stop)]
 
 
+def line_count(data: bytes) -> int:
+    every = np.frombuffer(data, np.uint8)
+    return sum(int(np.count_nonzero(every[at : at + _BLOCK] == ord("\n"))) for at in range(0, len(data), _BLOCK))
+
+
 def offset(data: bytes, line: int) -> int:
     """Where a line starts, or the end of the data."""
     if line > len(data):
         return len(data)
-    behind, block = line - 1, 1 << 20
+    behind, block = line - 1, _BLOCK
     for start in range(0, len(data), block):
         ends = np.flatnonzero(np.frombuffer(data[start : start + block], np.uint8) == ord("\n"))
         if behind <= len(ends):

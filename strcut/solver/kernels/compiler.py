@@ -15,6 +15,7 @@ from typing import Any
 import numba
 from numba import types
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
 from numba.extending import overload
 
 from strcut.solver.kernels import cache
@@ -22,6 +23,12 @@ from strcut.solver.kernels.blocks import seek_among
 from strcut.solver.kernels.blocks_type import OPTIONS, blocks
 from strcut.solver.kernels.int128 import int128
 from strcut.solver.kernels.seeking import seek, seek_near
+
+
+def start_up() -> None:
+    """What Numba would otherwise do on its first use."""
+    with global_compiler_lock:
+        cpu_target.target_context.refresh()
 
 
 def compiled(kernel: Callable[..., Any], form: str) -> Any:

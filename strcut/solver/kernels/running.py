@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import functools
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from typing import Any, TypeVar
 
 from strcut.exact.numbers import WIDE
@@ -52,6 +54,12 @@ def run_search(kernel: Callable[..., T], *arguments: Any) -> T:
 
             _searches[kernel] = compiled_for(kernel, arguments)
     return _searches[kernel](*arguments)  # type: ignore[no-any-return]
+
+
+def load_ahead() -> None:
+    """Loads Numba in another thread, for a caller that is about to wait for a large input."""
+    if "numba" not in sys.modules:
+        threading.Thread(target=lambda: import_module("strcut.solver.kernels.compiler").start_up()).start()
 
 
 def solving_clock() -> float:

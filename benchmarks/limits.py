@@ -1,0 +1,81 @@
+"""The whole `strcut.cut` call under limits, and the checker."""
+
+from functools import partial
+
+import numpy as np
+
+import strcut
+from benchmarks import sites
+from benchmarks.commands import peak_megabytes
+from benchmarks.report import best_of, heading, row, timed
+from benchmarks.solver import SHAPES, N
+from strcut.exact.numbers import Numbers
+from strcut.solver.goals import make_goal
+from strcut.solver.inputs import Input
+
+
+def _with_columns(values, breaks, kind, target, **options):
+    """As a worker has the job, with its columns already read."""
+    sides = {"break_on": Numbers(np.arange(len(values)) * breaks // len(values))} if breaks else {}
+    given = Input(Numbers(values), sides=sides | {"sum:other": Numbers(values[::-1].copy())})
+    goal = make_goal(kind, target, break_on="key" if breaks else None, **options)
+    return lambda: goal.shape.problem(given, goal, lambda: None).solve()
+
+
+def limits():
+    heading("Limits: 10⁷ values of 1..100, against numpy.cumsum")
+    values = np.random.default_rng(1).integers(1, 101, N)
+    for case, call, target in [
+        ("`at_least=500, max_length=40`", partial(strcut.cut, values, at_least=500, max_length=40), 15),
+        ("`at_least=500, tail='keep'`", partial(strcut.cut, values, at_least=500, tail="keep"), 15),
+        ("`at_most=500, max_length=10`", partial(strcut.cut, values, at_most=500, max_length=10), 15),
+        ("At most 500, and 600 in a second column", _with_columns(values, 0, "at-most", 500, max_sum="other=600"), 15),
+        ("At most 500, with 10⁶ breaks", _with_columns(values, 10**6, "at-most", 500), 15),
+        ("`pieces=1000, max_length=10010`", partial(strcut.cut, values, pieces=1000, max_length=10_010), 60),
+        ("1,000 pieces, with 24 breaks", _with_columns(values, 24, "pieces", 1000), 60),
+        ("2×10⁶ pieces, with 10⁶ breaks", _with_columns(values, 10**6, "pieces", 2 * 10**6), None),
+        (
+            "Ring, `at_most=500, max_length=10`",
+            partial(strcut.cut, values, at_most=500, max_length=10, cyclic=True),
+            None,
+        ),
+        (
+            "Ring, `pieces=1000, max_length=10010`",
+            partial(strcut.cut, values, pieces=1000, max_length=10_010, cyclic=True),
+            None,
+        ),
+        ("Ring, `pieces=3, min_length=10`", partial(strcut.cut, values, pieces=3, min_length=10, cyclic=True), None),
+    ]:
+        row(case, best_of(call, 2), best_of(values.cumsum), at_most=target)
+
+
+def limit_shapes():
+    heading("Hard shapes under limits: 2×10⁷ values against 5×10⁶, for the steepest of 6 goals")
+
+    def times(shape, n):
+        values = SHAPES[shape](np.random.default_rng(2), n)
+        calls = {
+            f"n/10 breaks, {kind}": _with_columns(values, n // 10, kind, target)
+            for kind, target in (("at-most", int(values.max()) * 2), ("pieces", n // 5))
+        }
+        for cyclic in (False, True):
+            for goal in ({"pieces": 1000, "max_length": n // 800}, {"at_most": int(values.max()) * 2, "max_length": 9}):
+                calls[f"{next(iter(goal))}{', ring' * cyclic}"] = partial(strcut.cut, values, cyclic=cyclic, **goal)
+        return {name: timed(call) for name, call in calls.items()}
+
+    times("sorted", 10**5)
+    for shape in SHAPES:
+        large, small = times(shape, 2 * N), times(shape, N // 2)
+        name = max(large, key=lambda name: large[name] / small[name])
+        row(f"{shape}: {name}", large[name], small[name], at_most=12)
+        row(f"{shape}, slowest: {max(large, key=large.get)}", max(large.values()))
+
+
+def checking():
+    heading("`verify` of a ring of 10⁷ values")
+    with sites.embedded(CONCURRENCY=1) as site:
+        np.save(site.folder / "ring.npy", np.random.default_rng(1).integers(1, 101, N))
+        for id, goal in enumerate((("--pieces", 1000), ("--at-least", 500)), 1):
+            site.run("submit", "ring.npy", *goal, "--cyclic", "--wait")
+            row(f"`{goal[0]} {goal[1]}`", best_of(partial(site.run, "verify", id), 1), at_most=3.5)
+            row("Its peak memory", peak_megabytes(site, "verify", str(id)), unit="MB", at_most=1100)
