@@ -36,6 +36,7 @@ READ = [
     # a row of units
     ("t,v\ns,m/s\n1,7\n2,8\n", {"column": "v"}, "7 8"),
     ("site,v\n,Bq\na,7\nb,8\n", {}, "7 8"),
+    ("site,v\n,-\na,7\nb,8\n", {}, "7 8"),
     ("rain\n(mm)\n7\n8\n", {}, "7 8"),
     ("y  v   w\n   mm  degC\n1  7   3\n2  8   4\n", {"column": "v"}, "7 8"),
     # drawn tables and fences
@@ -66,6 +67,7 @@ READ = [
     ('k,v\na,$7.50\nb,"$1,200.00"\n', {}, "7.5 1200"),
     ("k;v\na;7,5 €\nb;8 €\n", {}, "7.5 8"),
     ("$1,200.50\n$8\n", {}, "1200.5 8"),
+    ("249 164%\n120 300%\n", {"column": "1"}, "249 120"),
     ("mass\n7 kg\n8.5 kg\n", {}, "7 8.5"),
     ("k,v\na,-£7\nb,£8\n", {"signed": True}, "-7 8"),
     ("k,v\na,7%\nb,\nc,8%\n", {"missing": "skip"}, "7 8"),

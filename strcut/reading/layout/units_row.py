@@ -17,7 +17,9 @@ def is_rule(row: Row, usual: Usual) -> bool:
 
 def is_units(row: Row, usual: Usual) -> bool:
     filled = {at: cell.strip() for at, cell in enumerate(row.cells) if kind_of(cell) is not Kind.MISSING}
-    if not filled or any(is_amount(cell) and not is_unit(cell) for cell in filled.values()):
+    if not filled:  # dashes stand for no unit, in a row that lacks the label that the others have
+        return 0 not in usual.numeric and usual.width > 1 and not row.cells[0].strip() and all(usual.column(0))
+    if any(is_amount(cell) and not is_unit(cell) for cell in filled.values()):
         return False
     shifted = len(row.cells) != usual.width  # between spaces, a column with no unit leaves no cell
     units = [cell for at, cell in filled.items() if shifted or at in usual.numeric]

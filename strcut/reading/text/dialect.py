@@ -70,7 +70,7 @@ def detect(lines: list[str], options: ReadOptions) -> str:
 def _one_amount_a_line(probe: list[str], options: ReadOptions) -> bool:
     """Lines such as `2 Jan 2020`, `$1,200` and `5 kg`, which a delimiter would tear apart."""
     cells = [split(line, ONE_COLUMN)[0] for line in probe]
-    whole = [cell for cell in cells if is_time(cell) or is_measure(cell)]
+    whole = [cell for cell in cells if is_time(cell) or (is_measure(cell) and not re.search(r"[0-9]\s+[0-9]", cell))]
     if 2 * len(whole) <= len(cells) - 1 or len(whole) < min(2, len(cells)) or not whole:
         return False
     heading = [] if cells[0] in whole else [name_key(cells[0])]
