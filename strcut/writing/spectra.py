@@ -10,7 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from strcut import __version__, fits
+from strcut import fits
+from strcut._version import __version__
 from strcut.errors import InputError
 from strcut.exact.decimals import show
 from strcut.exact.numbers import Array
