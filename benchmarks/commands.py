@@ -24,7 +24,9 @@ def peak_megabytes(site, *arguments):
         "import resource, subprocess, sys; subprocess.run(sys.argv[1:], capture_output=True, check=True);"
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
-    done = subprocess.run([sys.executable, "-c", script, STRCUT, *arguments], cwd=site.folder, capture_output=True)
+    done = subprocess.run(
+        [sys.executable, "-c", script, STRCUT, *arguments], cwd=site.folder, env=site.env, capture_output=True
+    )
     return int(done.stdout) / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
 
 

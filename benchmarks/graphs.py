@@ -65,7 +65,7 @@ def _pygeoda(weights, edges, bound):
 def _spopt(weights, edges, bound):
     """Its construction phase alone, which fixes the count."""
     import libpysal
-    from spopt.region.maxp import construction_phase
+    from spopt.region.maxp import _construction_phase as construction_phase
 
     np.random.seed(1)
     neighbours = libpysal.weights.W(dict(enumerate(_neighbours(edges, len(weights)))), silence_warnings=True)

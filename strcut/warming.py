@@ -12,6 +12,7 @@ def warm() -> None:
         strcut.cut(values, pieces=500, cyclic=cyclic)
         strcut.cut(values, pieces=500, cyclic=cyclic, max_length=1000)
     strcut.cut(values, at_least=500, tail="keep")
+    strcut.solve([values[:500]] * 400, pieces=8)
     ring = [(at, (at + 1) % 50) for at in range(50)]
     strcut.merge(values[:50], ring, at_least=100)
     strcut.merge(values[:50], ring, pieces=5, objective="min-max")

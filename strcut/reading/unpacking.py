@@ -18,7 +18,7 @@ _BLOCK = 1 << 22
 _TOO_LARGE = f"it is past the limit of {capacity.FILE_BYTES >> 30} GiB. Split it, or keep only the columns you need."
 _ENDLESS = f"it has a line that does not end, or is past the limit of {capacity.VALUES_PER_JOB:,} values. Split it."
 _BINARY = (b"PK", b"PAR1", b"\x93NUMPY", b"\xd0\xcf", b"SIMPLE  =", b"SQLite")
-_BASE_BYTES, _GROWTH = 3 * 2**29, 16
+_BASE_BYTES, _GROWTH = 3 * 2**30, 16  # most of the first is what threads reserve and never touch
 _TOO_LONG = f"it is past the limit of {capacity.VALUES_PER_JOB:,} lines. Split it."
 
 

@@ -32,7 +32,8 @@ def write(
     records: Callable[[], Jobs], answered: Callable[[Jobs], Iterator[Record]], path: Path, in_folder: bool
 ) -> None:
     """Every name is settled before anything is written."""
-    plan = _plan(records(), path, in_folder)
+    inputs = _Inputs()
+    plan = _plan(records(), inputs, path, in_folder)
     waiting: dict[Path, list[Record]] = defaultdict(list)
     if plan and in_folder:
         path.mkdir(parents=True, exist_ok=True)
@@ -42,7 +43,7 @@ def write(
         if record.job == last[target]:
             require_writable(target)
             with replacing(target) as file:
-                file.write(_grouped(waiting.pop(target)))
+                file.write(_grouped(waiting.pop(target), inputs))
     if last:
         log.info("Wrote %s.", f"{counted(len(last), 'file')} in {path}" if in_folder else path)
 
@@ -63,11 +64,11 @@ def _original(record: Record, given: Input) -> Original:
     return given.original
 
 
-def _plan(records: Jobs, path: Path, in_folder: bool) -> dict[str, Path]:
+def _plan(records: Jobs, inputs: _Inputs, path: Path, in_folder: bool) -> dict[str, Path]:
     """Where each job with an answer goes. The rows of a type II file go together."""
-    jobs, targets, inputs = [], defaultdict(set), _Inputs()
+    jobs, targets = [], defaultdict(set)
     for record in records:
-        original = _original(record, record._detail.input())
+        original = _original(record, inputs.of(record))
         source = inputs.add(original)
         targets[source].add(record.target)
         if record.state == "done":
@@ -92,8 +93,19 @@ class _Inputs:
     """Known by where they were and by what they hold, since this may be another day or another machine."""
 
     def __init__(self) -> None:
+        self._kept, self._room = dict[str, Input](), 2**28
         self._files: set[tuple[int, int]] = set()
         self._contents: set[tuple[int, int]] = set()
+
+    def of(self, record: Record) -> Input:
+        """Each is needed twice, so those that fit are kept."""
+        if record.job in self._kept:
+            return self._kept.pop(record.job)
+        given = record._detail.input()
+        self._room -= given.values.units.nbytes + (len(given.original.data) if given.original else 0)
+        if self._room > 0:
+            self._kept[record.job] = given
+        return given
 
     def add(self, original: Original) -> object:
         content = self._fingerprint(original.data[: original.facts["size"]])
@@ -116,9 +128,9 @@ class _Inputs:
         return len(data), zlib.crc32(data)
 
 
-def _grouped(records: list[Record]) -> bytes:
+def _grouped(records: list[Record], known: _Inputs) -> bytes:
     """A row of a type II file that has no job here keeps the groups and flags that it had."""
-    inputs = [record._detail.input() for record in records]
+    inputs = list(map(known.of, records))
     first = _original(records[0], inputs[0])
     table, size = Table(first.data[: first.facts["size"]], first.facts["part"]), sum(first.facts["runs"])
     shape = (table.rows, 1 if first.facts["row"] is None else size)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from contextlib import suppress
 from dataclasses import fields, replace
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -145,5 +146,11 @@ def _input(
     starts = np.flatnonzero(np.diff(quality, prepend=quality[0] + 1))
     runs = {"quality": quality[starts].tolist(), "runs": np.diff(starts, append=len(quality)).tolist()}
     original = original._replace(facts={**original.facts, **runs, "column": column, "first": int(channels[0])})
-    labels = "\0".join(map(str, channels[rows].tolist())).encode()
+    labels = _labels(channels[rows].tobytes())
     return Input(values, name, f"{name}, {column}", lines, labels, sides, original)
+
+
+@lru_cache(maxsize=4)
+def _labels(channels: bytes) -> bytes:
+    """An instrument's spectra all have the same."""
+    return "\0".join(map(str, np.frombuffer(channels, np.int64).tolist())).encode()
