@@ -18,7 +18,9 @@ demo: setup
 servers: setup
 	@sh tests/rig/install_servers.sh
 
+# The tests start hundreds of processes, each of which would otherwise compile the source where no bytecode is written.
 test: servers
+	@$(BIN)/python -m compileall -q strcut cli worker migrations
 	$(BIN)/pytest -n 3 --dist worksteal
 
 lint: setup
