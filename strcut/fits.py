@@ -89,6 +89,8 @@ def parts_of(data: bytes, *, whole: bool = True) -> list[Part]:
 
 
 def _sized(part: Part) -> Part:
+    for key in ("TFIELDS", "THEAP", "NAXIS1", "NAXIS2"):
+        part.number(key)  # so that damage shows now, and not to whoever asks later
     axes = [part.number(f"NAXIS{at + 1}") for at in range(min(999, part.number("NAXIS")))]
     size = abs(part.number("BITPIX")) // 8 * part.number("GCOUNT", 1) * (part.number("PCOUNT") + math.prod(axes or [0]))
     if min([size, *axes]) < 0:

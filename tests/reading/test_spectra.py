@@ -141,6 +141,12 @@ def test_a_table_whose_columns_do_not_add_up_is_not_copied(solve):
     assert not Path("out.pha").exists()
 
 
+def test_a_damaged_header_in_a_later_extension_is_refused(solve):
+    before, key, after = Path(write("a.pha", spectrum(), ebounds())).read_bytes().rpartition(b"TFIELDS =  ")
+    Path("a.pha").write_bytes(before + key + b"X" + after[1:])
+    assert "TFIELDS is not a whole number" in solve("a.pha", *JOB, code=2).stderr
+
+
 def test_a_file_that_is_cut_off_anywhere_is_refused(solve):
     whole = Path(write("a.pha", spectrum(), ebounds())).read_bytes()
     for size in (100, 2884, 3000, 5790, 8645, 11530):
