@@ -83,7 +83,7 @@ def _cure(rows: pl.DataFrame, at: int, table: Table, options: ReadOptions) -> st
             column.convert(rows[str(at)], table, options)
             break
         except BadValue as bad:
-            if not bad.remedy:
+            if not bad.remedy or options.changed(bad.remedy) == options:
                 last = bad
                 break
             flags += [f"{flag_of(name)} {value}".removesuffix(" True") for name, value in bad.remedy.items()]

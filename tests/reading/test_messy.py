@@ -93,6 +93,7 @@ REFUSED = [
     ("k,v\na,7\nb,12k\nc,8\n", {}, '"12k" is not a number like the others, which have no unit'),
     ("k,v\na,7\nb,12k\nc,8\n", {"strip_flags": True}, "no unit"),
     ("k,v\na,7\nb,12 kg\nc,8\n", {"strip_flags": True}, "no unit"),
+    ("k,v\na,7%\nb,8*%\nc,9%\n", {}, 'line 3, column "v": "8*%" is not a number'),
     ("7 KB\n8 MB\n9 KB\n", {}, "Mixed units"),
     ("k,v\na,$7\nb,€8\n", {}, "Mixed units"),
     ("k,v\na,7%\nb,8%\nc,9\n", {}, "Mixed units"),

@@ -134,5 +134,6 @@ def _to_numbers(cells: pl.Series, table: Table, options: ReadOptions, remarks: l
     try:
         return scaling.from_texts(separators.to_plain(cells, table, options.decimal_mark, remarks)), None
     except BadValue as bad:
-        units.refuse_stray(cells, bad.index)
+        if not form:
+            units.refuse_stray(cells, bad.index)
         raise
