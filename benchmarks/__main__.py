@@ -4,7 +4,7 @@ import argparse
 import compileall
 import sys
 
-from benchmarks import batches, commands, fairness, feeding, files, graphs, limits, report, rivals, soak, solver
+from benchmarks import batches, commands, fairness, feeding, files, graphs, growth, limits, report, rivals, soak, solver
 from tests.rig.installation import ROOT
 
 SUITES = {
@@ -13,7 +13,7 @@ SUITES = {
         *(solver.speed, solver.shapes, solver.memory, rivals.rivals, commands.commands),
         *(
             limits.limits,
-            limits.limit_shapes,
+            growth.limit_shapes,
             limits.checking,
             files.tables,
             files.messy,

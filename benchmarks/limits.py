@@ -7,8 +7,8 @@ import numpy as np
 import strcut
 from benchmarks import sites
 from benchmarks.commands import peak_megabytes
-from benchmarks.report import best_of, heading, row, timed
-from benchmarks.solver import SHAPES, N
+from benchmarks.report import best_of, heading, row
+from benchmarks.solver import N
 from strcut.exact.numbers import Numbers
 from strcut.solver.goals import make_goal
 from strcut.solver.inputs import Input
@@ -47,28 +47,6 @@ def limits():
         ("Ring, `pieces=3, min_length=10`", partial(strcut.cut, values, pieces=3, min_length=10, cyclic=True), None),
     ]:
         row(case, best_of(call, 2), best_of(values.cumsum), at_most=target)
-
-
-def limit_shapes():
-    heading("Hard shapes under limits: 2×10⁷ values against 5×10⁶, for the steepest of 6 goals")
-
-    def times(shape, n):
-        values = SHAPES[shape](np.random.default_rng(2), n)
-        calls = {
-            f"n/10 breaks, {kind}": _with_columns(values, n // 10, kind, target)
-            for kind, target in (("at-most", int(values.max()) * 2), ("pieces", n // 5))
-        }
-        for cyclic in (False, True):
-            for goal in ({"pieces": 1000, "max_length": n // 800}, {"at_most": int(values.max()) * 2, "max_length": 9}):
-                calls[f"{next(iter(goal))}{', ring' * cyclic}"] = partial(strcut.cut, values, cyclic=cyclic, **goal)
-        return {name: timed(call) for name, call in calls.items()}
-
-    times("sorted", 10**5)
-    for shape in SHAPES:
-        large, small = times(shape, 2 * N), times(shape, N // 2)
-        name = max(large, key=lambda name: large[name] / small[name])
-        row(f"{shape}: {name}", large[name], small[name], at_most=12)
-        row(f"{shape}, slowest: {max(large, key=large.get)}", max(large.values()))
 
 
 def checking():

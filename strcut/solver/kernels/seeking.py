@@ -17,6 +17,11 @@ Indices: TypeAlias = Any  # a list of int, or an int32 array
 _WINDOW = 16
 
 
+def index_at(indices: Indices, at: int) -> int:
+    """Read an index as 64 bits. In compiled code, int() would leave it at 32."""
+    return indices[at] + 0  # type: ignore[no-any-return]
+
+
 def seek(p: Sums, target: Sum, guess: int) -> int:
     """The first index at which p reaches target, or len(p). Compiled code calls `seek_near` in its place."""
     return bisect_left(p, target)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from strcut.solver.checking import equals, first_fault, in_units, integers, require, require_each, require_sums
-from strcut.solver.sequence.checker.pieces import require_best
+from strcut.solver.sequence.checker.pieces import promises_evenness, require_best
 from strcut.solver.sequence.checker.proofs import cut_exists
 from strcut.solver.sequence.checker.rules import Rule, Rules
 
@@ -56,4 +56,4 @@ def _check(given: Input, goal: Goal, answer: Answer) -> None:
     require(
         goal.bounded or len(indices) == goal.target, f"the count is {len(indices)}, which is not what was asked for"
     )
-    require_best(rules, goal, kept, len(kept), even=goal.even and not goal.cyclic)
+    require_best(rules, goal, kept, len(kept), even=promises_evenness(goal, answer))

@@ -47,6 +47,18 @@ def maximise(probe: Probe, holds: int, might: int) -> int:
     return holds
 
 
+def maximise_by_records(probe: Probe, holds: int, might: int, most_records: int) -> int:
+    """As `maximise`, where the step in hand is likely the best: ask for one more, and bisect only if that goes on."""
+    for _ in range(most_records):
+        if holds >= might:
+            break
+        ok, seen, _ = probe(holds + 1)
+        if not ok:
+            return holds
+        holds = seen
+    return maximise(probe, holds, might)
+
+
 def step_range(prefix: Prefix, pieces: int, max_min: bool) -> tuple[int, int]:
     """A step that holds and the largest that might: the optimum is within one value of the mean piece."""
     if max_min:

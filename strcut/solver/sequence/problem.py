@@ -15,7 +15,7 @@ from strcut.solver.inputs import Input
 from strcut.solver.kernels import running
 from strcut.solver.kernels.prefix import Prefix, sums_between
 from strcut.solver.kernels.seeking import Indices
-from strcut.solver.sequence import bisect, direct, dp, even, fpt, greedy, negative, ring, rotations
+from strcut.solver.sequence import bisect, direct, dp, even, even_ring, fpt, greedy, negative, ring, rotations
 from strcut.solver.sequence.limits import problem as limited
 from strcut.solver.sequence.shape import limits_in
 from strcut.solver.sequence.shaping import to_answer
@@ -111,7 +111,10 @@ class Cutting:
             cuts = ring.cut_to_bound(self._prefix, self._bound, self._goal.max_min)
         else:
             cuts = greedy.cut(self._prefix, self._bound, self._goal.max_min, opening or 0)
-        return self._cut_into(len(cuts) - 1, opening) if self._goal.even else cuts
+        if not self._goal.even:
+            return cuts
+        # The best opening for the count need not be the best for the sums.
+        return self._cut_into(len(cuts) - 1, opening=None)
 
     def _cut_into(self, pieces: int, opening: int | None) -> Indices:
         prefix, max_min, algorithm = self._prefix, self._goal.max_min, self._algorithm
@@ -128,4 +131,8 @@ class Cutting:
             step, opening = ring.best_step(prefix, pieces, max_min)
         else:
             step = bisect.best_step(prefix, pieces, max_min, opening or 0)
-        return (even.even_cut if self._goal.even else even.lowest_cut)(prefix, pieces, step, max_min, opening or 0)
+        if not self._goal.even:
+            return even.lowest_cut(prefix, pieces, step, max_min, opening or 0)
+        if self._goal.cyclic:
+            return even_ring.even_cut(prefix, pieces, step, max_min, opening or 0)
+        return even.even_cut(prefix, pieces, step, max_min, 0)

@@ -54,11 +54,7 @@ def best_step(prefix: Prefix, pieces: int, max_min: bool) -> tuple[int, int]:
         start = opening
         return True, bisect.best_step(prefix, pieces, max_min, opening % n, tried), 0
 
-    for _ in range(_MOST_RECORDS):
-        if step < might:
-            holds, seen, _ = probe(step + 1)
-            step, might = (seen, might) if holds else (step, step)
-    step = bisect.maximise(probe, step, might)
+    step = bisect.maximise_by_records(probe, step, might, _MOST_RECORDS)
     if step == on_a_line:
         return step, 0
     # The first within the optimum's own shortest jump, so that it does not depend on the path of the search.

@@ -7,7 +7,8 @@ import pytest
 
 import strcut
 from strcut.solver.goals import make_goal
-from strcut.solver.sequence import even
+from strcut.solver.sequence import even, even_ring
+from strcut.solver.sequence.limits import sweeping
 from tests.solver import reference
 from tests.solver.claims import claim, find_fault
 
@@ -49,7 +50,7 @@ def test_a_number_of_pieces_is_cut_optimally(unit, objective, cyclic):
                     options = {"objective": objective, "cyclic": cyclic, "even": is_even, "algorithm": algorithm}
                     cut = strcut.cut(values, **{kind: target}, **options)
                     assert (cut.smallest, cut.largest)[end] == best[end], (values, pieces, options)
-                    assert not is_even or cyclic or (cut.smallest, cut.largest) == best, (values, pieces, options)
+                    assert not is_even or (cut.smallest, cut.largest) == best, (values, pieces, options)
                     assert_checks(values, cut, kind, target, **options)
 
 
@@ -61,6 +62,18 @@ def test_the_table_finds_the_even_cut_when_sweeps_give_up(unit, objective, monke
         cut = strcut.cut(values, pieces=pieces, objective=objective)
         assert (cut.smallest, cut.largest) == reference.best_pair(values, pieces, objective), (values, pieces)
         assert_checks(values, cut, "pieces", pieces, objective=objective)
+
+
+@pytest.mark.parametrize("objective", ["max-min", "min-max"])
+@pytest.mark.parametrize("records", [0, 4])
+def test_a_ring_is_made_even_without_sweeps(unit, objective, records, monkeypatch):
+    monkeypatch.setattr(sweeping, "_sweep_allowance", lambda windows, pieces: 0)
+    monkeypatch.setattr(even_ring, "_MOST_RECORDS", records)
+    for rng, values in samples(unit, count=200, longest=9):
+        pieces = rng.randint(1, len(values))
+        cut = strcut.cut(values, pieces=pieces, objective=objective, cyclic=True)
+        assert (cut.smallest, cut.largest) == reference.best_pair(values, pieces, objective, True), (values, pieces)
+        assert_checks(values, cut, "pieces", pieces, objective=objective, cyclic=True)
 
 
 @pytest.mark.parametrize("cyclic", [False, True])
@@ -79,9 +92,9 @@ def test_a_bound_gives_the_best_count(unit, kind, cyclic):
             cut = strcut.cut(values, **{kind: bound}, **options)
             assert cut.count == best, (values, bound, options)
             assert_checks(values, cut, kind, bound, **options)
-            if options["even"] and not cyclic:
+            if options["even"]:
                 objective = "max-min" if kind == "at_least" else "min-max"
-                assert (cut.smallest, cut.largest) == reference.best_pair(values, best, objective)
+                assert (cut.smallest, cut.largest) == reference.best_pair(values, best, objective, cyclic)
 
 
 @pytest.mark.parametrize("circle", [False, True])

@@ -147,11 +147,12 @@ def test_every_mixture_of_limits_is_cut_optimally(unit):
 
 
 @pytest.mark.usefixtures("path")
-def test_the_table_decides_when_sweeps_give_up(monkeypatch):
-    monkeypatch.setattr(sweeping, "_sweep_allowance", lambda n, pieces: 0)
+def test_the_linear_methods_decide_when_sweeps_give_up(monkeypatch):
+    monkeypatch.setattr(sweeping, "_sweep_allowance", lambda windows, pieces: 0)
     for case in cases(2, 1, 1500, longest=9):
-        if not case.cyclic:
-            assert case.solve() in (case.best() or [None]), case
+        assert case.solve() in (case.best() or [None]), case
+    for case in cases(6, 1, 400, longest=150):
+        assert case.fault(case.solve()) is None, case
 
 
 def test_the_checker_accepts_the_best_cuts_and_no_other():
@@ -159,8 +160,7 @@ def test_the_checker_accepts_the_best_cuts_and_no_other():
         best = case.best()
         assert (case.fault(None) is None) == (not best), case
         for cut in case.every_cut():
-            if not (case.goal.cyclic and case.goal.even and case.goal.more.keys() <= {"break_on", "oversize"}):
-                assert (case.fault(cut) is None) == (cut in best), (case, cut)
+            assert (case.fault(cut) is None) == (cut in best), (case, cut)
 
 
 @every_width

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from strcut.solver.answers import EVEN_FROM_ONE_OPENING
 from strcut.solver.checking import equals, first_fault, integers, require, require_each, require_sums
 from strcut.solver.sequence.checker.proofs import cut_exists, earliest_cut, most_with_negatives
 from strcut.solver.sequence.checker.rules import Rule, Rules, prefix_of, rules_of
@@ -22,6 +23,10 @@ _SHORT, _OVER = 1, 2
 
 def find_fault(given: Input, goal: Goal, answer: Answer | None) -> str | None:
     return first_fault(_check_infeasible, given, goal) if answer is None else first_fault(_check, given, goal, answer)
+
+
+def promises_evenness(goal: Goal, answer: Answer) -> bool:
+    return goal.even and answer.proof != EVEN_FROM_ONE_OPENING
 
 
 def require_best(rules: Rules, goal: Goal, sums: Array, count: int, *, even: bool) -> None:
@@ -87,9 +92,7 @@ def _check(given: Input, goal: Goal, answer: Answer) -> None:
             rules = rules_of(given, goal, backward=True)
             starts, ends, flags, sums = n - ends[::-1], n - starts[::-1], flags[::-1], sums[::-1]
         rules = _check_tails(rules, starts, ends, flags, goal.even)
-    # With no limits, a ring is made even only from the opening that was found.
-    limited = len(rules.sums) > goal.bounded or rules.must_start.any() or rules.fixed or "keep_together" in goal.more
-    require_best(rules, goal, sums[flags == 0], count, even=goal.even and bool(limited or not goal.cyclic))
+    require_best(rules, goal, sums[flags == 0], count, even=promises_evenness(goal, answer))
 
 
 def _check_limits(rules: Rules, starts: Array, ends: Array, flags: Array) -> None:

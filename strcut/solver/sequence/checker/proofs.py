@@ -2,7 +2,7 @@
 
 A piece that starts at i may end anywhere from soonest[i] to latest[i], and both only grow with i. Strike out every
 start from which no piece leads to another start. No cut then gets further in k pieces than always taking the last
-end that is left, nor less far than always taking the first. On a ring that is tried from every start at once.
+end that is left, nor less far than always taking the first. `rings` does the same for a ring.
 """
 
 from __future__ import annotations
@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from strcut.solver.sequence.checker import rings
 from strcut.solver.sequence.checker.rules import Rules
 
 if TYPE_CHECKING:
@@ -21,27 +22,26 @@ if TYPE_CHECKING:
 def cut_exists(rules: Rules, fewest: int, most: int) -> bool:
     """Whether some cut has a count in that range."""
     n = rules.n
+    fewest = max(fewest, 1)
+    if fewest > min(most, n):
+        return False
     soonest, latest = _windows(rules)
+    if rules.cyclic:
+        ring = rings.Ring(soonest, latest).only(rules.may_start & (soonest <= latest))
+        del soonest, latest
+        return rings.cut_exists(ring, fewest, most)
     alive = _alive(rules, soonest, latest)
-    if max(fewest, 1) > min(most, n) or not (alive[:n].any() if rules.cyclic else alive[0]):
+    if not alive[0]:
         return False
     first = _next_among(alive)[soonest]
     last = np.maximum.accumulate(np.arange(len(alive), dtype=np.int32) * alive)[latest]
-    del soonest, latest
-    if not rules.cyclic:
-        return len(_walk(first, 0, n)) >= fewest and len(_walk(last, 0, n)) <= most
-    starts = np.flatnonzero(alive[:n]).astype(np.int32)
-    count = len(_walk(first, int(starts[0]), int(starts[0]) + n)) + 1  # no start allows more
-    for pieces in range(min(count, most), max(fewest, 1) - 1, -1):
-        if (_jumped(first, starts, pieces) <= starts + n).any():
-            return bool((_jumped(last, starts, pieces) >= starts + n).any())
-    return False
+    return len(_walk(first)) >= fewest and len(_walk(last)) <= most
 
 
 def earliest_cut(rules: Rules) -> list[int]:
     """The starts of the cut of a line that ends each piece as early as it can. There must be one."""
     soonest, latest = _windows(rules)
-    return _walk(_next_among(_alive(rules, soonest, latest))[soonest], 0, rules.n)
+    return _walk(_next_among(_alive(rules, soonest, latest))[soonest])
 
 
 def most_with_negatives(prefix: Array, bound: int) -> int:
@@ -97,34 +97,24 @@ def _next_among(marks: Array) -> Array:
 
 
 def _alive(rules: Rules, soonest: Array, latest: Array) -> Array:
+    """For each place of a line, whether the rest can be cut from there."""
     alive = rules.may_start & (soonest <= latest)
-    while True:
-        after = _next_among(_laps(rules, alive))
-        if (after[soonest] <= latest)[alive].all():
-            return _laps(rules, alive)
-        after = np.ascontiguousarray(after)
-        is_alive, following, low, high = alive.data, after.data, soonest.data, latest.data
+    next_alive = np.ascontiguousarray(_next_among(_laps(rules, alive)))
+    if not (next_alive[soonest] <= latest)[alive].all():
+        # Memory views are several times quicker than arrays, read an item at a time.
+        is_alive, following, low, high = alive.data, next_alive.data, soonest.data, latest.data
         for i in range(rules.n - 1, -1, -1):
             is_alive[i] = is_alive[i] and following[low[i]] <= high[i]
             following[i] = i if is_alive[i] else following[i + 1]
+    return _laps(rules, alive)
 
 
-def _walk(jump: Array, start: int, stop: int) -> list[int]:
-    """Where each jump starts, until one reaches `stop`. Past the end of the array it goes round."""
-    n, table, starts = len(jump), np.ascontiguousarray(jump).data, []
-    while start < stop:
+def _walk(jump: Array) -> list[int]:
+    """Where each jump starts, from the beginning of a line until one reaches its end."""
+    table = np.ascontiguousarray(jump).data
+    starts = []
+    start = 0
+    while start < len(table):
         starts.append(start)
-        start = table[start] if start < n else table[start - n] + n
-    return starts
-
-
-def _jumped(jump: Array, starts: Array, times: int) -> Array:
-    """Where that many jumps round a ring lead, by doubling. Anything past two laps counts as two laps."""
-    far = 2 * len(jump)
-    table = np.minimum(np.concatenate([jump, jump + len(jump), [np.int32(far)]]), far)
-    while times:
-        if times & 1:
-            starts = table[starts]
-        times >>= 1
-        table = table[table] if times else table
+        start = table[start]
     return starts

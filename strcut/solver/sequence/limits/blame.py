@@ -29,7 +29,7 @@ def explain(strip: Strip, goal: Goal, windows: Callable[[Strip], Windows]) -> In
     def feasible(other: Strip) -> bool:
         if goal.bounded:
             return counting.best_count(windows(other), goal.max_min) is not None
-        return pieces <= len(other) and sweeping.lowest_cut(windows(other), pieces) is not None
+        return pieces <= len(other) and sweeping.any_cut(windows(other), pieces) is not None
 
     others = {one.said: replace(strip, limits=[x for x in strip.limits if x is not one]) for one in strip.limits}
     if len(strip.over):

@@ -13,7 +13,7 @@ import numpy as np
 
 from strcut.exact.numbers import Array
 from strcut.solver.kernels.seeking import Indices
-from strcut.solver.sequence.limits.sweeping import lowest_cut
+from strcut.solver.sequence.limits.sweeping import any_cut
 from strcut.solver.sequence.limits.windows import Windows
 
 
@@ -29,7 +29,7 @@ def best_count(windows: Windows, most: bool) -> Array | None:
         return np.asarray(cuts[: count + 1])
     del onward, cuts
     for pieces in range(count + 1, count - 4, -1) if most else range(count - 1, count + 3):
-        if 1 <= pieces <= m and (found := lowest_cut(windows, pieces)) is not None:
+        if 1 <= pieces <= m and (found := any_cut(windows, pieces)) is not None:
             return np.asarray(found)
     return None
 

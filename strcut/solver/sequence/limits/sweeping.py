@@ -2,133 +2,170 @@
 
 This is the method of `sequence.even`, with windows. Cuts start at their lowest places and are only raised as far as
 they must be, so what settles is the lowest cut of all. On a ring the first cut moves too, and takes the last along;
-if a cut exists, the lowest has all its starts within one lap. On a line, once sweeps have cost about as much as a
-pass over the values, a table of the counts that each prefix allows decides in O(n).
+if a cut exists, the lowest has all its starts within one lap.
+
+Sweeps are quick where they settle, but they may need O(n) rounds. So once they have cost about as much as a pass
+over the values, a method that is always linear decides: `tabulating` on a line, and `circling` on a ring.
 """
 
 from __future__ import annotations
 
-from strcut.solver.kernels.seeking import Indices, Sum, Sums, seek
+from strcut.solver.kernels.seeking import Indices, Sum, Sums, index_at
 from strcut.solver.sequence.bisect import maximise
 from strcut.solver.sequence.even import IMPOSSIBLE, SETTLED, UNDECIDED
+from strcut.solver.sequence.limits import circling, tabulating
+from strcut.solver.sequence.limits.fitting import is_long_enough, is_short_enough, raised_end, raised_start
 from strcut.solver.sequence.limits.windows import Windows
 
+_SMALLEST, _LARGEST = 0, 1  # as `Prefix.extremes` gives them
 
-def lowest_cut(
-    windows: Windows, pieces: int, low: int = 0, high: int | None = None, floor: Indices | None = None
-) -> Indices | None:
-    """With sums from `low` to `high`. `floor` is the lowest cut under looser bounds."""
-    prefix, edges = windows.prefix, (windows.soonest, windows.earliest)
-    high = prefix.total if high is None else high
-    cuts = prefix.indices(range(pieces + 1)) if floor is None else floor.copy()
-    cuts[pieces] = cuts[0] + prefix.n
-    verdict = UNDECIDED
-    while verdict == UNDECIDED:
-        verdict = prefix.run(_sweep, *edges, cuts, low, high, _sweep_allowance(prefix.n, pieces), windows.cyclic)
-        if verdict == UNDECIDED and not windows.cyclic:
-            fewest, most = prefix.new_indices(prefix.n + 1), prefix.new_indices(prefix.n + 1)
-            verdict = prefix.run(_tabulate, *edges, cuts, low, high, fewest, most)
-    return cuts if verdict == SETTLED else None
+
+class CutFinder:
+    """Finds cuts into one number of pieces. Once some bounds have held, it must not be given looser ones."""
+
+    def __init__(self, windows: Windows, pieces: int) -> None:
+        self._windows = windows
+        self._pieces = pieces
+        # Tighter bounds only raise cuts, so sweeps go on from where they stood at the last bounds that held.
+        self._floor = windows.prefix.indices(range(pieces + 1))
+        self._floor[pieces] = windows.prefix.n
+
+    def within(self, low: int, high: int) -> Indices | None:
+        """A cut whose sums lie from `low` to `high`, if there is one."""
+        windows = self._windows
+        swept = self._floor.copy()
+        rounds = _sweep_allowance(windows, self._pieces)
+        verdict = windows.prefix.run(_sweep, windows.soonest, windows.earliest, swept, low, high, rounds, windows.cyclic)
+        if verdict == IMPOSSIBLE:
+            return None
+        cuts = swept if verdict == SETTLED else self._decide(low, high)
+        if cuts is not None:
+            # The table's cut of a line is the lowest. That of a ring is only the lowest from its opening.
+            self._floor = swept if windows.cyclic else cuts
+        return cuts
+
+    def _decide(self, low: int, high: int) -> Indices | None:
+        opening = 0
+        if self._windows.cyclic:
+            found = circling.find_opening(self._windows, self._pieces, low, high)
+            if found is None:
+                return None
+            opening = found
+        return tabulating.lowest_cut(self._windows, self._pieces, low, high, opening)
+
+
+def any_cut(windows: Windows, pieces: int) -> Indices | None:
+    return CutFinder(windows, pieces).within(0, windows.prefix.total)
 
 
 def best_cut(windows: Windows, pieces: int, max_min: bool, even: bool) -> Indices | None:
+    """Tightens the bound that the objective is about, and then, for an even cut, the other one."""
     prefix = windows.prefix
-    best = lowest_cut(windows, pieces)
+    finder = CutFinder(windows, pieces)
+    best = finder.within(0, prefix.total)
     if best is None:
         return None
-    bounds = [0, -prefix.total]  # the least sum allowed, and minus the greatest
-    limits = [prefix.total // pieces, -max(prefix.peak, -(-prefix.total // pieces))]
+    # A step is a least sum, or minus a greatest one, so that a larger step is better at either end.
+    steps = {_SMALLEST: 0, _LARGEST: -prefix.total}
+    mean_rounded_up = -(-prefix.total // pieces)
+    ideals = {_SMALLEST: prefix.total // pieces, _LARGEST: -max(prefix.peak, mean_rounded_up)}
 
-    def reached(end: int) -> int:
-        return prefix.extremes(best)[end] * (-1 if end else 1)
+    def reached() -> int:
+        smallest, largest = prefix.extremes(best)
+        return smallest if end == _SMALLEST else -largest
 
     def probe(step: int) -> tuple[bool, int, int]:
         nonlocal best
-        low, high = (bounds[0], -step) if end else (step, -bounds[1])
-        if (cuts := lowest_cut(windows, pieces, low, high, best)) is None:
+        tried = steps | {end: step}
+        cuts = finder.within(tried[_SMALLEST], -tried[_LARGEST])
+        if cuts is None:
             return False, step - 1, 0
         best = cuts
-        return True, reached(end), 0
+        return True, reached(), 0
 
-    for end in ((0, 1) if max_min else (1, 0))[: 1 + even]:
-        holds, might = reached(end), limits[end]
+    ends = [_SMALLEST, _LARGEST] if max_min else [_LARGEST, _SMALLEST]
+    for end in ends if even else ends[:1]:
+        holds = reached()
+        might = ideals[end]
         # The lowest cut can be very lopsided, while the answer is often within one value of the mean.
-        if (likely := might - prefix.peak) > holds:
+        likely = might - prefix.peak
+        if likely > holds:
             ok, seen, _ = probe(likely)
             holds, might = (seen, might) if ok else (holds, seen)
-        bounds[end] = maximise(probe, holds, might)
+        steps[end] = maximise(probe, holds, might)
     return best
 
 
-def _sweep_allowance(n: int, pieces: int) -> int:
-    return 4 + n // (8 * pieces)
+def _sweep_allowance(windows: Windows, pieces: int) -> int:
+    """The rounds that cost about as much as deciding the other way."""
+    mean_length = windows.prefix.n // pieces
+    if windows.cyclic:
+        # Showing that no opening works takes the first cut across one piece, at a place or more a round.
+        return 4 + mean_length
+    return 4 + mean_length // 8
 
 
 def _sweep(
     p: Sums, soonest: Indices, earliest: Indices, cuts: Indices, low: Sum, high: Sum, rounds: int, cyclic: bool
 ) -> int:
-    pieces, length = len(cuts) - 1, 1
-    lap = cuts[pieces] - cuts[0]
+    pieces = len(cuts) - 1
+    lap = index_at(cuts, pieces) - index_at(cuts, 0)
     for _ in range(rounds):
-        for j in range(1, pieces + 1):
-            start, end = cuts[j - 1] + 0, cuts[j] + 0
-            while True:
-                end = max(end, soonest[start] + 0)
-                if end < len(p) and p[end] - p[start] < low:
-                    end = seek(p, p[start] + low, max(end, start + length))
-                if end >= (lap if j < pieces else len(p)):
-                    return IMPOSSIBLE
-                if earliest[end] <= start and p[end] - p[start] <= high:
-                    break
-                # No piece starts here at all, so move on now instead of in a round of its own.
-                start = max(earliest[end] + 0, seek(p, p[end] - high, start))
-                if start >= lap or (j == 1 and not cyclic):
-                    return IMPOSSIBLE
-            cuts[j - 1], cuts[j], length = start, end, end - start
-        cuts[pieces] = max(cuts[pieces] + 0, cuts[0] + lap)
-        settled = True
-        for j in range(pieces - 1, -1, -1):
-            start, end = cuts[j] + 0, cuts[j + 1] + 0
-            if earliest[end] > start or p[end] - p[start] > high:
-                cuts[j] = start = max(earliest[end] + 0, seek(p, p[end] - high, start))
-                if start >= lap or (j == 0 and not cyclic):
-                    return IMPOSSIBLE
-            settled = settled and soonest[start] <= end and p[end] - p[start] >= low
+        if not _lengthen_pieces(p, soonest, earliest, cuts, low, high, lap, cyclic):
+            return IMPOSSIBLE
+        cuts[pieces] = max(index_at(cuts, pieces), index_at(cuts, 0) + lap)
+        verdict = _shorten_pieces(p, soonest, earliest, cuts, low, high, lap, cyclic)
+        if verdict == IMPOSSIBLE:
+            return IMPOSSIBLE
         if cuts[pieces] - cuts[0] != lap:
-            cuts[0] = max(cuts[0] + 0, cuts[pieces] - lap)
-            if cuts[0] >= lap:
+            # The two ends of a ring's cut are one place, so the higher takes the other along.
+            opening = max(index_at(cuts, 0), index_at(cuts, pieces) - lap)
+            if opening >= lap:
                 return IMPOSSIBLE
-            cuts[pieces], settled = cuts[0] + lap, False
-        if settled:
+            cuts[0] = opening
+            cuts[pieces] = opening + lap
+        elif verdict == SETTLED:
             return SETTLED
     return UNDECIDED
 
 
-def _tabulate(
-    p: Sums, soonest: Indices, earliest: Indices, cuts: Indices, low: Sum, high: Sum, fewest: Indices, most: Indices
+def _lengthen_pieces(
+    p: Sums, soonest: Indices, earliest: Indices, cuts: Indices, low: Sum, high: Sum, lap: int, cyclic: bool
+) -> bool:
+    """From the left, raise each end until its piece is long enough. False if no cut can exist."""
+    pieces = len(cuts) - 1
+    length = 1
+    for j in range(1, pieces + 1):
+        start = index_at(cuts, j - 1)
+        end = index_at(cuts, j)
+        while True:
+            end = raised_end(p, soonest, start, end, low, start + length)
+            if end >= (lap if j < pieces else len(p)):
+                return False
+            if is_short_enough(p, earliest, start, end, high):
+                break
+            # No piece starts here at all, so move on now instead of in a round of its own.
+            start = raised_start(p, earliest, start, end, high, start)
+            if start >= lap or (j == 1 and not cyclic):
+                return False
+        cuts[j - 1] = start
+        cuts[j] = end
+        length = end - start
+    return True
+
+
+def _shorten_pieces(
+    p: Sums, soonest: Indices, earliest: Indices, cuts: Indices, low: Sum, high: Sum, lap: int, cyclic: bool
 ) -> int:
-    """fewest[i]..most[i] are the numbers of pieces that the first i atoms allow; -1 marks none."""
-    pieces, n = len(cuts) - 1, len(most) - 1
-    first, last, seen, record = 0, -1, 0, 0
-    for i in range(1, n + 1):
-        while seen < i and (most[seen] < 0 or (soonest[seen] <= i and p[i] - p[seen] >= low)):
-            last = seen if most[seen] >= 0 else last
-            seen += 1
-        while first < i and (most[first] < 0 or first < earliest[i] or p[i] - p[first] > high):
-            first += 1
-        if first == i:
-            return IMPOSSIBLE
-        fewest[i] = fewest[first] + 1 if first <= last else -1
-        most[i] = most[last] + 1 if first <= last else -1
-        if record < most[i] < pieces:
-            record += 1
-            cuts[record] = i
-    if not fewest[n] <= pieces <= most[n]:
-        return IMPOSSIBLE
-    for j in range(pieces - 1, 0, -1):
-        end = cuts[j + 1] + 0
-        start = max(cuts[j] + 0, earliest[end] + 0, seek(p, p[end] - high, cuts[j] + 0))
-        while most[start] < 0:
-            start += 1
-        cuts[j] = start
-    return SETTLED
+    """From the right, raise each start until its piece is short enough. SETTLED if all are still long enough."""
+    settled = True
+    for j in range(len(cuts) - 2, -1, -1):
+        start = index_at(cuts, j)
+        end = index_at(cuts, j + 1)
+        if not is_short_enough(p, earliest, start, end, high):
+            start = raised_start(p, earliest, start, end, high, start)
+            if start >= lap or (j == 0 and not cyclic):
+                return IMPOSSIBLE
+            cuts[j] = start
+        settled = settled and is_long_enough(p, soonest, start, end, low)
+    return SETTLED if settled else UNDECIDED

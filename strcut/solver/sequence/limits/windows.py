@@ -31,6 +31,11 @@ class Windows:
     cyclic: bool
     tails: Array | None  # whether a piece from each start can only be short
 
+    @staticmethod
+    def unlimited_ring(prefix: Prefix) -> Windows:
+        """Any piece will do. The kernels in `fitting` take empty arrays to mean that."""
+        return Windows(prefix, prefix.new_indices(0), prefix.new_indices(0), cyclic=True, tails=None)
+
     def run(self, kernel: Callable[..., T], *arguments: Any) -> T:
         """For a kernel that needs no sums."""
         self.prefix.checkpoint()
