@@ -41,7 +41,6 @@ def goals_for(values):
     yield "at-least, min-length 5", "at-least", 10 * mean, {"min_length": 5}
     yield "at-least, tail keep", "at-least", 10 * mean, {"tail": "keep"}
     yield "at-most, oversize alone", "at-most", 10 * mean, {"oversize": "alone"}
-    yield "n/10 pieces, no limit", "pieces", n // 10, {}
 
 
 def calls_for(shape, n):

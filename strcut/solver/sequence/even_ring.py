@@ -11,6 +11,7 @@ from strcut.solver.kernels.prefix import Prefix
 from strcut.solver.kernels.seeking import Indices
 from strcut.solver.sequence import even
 from strcut.solver.sequence.bisect import maximise_by_records
+from strcut.solver.sequence.limits.paths import Bounds
 from strcut.solver.sequence.limits.sweeping import CutFinder
 from strcut.solver.sequence.limits.windows import Windows
 
@@ -31,10 +32,10 @@ def even_cut(prefix: Prefix, pieces: int, step: int, max_min: bool, opening: int
 
     def probe(other: int) -> tuple[bool, int, int]:
         nonlocal best
-        cuts = finder.within(step, -other) if max_min else finder.within(other, -step)
-        if cuts is None:
+        bounds = Bounds(step, -other) if max_min else Bounds(other, -step)
+        if finder.attempt(bounds) is None:
             return False, other - 1, 0
-        best = even.even_cut(prefix, pieces, step, max_min, int(cuts[0]))
+        best = even.even_cut(prefix, pieces, step, max_min, int(finder.cut()[0]))
         return True, other_end(), 0
 
     maximise_by_records(probe, other_end(), _ideal(prefix, pieces, step, max_min), _MOST_RECORDS)

@@ -9,7 +9,7 @@ import pytest
 import strcut
 from strcut.solver.answers import FLAGS
 from strcut.solver.goals import make_goal
-from strcut.solver.sequence.limits import sweeping
+from strcut.solver.sequence.limits import paths, sweeping
 from tests.solver.claims import claim, input_of
 
 WIDTHS = {"64": 1, "128": 10**30, "python": 10**60}
@@ -147,7 +147,9 @@ def test_every_mixture_of_limits_is_cut_optimally(unit):
 
 
 @pytest.mark.usefixtures("path")
-def test_the_linear_methods_decide_when_sweeps_give_up(monkeypatch):
+@pytest.mark.parametrize("patience", [1, 8])
+def test_paths_decide_when_sweeps_give_up(monkeypatch, patience):
+    monkeypatch.setattr(paths, "_FIRST_PATIENCE", patience)
     monkeypatch.setattr(sweeping, "_sweep_allowance", lambda windows, pieces: 0)
     for case in cases(2, 1, 1500, longest=9):
         assert case.solve() in (case.best() or [None]), case

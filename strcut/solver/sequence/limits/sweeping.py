@@ -4,105 +4,144 @@ This is the method of `sequence.even`, with windows. Cuts start at their lowest 
 they must be, so what settles is the lowest cut of all. On a ring the first cut moves too, and takes the last along;
 if a cut exists, the lowest has all its starts within one lap.
 
-Sweeps are quick where they settle, but they may need O(n) rounds. So once they have cost about as much as a pass
-over the values, a method that is always linear decides: `tabulating` on a line, and `circling` on a ring.
+Sweeps are quick where they settle, but they may need O(n) rounds. So they get only a few, and then `paths` decides,
+which is always linear.
 """
 
 from __future__ import annotations
 
+from functools import cached_property
+
 from strcut.solver.kernels.seeking import Indices, Sum, Sums, index_at
-from strcut.solver.sequence.bisect import maximise
+from strcut.solver.sequence.bisect import Probe, maximise
 from strcut.solver.sequence.even import IMPOSSIBLE, SETTLED, UNDECIDED
-from strcut.solver.sequence.limits import circling, tabulating
 from strcut.solver.sequence.limits.fitting import is_long_enough, is_short_enough, raised_end, raised_start
+from strcut.solver.sequence.limits.paths import Bounds, Paths, Witness
 from strcut.solver.sequence.limits.windows import Windows
 
-_SMALLEST, _LARGEST = 0, 1  # as `Prefix.extremes` gives them
+# Up to this mean length, a probe by `paths` costs no more than a few rounds of sweeps.
+_SHORT_PIECE = 32
+_ROUNDS = 4
 
 
 class CutFinder:
-    """Finds cuts into one number of pieces. Once some bounds have held, it must not be given looser ones."""
+    """Tries ever tighter bounds for one number of pieces. Once some have held, it must not be given looser ones."""
 
     def __init__(self, windows: Windows, pieces: int) -> None:
         self._windows = windows
         self._pieces = pieces
+        self._rounds = _sweep_allowance(windows, pieces)
         # Tighter bounds only raise cuts, so sweeps go on from where they stood at the last bounds that held.
         self._floor = windows.prefix.indices(range(pieces + 1))
         self._floor[pieces] = windows.prefix.n
+        # It is None if sweeps settled those bounds, and the floor is then their cut.
+        self._witness: Witness | None = None
 
-    def within(self, low: int, high: int) -> Indices | None:
-        """A cut whose sums lie from `low` to `high`, if there is one."""
-        windows = self._windows
-        swept = self._floor.copy()
-        rounds = _sweep_allowance(windows, self._pieces)
-        verdict = windows.prefix.run(_sweep, windows.soonest, windows.earliest, swept, low, high, rounds, windows.cyclic)
+    def attempt(self, bounds: Bounds) -> Bounds | None:
+        """Bounds that some cut keeps, and that are at least as tight as these. None if no cut keeps these."""
+        verdict, swept = self._swept(bounds)
         if verdict == IMPOSSIBLE:
             return None
-        cuts = swept if verdict == SETTLED else self._decide(low, high)
-        if cuts is not None:
-            # The table's cut of a line is the lowest. That of a ring is only the lowest from its opening.
-            self._floor = swept if windows.cyclic else cuts
-        return cuts
+        if verdict == SETTLED:
+            self._floor = swept
+            self._witness = None
+            return Bounds(*self._windows.prefix.extremes(swept))
+        if self._windows.prefix.n <= _SHORT_PIECE * self._pieces:
+            self._rounds = 0  # what held these sweeps up would hold up the next ones
+        witness = self._paths.witness(bounds)
+        if witness is None:
+            return None
+        self._floor = swept
+        self._witness = witness
+        return witness.bounds
 
-    def _decide(self, low: int, high: int) -> Indices | None:
-        opening = 0
-        if self._windows.cyclic:
-            found = circling.find_opening(self._windows, self._pieces, low, high)
-            if found is None:
-                return None
-            opening = found
-        return tabulating.lowest_cut(self._windows, self._pieces, low, high, opening)
+    def cut(self) -> Indices:
+        """One that keeps the last bounds that held."""
+        return self._floor if self._witness is None else self._paths.lowest_cut(self._witness)
+
+    @cached_property
+    def _paths(self) -> Paths:
+        return Paths(self._windows, self._pieces)
+
+    def _swept(self, bounds: Bounds) -> tuple[int, Indices]:
+        if not self._rounds:
+            return UNDECIDED, self._floor
+        windows = self._windows
+        cuts = self._floor.copy()
+        verdict = windows.prefix.run(
+            _sweep, windows.soonest, windows.earliest, cuts, *bounds, self._rounds, windows.cyclic
+        )
+        return verdict, cuts
 
 
 def any_cut(windows: Windows, pieces: int) -> Indices | None:
-    return CutFinder(windows, pieces).within(0, windows.prefix.total)
+    finder = CutFinder(windows, pieces)
+    return finder.cut() if finder.attempt(Bounds(0, windows.prefix.total)) else None
 
 
 def best_cut(windows: Windows, pieces: int, max_min: bool, even: bool) -> Indices | None:
     """Tightens the bound that the objective is about, and then, for an even cut, the other one."""
-    prefix = windows.prefix
-    finder = CutFinder(windows, pieces)
-    best = finder.within(0, prefix.total)
-    if best is None:
+    search = _Tightening(windows, pieces)
+    if not search.keeps(search.settled):
         return None
-    # A step is a least sum, or minus a greatest one, so that a larger step is better at either end.
-    steps = {_SMALLEST: 0, _LARGEST: -prefix.total}
-    mean_rounded_up = -(-prefix.total // pieces)
-    ideals = {_SMALLEST: prefix.total // pieces, _LARGEST: -max(prefix.peak, mean_rounded_up)}
+    stages = [search.raise_smallest, search.lower_largest]
+    if not max_min:
+        stages.reverse()
+    for stage in stages if even else stages[:1]:
+        stage()
+    return search.finder.cut()
 
-    def reached() -> int:
-        smallest, largest = prefix.extremes(best)
-        return smallest if end == _SMALLEST else -largest
 
-    def probe(step: int) -> tuple[bool, int, int]:
-        nonlocal best
-        tried = steps | {end: step}
-        cuts = finder.within(tried[_SMALLEST], -tried[_LARGEST])
-        if cuts is None:
+class _Tightening:
+    """A bisection on each bound in turn. As in `bisect`, a step is a least sum, or minus a greatest one."""
+
+    def __init__(self, windows: Windows, pieces: int) -> None:
+        self._prefix = windows.prefix
+        self._pieces = pieces
+        self.finder = CutFinder(windows, pieces)
+        self.settled = Bounds(0, windows.prefix.total)  # what the finished stages have fixed
+        self._reached = self.settled  # what the last cut that was found keeps
+
+    def keeps(self, bounds: Bounds) -> bool:
+        reached = self.finder.attempt(bounds)
+        if reached is not None:
+            self._reached = reached
+        return reached is not None
+
+    def raise_smallest(self) -> None:
+        def probe(step: int) -> tuple[bool, int, int]:
+            if self.keeps(Bounds(step, self.settled.high)):
+                return True, self._reached.low, 0
             return False, step - 1, 0
-        best = cuts
-        return True, reached(), 0
 
-    ends = [_SMALLEST, _LARGEST] if max_min else [_LARGEST, _SMALLEST]
-    for end in ends if even else ends[:1]:
-        holds = reached()
-        might = ideals[end]
+        mean = self._prefix.total // self._pieces
+        self.settled = Bounds(self._maximise(probe, self._reached.low, mean), self.settled.high)
+
+    def lower_largest(self) -> None:
+        def probe(step: int) -> tuple[bool, int, int]:
+            if self.keeps(Bounds(self.settled.low, -step)):
+                return True, -self._reached.high, 0
+            return False, step - 1, 0
+
+        mean_rounded_up = -(-self._prefix.total // self._pieces)
+        ideal = max(self._prefix.peak, mean_rounded_up)
+        self.settled = Bounds(self.settled.low, -self._maximise(probe, -self._reached.high, -ideal))
+
+    def _maximise(self, probe: Probe, holds: int, might: int) -> int:
         # The lowest cut can be very lopsided, while the answer is often within one value of the mean.
-        likely = might - prefix.peak
+        likely = might - self._prefix.peak
         if likely > holds:
             ok, seen, _ = probe(likely)
             holds, might = (seen, might) if ok else (holds, seen)
-        steps[end] = maximise(probe, holds, might)
-    return best
+        return maximise(probe, holds, might)
 
 
 def _sweep_allowance(windows: Windows, pieces: int) -> int:
-    """The rounds that cost about as much as deciding the other way."""
     mean_length = windows.prefix.n // pieces
-    if windows.cyclic:
+    if windows.cyclic and mean_length > _SHORT_PIECE:
         # Showing that no opening works takes the first cut across one piece, at a place or more a round.
-        return 4 + mean_length
-    return 4 + mean_length // 8
+        return _ROUNDS + mean_length
+    return _ROUNDS
 
 
 def _sweep(
