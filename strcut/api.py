@@ -8,15 +8,16 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from strcut import progress
+from strcut import address_space, progress
 from strcut.exact.decimals import Exact
-from strcut.exact.numbers import Array
+from strcut.exact.numbers import Array, Numbers
 from strcut.jobs.planning import make_jobs
 from strcut.jobs.running import run_together, solve_here
 from strcut.options.declaring import spelled_out
 from strcut.options.goal import CutOptions, MergeOptions, SpreadOptions, Target
 from strcut.options.reading import Request
-from strcut.reading.arrays import Signs, to_numbers
+from strcut.reading.arrays import demands_on_values, to_numbers
+from strcut.reading.signs import Signs
 from strcut.results import Result, Results
 from strcut.services.settings import require_time_limit
 from strcut.solver.answers import FLAGS
@@ -26,6 +27,7 @@ from strcut.solver.kernels.prefix import NegativeValue
 from strcut.solver.kernels.running import load_ahead
 
 _LARGE_FILE_BYTES = 2**23
+_FILES_LOOKED_AT = 9
 
 Values = Any  # a sequence of int, float or Decimal, a NumPy array, or a pandas or Polars series
 
@@ -127,8 +129,8 @@ def cut(
     if not goal.more and isinstance(values, np.ndarray) and values.dtype == np.int64:
         # The solver's own pass sees a negative value. Looking first would take as long as solving.
         with suppress(NegativeValue):
-            return Cut(Input(to_numbers(values, Signs.ALLOW)), goal)
-    return Cut(Input(to_numbers(values, Signs.of(goal))), goal)
+            return Cut(Input(_numbers(values, goal, signs=Signs.ALLOW)), goal)
+    return Cut(Input(_numbers(values, goal)), goal)
 
 
 @spelled_out(SpreadOptions)
@@ -143,7 +145,7 @@ def spread(
     Raises InputError for bad positions or options, and InfeasibleError if there are fewer than `select`.
     """
     goal = _goal({"select": select, "min_gap": min_gap}, options)
-    return Spread(Input(to_numbers(positions, Signs.of(goal))), goal)
+    return Spread(Input(_numbers(positions, goal)), goal)
 
 
 @spelled_out(MergeOptions)
@@ -168,7 +170,7 @@ def merge(
     from strcut.reading.graphs.objects import to_graph
 
     goal = _goal({"pieces": pieces, "merges": merges, "at_least": at_least}, {**options, "edges": "given"})
-    values = to_numbers(weights, Signs.of(goal), "weights")
+    values = _numbers(weights, goal, "weights")
     return Regions(Input(values, sides={"edges": to_graph(edges, len(values)).as_side()}), goal)
 
 
@@ -181,10 +183,9 @@ def solve(inputs: Any = None, *, time_limit: float | None = None, **options: Unp
     from strcut.reading.requests import read_jobs
 
     require_time_limit(time_limit)
-    paths = inputs if isinstance(inputs, list) else [inputs]
-    with suppress(OSError, ValueError):
-        if any(Path(path).stat().st_size > _LARGE_FILE_BYTES for path in paths[:9] if isinstance(path, str | Path)):
-            load_ahead()
+    # Under a limit, the reader must first see how much room there is.
+    if address_space.limit() is None and _has_large_file(inputs):
+        load_ahead()
     jobs, results = read_jobs(inputs, options), Results()
     with progress.shown("Solving") as bar:
         quick = run_together((at, job.input, job.goal) for at, job in enumerate(jobs) if time_limit is None)
@@ -194,5 +195,17 @@ def solve(inputs: Any = None, *, time_limit: float | None = None, **options: Unp
     return results
 
 
+def _has_large_file(inputs: Any) -> bool:
+    first = inputs[:_FILES_LOOKED_AT] if isinstance(inputs, list) else [inputs]
+    try:
+        return any(Path(path).stat().st_size > _LARGE_FILE_BYTES for path in first if isinstance(path, str | Path))
+    except (OSError, ValueError):
+        return False  # reading it will explain
+
+
 def _goal(targets: Mapping[str, object], options: Mapping[str, Any]) -> Goal:
     return make_goal(*only_target(targets), **options)
+
+
+def _numbers(values: Values, goal: Goal, name: str = "values", signs: Signs | None = None) -> Numbers:
+    return to_numbers(values, signs or Signs.of(goal), name, demands_on_values([goal]))

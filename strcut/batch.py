@@ -7,11 +7,13 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from functools import cached_property
+from numbers import Real
 from typing import TYPE_CHECKING
 
 from strcut import progress as bars
 from strcut.errors import NotFinishedError, ServiceError
 from strcut.jobs.records import Status
+from strcut.options.declaring import switch, wrong_type
 from strcut.results import Exportable, Result, Results
 from strcut.services.settings import require_time_limit
 from strcut.store import progress as stored
@@ -53,8 +55,12 @@ class Batch(Exportable):
 
         `progress=True` shows how far it has come, on standard error. A function is given each change instead.
         """
-        if progress is not True:
-            return self._wait(timeout, progress or None)
+        if isinstance(timeout, bool) or not isinstance(timeout, Real | None):
+            raise wrong_type(timeout, "timeout", "a number of seconds")
+        if callable(progress):
+            return self._wait(timeout, progress)
+        if progress is None or not switch(progress, "progress"):
+            return self._wait(timeout, None)
         if not bars.can_draw():
             _print_line(status := self._wait(timeout, _print_line))
             return status

@@ -3,13 +3,14 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime, timedelta
+from numbers import Integral
 from typing import TYPE_CHECKING, Any, Unpack
 
 from strcut import progress as bars
 from strcut.batch import Batch
 from strcut.errors import InputError, ServiceError
 from strcut.options.amounts import moment
-from strcut.options.declaring import require_choice, spelled_out
+from strcut.options.declaring import listed, require_choice, spelled_out, switch, text, wrong_type
 from strcut.options.goal import ALGORITHMS, SubmitOptions
 from strcut.options.reading import Request
 from strcut.results import Result, Results
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from strcut.store.stats import Timing
 
 _STARTUP_SECONDS = 15.0
+_MOST_ROWS = 2**31 - 1
 _BATCHES_AT_ONCE = 50
 
 
@@ -61,10 +63,10 @@ class Client:
         Repeating a submission with the same `key` gives the first one's batch.
         """
         from strcut.jobs.planning import cross, goals_from
-        from strcut.reading.arrays import Signs, to_inputs
+        from strcut.reading.arrays import to_inputs
 
         goals = goals_from(options)
-        return self._enqueue(cross(to_inputs(inputs, Signs.of(goals[0])), goals), name, tags, priority, time_limit, key)
+        return self._enqueue(cross(to_inputs(inputs, goals), goals), name, tags, priority, time_limit, key)
 
     @spelled_out(Request)
     def submit_from(
@@ -134,8 +136,10 @@ class Client:
         require_choice("--state", state or STATES[0], STATES)
         require_choice("--algorithm", algorithm or ALGORITHMS[1], ALGORITHMS[1:])
         require_choice("--sort", sort, tuple(history.ORDERS))
-        if limit is not None and not 0 < limit < 2**31:
-            raise InputError(f"--limit must be from 1 to {2**31 - 1}, not {limit}.")
+        if limit is not None:
+            _require_limit(limit, least=1)
+        name = _optional_text(name, "--name")
+        tag = _optional_text(tag, "--tag")
         ref = None if batch is None else self.batch(batch)._ref
         wanted = history.Search(ref, state, name, tag, moment(since, "--since") if since else None, algorithm)
         return history.search(self._database, wanted, sort, limit, Result)
@@ -167,7 +171,7 @@ class Client:
         """Each `check`, whether it is `ok`, and its `detail`. With `here`, only the workers of this host count."""
         from strcut.doctor import check_all
 
-        return check_all(self._settings, here=here)
+        return check_all(self._settings, here=switch(here, "--here"))
 
     @property
     def database(self) -> str:
@@ -197,14 +201,15 @@ class Client:
 
         require_choice("--priority", priority, tuple(PRIORITIES))
         require_time_limit(limit)
+        name = _optional_text(name, "--name")
+        key = _optional_text(key, "--key")
+        terms = Terms(name, [text(tag, "tags") for tag in listed(tags)], priority, limit, key)
         if key is not None and not 0 < len(key) <= 500:
             raise InputError("--key must have from 1 to 500 characters. Check that its variable is set.")
         self._settings.warn_if_unchecked()
         self._database.check()
         with bars.shown("Storing"):
-            submission = Submission(
-                jobs, Terms(name, [tags] if isinstance(tags, str) else list(tags), priority, limit, key)
-            )
+            submission = Submission(jobs, terms)
             id, tasks = self._database.write(submission.store)
         batch = Batch(self, Ref(id))
         if tasks:
@@ -242,3 +247,14 @@ class Client:
                 return None
             cure = f"See {stack.log} and `strcut doctor`."
         return None if self.workers() else f"Jobs are waiting, but no worker is alive. {cure}"
+
+
+def _optional_text(value: object, flag: str) -> str | None:
+    return None if value is None else text(value, flag)
+
+
+def _require_limit(limit: object, least: int) -> None:
+    if isinstance(limit, bool) or not isinstance(limit, Integral):
+        raise wrong_type(limit, "--limit", "a whole number")
+    if not least <= int(limit) <= _MOST_ROWS:
+        raise InputError(f"--limit must be from {least} to {_MOST_ROWS}, not {limit}.")

@@ -9,6 +9,10 @@ class InputError(StrcutError, ValueError):
     """The values, the goal, a setting or an id cannot be used as given."""
 
 
+class WrongType(InputError, TypeError):
+    """A Python argument is of a type that it cannot have. Callers catch it as either of its bases."""
+
+
 class InfeasibleError(StrcutError):
     """No cut of these values meets the goal."""
 

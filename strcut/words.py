@@ -18,5 +18,15 @@ def tallied(counts: Mapping[str, int]) -> str:
     return ", ".join(f"{count:,} {state}" for state, count in counts.items())
 
 
+def as_utf8(text: str) -> str:
+    """Mend an argument or a file name that Python decoded under a locale with no characters beyond ASCII."""
+    if text.isascii():
+        return text
+    try:
+        return text.encode(errors="surrogateescape").decode()
+    except UnicodeError:
+        return text.encode(errors="backslashreplace").decode()
+
+
 def titled(id: str) -> str:
     return f"{'Job' if '.' in id else 'Batch'} {id}"

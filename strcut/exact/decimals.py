@@ -92,6 +92,17 @@ def show(value: Exact) -> str:
     return str(value) if isinstance(value, int) else format(value, "f")
 
 
+def product(one: Exact, other: Exact) -> Exact:
+    units, scale = split(one)
+    other_units, other_scale = split(other)
+    return join(units * other_units, scale + other_scale)
+
+
+def add(one: Exact, other: Exact) -> Exact:
+    scale = max(split(one)[1], split(other)[1])
+    return join(floor_units(one, scale) + floor_units(other, scale), scale)
+
+
 def floor_units(value: Exact, scale: int) -> int:
     numerator, denominator = value.as_integer_ratio()
     return int(numerator * 10**scale // denominator)

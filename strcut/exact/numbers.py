@@ -95,6 +95,27 @@ class Numbers:
             return np.array([float(f"{unit}e-{self.scale}") for unit in self.ints()])
         return np.asarray(self._float_units() / 10.0**self.scale)
 
+    def fits_times(self, factor: int) -> bool:
+        """Whether the units are int64, and would still be after multiplying by this."""
+        if self.units.dtype != np.int64:
+            return False
+        return max(int(self.units.max()), -int(self.units.min()), 1) * factor < 2**63
+
+    def times(self, factor: decimals.Exact) -> Numbers:
+        units, scale = decimals.split(factor)
+        if units == 1:
+            return Numbers(self.units, self.scale + scale)
+        if self.fits_times(units):
+            return Numbers(self.units * units, self.scale + scale)
+        return Numbers.from_ints([own * units for own in self.ints()], self.scale + scale)
+
+    def trimmed(self) -> Numbers:
+        """Without the decimal places that are 0 in all of them, three at a time."""
+        numbers = self
+        while numbers.scale >= 3 and numbers.units.dtype == np.int64 and not (numbers.units % 1000).any():
+            numbers = Numbers(numbers.units // 1000, numbers.scale - 3)
+        return numbers
+
     def negatives(self) -> Array:
         return np.flatnonzero((self.units["high"] if self.units.dtype == WIDE else self.units) < 0)
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from datetime import timedelta
 from decimal import Decimal
 from functools import partial
@@ -16,6 +17,8 @@ SumLimits = Targets | Mapping[str, Target]
 
 OBJECTIVES = ("max-min", "min-max")
 ALGORITHMS = ("auto", "greedy", "bisect", "dp", "fpt", "direct", "rotations", "tree", "search")
+
+_MOST_SOURCES = 100  # of edges; a list of pairs may be millions long
 
 _goal = partial(Option, "Goal (repeat it, or give a range like 2..64 or 10..50:5)", several=True)
 _how = partial(Option, "How to cut")
@@ -102,17 +105,39 @@ class MergeOptions(_Pieces, _Floors, total=False):
     ]
 
 
-def _edges(value: Any, flag: str) -> str:
-    return os.fspath(value) if isinstance(value, str | os.PathLike) else "given"
+@dataclass(frozen=True, eq=False)
+class EdgeObject:
+    """Edges that come from Python, which need not be hashable."""
+
+    held: Any
+
+
+def _edge_source(value: Any, flag: str) -> str | EdgeObject:
+    if isinstance(value, EdgeObject):
+        return value
+    return os.fsdecode(value)
+
+
+def _edge_sources(value: Any) -> list[Any]:
+    """A list is several sources if a word or a path is in it, and is otherwise itself the pairs of one."""
+    several = isinstance(value, list | tuple) and any(map(_is_word_or_path, value[:_MOST_SOURCES]))
+    return [one if _is_word_or_path(one) else EdgeObject(one) for one in (value if several else [value])]
+
+
+def _is_word_or_path(value: object) -> bool:
+    return isinstance(value, str | os.PathLike)
 
 
 class _Edges(TypedDict, total=False):
     edges: Annotated[
         Any,
         _graph(
-            "The values weigh a graph's vertices. A file of edges; rook or queen for polygons; or own.",
+            "The values weigh a graph's vertices. A file of edges; rook or queen for polygons; or own. Repeatable.",
             "FILE",
-            _edges,
+            _edge_source,
+            several=True,
+            bare_if_one=True,
+            split=_edge_sources,
             goals=("at-least", "pieces", "merges"),
         ),
     ]
@@ -125,7 +150,12 @@ class SubmitOptions(Sweep, CutOptions, SpreadOptions, total=False):
 class GoalOptions(CutOptions, SpreadOptions, _Edges, MergeOptions, total=False):
     """All but the goal itself."""
 
-    break_on: Annotated[str | int | None, _limit("No piece spans a change in this column.", "COL", reads="key")]
+    break_on: Annotated[
+        str | int | Iterable[str | int] | None,
+        _limit(
+            "No piece spans a change in this column. Repeatable.", "COL", several=True, bare_if_one=True, reads="key"
+        ),
+    ]
     keep_together: Annotated[str | int | None, _limit("No cut parts equal cells of this column.", "COL", reads="key")]
     also_sum: Annotated[
         str | Iterable[str] | None,

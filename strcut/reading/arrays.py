@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Set, Sized
-from enum import Enum
+from collections.abc import Iterable, Mapping, Sequence, Set, Sized
 from itertools import islice
 from typing import Any
 
@@ -14,73 +13,78 @@ from strcut import capacity
 from strcut.errors import InputError
 from strcut.exact import decimals
 from strcut.exact.numbers import Array, Numbers
-from strcut.reading.cells import scaling
-from strcut.solver.goals import Goal
+from strcut.model.amounts import Demand
+from strcut.model.columns import Column
+from strcut.model.reconciling import UnitsDisagree, reconcile
+from strcut.model.units import SECONDS
+from strcut.reading.cells import scaling, typed_times
+from strcut.reading.signs import Signs
+from strcut.solver.goals import Goal, demands_of
 from strcut.solver.inputs import Input
-from strcut.words import counted, log
+from strcut.words import log
 
 _SHORT_INTEGER = re.compile(r"[0-9]{1,18}")
 
 
-class Signs(Enum):
-    """What becomes of a negative number."""
-
-    REFUSE = "Use --negative zero to count it as 0, or --negative allow with --at-least."
-    REFUSE_LIMIT = "Correct it, or use --negative zero to count it as 0."
-    ZERO = "zero"
-    ALLOW = "allow"
-    POSITIONS = "positions"
-
-    @staticmethod
-    def of(goal: Goal) -> Signs:
-        return Signs.POSITIONS if goal.shape.signed(goal) else Signs(goal.more.get("negative", Signs.REFUSE.value))
-
-    def settle(self, numbers: Numbers) -> tuple[Numbers, str | None]:
-        """The numbers to use, and a remark if they were changed."""
-        if self in (Signs.ALLOW, Signs.POSITIONS) or (numbers.units.dtype == np.int64 and numbers.units.min() >= 0):
-            return numbers, None
-        if not len(negatives := numbers.negatives()):
-            return numbers, None
-        if self is not Signs.ZERO:
-            raise scaling.BadValue(int(negatives[0]), "is negative", self.value, {"negative": "zero"})
-        units = numbers.units.copy()
-        units[negatives] = 0
-        return Numbers(units, numbers.scale), f"{counted(len(negatives), 'negative value')} counted as 0"
-
-
-def to_numbers(values: Any, signs: Signs, name: str = "values") -> Numbers:
-    """`name` is what messages call the sequence."""
-    sequence = _sequence(values, name)
+def to_numbers(
+    values: Any, signs: Signs, name: str = "values", demands: Sequence[Demand] = (), notes: list[str] | None = None
+) -> Numbers:
+    """`name` is what messages call the sequence. What is worth saying goes to `notes`, or else to the log."""
+    sequence = to_sequence(values, name)
     if not len(sequence):
         raise InputError(f"{name} is empty. Give at least one number.")
     try:
-        numbers = _from_array(sequence) if isinstance(sequence, np.ndarray) else _from_list(sequence)
-        numbers, remark = signs.settle(numbers)
+        if signs is not Signs.POSITIONS and typed_times.is_date(sequence[0]):
+            raise scaling.BadValue(0, "is a date, and dates cannot be summed", "Use `spread` to choose among them.")
+        column = _column_of(sequence)
+        numbers, about_signs = signs.settle(column.numbers)
+        column, about_units = reconcile(Column(numbers, column.measure), demands)
     except scaling.BadValue as bad:
         shown = decimals.quote(sequence[bad.index])
-        raise InputError(
-            f"{name}[{bad.index}]: {shown} {bad.problem}. {bad.cure or 'Correct it or leave it out.'}"
-        ) from None
-    if remark:
-        log.info("%s: %s.", name, remark)
-    return numbers
+        cure = bad.cure or "Correct it or leave it out."
+        raise InputError(f"{name}[{bad.index}]: {shown} {bad.problem}. {cure}") from None
+    except UnitsDisagree as problem:
+        raise InputError(f"{name}: {problem}") from None
+    for remark in filter(None, (about_signs, about_units)):
+        if notes is None:
+            log.info("%s: %s.", name, remark)
+        else:
+            notes.append(f"{name}: {remark}.")
+    return column.numbers
 
 
-def to_inputs(inputs: Any, signs: Signs) -> list[Input]:
+def to_inputs(inputs: Any, goals: list[Goal]) -> list[Input]:
     """One input for each sequence in a list, or in a mapping from names to sequences."""
     if isinstance(inputs, str | bytes) or not isinstance(inputs, Iterable):
         raise InputError(f"inputs must be a list of sequences, not {type(inputs).__name__}.")
+    signs = Signs.of(goals[0])
+    demands = demands_on_values(goals)
     named = getattr(inputs, "items", None)  # a mapping, or a pandas frame
     found: list[Input] = []
     for key, values in named() if named else enumerate(inputs):
         capacity.require_batch_size(len(found) + 1)
         if not isinstance(values, Iterable):
             raise InputError("inputs must be a list of sequences. For one sequence, write [values].")
-        found.append(Input(to_numbers(values, signs, f"inputs[{key!r}]"), str(key) if named else None))
+        numbers = to_numbers(values, signs, f"inputs[{key!r}]", demands)
+        found.append(Input(numbers, str(key) if named else None))
     return found
 
 
-def _sequence(values: Any, name: str) -> Array | list[Any]:
+def demands_on_values(goals: list[Goal]) -> list[Demand]:
+    """A limit that names a column is refused later, since an array has none."""
+    return [demand for demand in demands_of(goals) if demand.column is None]
+
+
+def _column_of(sequence: Array | list[Any]) -> Column:
+    if isinstance(sequence, np.ndarray) and sequence.dtype.kind in "mM":
+        return Column(typed_times.from_array(sequence), SECONDS)
+    if typed_times.is_time(sequence[0]):
+        return Column(typed_times.from_objects(list(sequence)), SECONDS)
+    return Column(_from_array(sequence) if isinstance(sequence, np.ndarray) else _from_list(sequence))
+
+
+def to_sequence(values: Any, name: str) -> Array | list[Any]:
+    """Refuses what is not one row of values, of a size that a job may have."""
     if isinstance(values, str | bytes | Mapping | Set) or not isinstance(values, Iterable):
         raise InputError(f"{name} must be a sequence of numbers, not {type(values).__name__}.")
     if getattr(values, "ndim", 1) != 1 or len(getattr(values, "shape", "1")) != 1:

@@ -22,7 +22,7 @@ from strcut.reading.options import ReadOptions, Unreadable
 from strcut.reading.table import FAULT, HEADING, LINE, Table
 
 
-def read_column(rows: pl.DataFrame, at: int, table: Table, options: ReadOptions) -> column.Column:
+def read_column(rows: pl.DataFrame, at: int, table: Table, options: ReadOptions) -> column.Converted:
     cells = column.convertible(rows[str(at)], table.title(at))
     broken = rows[FAULT].is_not_null().arg_true() if FAULT in rows else list[int]()
     try:
@@ -105,10 +105,10 @@ def _cure(rows: pl.DataFrame, at: int, table: Table, options: ReadOptions) -> st
 
 def _strays(texts: pl.Series, missing: Array, options: ReadOptions) -> Array:
     """The cells that no option would read."""
-    form = None if missing.all() else column.form_of(texts.filter(~missing), options)
+    form = None if missing.all() else column.form_of(texts.filter(~missing))
     if isinstance(form, str):
         readable = texts.str.contains(kinds.TIME)
-    elif form:
+    elif form or options.mixed_sizes:
         readable = units.has_unit(texts)
     else:
         readable = texts.str.contains(kinds.WITH_POINT) | texts.str.contains(kinds.WITH_COMMA) | units.flagged(texts)

@@ -13,12 +13,16 @@ from strcut import fits
 from strcut.capacity import require_batch_size
 from strcut.errors import InputError
 from strcut.exact import decimals
+from strcut.model.columns import Column
+from strcut.model.reconciling import UnitsDisagree, reconcile
 from strcut.progress import Bar
 from strcut.reading import unpacking
+from strcut.reading.arrays import to_sequence
 from strcut.reading.cells import scaling
+from strcut.reading.heeding import FORMAT_OPTIONS
 from strcut.reading.options import ReadOptions, Report, Unreadable, counting_in
 from strcut.solver.inputs import Input
-from strcut.words import counted
+from strcut.words import as_utf8, counted
 
 if TYPE_CHECKING:
     from strcut.reading.table import Table
@@ -35,15 +39,20 @@ def read_all(paths: list[str], options: ReadOptions, report: Report, bar: Bar | 
     return inputs
 
 
-def read_frame(frame: Any, options: ReadOptions, report: Report) -> list[Input]:
+def read_frame(frame: Any, options: ReadOptions, report: Report, name: str = "frame") -> list[Input]:
     from strcut.reading.formats.frames import table_of
 
     options.check()
     try:
         with counting_in("row"):
-            return _select(table_of(frame, options), "frame", options, report)
+            return _select(table_of(frame, options), name, options, report)
     except Unreadable as problem:
-        raise problem.about("frame") from None
+        raise problem.about(name) from None
+
+
+def read_sequence(values: Any, options: ReadOptions, report: Report, name: str = "frame") -> list[Input]:
+    """For one that needs reading options. It is a frame with the one column `values`."""
+    return read_frame({"values": to_sequence(values, "values")}, options, report, name)
 
 
 def list_files(paths: list[str], report: Report) -> list[tuple[Path | None, str]]:
@@ -53,7 +62,7 @@ def list_files(paths: list[str], report: Report) -> list[tuple[Path | None, str]
     files = [file for path in paths for file in ([None] if path == "-" else _expand(Path(path), report))]
     require_batch_size(len(files))
     apart = len({file and file.name for file in files}) == len(set(files))
-    return [(file, "standard input" if file is None else file.name if apart else str(file)) for file in files]
+    return [(file, "standard input" if file is None else as_utf8(file.name if apart else str(file))) for file in files]
 
 
 def read_file(path: Path | None, name: str, options: ReadOptions, report: Report) -> list[Input]:
@@ -70,14 +79,30 @@ def read_typed(text: str, options: ReadOptions, report: Report) -> list[Input]:
     words = text.split()
     plain = options.is_plain and 0 < len(words) <= scaling.SHORT_INPUT
     if plain and all(re.fullmatch(r"[0-9]{1,100}(?:\.[0-9]{1,100})?", word) for word in words):
-        values = scaling.from_objects(words)
-        total = "" if options.signed else f", total {decimals.text_of(values.total(), values.scale)}"
-        report.notes.append(f"Read --values: {counted(len(values), 'value')}{total}.")
-        return [Input(values, "values", "--values")]
-    tabular = options.mentioned or options.lines or options.across
+        return [_plain_words(words, options, report)]
+    tabular = options.mentioned or options.lines or options.across or options.header or options.comments
     data = os.fsencode(text if tabular else " ".join(text.splitlines()))
     found = _read(data, "--values", options if tabular else replace(options, header=False), report)
-    return [replace(given, name="values", lines=1) if given.name == "--values" else given for given in found]
+    return [_as_typed(given, sorted=options.sort_by is not None) for given in found]
+
+
+def _plain_words(words: list[str], options: ReadOptions, report: Report) -> Input:
+    try:
+        column, remark = reconcile(Column(scaling.from_objects(words)), options.demands)
+    except UnitsDisagree as problem:
+        raise InputError(f"--values: {problem}") from None
+    values = column.numbers
+    total = "" if options.signed else f", total {decimals.text_of(values.total(), values.scale)}"
+    said = f" ({remark})" if remark else ""
+    report.notes.append(f"Read --values: {counted(len(values), 'value')}{total}{said}.")
+    return Input(values, "values", "--values")
+
+
+def _as_typed(given: Input, *, sorted: bool) -> Input:
+    """Typed values are numbered from 1 whatever their lines, unless those are needed to undo a sort."""
+    if given.name != "--values":
+        return given
+    return replace(given, name="values", lines=given.lines if sorted else 1)
 
 
 def _expand(path: Path, report: Report) -> Iterator[Path]:
@@ -128,6 +153,9 @@ def _read(data: bytes, name: str, options: ReadOptions, report: Report, path: Pa
 def _select(table: Table, name: str, options: ReadOptions, report: Report) -> list[Input]:
     if options.channels or options.energy:
         raise Unreadable(f"--{'channels' if options.channels else 'energy'} is for X-ray spectra. Use --lines here.")
+    # --encoding also serves a file of edges.
+    format = table.format.heeding("encoding") if options.edge_files else table.format
+    report.heeding.note(name, format, {option: getattr(options, option) for option in FORMAT_OPTIONS})
     if options.edges:
         from strcut.reading.graphs.inputs import select_graphs as select
     else:

@@ -8,12 +8,12 @@ from dataclasses import replace
 import polars as pl
 
 from strcut.exact.decimals import quote
-from strcut.reading.arrays import Signs
 from strcut.reading.cells import column
 from strcut.reading.cells.scaling import BadValue, Doubt
 from strcut.reading.lines import among
 from strcut.reading.options import ReadOptions, Unreadable
-from strcut.reading.table import FAULT, LINE, Table
+from strcut.reading.signs import Signs
+from strcut.reading.table import FAULT, LINE, UNSORTED, Table
 from strcut.words import counted
 
 
@@ -66,6 +66,8 @@ def _matching(rows: pl.DataFrame, at: int, texts: list[str], table: Table) -> pl
 
 
 def _sorted(rows: pl.DataFrame, at: int, table: Table, options: ReadOptions) -> pl.DataFrame:
+    if not rows[LINE].is_unique().all():
+        rows = rows.with_row_index(UNSORTED)
     cells = column.convertible(rows[str(at)], table.title(at))
     try:
         key = column.convert(cells, table, replace(options, signs=Signs.POSITIONS, missing=None))
@@ -78,4 +80,4 @@ def _sorted(rows: pl.DataFrame, at: int, table: Table, options: ReadOptions) -> 
         table.remarks.append(f"sorted as text by {table.title(at) or 'the values'}{why}")
         return rows.sort(texts, maintain_order=True)
     table.remarks.append(f"sorted by {table.title(at) or 'the values'}")
-    return rows[key.values.order()]
+    return rows[key.column.numbers.order()]

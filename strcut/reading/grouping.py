@@ -13,15 +13,17 @@ from strcut.exact.numbers import Array
 from strcut.reading.table import LINE
 from strcut.solver.inputs import Input
 
-LABEL, GROUP = "label", "group"
+LABEL = "label"
+GROUP = "group"  # the same in all the rows of a group, and in no other
+NAME = "name"  # of the group
 _ROWS = 200_000
 _without_nul = pl.col(LABEL).str.replace_all("\0", "\ufffd", literal=True)
 
 
-def split(rows: pl.DataFrame, whole: Input, names: str) -> tuple[list[Input], Array | None, Array]:
+def split(rows: pl.DataFrame, whole: Input) -> tuple[list[Input], Array | None, Array]:
     """The inputs, in the order in which their groups first appear; the rows in that order; and where each starts.
 
-    `whole` has all but the lines and the labels. `names` is the column that names a group.
+    `whole` has all but the lines and the labels.
     """
     if GROUP not in rows:
         packed = b"\0".join(threads.each(_packed, rows.select(LABEL).iter_slices(_ROWS))) if LABEL in rows else None
@@ -40,11 +42,18 @@ def split(rows: pl.DataFrame, whole: Input, names: str) -> tuple[list[Input], Ar
     if LABEL in rows:
         labels = rows.group_by(GROUP, maintain_order=True).agg(_joined(_without_nul))[LABEL].to_list()
     parts = map(slice, starts.tolist(), (starts + sizes).tolist())
-    each = zip(
-        parts, rows[names].gather(starts).to_list(), _compact(rows[LINE].to_numpy(), starts), labels, strict=True
-    )
+    each = zip(parts, rows[NAME].gather(starts).to_list(), _compact(rows[LINE].to_numpy(), starts), labels, strict=True)
     inputs = [
-        Input(values[part], name, whole.source, lines, own, {key: sides[key][part] for key in sides}, whole.original)
+        Input(
+            values=values[part],
+            name=name,
+            source=whole.source,
+            lines=lines,
+            labels=own,
+            sides={key: sides[key][part] for key in sides},
+            original=whole.original,
+            counted_in=whole.counted_in,
+        )
         for part, name, lines, own in each
     ]
     return inputs, order, starts

@@ -6,18 +6,20 @@ import difflib
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from strcut.capacity import require_batch_size
 from strcut.errors import InputError
 from strcut.exact.decimals import quote
 from strcut.jobs.planning import goals_from
+from strcut.options.declaring import listed
 from strcut.options.goal import TARGETS
 from strcut.options.reading import REQUEST_OPTIONS
 from strcut.reading import files, unpacking
 from strcut.reading.arrays import to_numbers
 from strcut.reading.formats import json_files
-from strcut.reading.options import ReadOptions, Report, Unreadable
+from strcut.reading.heeding import Heeding
+from strcut.reading.options import EDGE_WORDS, ReadOptions, Report, Unreadable
 from strcut.reading.text import decoding
 from strcut.solver.goals import KINDS, Goal
 from strcut.solver.inputs import Input
@@ -26,6 +28,7 @@ from strcut.words import counted
 _KEYS = ("input", "name", "goal", "target", *(name for name in REQUEST_OPTIONS if name != "manifest"))
 _SWITCHES = {name for name, option in REQUEST_OPTIONS.items() if option.metavar is None}
 _REPEATABLE = {"target", "xy", "edge_columns", *(name for name, option in REQUEST_OPTIONS.items() if option.several)}
+_CONDITIONS = {name for name, option in REQUEST_OPTIONS.items() if "=" in (option.metavar or "")}
 _ALIASES = {"file": "input", "path": "input"}
 
 
@@ -55,8 +58,10 @@ def _checked(entry: Any) -> dict[str, Any]:
         if key not in _KEYS:
             near = difflib.get_close_matches(key, _KEYS, n=1, cutoff=0)[0]
             raise InputError(f"the key {quote(written)} is not known. Did you mean {quote(near)}?")
-        if key in _REPEATABLE and key not in TARGETS and isinstance(value, dict):
-            value = [f"{column}={text}" for column, text in value.items()]
+        if key in checked:
+            raise InputError(f"{quote(written)} gives {quote(key)} a second time. Remove one.")
+        if key in _CONDITIONS and isinstance(value, dict):
+            value = [f"{column}={text}" for column, texts in value.items() for text in listed(texts)]
         items = value if isinstance(value, list) and key in _REPEATABLE else [value]
         wanted, words = (bool, "true or false") if key in _SWITCHES else (str, "a number or text")
         if value is not None and key != "values" and not all(isinstance(item, wanted) for item in items):
@@ -76,31 +81,65 @@ def _with_defaults(entry: dict[str, Any], defaults: dict[str, Any]) -> dict[str,
     return {key: value for key, value in defaults.items() if not (has_goal and key in TARGETS)} | entry
 
 
+class _Read(NamedTuple):
+    inputs: list[Input]
+    heeding: Heeding
+
+
 class _Reader:
     """Reads each file once, however many lines use it."""
 
     def __init__(self, folder: Path, report: Report) -> None:
-        self._folder, self._report = folder, report
-        self._read: dict[tuple[str, ReadOptions], list[Input]] = {}
+        self._folder = folder.absolute()
+        self._report = report
+        self._files: dict[tuple[str, ReadOptions], _Read] = {}
 
     def jobs(self, own: dict[str, Any], defaults: dict[str, Any], place: str) -> Iterator[tuple[Input, Goal]]:
-        goals = goals_from(entry := _with_defaults(own, defaults))
-        if own.get("edges") not in (None, "rook", "queen", "own"):
-            entry["edges"] = self._folder.absolute() / own["edges"]
-        inputs = self._inputs(entry, ReadOptions.of(entry, goals[0]), place)
-        if "name" in entry:
-            names = [entry["name"]] if len(inputs) == 1 else [f"{entry['name']}:{given.name}" for given in inputs]
-            inputs = [replace(given, name=name) for given, name in zip(inputs, names, strict=True)]
-        return ((given, goal) for given in inputs for goal in goals)
-
-    def _inputs(self, entry: dict[str, Any], options: ReadOptions, place: str) -> list[Input]:
+        entry = _with_defaults(own, defaults)
         if ("input" in entry) == ("values" in entry):
             raise InputError('it needs either "input", a path, or "values", an array. Give one of them.')
-        if isinstance(entry.get("values"), str):
-            return [replace(given, name=place) for given in files.read_typed(entry["values"], options, Report())]
-        if "values" in entry:
-            return [Input(to_numbers(entry["values"], options.signs), place, place)]
-        key = entry["input"], options
-        if key not in self._read:
-            self._read[key] = files.read_all([str(self._folder.absolute() / entry["input"])], options, self._report)
-        return self._read[key]
+        goals = goals_from(entry)
+        if "edges" in own:
+            entry["edges"] = [self._edge_source(source) for source in listed(own["edges"])]
+        options = ReadOptions.of(entry, goals)
+        if "input" in entry:
+            inputs, heeding = self._file(entry["input"], options)
+        else:
+            inputs, heeding = self._inline(entry["values"], options, place)
+        # An option from the command line may be meant for other lines, but one of the line's own may not.
+        heeding.require_used(own)
+        self._report.heeding.absorb(heeding)
+        if "name" in entry:
+            inputs = _named(inputs, entry["name"])
+        return ((given, goal) for given in inputs for goal in goals)
+
+    def _edge_source(self, source: str) -> str | Path:
+        return source if source in EDGE_WORDS else self._folder / source
+
+    def _file(self, path: str, options: ReadOptions) -> _Read:
+        if (path, options) not in self._files:
+            report = Report(self._report.notes, self._report.warnings)
+            inputs = files.read_all([str(self._folder / path)], options, report)
+            self._files[path, options] = _Read(inputs, report.heeding)
+        return self._files[path, options]
+
+    def _inline(self, values: Any, options: ReadOptions, place: str) -> _Read:
+        report = Report(warnings=self._report.warnings)
+        if isinstance(values, str):
+            inputs = files.read_typed(values, options, report)
+            inputs = [replace(given, name=place) if given.name == "values" else given for given in inputs]
+        elif options.is_plain:
+            numbers = to_numbers(values, options.signs, "values", options.demands, report.notes)
+            inputs = [Input(numbers, place, place, counted_in="index")]
+        else:
+            inputs = files.read_sequence(values, options, report, place)
+        if isinstance(values, str) and options.is_plain and not any(demand.unit for demand in options.demands):
+            report.notes.clear()  # it would only repeat the line
+        self._report.notes += [note if place in note else f"{place}: {note}" for note in report.notes]
+        return _Read(inputs, report.heeding)
+
+
+def _named(inputs: list[Input], name: str) -> list[Input]:
+    if len(inputs) == 1:
+        return [replace(inputs[0], name=name)]
+    return [replace(given, name=f"{name}:{given.name}") for given in inputs]

@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from datetime import timedelta
 from functools import cached_property
 from typing import Any
 
 from strcut.errors import InputError
 from strcut.exact.decimals import quote
-from strcut.options.amounts import SECONDS
-from strcut.options.declaring import cleaned, flag_of, listed, require_choice
+from strcut.model.amounts import Demand
+from strcut.options.declaring import cleaned, flag_of, require_choice
+from strcut.options.goal import GOAL_OPTIONS, EdgeObject
 from strcut.options.reading import READ_OPTIONS
-from strcut.reading.arrays import Signs
+from strcut.reading.heeding import Heeding
 from strcut.reading.lines import ranges_in
-from strcut.solver.goals import Goal, Side
+from strcut.reading.signs import Signs
+from strcut.solver.goals import Goal, Side, demands_of
 
+EDGE_WORDS = ("rook", "queen", "own")
 SPACES = " "
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "pipe": "|"}
 _DELIMITER_NAMES |= {"space": SPACES, "spaces": SPACES, "whitespace": SPACES}
@@ -28,13 +29,6 @@ _AT_ODDS = {
     "across": ("all_cells", "group_by", "label", "sides", "edges"),
     "all_cells": ("columns", "group_by", "label", "where", "exclude", "sort_by", "sides", "edges"),
 }
-
-
-@dataclass(frozen=True, eq=False)
-class Given:
-    """An object from Python, which need not be hashable."""
-
-    held: Any
 
 
 @dataclass(frozen=True)
@@ -51,7 +45,8 @@ class ReadOptions:
     across: bool = False
     all_cells: bool = False
     date_order: str | None = None
-    group_by: str | None = None
+    clock: str | None = None
+    group_by: tuple[str, ...] = ()
     label: str | None = None
     missing: str | None = None
     sheet: str | None = None
@@ -62,36 +57,46 @@ class ReadOptions:
     comments: bool | None = None
     signs: Signs = Signs.REFUSE
     id: str | None = None
-    edges: Any = None  # a word, a path, or Given
+    edges: tuple[str | EdgeObject, ...] = ()  # a string is rook, queen, own or a path
     edge_columns: tuple[str, ...] = ()
     xy: tuple[str, ...] = ()
     channels: str | None = None
     energy: str | None = None
     sides: tuple[Side, ...] = ()
-    timed: bool = False  # some target is written as a duration
+    demands: tuple[Demand, ...] = ()
+    mixed_sizes: bool = False  # a size is asked of the column in hand, so its cells may differ in their units
 
     @staticmethod
-    def of(given: Mapping[str, Any], goal: Goal) -> ReadOptions:
-        found: dict[str, Any] = {
-            name: tuple(one) if isinstance(one, list) else one for name, one in cleaned(given, READ_OPTIONS).items()
-        }
-        targets = listed(given.get(goal.kind.replace("-", "_")))
-        timed = any(isinstance(one, timedelta) or str(one).endswith(tuple(SECONDS)) for one in targets[:100])
-        found |= {"signs": Signs.of(goal), "sides": tuple(goal.sides()), "timed": timed}
-        if (edges := given.get("edges")) is not None:
-            found["edges"] = os.fspath(edges) if isinstance(edges, str | os.PathLike) else Given(edges)
-        return ReadOptions(columns=found.pop("column", ()), **found)
+    def of(given: Mapping[str, Any], goals: list[Goal]) -> ReadOptions:
+        """The goals differ only in their targets."""
+        parsed = cleaned(given, READ_OPTIONS | {"edges": GOAL_OPTIONS["edges"]})
+        found: dict[str, Any] = {name: tuple(one) if isinstance(one, list) else one for name, one in parsed.items()}
+        return ReadOptions(
+            columns=found.pop("column", ()),
+            signs=Signs.of(goals[0]),
+            sides=tuple(goals[0].sides()),
+            demands=demands_of(goals),
+            **found,
+        )
 
     def changed(self, remedy: dict[str, Any]) -> ReadOptions:
         return replace(self, signs=Signs.ZERO) if "negative" in remedy else replace(self, **remedy)
 
     @property
     def is_plain(self) -> bool:
-        return self == ReadOptions(signs=self.signs, timed=self.timed)
+        return self == ReadOptions(signs=self.signs, demands=self.demands)
 
     @property
     def signed(self) -> bool:
         return self.signs is Signs.POSITIONS
+
+    @property
+    def edges_from_polygons(self) -> bool:
+        return "rook" in self.edges or "queen" in self.edges
+
+    @property
+    def edge_files(self) -> list[str]:
+        return [source for source in self.edges if isinstance(source, str) and source not in EDGE_WORDS]
 
     @cached_property
     def line_ranges(self) -> list[range]:
@@ -114,7 +119,7 @@ class ReadOptions:
     def mentioned(self) -> list[str]:
         """Every column that was asked for, in any role."""
         others = [
-            self.group_by,
+            *self.group_by,
             self.label,
             self.id,
             *self.xy,
@@ -171,6 +176,7 @@ class Report:
 
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    heeding: Heeding = field(default_factory=Heeding)
 
 
 class Unreadable(Exception):

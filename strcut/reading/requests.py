@@ -6,9 +6,10 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from strcut import progress, terminal
+from strcut import address_space, progress, terminal
 from strcut.errors import InputError
 from strcut.jobs.planning import Job, cross, goals_from, make_jobs
+from strcut.options.declaring import wrong_type
 from strcut.reading import files
 from strcut.reading.arrays import to_numbers
 from strcut.reading.options import ReadOptions, Report
@@ -22,10 +23,13 @@ _LONG_ROTATIONS_SECONDS = 2
 def read_jobs(inputs: Any, request: Mapping[str, Any]) -> list[Job]:
     entry = {key: value for key, value in request.items() if value is not None}
     sources, typed, manifest = _sources(inputs), _sources(entry.pop("values", None)), entry.pop("manifest", None)
+    if manifest is not None and not _is_path(manifest):
+        raise wrong_type(manifest, "--manifest", "a path")
     if manifest and (sources or typed):
         raise InputError("A manifest names its own inputs. Give either --manifest, or INPUT and --values.")
     if not (manifest or sources or typed):
         raise InputError('No input was given. Name a file or a folder, - for standard input, or --values "3 1 4".')
+    address_space.spare_if_limited()
     report = Report()
     waits_for_keys = any(isinstance(source, str) and source == "-" for source in [*sources, manifest])
     with progress.shown("Reading", unless=waits_for_keys) as bar:
@@ -35,11 +39,12 @@ def read_jobs(inputs: Any, request: Mapping[str, Any]) -> list[Job]:
             jobs = make_jobs(list(read_manifest(os.fspath(manifest), entry, report)))
         else:
             goals = goals_from(entry)
-            options = ReadOptions.of(entry, goals[0])
+            options = ReadOptions.of(entry, goals)
             paths = [os.fspath(source) for source in sources if _is_path(source)]
             found = files.read_all(paths, options, report, bar)
             held = [source for source in sources if not _is_path(source)] + typed
             jobs = cross(found + [given for source in held for given in _read_held(source, options, report)], goals)
+    report.heeding.require_used()
     _tell(report, jobs)
     return jobs
 
@@ -66,8 +71,8 @@ def _read_held(source: Any, options: ReadOptions, report: Report) -> list[Input]
     if isinstance(source, Mapping) or hasattr(source, "collect") or len(getattr(source, "shape", "1")) == 2:
         return files.read_frame(source, options, report)
     if options.is_plain:
-        return [Input(to_numbers(source, options.signs), "values")]
-    return files.read_frame({"values": source}, options, report)
+        return [Input(to_numbers(source, options.signs, "values", options.demands, report.notes), "values")]
+    return files.read_sequence(source, options, report)
 
 
 def _tell(report: Report, jobs: list[Job]) -> None:

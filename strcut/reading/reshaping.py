@@ -8,10 +8,9 @@ import polars as pl
 
 from strcut.reading import filtering
 from strcut.reading.cells import column
+from strcut.reading.grouping import NAME
 from strcut.reading.options import ReadOptions, Unreadable
 from strcut.reading.table import FAULT, HEADING, LINE, Table
-
-NAME = "name"
 
 
 def across(table: Table, options: ReadOptions) -> pl.DataFrame:
@@ -19,7 +18,8 @@ def across(table: Table, options: ReadOptions) -> pl.DataFrame:
     used = filtering.columns_needed(table, options)
     first = min((at for at in table.numeric + table.dressed if at), default=1)
     chosen = [table.find(wanted, "--column") for wanted in options.columns]
-    free = chosen or [at for at in range(first, len(table.names)) if at not in used or at in table.numeric]
+    only_filters = set(used) - set(table.numeric)
+    free = chosen or [at for at in range(first, len(table.names)) if at not in only_filters]
     if not free:
         raise Unreadable("there are no values beside the first cell. Leave out --across, or name the --delimiter.")
     rows = filtering.chosen_rows(table.load(list(dict.fromkeys([0, *used, *free]))), table, options)

@@ -11,6 +11,7 @@ import polars as pl
 
 from strcut.exact.decimals import quote
 from strcut.reading.cells.kinds import is_amount, is_number, is_time, name_key
+from strcut.reading.heeding import FRAME, Format
 from strcut.reading.layout.header import Layout
 from strcut.reading.options import ReadOptions, Unreadable
 from strcut.words import counted
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 LINE = "line"
 FAULT = "fault"  # where a loaded frame has it: what is wrong with a row as a whole, or null
 HEADING = "heading"  # where values run across: the name of each one's column
+UNSORTED = "unsorted"  # where rows share a line and were sorted: the place that each had before
 _MOST_TAGS = 3
 _ROWS_WORTH_TAGS = 10**6
 
@@ -46,6 +48,7 @@ class Table:
     shapes: Shapes | None = None  # a map's polygons
     links: Array | None = None  # a graph file's own edges, as two rows of LINE
     padded: bool = True  # whether a cell may have spaces around it
+    format: Format = FRAME
     may_be_shifted: bool = False  # each name may belong to the column after it
 
     @staticmethod
@@ -54,10 +57,10 @@ class Table:
         frame = frame.rename(dict(zip(frame.columns, map(str, range(frame.width)), strict=True)))
         numeric = [at for at, column in enumerate(frame) if column.dtype.is_numeric() or _holds(column, is_number)]
         times = [at for at, column in enumerate(frame) if column.dtype.is_temporal() or _holds(column, is_time)]
-        dressed = [
-            at for at, column in enumerate(frame) if at in times or (at not in numeric and _holds(column, is_amount))
-        ]
-        texts = [at for at, column in enumerate(frame) if column.dtype == pl.String and at not in numeric]
+        is_numeric = set(numeric)
+        others = [(at, column) for at, column in enumerate(frame) if at not in is_numeric]
+        dressed = sorted({*times, *(at for at, column in others if _holds(column, is_amount))})
+        texts = [at for at, column in others if column.dtype == pl.String]
         wanted = options.line_range
         rows = frame.with_row_index(LINE, offset=1).slice(wanted.start - 1, len(wanted))
         table = Table(names, numeric, lambda columns: rows.select(LINE, *map(str, columns)), unit)
@@ -72,7 +75,8 @@ class Table:
             remarks.append(f"units on {unit} {layout.units_line}")
         every = range(len(layout.names))
         # A column of ages or years, too, may end in "Total".
-        tags = [at for at in every if at not in layout.numeric or (not at and len(every) > 1)][:_MOST_TAGS]
+        is_numeric = set(layout.numeric)
+        tags = [at for at in every if at not in is_numeric or (not at and len(every) > 1)][:_MOST_TAGS]
         table = Table(layout.names, layout.numeric, load, unit, remarks, layout.decimal_mark, guessed_header=True)
         return replace(table, dressed=[at for at in layout.dressed if at in every], times=layout.times, tags=tags)
 
@@ -81,6 +85,10 @@ class Table:
         if self.names[at]:
             return f"column {quote(self.names[at])}"
         return f"column {at + 1}" if len(self.names) > 1 else None
+
+    def source(self, name: str, at: int) -> str:
+        """How messages name a column of the input with this name."""
+        return ", ".join(filter(None, [name, self.title(at)]))
 
     def find(self, wanted: str, flag: str) -> int:
         matches = [at for at, name in enumerate(self.names) if name and name_key(name) == name_key(wanted)]

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from strcut import extras
-from strcut.reading import unpacking
+from strcut.reading import heeding, unpacking
 from strcut.reading.options import ReadOptions, Unreadable
 from strcut.reading.table import Table
 from strcut.reading.text import decoding
@@ -22,17 +23,18 @@ def is_binary(data: bytes) -> bool:
 
 def table_of(data: bytes, options: ReadOptions, path: Path | None = None) -> Table:
     """`path` is where a Shapefile's other parts lie."""
-    unpacking.require_room(len(data))
+    unpacking.require_room(data)
     zipped_map = data.startswith(b"PK") and re.search(rb"(?i)\.shp(?:PK|UT|\x0a\x00|ux)", data[-20_000:])
     if zipped_map or data.startswith((_SHAPEFILE, _GEOPACKAGE)):
         extras.require("geo")
         from strcut.reading.formats.maps import read_layer
 
-        return read_layer(_with_its_parts(path) if data.startswith(_SHAPEFILE) else data, options)
+        source = _with_its_parts(path) if data.startswith(_SHAPEFILE) else data
+        return replace(read_layer(source, options), format=heeding.MAP_LAYER)
     if data.startswith(_WORKBOOKS):
         from strcut.reading.formats.sheets import read_workbook
 
-        return read_workbook(data, options)
+        return replace(read_workbook(data, options), format=heeding.WORKBOOK)
     from strcut.reading.formats import binary, json_files
 
     if options.sheet is not None and not json_files.looks_like_json(data.removeprefix(b"\xef\xbb\xbf")):
@@ -40,8 +42,10 @@ def table_of(data: bytes, options: ReadOptions, path: Path | None = None) -> Tab
     if data.startswith(_OTHER_ARCHIVES):
         raise Unreadable("it is compressed, but not by gzip. Unpack it first.")
     if data.startswith(b"\x93NUMPY"):
-        return binary.read_npy(data, options)
-    return binary.read_parquet(data, options) if _is_parquet(data) else _of_text(data, options)
+        return replace(binary.read_npy(data, options), format=heeding.NPY)
+    if _is_parquet(data):
+        return replace(binary.read_parquet(data, options), format=heeding.PARQUET)
+    return _of_text(data, options)
 
 
 def _is_parquet(data: bytes) -> bool:
@@ -55,13 +59,15 @@ def _of_text(data: bytes, options: ReadOptions) -> Table:
     remarks: list[str] = []
     data = markdown.unfenced(decoding.to_utf8(data, options.encoding, remarks), options.line_range, remarks)
     if options.delimiter is not None or not json_files.looks_like_json(data):
-        return delimited.read_text(data, options, remarks)
-    if options.edges and b'"FeatureCollection"' in data and (options.edges in ("rook", "queen") or extras.has("geo")):
+        return replace(delimited.read_text(data, options, remarks), format=heeding.TEXT)
+    if options.edges and b'"FeatureCollection"' in data and (options.edges_from_polygons or extras.has("geo")):
         extras.require("geo")
         from strcut.reading.formats.maps import read_geojson
 
-        return read_geojson(data, options, remarks)
-    return json_files.read_json(data, options, remarks)
+        return replace(read_geojson(data, options, remarks), format=heeding.GEOJSON)
+    table = json_files.read_json(data, options, remarks)
+    # Only an array of rows can start with a header.
+    return replace(table, format=heeding.JSON.heeding("header") if table.guessed_header else heeding.JSON)
 
 
 def _with_its_parts(path: Path | None) -> Path:

@@ -5,29 +5,35 @@ from __future__ import annotations
 import gzip
 import io
 import os
-import resource
 import sys
 import zlib
 from pathlib import Path
 from typing import IO
 
-from strcut import capacity
+from strcut import address_space, capacity
 from strcut.reading.options import Unreadable
 
 _BLOCK = 1 << 22
 _TOO_LARGE = f"it is past the limit of {capacity.FILE_BYTES >> 30} GiB. Split it, or keep only the columns you need."
 _ENDLESS = f"it has a line that does not end, or is past the limit of {capacity.VALUES_PER_JOB:,} values. Split it."
 _BINARY = (b"PK", b"PAR1", b"\x93NUMPY", b"\xd0\xcf", b"SIMPLE  =", b"SQLite")
-_BASE_BYTES, _GROWTH = 3 * 2**30, 16  # most of the first is what threads reserve and never touch
+_ALWAYS_FITS_BYTES = 2**18
+_FEW_LINES = 100
 _TOO_LONG = f"it is past the limit of {capacity.VALUES_PER_JOB:,} lines. Split it."
 
 
-def require_room(size: int) -> None:
-    """Polars aborts the process where an allocation fails, so a limit on its address space is looked at first."""
-    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
-    if size > _BLOCK and limit != resource.RLIM_INFINITY and (need := _BASE_BYTES + _GROWTH * size) > limit:
+def require_room(data: bytes) -> None:
+    """Refuse a file that may not fit under `ulimit -v`."""
+    limit = address_space.limit()
+    if limit is None or len(data) < _ALWAYS_FITS_BYTES:
+        return
+    lines = data.count(b"\n")
+    # Few lines mean that the values run along them, at two bytes or more each.
+    values = lines if lines > _FEW_LINES else len(data) // 2
+    needed = address_space.needed_to_read(len(data), values)
+    if needed > limit:
         raise Unreadable(
-            f"reading it may take {need >> 20:,} MiB of address space, and `ulimit -v` allows {limit >> 20:,}. "
+            f"reading it may take {needed >> 20:,} MiB of address space, and `ulimit -v` allows {limit >> 20:,}. "
             "Raise that limit, or split the file."
         )
 

@@ -6,9 +6,11 @@ import logging
 import math
 import os
 from dataclasses import dataclass, field
+from decimal import Decimal
+from numbers import Real
 from pathlib import Path
 
-from strcut.errors import InputError
+from strcut.errors import InputError, WrongType
 from strcut.services import urls
 
 UNCHECKED_TLS = (
@@ -52,6 +54,8 @@ class Settings:
 
 
 def require_time_limit(seconds: float | None) -> None:
+    if isinstance(seconds, bool) or not isinstance(seconds, Real | Decimal | None):
+        raise WrongType(f"time_limit (--time-limit) takes a number of seconds, not {type(seconds).__name__}.")
     if seconds is not None and not 0 < seconds < math.inf:
         raise InputError(f"--time-limit must be a positive number of seconds, not {seconds}.")
 

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from strcut.errors import InputError
 from strcut.exact import json_text
 from strcut.exact.decimals import Exact, from_text, show
+from strcut.model.amounts import Amount, Demand, SumLimit
 from strcut.options.amounts import positive, whole
-from strcut.options.declaring import cleaned, flag_of
-from strcut.options.goal import GOAL_OPTIONS, TARGETS
+from strcut.options.declaring import cleaned, flag_of, listed
+from strcut.options.goal import GOAL_OPTIONS, TARGETS, EdgeObject
 from strcut.solver.graph.shape import GRAPH
 from strcut.solver.positions.shape import POSITIONS
 from strcut.solver.sequence.shape import SEQUENCE
 from strcut.solver.shapes import Shape
+from strcut.solver.targets import Target, single
 
 KINDS = tuple(name.replace("_", "-") for name in TARGETS)
 _LEAST_COUNT = {"pieces": 1, "merges": 0, "select": 2}
@@ -45,6 +47,8 @@ class Goal:
     reverse: bool = False
     algorithm: str = "auto"
     document: str | None = None
+    # What its amounts ask of the columns' units. The readers see to that, so it is neither compared nor stored.
+    demands: tuple[Demand, ...] = field(default=(), compare=False, repr=False)
 
     @cached_property
     def more(self) -> Mapping[str, Any]:
@@ -83,7 +87,7 @@ class Goal:
         for name, value in self.more.items():
             reads, flag = GOAL_OPTIONS[name].reads, flag_of(name)
             if reads == "key":
-                yield Side(name, value, flag, reads)
+                yield from (Side(name, column, flag, reads) for column in listed(value))
             elif reads:
                 columns = value if reads == "sum" else filter(None, self.sum_limits(name))
                 yield from (Side(f"sum:{column}", column, flag, reads) for column in columns)
@@ -103,6 +107,11 @@ KNOWN = frozenset(
 )
 
 
+def demands_of(goals: Iterable[Goal]) -> tuple[Demand, ...]:
+    """The distinct demands of goals that will be solved on the same columns."""
+    return tuple(dict.fromkeys(demand for goal in goals for demand in goal.demands))
+
+
 def only_target(given: Mapping[str, object]) -> tuple[str, object]:
     """The one goal that has a target, of the goals among these options."""
     offered = [name for name in TARGETS if name in given]
@@ -116,7 +125,8 @@ def only_target(given: Mapping[str, object]) -> tuple[str, object]:
 
 def make_goal(kind: str, target: object, **given: Any) -> Goal:
     """Names that are not options of a goal are passed over."""
-    options = cleaned(given, GOAL_OPTIONS)
+    parsed = cleaned(given, GOAL_OPTIONS)
+    options = {name: _stored_form(name, value) for name, value in parsed.items()}
     natural = "min-max" if kind == "at-most" else "max-min"
     if options.get("objective", natural) != natural and kind not in ("pieces", "merges"):
         raise InputError(
@@ -128,15 +138,51 @@ def make_goal(kind: str, target: object, **given: Any) -> Goal:
         "even": kind in ("pieces", "merges"),
     }
     more = {name: value for name, value in options.items() if name not in _FIELDS}
+    number, target_demands = _checked_target(kind, target)
     goal = Goal(
         kind,
-        (whole(_LEAST_COUNT[kind]) if kind in _LEAST_COUNT else positive)(target, f"--{kind}"),
+        number,
         **defaults | {name: options[name] for name in _FIELDS if name in options},
         document=json_text.dumps(more) if more else None,
+        demands=(*target_demands, *_demands_in(parsed)),
     )
     _require_fit(goal, options)
     goal.shape.check(goal, options)
     return goal
+
+
+def _checked_target(kind: str, given: object) -> tuple[Exact, list[Demand]]:
+    flag = f"--{kind}"
+    target = given if isinstance(given, Target) else single(given, flag)
+    if kind in _LEAST_COUNT:
+        return whole(_LEAST_COUNT[kind])(target.amount, flag), []
+    return positive(target.amount, flag).value, [Demand.of(flag, None, part) for part in target.written]
+
+
+def _demands_in(parsed: Mapping[str, Any]) -> Iterator[Demand]:
+    """An option that parses to an amount is reconciled with its column, without being listed anywhere."""
+    for name, value in parsed.items():
+        for item in listed(value):
+            limit = SumLimit(None, item) if isinstance(item, Amount) else item
+            # A limit of 0 means the same in any unit.
+            if isinstance(limit, SumLimit) and limit.amount.value != 0:
+                yield Demand.of(flag_of(name), limit.column, limit.amount)
+
+
+def _stored_form(name: str, value: Any) -> Any:
+    """As the job's options are stored and shown. Amounts are in seconds or bytes by then, and need no unit."""
+    if not isinstance(value, list):
+        return _stored_item(value)
+    items = list(dict.fromkeys(map(_stored_item, value)))
+    return items[0] if len(items) == 1 and GOAL_OPTIONS[name].bare_if_one else items
+
+
+def _stored_item(item: Any) -> Any:
+    if isinstance(item, SumLimit):
+        return item.amount.value if item.column is None else f"{item.column}={show(item.amount.value)}"
+    if isinstance(item, Amount):
+        return item.value
+    return "given" if isinstance(item, EdgeObject) else item
 
 
 def _require_fit(goal: Goal, options: Mapping[str, Any]) -> None:

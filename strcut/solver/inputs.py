@@ -11,6 +11,10 @@ import numpy as np
 from strcut.exact.decimals import quote
 from strcut.exact.numbers import Array, Numbers
 
+# Keys of `Input.sides`, besides those of `Goal.sides`.
+SIGNED_SUM = "signed:"  # before a column's name: its numbers as they were, where a limit counts the negative ones as 0
+ROW_ORDER = "rows"  # where each value stood before sorting, if its line does not tell
+
 
 class Original(NamedTuple):
     """What output needs of the file and solving does not, such as its polygons. Jobs from one file share `data`."""
@@ -29,20 +33,37 @@ class Input:
     labels: bytes | None = None  # UTF-8, separated by NUL
     sides: Mapping[str, Numbers] = field(default_factory=dict)  # see `Goal.sides`. A key is a number for each text
     original: Original | None = None
+    counted_in: str = "line"  # what `lines` counts, such as "row", "item" or "feature"; or "channel", or "index"
 
     def line_numbers(self) -> Array:
         return np.arange(self.lines, self.lines + len(self.values)) if isinstance(self.lines, int) else self.lines
 
+    def summed(self, column: str) -> Numbers:
+        """The numbers that --also-sum adds up."""
+        signed = self.sides.get(SIGNED_SUM + column)
+        return self.sides[f"sum:{column}"] if signed is None else signed
+
+    def unsorted_order(self) -> Array | None:
+        """The indices that put the values back in the order of their rows. None if they are in that order."""
+        rows = self.sides[ROW_ORDER].units if ROW_ORDER in self.sides else self.lines
+        if isinstance(rows, int) or (rows[1:] >= rows[:-1]).all():
+            return None
+        return np.argsort(rows, kind="stable")
+
     def places(self, indices: Iterable[int]) -> list[str]:
         """How a message names these values."""
         at = list(indices)
-        if self.source is None or self.source == "--values":
+        labels = None if self.labels is None else Labels(self.labels).take(at)
+        if labels and self.counted_in == "channel":
+            # A spectrum's labels are its channels' own numbers, which need not start from 1.
+            return [f"channel {label}" for label in labels]
+        if self.source is None or self.source == "--values" or self.counted_in == "index":
             places = [f"index {index}" for index in at]
         else:
-            places = [f"line {line}" for line in self.line_numbers()[at]]
-        if self.labels is None:
+            places = [f"{self.counted_in} {line}" for line in self.line_numbers()[at]]
+        if labels is None:
             return places
-        return [f"{place} ({quote(label)})" for place, label in zip(places, Labels(self.labels).take(at), strict=True)]
+        return [f"{place} ({quote(label)})" for place, label in zip(places, labels, strict=True)]
 
 
 class Labels:

@@ -19,7 +19,7 @@ def goal_of(record: Record, *, with_target: bool = True) -> str:
     if record.cyclic:
         words.append("ring" if record.circumference is None else f"circle of {show(record.circumference)}")
     for name, value in record._goal.more.items():
-        value = PurePath(value).name if name == "edges" else value
+        value = [PurePath(source).name for source in listed(value)] if name == "edges" else value
         words += [f"{name.replace('_', '-')} {one if isinstance(one, str) else show(one)}" for one in listed(value)]
     return ", ".join(words)
 

@@ -14,7 +14,7 @@ def read(tmp_path_factory):
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         run.report = Report()
         goal = make_goal("select" if signed else "pieces", 2, **options)
-        return read_file(path, "data", ReadOptions.of(options | {"column": column}, goal), run.report)
+        return read_file(path, "data", ReadOptions.of(options | {"column": column}, [goal]), run.report)
 
     return run
 

@@ -12,8 +12,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import strcut
-from strcut.reading.arrays import Signs, to_numbers
+from strcut.reading.arrays import to_numbers
 from strcut.reading.cells import scaling
+from strcut.reading.signs import Signs
 
 
 def fractions(numbers):

@@ -125,5 +125,20 @@ def test_a_line_that_never_ends_is_refused_at_once(embedded):
 
 def test_a_file_too_large_for_the_address_space_is_refused(embedded):
     (embedded.folder / "a.csv").write_text("1\n" * 3_000_000)
-    limit = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_AS, (1_500_000_000,) * 2)}
+    limit = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_AS, (900_000_000,) * 2)}
     assert "ulimit -v" in embedded.run("solve", "a.csv", "--pieces", 1, code=2, **limit).stderr
+
+
+def test_a_file_that_fits_the_address_space_is_read(embedded):
+    (embedded.folder / "a.txt").write_text("".join(f"{value}\n" for value in range(100_000, 800_001)))
+    limit = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_AS, (2_000_000 * 1024,) * 2)}
+    assert "from 700,001 values" in embedded.run("solve", "a.txt", "--pieces", 3, **limit).stdout
+
+
+def test_every_column_of_a_very_wide_table_counts(read, values):
+    def table(width):
+        return ",".join(f"a_long_heading_{at}" for at in range(width)) + f"\n{','.join(map(str, range(width)))}" * 2
+
+    assert values(table(15_000), "a_long_heading_14999") == "14999 14999"
+    with pytest.raises(InputError, match="past the limit of 20,000 columns"):
+        read(table(30_000))

@@ -7,7 +7,9 @@ from typing import NamedTuple
 import polars as pl
 
 from strcut.exact.numbers import Numbers
-from strcut.reading.cells import dates, durations, kinds, scaling, separators, units
+from strcut.model.columns import Column
+from strcut.model.units import BYTES, SECONDS, Measure, measure_of_cells
+from strcut.reading.cells import dates, durations, kinds, scaling, separators, sizes, units
 from strcut.reading.cells.scaling import BadValue, Doubt
 from strcut.reading.options import ReadOptions, Unreadable
 from strcut.reading.table import Table
@@ -17,27 +19,31 @@ _TOO_WIDE = (pl.UInt64, pl.Int128, pl.UInt128)
 _SAMPLE = 50
 
 
-class Column(NamedTuple):
+class Converted(NamedTuple):
     kept: pl.Series | None  # which cells gave a value, if not all did
-    values: Numbers
+    column: Column
     times: str | None  # "dates" or "durations", where the values are seconds
     remarks: list[str]
+    assumed_hours: bool = False  # some cell such as 3:45 was read as hours and minutes, with no --clock to say so
 
 
-def convert(cells: pl.Series, table: Table, options: ReadOptions) -> Column:
+def convert(cells: pl.Series, table: Table, options: ReadOptions) -> Converted:
     """Raises BadValue, with the index of a cell."""
-    kept, remarks = None, list[str]()
+    kept = None
+    remarks: list[str] = []
     try:
         if cells.dtype == pl.String and not options.na and (plain := _as_plain(cells, table, options)) is not None:
-            values, times = plain, None
+            found = Converted(None, Column(plain), None, remarks)
         else:
             kept, cells = _settle_missing(cells, options, remarks)
-            values, times = _to_numbers(cells, table, options, remarks)
-        values, remark = options.signs.settle(values)
+            found = _to_numbers(cells, table, options, remarks)
+        numbers, remark = options.signs.settle(found.column.numbers)
     except BadValue as bad:
         bad.index = bad.index if kept is None else kept.arg_true()[bad.index]
         raise
-    return Column(kept, values, times, [*remarks, *filter(None, [remark])])
+    if remark:
+        remarks.append(remark)
+    return found._replace(kept=kept, column=Column(numbers, found.column.measure))
 
 
 def convertible(cells: pl.Series, title: str | None) -> pl.Series:
@@ -63,7 +69,7 @@ def is_missing(texts: pl.Series, options: ReadOptions) -> pl.Series:
     return texts.str.to_lowercase().is_in([*kinds.MISSING, *(text.strip().lower() for text in options.na)])
 
 
-def form_of(texts: pl.Series, options: ReadOptions) -> str | units.Unit | None:
+def form_of(texts: pl.Series) -> str | units.Unit | None:
     """What most of these cells are: "dates", "durations", numbers in some unit, or None for plain ones."""
     some = texts.gather_every(len(texts) // _SAMPLE + 1)
     if 2 * sum(map(dates.is_stamp, some)) > len(some):
@@ -71,8 +77,8 @@ def form_of(texts: pl.Series, options: ReadOptions) -> str | units.Unit | None:
     unit = units.usual(texts)
     if 2 * sum(map(durations.is_duration, some)) <= len(some):
         return unit
-    # A column all in minutes stays in minutes, unless the target is a duration too.
-    shared = unit and not options.timed and (texts.str.contains(rf"^[0-9.]+ ?{unit[1]}$") | (texts == "0")).all()
+    # A column all in minutes stays in minutes. It is converted later, if a target or a limit is a duration.
+    shared = unit and (texts.str.contains(rf"^[0-9.]+ ?{unit[1]}$") | (texts == "0")).all()
     return unit if shared else "durations"
 
 
@@ -114,26 +120,43 @@ def _settle_missing(cells: pl.Series, options: ReadOptions, remarks: list[str]) 
     return ~missing, cells.filter(~missing)
 
 
-def _to_numbers(cells: pl.Series, table: Table, options: ReadOptions, remarks: list[str]) -> tuple[Numbers, str | None]:
+def _to_numbers(cells: pl.Series, table: Table, options: ReadOptions, remarks: list[str]) -> Converted:
+    def as_column(numbers: Numbers, measure: Measure | None = None) -> Converted:
+        return Converted(None, Column(numbers, measure), None, remarks)
+
+    def as_times(seconds: Numbers, kind: str) -> Converted:
+        return Converted(None, Column(seconds, SECONDS), kind, remarks)
+
     if cells.dtype.is_temporal():
         stamps = cells.dtype in (pl.Date, pl.Datetime)
         remarks.append("dates as seconds since 1970" if stamps else "times as seconds")
-        return durations.from_typed(cells), "dates" if stamps else "durations"
+        return as_times(durations.from_typed(cells), "dates" if stamps else "durations")
     if cells.dtype.is_integer():
-        return Numbers(cells.cast(pl.Int64).to_numpy()), None
+        return as_column(Numbers(cells.cast(pl.Int64).to_numpy()))
     if cells.dtype.is_float():
-        return scaling.from_floats(cells.to_numpy()), None
-    form = form_of(cells, options)
+        return as_column(scaling.from_floats(cells.to_numpy()))
+    if options.mixed_sizes and (parts := sizes.split_if_mixed(cells)):
+        digits, size_units = parts
+        remarks.append("sizes as bytes")
+        return as_column(sizes.to_bytes(_from_digits(digits, table, options, remarks), size_units), BYTES)
+    form = form_of(cells)
     if form == "dates":
-        return dates.to_seconds(cells, options.date_order, remarks), "dates"
+        return as_times(dates.to_seconds(cells, options.date_order, remarks), "dates")
     if isinstance(form, str):
-        return durations.to_seconds(cells.replace("0", "0s"), options.signed, remarks), form
-    cells = units.without_unit(cells, form, remarks) if form else cells
-    if (plain := _as_plain(cells, table, options)) is not None:
-        return plain, None
+        seconds, assumed_hours = durations.to_seconds(cells, options.clock, options.signed, remarks)
+        return as_times(seconds, form)._replace(assumed_hours=assumed_hours)
+    if form:
+        digits = units.without_unit(cells, form, remarks)
+        return as_column(_from_digits(digits, table, options, remarks), measure_of_cells("".join(form)))
     try:
-        return scaling.from_texts(separators.to_plain(cells, table, options.decimal_mark, remarks)), None
+        return as_column(_from_digits(cells, table, options, remarks))
     except BadValue as bad:
-        if not form:
-            units.refuse_stray(cells, bad.index)
+        units.refuse_stray(cells, bad.index)
         raise
+
+
+def _from_digits(cells: pl.Series, table: Table, options: ReadOptions, remarks: list[str]) -> Numbers:
+    plain = _as_plain(cells, table, options)
+    if plain is not None:
+        return plain
+    return scaling.from_texts(separators.to_plain(cells, table, options.decimal_mark, remarks))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 
-import numpy as np
 import polars as pl
 
 from strcut.exact.numbers import Numbers
@@ -14,6 +13,8 @@ from strcut.reading.cells.scaling import BadValue, Doubt
 _NANOSECONDS = {"ns": 1, "us": 10**3, "ms": 10**6, "s": 10**9}
 _NANOSECONDS |= {name: seconds * 10**9 for name, seconds in (("m", 60), ("h", 3600), ("d", 86_400), ("w", 604_800))}
 _FORMS = (kinds.CLOCK, kinds.LAP, kinds.SPAN, kinds.ISO_SPAN)
+_TWO_PARTS = r"^[0-9]+:[0-9]+$"
+_ASK = "Use --clock hh:mm or --clock mm:ss."
 _SCALE = 18  # nine places of a nanosecond
 
 
@@ -25,34 +26,56 @@ def from_typed(column: pl.Series) -> Numbers:
     ticks = column.to_physical().cast(pl.Int64).to_numpy()
     if column.dtype == pl.Date:
         return Numbers(ticks * 86_400)
-    return _trimmed(Numbers(ticks, {"ms": 3, "us": 6, "ns": 9}[getattr(column.dtype, "time_unit", "ns")]))
+    return Numbers(ticks, {"ms": 3, "us": 6, "ns": 9}[getattr(column.dtype, "time_unit", "ns")]).trimmed()
 
 
-def to_seconds(texts: pl.Series, positions: bool, remarks: list[str]) -> Numbers:
-    """A long column of times repeats itself, so each distinct cell is read once."""
+def to_seconds(texts: pl.Series, clock: str | None, positions: bool, remarks: list[str]) -> tuple[Numbers, bool]:
+    """Also returns whether a cell such as 3:45 was taken as hours and minutes for want of a `clock`."""
+    # A long column of times repeats itself, so each distinct cell is read once.
     distinct = texts.unique(maintain_order=True)
+    two_parts = distinct.str.contains(_TWO_PARTS)
+    spelt_out = distinct.replace("0", "0s")
+    if clock == "mm:ss":
+        # With a fraction, the second part can only be seconds.
+        spelt_out = (spelt_out + ".0").zip_with(two_parts, spelt_out)
     units = pl.repeat(None, len(distinct), dtype=pl.Int128, eager=True)
     for form in _FORMS:
         if units.null_count():
-            units = units.fill_null(_read_as(distinct, form))
+            units = units.fill_null(_read_as(spelt_out, form))
 
     def row_of(wrong: pl.Series) -> int:
         return texts.index_of(distinct.filter(wrong)[0]) or 0
 
     if units.null_count():
         raise BadValue(row_of(units.is_null()), "is not a time like the others")
-    short = distinct.str.contains(r"^[0-9]+:[0-9]+$")
-    if short.any() and not positions and distinct.str.contains(":.*[:.]").any():
-        raise Doubt(row_of(short), "could be hours and minutes, or minutes and seconds", "Write them all as H:MM:SS.")
-    remarks.append("times as seconds" + ", with H:MM as hours and minutes" * short.any())
-    whole = pl.select(pl.lit(units) // 10**9).to_series()
-    if pl.select((pl.lit(whole) * 10**9 == units).all()).item():
-        numbers = _trimmed(scaling.from_int128(whole, 9))
+    assumed_hours = clock is None and two_parts.any()
+    if assumed_hours and _casts_doubt_on_hours(distinct, positions):
+        raise Doubt(row_of(two_parts), "could be hours and minutes, or minutes and seconds", _ASK)
+    if not two_parts.any():
+        remarks.append("times as seconds")
+    elif clock == "mm:ss":
+        remarks.append("times as seconds, with M:SS as minutes and seconds")
     else:
-        numbers = scaling.from_int128(units, _SCALE)
-    if len(distinct) == len(texts):
-        return numbers
-    return numbers[texts.cast(pl.Enum(distinct)).to_physical().to_numpy()]
+        remarks.append("times as seconds, with H:MM as hours and minutes")
+    numbers = _from_fine_units(units)
+    if len(distinct) < len(texts):
+        numbers = numbers[texts.cast(pl.Enum(distinct)).to_physical().to_numpy()]
+    return numbers, assumed_hours
+
+
+def _casts_doubt_on_hours(texts: pl.Series, positions: bool) -> bool:
+    """Whether other cells suggest that 3:45 may be minutes and seconds. In a timetable, 6:04 beside 6:10:30 is not."""
+    if (~texts.str.contains(":") & (texts != "0")).any():
+        return True
+    return not positions and texts.str.contains(":.*[:.]").any()
+
+
+def _from_fine_units(units: pl.Series) -> Numbers:
+    """From the _SCALE at which they were read, to the coarsest that holds them."""
+    nanoseconds = pl.select(pl.lit(units) // 10**9).to_series()
+    if pl.select((pl.lit(nanoseconds) * 10**9 == units).all()).item():
+        return scaling.from_int128(nanoseconds, 9).trimmed()
+    return scaling.from_int128(units, _SCALE)
 
 
 def _read_as(texts: pl.Series, form: str) -> pl.Series:
@@ -69,10 +92,3 @@ def _read_as(texts: pl.Series, form: str) -> pl.Series:
     total = sum((amount.fill_null(0) * _NANOSECONDS[name] for name, amount in amounts.items()), pl.lit(0, pl.Int128))
     read = amounts["h"].is_not_null() if "half" in parts else pl.any_horizontal(pl.col(names).is_not_null())
     return parts.select(pl.when(read).then(total)).to_series()
-
-
-def _trimmed(numbers: Numbers) -> Numbers:
-    """Without the decimal places that are 0 in all of them."""
-    while numbers.scale and numbers.units.dtype == np.int64 and not (numbers.units % 1000).any():
-        numbers = Numbers(numbers.units // 1000, numbers.scale - 3)
-    return numbers

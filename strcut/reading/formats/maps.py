@@ -63,7 +63,7 @@ class Shapes:
     def gaps(self, graph: Graph, rows: Array, name: str, options: ReadOptions) -> list[str]:
         """A warning, if many polygons touch none and yet lie close to one."""
         alone = np.flatnonzero(np.bincount(graph.components)[graph.components] == 1)
-        if len(alone) < max(2, graph.n // 20) or options.edges not in ("rook", "queen"):
+        if len(alone) < max(2, graph.n // 20) or not options.edges_from_polygons:
             return []
         own = self._valid[rows - 1]
         near = shapely.STRtree(own).query(own[alone], "dwithin", self._sizes[rows - 1][alone] * 5 * _GAP)

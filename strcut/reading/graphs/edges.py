@@ -12,6 +12,7 @@ import polars as pl
 
 from strcut.exact.decimals import quote
 from strcut.exact.numbers import Array
+from strcut.options.goal import EdgeObject
 from strcut.reading import tables, unpacking
 from strcut.reading.filtering import cells_of
 from strcut.reading.formats import frames, json_files
@@ -26,15 +27,11 @@ _ENDS = ("one", "other")
 _WEIGHTS_HEADER = re.compile(rb"\s*(?:[0-9]+|0 +[0-9]+(?: +\S+ +\S+)?)[ \t]*\n")
 
 
-def is_frame(edges: Any) -> bool:
-    return hasattr(edges, "columns")
-
-
-def read_pairs(ids: pl.Series, vertices: str, options: ReadOptions, report: Report) -> Array:
+def read_pairs(source: str | EdgeObject, ids: pl.Series, vertices: str, options: ReadOptions, report: Report) -> Array:
     """The indices of each edge's ends among `ids`, as two rows."""
-    name = options.edges if isinstance(options.edges, str) else "edges"
+    name = source if isinstance(source, str) else "edges"
     try:
-        ends = _ends(ids, options)
+        ends = _ends(source, ids, options)
         known = pl.Enum(ids)
         found = [ends[end].cast(known, strict=False).to_physical() for end in _ENDS]
         unknown = found[0].is_null() | found[1].is_null()
@@ -48,15 +45,15 @@ def read_pairs(ids: pl.Series, vertices: str, options: ReadOptions, report: Repo
     return np.array([end.filter(~unknown).to_numpy() for end in found], np.int32)
 
 
-def _ends(ids: pl.Series, options: ReadOptions) -> pl.DataFrame:
+def _ends(source: str | EdgeObject, ids: pl.Series, options: ReadOptions) -> pl.DataFrame:
     own = ReadOptions(columns=options.edge_columns, encoding=options.encoding)
-    if not isinstance(options.edges, str):
-        return _of_table(frames.table_of(options.edges.held, own), own)
-    path = Path(options.edges)
+    if isinstance(source, EdgeObject):
+        return _of_table(frames.table_of(source.held, own), own)
+    path = Path(source)
     try:
-        data = unpacking.read_bytes(None if options.edges == "-" else path)
+        data = unpacking.read_bytes(None if source == "-" else path)
     except Unreadable:
-        if options.edges != "-" and not path.exists():
+        if source != "-" and not path.exists():
             raise Unreadable("there is no such file. --edges takes a file, or rook, queen or own.") from None
         raise
     if tables.is_binary(data):
@@ -78,6 +75,8 @@ def _ends(ids: pl.Series, options: ReadOptions) -> pl.DataFrame:
         if gwt:
             data = b"\n" + data[header.end() :]
         elif ".gal" in path.suffixes or len(header[0].split()) != 2:
+            if own.columns:
+                raise Unreadable("--edge-columns does not go with a GAL file, which has no columns. Leave it out.")
             return _of_gal(lines)
     return _of_text(data, ids, own)
 

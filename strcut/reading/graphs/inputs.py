@@ -12,13 +12,14 @@ from strcut import capacity
 from strcut.errors import InputError
 from strcut.exact.decimals import quote
 from strcut.exact.numbers import Array
-from strcut.reading.arrays import Signs
+from strcut.options.goal import EdgeObject
 from strcut.reading.cells.kinds import name_key
 from strcut.reading.cures import read_column
 from strcut.reading.filtering import cells_of
 from strcut.reading.graphs import edges, objects
-from strcut.reading.options import ReadOptions, Report, Unreadable
+from strcut.reading.options import EDGE_WORDS, ReadOptions, Report, Unreadable
 from strcut.reading.selection import select_inputs
+from strcut.reading.signs import Signs
 from strcut.reading.table import LINE, Table
 from strcut.solver.graph.graphs import Graph
 from strcut.solver.inputs import Input, Original
@@ -47,7 +48,10 @@ def select_graphs(table: Table, name: str, options: ReadOptions, report: Report)
     distinct = ids.unique(maintain_order=True)
     vertex = ids.cast(pl.Enum(distinct)).to_physical().to_numpy() if len(distinct) < len(ids) else np.arange(len(ids))
     graph = _graph(table, rows, distinct, vertex, name, options, report)
-    place = _drawing(table, rows, xy, options)
+    is_used = np.zeros(len(rows), bool)
+    for at in chosen.values():
+        is_used[at] = True
+    place = _drawing(table, rows, np.flatnonzero(is_used), xy, options)
     found = []
     for given, at in chosen.items():
         _require_distinct(vertex[at], ids, at, lines, table, id)
@@ -64,45 +68,72 @@ def _id_column(table: Table, options: ReadOptions) -> int | None:
         return table.find(options.id, "--id")
     if "id" in map(name_key, table.names):
         return table.find("id", "--id")
-    if table.shapes is None and isinstance(options.edges, str):
-        raise Unreadable(f"it has no column named id. Name the ids with --id, which takes {table.every_column()}.")
+    if table.shapes is None and any(isinstance(source, str) for source in options.edges):
+        raise Unreadable(
+            f"it has no column named id, which --edges needs. Name the ids with --id: {table.every_column()}."
+        )
     return None
 
 
 def _graph(
     table: Table, rows: pl.DataFrame, ids: pl.Series, vertex: Array, name: str, options: ReadOptions, report: Report
 ) -> Graph:
-    if options.edge_columns and options.edges in ("rook", "queen", "own"):
-        raise InputError(f"--edge-columns goes with a table of edges. Leave it out for --edges {options.edges}.")
-    if options.edges in ("rook", "queen"):
-        if table.shapes is None:
-            raise Unreadable(f"--edges {options.edges} needs polygons: GeoJSON, a Shapefile or a GeoPackage. Give one.")
-        pairs = vertex[table.shapes.touching(rows[LINE].to_numpy(), options.edges)]
-    elif options.edges == "own":
-        if table.links is None:
-            raise Unreadable("--edges own needs a graph as networkx or GerryChain saves it. Name a file of edges.")
-        at = np.searchsorted(rows[LINE].to_numpy(), table.links).clip(max=len(rows) - 1)
-        pairs = vertex[at[:, (rows[LINE].to_numpy()[at] == table.links).all(axis=0)]]
-    elif isinstance(options.edges, str) or edges.is_frame(options.edges.held):
-        pairs = edges.read_pairs(ids, name, options, report)
-    else:
-        return objects.to_graph(options.edges.held, len(ids))
-    graph = Graph.of_pairs(len(ids), pairs[0], pairs[1])
+    """With the edges of every source. `vertex` gives each row's index among the distinct `ids`."""
+    if options.edge_columns and not any(map(_is_table, options.edges)):
+        words = [source for source in options.edges if isinstance(source, str)]
+        what = f"--edges {words[0]}" if words else "these edges"
+        raise InputError(f"--edge-columns goes with a table of edges. Leave it out for {what}.")
+    pairs = []
+    for source in options.edges:
+        if _is_table(source):
+            pairs.append(edges.read_pairs(source, ids, name, options, report))
+        elif isinstance(source, EdgeObject):
+            given = objects.to_graph(source.held, len(ids))
+            pairs.append(np.stack([given.tails, given.heads]))
+        else:
+            pairs.append(vertex[_rows_joined_by(source, table, rows[LINE].to_numpy())])
+    ones, others = pairs[0] if len(pairs) == 1 else np.concatenate(pairs, axis=1)
+    graph = Graph.of_pairs(len(ids), ones, others)
     capacity.require_graph_size(graph.n, len(graph.tails))
     return graph
 
 
+def _is_table(source: str | EdgeObject) -> bool:
+    """A file or a frame, whose edges are pairs of ids."""
+    if isinstance(source, EdgeObject):
+        return hasattr(source.held, "columns")
+    return source not in EDGE_WORDS
+
+
+def _rows_joined_by(word: str, table: Table, lines: Array) -> Array:
+    """The edges that the input itself holds, as two rows of indices into `lines`."""
+    if word != "own":
+        if table.shapes is None:
+            raise Unreadable(f"--edges {word} needs polygons: GeoJSON, a Shapefile or a GeoPackage. Give one.")
+        return table.shapes.touching(lines, word)
+    if table.links is None:
+        raise Unreadable("--edges own needs a graph as networkx or GerryChain saves it. Name a file of edges.")
+    ends = np.searchsorted(lines, table.links).clip(max=len(lines) - 1)
+    both_are_read = (lines[ends] == table.links).all(axis=0)
+    return np.asarray(ends[:, both_are_read])
+
+
 def _drawing(
-    table: Table, rows: pl.DataFrame, xy: list[int], options: ReadOptions
+    table: Table, rows: pl.DataFrame, used: Array, xy: list[int], options: ReadOptions
 ) -> Callable[[Array], Original | None]:
-    """What a plot needs of some of the rows. Jobs on the same rows share it."""
+    """What a plot needs of some of the rows that are `used`, which are in order. The others may lack coordinates."""
     if table.shapes and not xy:
         shapes = table.shapes
         return lambda at: shapes.original(rows[LINE].to_numpy()[at])
+    if not xy:
+        return lambda at: None
     plain = ReadOptions(signs=Signs.ALLOW, decimal=options.decimal)
-    points = np.array([read_column(rows, at, table, plain).values.floats() for at in xy], "<f8").T
+    used_rows = rows if len(used) == len(rows) else rows[used]
+    points = np.zeros((len(rows), 2), "<f8")
+    for axis, column in enumerate(xy):
+        points[used, axis] = read_column(used_rows, column, table, plain).column.numbers.floats()
     facts = {"names": [table.names[at] for at in xy]}
-    return lambda at: Original("points", facts, points[at].tobytes()) if xy else None
+    return lambda at: Original("points", facts, points[at].tobytes())
 
 
 def _require_distinct(vertices: Array, ids: pl.Series, at: Array, lines: Array, table: Table, id: int | None) -> None:

@@ -54,7 +54,8 @@ def find_layout(rows: list[Row], options: ReadOptions, *, aligned: bool = False)
     marks = {decimal_mark_of(row.cells[at]) for row in shape.probe for at in shape.numeric if at < len(row.cells)}
     marks.discard(None)
     plain = [at for at in shape.numeric if not _mostly(shape.column(at), lambda x: is_amount(x) and not is_number(x))]
-    dressed = [at for at in range(shape.width) if at not in plain and _mostly(shape.column(at), is_amount)]
+    others = sorted(set(range(shape.width)) - set(plain))
+    dressed = [at for at in others if _mostly(shape.column(at), is_amount)]
     return Layout(
         [name.strip() for name in header.cells] if header else [""] * shape.width,
         header.line if header else None,
@@ -190,7 +191,8 @@ def _numbers_its_columns(data: list[Row], shape: Usual) -> bool:
     """Whether the first row is a run of years, or is 0, 1, 2 as pandas writes it, and the next is not."""
 
     def is_run(row: Row) -> bool:
-        cells = [cell.strip() for at, cell in enumerate(row.cells) if at in shape.numeric and cell.strip()]
+        numeric = (row.cells[at].strip() for at in shape.numeric if at < len(row.cells))
+        cells = [cell for cell in numeric if cell]
         years = all(re.fullmatch(r"(19|20)[0-9]{2}", cell) for cell in cells) and cells == sorted(set(cells))
         return bool(cells) and (years or (len(cells) > 2 and cells == list(map(str, range(len(cells))))))
 

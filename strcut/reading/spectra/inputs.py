@@ -13,24 +13,27 @@ import numpy as np
 from strcut.errors import InputError
 from strcut.exact import decimals
 from strcut.exact.numbers import Array, Numbers
+from strcut.model.columns import Column
 from strcut.options.declaring import flag_of
-from strcut.reading.arrays import Signs
 from strcut.reading.cells.scaling import BadValue
 from strcut.reading.options import ReadOptions, Report, Unreadable, counting_in
+from strcut.reading.signs import Signs
 from strcut.reading.spectra.files import FitsFile
 from strcut.reading.spectra.spectrum import Spectrum, spectra_of
+from strcut.reading.summed import SummedColumns
 from strcut.solver.inputs import Input, Original
 from strcut.words import counted
 
 _NAMES = ("counts", "channel", "background")
-_USEFUL = ("columns", "label", "channels", "energy", "signs", "sides", "timed")
+_USEFUL = ("columns", "label", "channels", "energy", "signs", "sides", "demands")
 _BAD = 1  # counts as 0, and a group may span it. Any other flag keeps a channel out of every group
 
 
 def read_spectra(data: bytes, path: Path | None, name: str, options: ReadOptions, report: Report) -> list[Input]:
     for field in fields(options):
         if field.name not in _USEFUL and getattr(options, field.name) != field.default:
-            raise Unreadable(f"{flag_of(field.name)} does not go with a spectrum. Choose with --channels or --energy.")
+            flag = flag_of(f"no_{field.name}" if getattr(options, field.name) is False else field.name)
+            raise Unreadable(f"{flag} does not go with a spectrum. Choose with --channels or --energy.")
     if options.label and _column(options.label, "--label") != "channel":
         raise Unreadable("a spectrum is labelled by its channels. Leave out --label.")
     file = FitsFile(data)
@@ -99,6 +102,42 @@ def _chosen(channels: Array, energies: Array | None, options: ReadOptions) -> Ar
     return chosen
 
 
+class _SpectrumColumns(SummedColumns):
+    """Of the channels in `rows`, of which those that are `bad` count as 0."""
+
+    def __init__(
+        self, spectrum: Spectrum, rows: Array, bad: Array, values_at: int, options: ReadOptions, remarks: list[str]
+    ) -> None:
+        super().__init__(values_at, options, remarks)
+        self._spectrum = spectrum
+        self._rows = rows
+        self._bad = bad
+
+    def find(self, name: str, flag: str) -> int:
+        return _NAMES.index(_column(name, flag))
+
+    def title(self, at: int) -> str:
+        return _NAMES[at]
+
+    def read_values(self) -> Numbers:
+        return self.reconciled(self._values_at, self.read_side(self._values_at, self._options.signs)).numbers
+
+    def read_side(self, at: int, signs: Signs) -> Column:
+        name = _NAMES[at]
+        if name == "channel":
+            return Column(Numbers(self._spectrum.channels()[self._rows]))
+        spectrum = self._spectrum if name == "counts" else self._spectrum.background()
+        try:
+            numbers, remark = signs.settle(spectrum.counts(self._rows, self._bad))
+        except BadValue as value:
+            cure = "Use --negative zero." if value.remedy else "Flag it in QUALITY, or use --channels."
+            channel = self._spectrum.channels()[self._rows[value.index]]
+            raise Unreadable(f"its value {value.problem}. {cure}", channel, name) from None
+        if remark:
+            self.remark_on(at, remark)
+        return Column(numbers)
+
+
 def _input(
     spectrum: Spectrum,
     energies: Array | None,
@@ -117,25 +156,12 @@ def _input(
     remarks += [f"{counted(apart, 'flagged channel')} in no group"] * bool(apart)
     remarks += ["RATE times EXPOSURE"] * ("COUNTS" not in spectrum.columns)
 
-    def numbers(wanted: str, signs: Signs) -> Numbers:
-        if wanted == "channel":
-            return Numbers(channels[rows])
-        try:
-            found, remark = signs.settle((spectrum if wanted == "counts" else spectrum.background()).counts(rows, bad))
-        except BadValue as value:
-            cure = "Use --negative zero." if value.remedy else "Flag it in QUALITY, or use --channels."
-            raise Unreadable(f"its value {value.problem}. {cure}", channels[rows[value.index]], wanted) from None
-        remarks.extend(filter(None, [remark]))
-        return found
-
-    values, sides = numbers(column, options.signs), {}
-    for side in sorted(options.sides, key=lambda side: side.reads, reverse=True):
+    for side in options.sides:
         if side.reads == "key":
             raise Unreadable(f"{side.flag} does not go with a spectrum. Leave it out.")
-        signs = (
-            Signs.ALLOW if side.reads == "sum" else Signs.ZERO if options.signs is Signs.ZERO else Signs.REFUSE_LIMIT
-        )
-        sides[side.key] = numbers(_column(side.column, side.flag), signs)
+    columns = _SpectrumColumns(spectrum, rows, bad, _NAMES.index(column), options, remarks)
+    values = columns.read_values()
+    sides = columns.sides()
     if rows[-1] - rows[0] < len(rows):
         lines: int | Array = int(rows[0]) + 1
     else:
@@ -147,7 +173,7 @@ def _input(
     runs = {"quality": quality[starts].tolist(), "runs": np.diff(starts, append=len(quality)).tolist()}
     original = original._replace(facts={**original.facts, **runs, "column": column, "first": int(channels[0])})
     labels = _labels(channels[rows].tobytes())
-    return Input(values, name, f"{name}, {column}", lines, labels, sides, original)
+    return Input(values, name, f"{name}, {column}", lines, labels, sides, original, counted_in="channel")
 
 
 @lru_cache(maxsize=4)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from statistics import median_high
 
 import polars as pl
 
@@ -49,6 +50,12 @@ def read_text(data: bytes, options: ReadOptions, remarks: list[str]) -> Table:
         cells = _cells(_part(data, first, wanted), first, delimiter, commented)
         remarks.append("one row" if lone else "all cells")
         return Table([""], [0], lambda _: cells, remarks=remarks, delimiter=delimiter)
+    if sampling.may_be_cut_short(sample):
+        # Part of a line shows the dialect, but the layout needs every column.
+        sample = sampling.sample(data, wanted, whole_lines=True)
+        rows = _rows(sample, commented or set(), delimiter)
+        widths = [len(row.cells) for row in rows if row.line in wanted and not row.commented]
+        unpacking.require_column_count(median_high(widths or [0]))
     table = _table(data, sample, rows, delimiter, commented is not None, options, remarks)
     named = sizes and not any(table.names) and len(table.names) - 1 not in table.numeric
     return replace(table, label=len(table.names) - 1) if named and len(table.names) > 1 else table

@@ -30,7 +30,10 @@ def split(line: str, delimiter: str) -> list[str]:
         return list(map(_unquoted, re.findall(CELL_PATTERNS[delimiter], line)))
     if '"' not in line:
         return line.split(delimiter)
-    return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    try:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        raise Unreadable(f"a cell is past the limit of {csv.field_size_limit():,} characters. Shorten it.") from None
 
 
 class _Fit(NamedTuple):

@@ -164,7 +164,7 @@ class Regions:
             decimals.join(int(sums.min()), scale),
             decimals.join(int(sums.max()), scale),
             self._short(labels) * np.int8(SHORT) if goal.more.get("tail") == "keep" else None,
-            tuple(summed(given.sides[f"sum:{column}"]) for column in goal.more.get("also_sum", ())),
+            tuple(summed(given.summed(column)) for column in goal.more.get("also_sum", ())),
             members,
             bound.merit if goal.bounded else decimals.join(abs(bound.merit), scale),
             self._merit(labels) == bound.merit,

@@ -43,7 +43,7 @@ class Cutting:
         else:
             answer = self._without_limits(best)
         cuts = np.append(answer.starts, answer.starts[0] + len(self._values))
-        columns = (self._given.sides[f"sum:{column}"] for column in self._goal.more.get("also_sum", ()))
+        columns = (self._given.summed(column) for column in self._goal.more.get("also_sum", ()))
         return replace(answer, also=tuple(sums_between(column, cuts, self._compile).each for column in columns))
 
     def _with_negatives(self) -> Answer:

@@ -70,7 +70,7 @@ class _Job:
         require(equals(answer.largest, sums.max(), scale), f"the largest is not {answer.largest}")
         require(len(answer.also) == len(goal.more.get("also_sum", ())), "the sums of another column are missing")
         for column, stated in zip(goal.more.get("also_sum", ()), answer.also, strict=True):
-            numbers = given.sides[f"sum:{column}"]
+            numbers = given.summed(column)
             require_sums(stated, totals(members, integers(numbers)), numbers.scale, f" in {column}")
         ends = members[self.whole.edges]
         require(answer.cut_edges == np.count_nonzero(ends[0] != ends[1]), f"the cut edges are not {answer.cut_edges}")

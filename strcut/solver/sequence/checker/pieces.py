@@ -77,7 +77,7 @@ def _check(given: Input, goal: Goal, answer: Answer) -> None:
     require(equals(answer.largest, sums.max(), scale), f"the largest is not {answer.largest}")
     require(len(answer.also) == len(goal.more.get("also_sum", ())), "the sums of another column are missing")
     for column, stated in zip(goal.more.get("also_sum", ()), answer.also, strict=True):
-        prefix = prefix_of(integers(numbers := given.sides[f"sum:{column}"]), goal.cyclic)
+        prefix = prefix_of(integers(numbers := given.summed(column)), goal.cyclic)
         require_sums(stated, prefix[ends] - prefix[starts], numbers.scale, f" in {column}")
     require(goal.bounded or count == goal.pieces(n), f"the count is {count}, which is not what was asked for")
     flags = np.zeros(count, np.int8) if answer.flags is None else answer.flags

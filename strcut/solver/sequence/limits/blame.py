@@ -10,6 +10,7 @@ import numpy as np
 from strcut.errors import InfeasibleError
 from strcut.exact import decimals
 from strcut.exact.numbers import Numbers
+from strcut.options.declaring import listed
 from strcut.solver.answers import Blamed
 from strcut.solver.goals import Goal
 from strcut.solver.kernels.prefix import sums_between
@@ -51,7 +52,9 @@ def explain(strip: Strip, goal: Goal, windows: Callable[[Strip], Windows]) -> In
 
 
 def _breaks_said(goal: Goal) -> str:
-    return f"--break-on {goal.more['break_on']}" if "break_on" in goal.more else "the gaps in the input"
+    if "break_on" not in goal.more:
+        return "the gaps in the input"
+    return " ".join(f"--break-on {column}" for column in listed(goal.more["break_on"]))
 
 
 def _large_atom(strip: Strip, limit: Limit, goal: Goal) -> Blamed | None:

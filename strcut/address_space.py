@@ -1,0 +1,52 @@
+"""Working under `ulimit -v`, as batch systems often set it.
+
+That limit counts address space, and allocators reserve gigabytes of it that they never touch. Polars
+aborts the process where an allocation fails, so what reading will take has to be judged beforehand.
+"""
+
+from __future__ import annotations
+
+import functools
+import os
+import resource
+import sys
+
+_MIB = 2**20
+_M_ARENA_MAX = -8  # glibc's number for that setting of mallopt
+
+# From the peaks of whole commands on lists of 10^5 to 10^7 numbers, with a tenth or more to spare.
+_COMPILER_BYTES = 450 * _MIB
+_BYTES_A_THREAD = 10 * _MIB
+_BYTES_A_VALUE = 105
+_BYTES_A_BYTE_OF_FILE = 8
+_RESERVED_BYTES = 1500 * _MIB  # what the allocators take on top, unless they were told not to
+
+
+def limit() -> int | None:
+    allowed = resource.getrlimit(resource.RLIMIT_AS)[0]
+    return None if allowed == resource.RLIM_INFINITY else allowed
+
+
+@functools.cache
+def spare_if_limited() -> bool:
+    """Tell the allocators to reserve little, which only works before Polars is loaded. Returns whether it was."""
+    if limit() is None or "polars" in sys.modules:
+        return False
+    import ctypes
+
+    os.environ.setdefault("_RJEM_MALLOC_CONF", "narenas:1,retain:false")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    mallopt = getattr(ctypes.CDLL(None), "mallopt", None)
+    if mallopt is not None:
+        mallopt(_M_ARENA_MAX, 1)
+    return True
+
+
+def needed_to_read(file_bytes: int, values: int) -> int:
+    """The address space that this process may reach while it reads and solves such a file."""
+    import psutil
+
+    threads = os.cpu_count() or 1
+    needed = psutil.Process().memory_info().vms + _COMPILER_BYTES + threads * _BYTES_A_THREAD
+    needed += file_bytes * _BYTES_A_BYTE_OF_FILE + values * _BYTES_A_VALUE
+    return needed if spare_if_limited() else needed + _RESERVED_BYTES

@@ -1,0 +1,46 @@
+"""Targets and limits, each with its unit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from strcut.exact.decimals import Exact
+from strcut.model.units import Unit
+
+
+@dataclass(frozen=True, slots=True)
+class Amount:
+    """1h is 3600 of Unit.SECOND. An amount with no unit is *bare*, and is in whatever unit its column has."""
+
+    value: Exact
+    unit: Unit | None = None
+    in_thousands: bool = False  # it was written like 8k
+    written: str = field(default="", compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class SumLimit:
+    column: str | None  # None means the values
+    amount: Amount
+
+
+@dataclass(frozen=True, slots=True)
+class Demand:
+    """What an amount asks of the unit of its column. Two are equal if they ask the same, whatever their sizes."""
+
+    column: str | None  # None means the values
+    unit: Unit | None
+    in_thousands: bool
+    flag: str = field(compare=False)
+    written: str = field(compare=False)
+
+    @staticmethod
+    def of(flag: str, column: str | None, amount: Amount) -> Demand:
+        return Demand(column, amount.unit, amount.in_thousands, flag, amount.written)
+
+    @property
+    def said(self) -> str:
+        """As on the command line."""
+        if self.column is None:
+            return f"{self.flag} {self.written}"
+        return f"{self.flag} {self.column}={self.written}"

@@ -1,0 +1,17 @@
+"""A column of numbers, with its unit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from strcut.model.units import Measure
+
+if TYPE_CHECKING:
+    from strcut.exact.numbers import Numbers
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Column:
+    numbers: Numbers
+    measure: Measure | None = None  # None for plain numbers

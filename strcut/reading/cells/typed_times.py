@@ -1,0 +1,67 @@
+"""Dates and durations that come from Python, as exact seconds. Dates count from 1970, by default in UTC."""
+
+from __future__ import annotations
+
+from datetime import UTC, date, datetime, time, timedelta
+from typing import Any
+
+import numpy as np
+
+from strcut.exact.numbers import Array, Numbers
+from strcut.model.units import TIME_MEASURES
+from strcut.reading.cells.scaling import BadValue
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_NANOSECOND_PLACES = 9
+_NUMPY_NAMES = {"W": "w", "D": "d"}
+
+
+def is_time(value: object) -> bool:
+    return isinstance(value, date | time | timedelta | np.datetime64 | np.timedelta64)
+
+
+def is_date(value: object) -> bool:
+    return isinstance(value, date | np.datetime64)
+
+
+def from_array(values: Array) -> Numbers:
+    """For datetime64 and timedelta64."""
+    missing = np.flatnonzero(np.isnat(values))
+    if len(missing):
+        raise BadValue(int(missing[0]), "is not a time")
+    unit, count = np.datetime_data(values.dtype)
+    if unit in ("Y", "M") and values.dtype.kind == "M":
+        return from_array(values.astype("M8[D]"))
+    measure = TIME_MEASURES.get(_NUMPY_NAMES.get(unit, unit))
+    if measure is None:
+        raise BadValue(0, "is in a unit that cannot be put in seconds", 'Convert the array, as by astype("m8[s]").')
+    return Numbers(values.astype(np.int64)).times(count).times(measure.size).trimmed()
+
+
+def from_objects(values: list[Any]) -> Numbers:
+    """All must be of the first one's kind: dates, times of day or durations."""
+    if all(isinstance(value, np.generic) and type(value) is type(values[0]) for value in values):
+        return from_array(np.array(values))
+    nanoseconds = []
+    for at, value in enumerate(values):
+        # NaT is the one date that does not equal itself.
+        if _kind_of(value) is None or _kind_of(value) is not _kind_of(values[0]) or value != value:
+            raise BadValue(at, "is not a time like the first")
+        # Only pandas counts nanoseconds, under one name for a stamp and another for a duration.
+        finer = getattr(value, "nanosecond", 0) + getattr(value, "nanoseconds", 0)
+        nanoseconds.append(_elapsed(value) // timedelta(microseconds=1) * 1000 + finer)
+    return Numbers.from_ints(nanoseconds, _NANOSECOND_PLACES).trimmed()
+
+
+def _kind_of(value: object) -> type | None:
+    return next((kind for kind in (date, time, timedelta) if isinstance(value, kind)), None)
+
+
+def _elapsed(value: date | time | timedelta) -> timedelta:
+    if isinstance(value, timedelta):
+        return value
+    if isinstance(value, time):
+        return datetime.combine(_EPOCH, value, UTC) - _EPOCH
+    if not isinstance(value, datetime):
+        return datetime.combine(value, time(), UTC) - _EPOCH
+    return (value if value.tzinfo else value.replace(tzinfo=UTC)) - _EPOCH
