@@ -15,6 +15,10 @@ def note(text: str) -> None:
     print(safe(text), file=sys.stderr)
 
 
+def warn(text: str) -> None:
+    note(f"Warning: {text}")
+
+
 def error(text: str) -> None:
     note(f"Error: {text}")
 
@@ -36,4 +40,7 @@ def showing_the_library() -> Iterator[None]:
 
 class _Handler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        note("Warning: " * (record.levelno >= logging.WARNING) + record.getMessage())
+        if record.levelno >= logging.WARNING:
+            warn(record.getMessage())
+        else:
+            note(record.getMessage())

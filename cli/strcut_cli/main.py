@@ -5,14 +5,15 @@ import gc
 import inspect
 import io
 import sys
+from collections import Counter
 from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperArgument, TyperCommand, TyperGroup
 
-from strcut import __version__
-from strcut_cli import exits
+from strcut import __version__, address_space
+from strcut_cli import console, exits
 from strcut_cli.commands import control, doctor, history, plot, result, services, solve, status, submit, verify, wait
 from strcut_cli.options import option, with_groups
 
@@ -29,6 +30,13 @@ _GROUPS: dict[str, tuple[str, dict[str, Callable[..., Any]]]] = {
 
 
 class _Command(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        if not ctx.resilient_parsing:
+            # The parser lists a parameter once for each time that it was given.
+            values, _, given = self.make_parser(ctx).parse_args(args=list(args))
+            _warn_of_repeats(given, values)
+        return super().parse_args(ctx, args)
+
     def get_params(self, ctx: Any) -> list[Any]:
         return _without_types(super().get_params(ctx))
 
@@ -36,6 +44,18 @@ class _Command(TyperCommand):
 class _Group(TyperGroup):
     def get_params(self, ctx: Any) -> list[Any]:
         return _without_types(super().get_params(ctx))
+
+
+def _warn_of_repeats(given: list[Any], values: dict[str, Any]) -> None:
+    for parameter, times in Counter(given).items():
+        is_plain_switch = getattr(parameter, "is_flag", False) and not parameter.secondary_opts
+        if times == 1 or parameter.multiple or is_plain_switch:
+            continue
+        flags = " or ".join(parameter.opts + parameter.secondary_opts)
+        last = values[parameter.name]
+        if parameter.secondary_opts:
+            last = parameter.opts[0] if last else parameter.secondary_opts[0]
+        console.warn(f"{flags} was given {times} times, and only the last counts: {last}.")
 
 
 def _without_types(parameters: list[Any]) -> list[Any]:
@@ -101,6 +121,7 @@ def run() -> None:
     # Most objects here live until exit, so searching them for cycles is mostly wasted.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+    address_space.spare_if_limited()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     named = [command.__name__ for commands in _COMMANDS.values() for command in commands]
