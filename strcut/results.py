@@ -5,9 +5,10 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections import Counter
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, SupportsIndex, overload
 
 from strcut.jobs.records import Record
+from strcut.options.declaring import switch
 from strcut.words import counted, tallied
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ class Exportable(ABC):
         from strcut.writing.output import answered
 
         listing = self._listing()
-        return frames.whole(rows.of(answered(listing.records()), listing.goals(), per_row))
+        return frames.whole(rows.of(answered(listing.records()), listing.goals(), switch(per_row, "--per-row")))
 
     def save(self, path: Place, *, format: str | None = None, per_row: bool = False) -> None:
         """Write a file in the format that its suffix shows, or `-` for standard output."""
@@ -78,7 +79,24 @@ class Result(Record, Exportable):
 
 
 class Results(list[Result], Exportable):
-    """A list of results."""
+    """A list of results. So are its slices, its copies and its sums with other lists."""
+
+    @overload
+    def __getitem__(self, which: SupportsIndex) -> Result: ...
+
+    @overload
+    def __getitem__(self, which: slice) -> Results: ...
+
+    def __getitem__(self, which: SupportsIndex | slice) -> Result | Results:
+        if isinstance(which, slice):
+            return Results(super().__getitem__(which))
+        return super().__getitem__(which)
+
+    def __add__(self, other: list[Result]) -> Results:  # type: ignore[override]
+        return Results(super().__add__(other))
+
+    def copy(self) -> Results:
+        return Results(self)
 
     def __repr__(self) -> str:
         if len(self) <= 3:

@@ -81,8 +81,8 @@ class Members:
     def __init__(self, record: Record) -> None:
         packed = record._detail.labels()
         self._labels = None if packed is None else Labels(packed)
-        self._order = np.argsort(record.assignment, kind="stable")
-        self._edges = np.searchsorted(record.assignment[self._order], np.arange((record.count or 0) + 1))
+        self._order = np.argsort(record._assignment_as_solved, kind="stable")
+        self._edges = np.searchsorted(record._assignment_as_solved[self._order], np.arange((record.count or 0) + 1))
 
     def of(self, numbers: range) -> list[list[str]]:
         edges = self._edges[numbers.start : numbers.stop + 1]

@@ -35,6 +35,11 @@ class Piece(_Piece):
     also: Mapping[str, Exact] = MappingProxyType({})  # the sums of other columns
     members: list[str] | None = None  # the ids of a graph's vertices
 
+    def __repr__(self) -> str:
+        shown = [f"{name}={value!r}" for name, value in zip(self._fields, self, strict=True)]
+        shown += [f"{name}={getattr(self, name)!r}" for name in ("flag", "also", "members") if getattr(self, name)]
+        return f"Piece({', '.join(shown)})"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Record:
@@ -98,7 +103,13 @@ class Record:
 
     @cached_property
     def assignment(self) -> Array:
-        """Each value's piece, or -1 if it is in none."""
+        """Each value's piece, or -1 if it is in none. It follows the input's rows, even if they were sorted."""
+        order = self._detail.input().unsorted_order() if self.state == "done" else None
+        return self._assignment_as_solved if order is None else self._assignment_as_solved[order]
+
+    @cached_property
+    def _assignment_as_solved(self) -> Array:
+        """In the order of the job's values, which `starts` count in."""
         import numpy as np
 
         if self.state != "done":

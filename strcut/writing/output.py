@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import os
 import sys
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,7 +14,7 @@ from typing import NamedTuple, TextIO
 from strcut import progress
 from strcut.errors import InputError
 from strcut.jobs.records import Record
-from strcut.options.declaring import require_choice
+from strcut.options.declaring import require_choice, switch
 from strcut.options.output import FORMATS, SUFFIXES
 from strcut.solver.goals import Goal
 from strcut.words import log
@@ -39,7 +40,7 @@ class Output:
 
     def __init__(self, path: Place | None, format: str | None, per_row: bool) -> None:
         self._path = None if path is None or os.fspath(path) == "-" else Path(path)
-        self._per_row = per_row
+        self._per_row = switch(per_row, "--per-row")
         if self._path and not (format := format or SUFFIXES.get(self._path.suffix.lower())):
             require_writable(self._path)
             raise InputError(f"{self._path} does not show its format. Add --format, or use {', '.join(SUFFIXES)}.")
@@ -53,8 +54,19 @@ class Output:
             raise InputError(f"--format {self.format} is not for a terminal. Name a file with -o.")
 
     def write(self, listing: Listing) -> None:
+        if self._would_replace_a_file_with_nothing(listing):
+            log.warning("%s was left as it was, since no job has an answer.", self._path)
+            return
         with progress.shown("Writing", unless=not self._path and sys.stdout.isatty()) as bar:
             self._write(listing._replace(records=lambda: _advancing(listing, bar)))
+
+    def _would_replace_a_file_with_nothing(self, listing: Listing) -> bool:
+        if self._path is None or not self._path.is_file() or _is_own_output(self._path):
+            return False
+        if any(record.state == "done" for record in listing.records()):
+            return False
+        deque(answered(listing.records()), maxlen=0)  # gives the reasons, which the file will not hold
+        return True
 
     def _write(self, listing: Listing) -> None:
         if self.format == "pha":
@@ -80,11 +92,33 @@ class Output:
     @contextmanager
     def _stream(self) -> Iterator[TextIO]:
         if self._path is None:
-            yield sys.stdout
+            with _standard_output(for_programs=self.format != "table") as stream:
+                yield stream
             return
         with replacing(self._path) as file, io.TextIOWrapper(file, "utf-8", "backslashreplace") as stream:
             yield stream
         log.info("Wrote %s.", self._path)
+
+
+@contextmanager
+def _standard_output(*, for_programs: bool) -> Iterator[TextIO]:
+    """Data is UTF-8 whatever the locale, as it is in a file. Only a terminal gets its own encoding."""
+    stream = sys.stdout
+    if not for_programs or not isinstance(stream, io.TextIOWrapper) or stream.isatty():
+        yield stream
+        return
+    encoding, errors = stream.encoding, stream.errors
+    stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    yield stream
+    stream.reconfigure(encoding=encoding, errors=errors)
+
+
+def _is_own_output(path: Path) -> bool:
+    """As /dev/stdout is, where the shell has sent that to a file."""
+    try:
+        return os.path.samestat(path.stat(), os.fstat(sys.stdout.fileno()))
+    except (OSError, ValueError):
+        return False
 
 
 def answered(records: Iterable[Record]) -> Iterator[Record]:

@@ -115,7 +115,7 @@ def _value_blocks(record: Record) -> Iterator[_Block]:
     label, lines, flagged = _labeller(given.labels, record.n), given.line_numbers(), flags and np.concatenate(flags)
     for first in range(0, record.n, _FRAME_ROWS):
         part = slice(first, min(record.n, first + _FRAME_ROWS))
-        pieces = record.assignment[part]
+        pieces = record._assignment_as_solved[part]
         block = {"line": lines[part], "label": label(np.arange(part.start, part.stop)), "value": given.values[part]}
         yield (
             len(pieces),

@@ -43,7 +43,7 @@ def draw(figure: Figure, record: Record) -> None:
     if given.original is None:
         marks.against_bound(figure.add_subplot(), sums, record, "piece", "sum")
         return
-    axes, pieces, edges = figure.add_subplot(), record.assignment, given.sides["edges"].units.reshape(-1, 2)
+    axes, pieces, edges = figure.add_subplot(), record._assignment_as_solved, given.sides["edges"].units.reshape(-1, 2)
     colours, short = _colours(pieces[edges], len(sums))[pieces], marks.flags_of(record)[pieces] > 0
     if given.original.format == "polygons":
         centres, weights = _draw_polygons(axes, given.original, pieces, colours, short)
