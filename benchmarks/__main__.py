@@ -21,7 +21,15 @@ SUITES = {
             files.spectra,
         ),
         *(graphs.graphs, graphs.large_graphs, graphs.searches, fairness.fairness, fairness.upgrade),
-        *(batches.throughput, batches.rotations, batches.large_job, batches.history, feeding.feeding, soak.soak),
+        *(
+            batches.throughput,
+            batches.rotations,
+            batches.large_job,
+            batches.history,
+            batches.crowding,
+            feeding.feeding,
+            soak.soak,
+        ),
     )
 }
 

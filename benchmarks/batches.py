@@ -102,3 +102,34 @@ def history():
             baseline = best_of(lambda: site.run("status", 1), 3)
             for command in ("status 2", "jobs", "jobs --state failed", "jobs --name 7", "jobs --sort slowest", "stats"):
                 row(f"{database}: `{command}`", best_of(lambda: site.run(*command.split()), 2), baseline)
+
+
+def _costs_among(site, jobs):
+    """Of the library's calls, since a command's start-up would hide them. Most of the jobs are in one batch."""
+    sites.write_groups(site.folder / "groups.csv", jobs // 4, size=8)
+    large, _ = run_batch(site, "groups.csv", "--group-by", "group", "--pieces", "1..4")
+    small = [site.client.submit([[at, 1, 4]], pieces=2) for at in range(8)]
+    for batch in small:
+        batch.wait(60)
+    within = (site.client.batch(f"{large}.{at}") for at in range(jobs // 2, jobs))
+    return {
+        "`status`": best_of(partial(site.client.batches, unfinished=True)),
+        "`status` of the large batch": best_of(site.client.batch(large).status),
+        "`stats` of a batch of one": best_of(partial(site.client.stats, small[0].id)),
+        "`delete` of a batch of one": best_of(lambda: small.pop().delete()),
+        "`delete` of one job of the large batch": best_of(lambda: next(within).delete()),
+    }, large
+
+
+def crowding():
+    heading("One small thing among 10⁶ jobs, against the same among 10⁴")
+    for database in sites.DATABASES:
+        costs = []
+        for jobs in (10**6, 10**4):
+            with sites.cluster(database) as site:
+                warm(site)
+                found, large = _costs_among(site, jobs)
+                costs.append(found)
+                row(f"{database}: `delete` of all {jobs:,}", timed(site.client.batch(large).delete))
+        for case in costs[0]:
+            row(f"{database}: {case}", costs[0][case], costs[1][case], at_most=2)

@@ -37,7 +37,7 @@ def fairness():
             job = ("groups.csv", "--group-by", "group", "--pieces", 8)
             _, calm = run_batch(site, *job)
             start, id = time.perf_counter(), site.run("submit", *job).stdout.strip()
-            until(lambda: site.count("open_tasks", "state = 'running'") == 2)
+            until(lambda: site.count("task_queue", "state = 'running'") == 2)
             kill_family(worker)
             worker = site.worker(2)
             site.run("wait", id)

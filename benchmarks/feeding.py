@@ -37,7 +37,7 @@ def _server_seconds(site):
 
 
 def _drain(site, executor):
-    while site.count("open_tasks"):
+    while site.count("task_queue"):
         executor.take_turn()
 
 

@@ -21,5 +21,5 @@ def soak():
             row(f"{database}: attempts cut short", found["attempts cut short"], unit="attempts", at_least=FAULTS // 10)
             row(f"{database}: failed, and then retried", found["failed, and then retried"], unit="jobs")
             row(f"{database}: compared, the rest being deleted", found["checked"], unit="jobs", at_least=JOBS // 2)
-            for kind in ("lost", "doubled", "stuck", "wrong", "errors in clients"):
+            for kind in ("lost", "doubled", "stuck", "wrong", "miscounted", "errors in clients"):
                 row(f"{database}: {kind}", found[kind], unit="jobs", at_most=0)

@@ -16,6 +16,7 @@ from strcut.jobs.records import Status
 from strcut.options.declaring import switch, wrong_type
 from strcut.results import Exportable, Result, Results
 from strcut.services.settings import require_time_limit
+from strcut.solver.kernels import notice
 from strcut.store import progress as stored
 from strcut.store.ids import Ref
 from strcut.words import log, tallied
@@ -46,7 +47,7 @@ class Batch(Exportable):
 
     def status(self) -> Status:
         status = self._status()
-        if not status.finished and (warning := self._client._tend(0)):
+        if not status.finished and (warning := self._client._tend(self._ref, waited=0)):
             log.warning("%s", warning)
         return status
 
@@ -98,11 +99,9 @@ class Batch(Exportable):
 
     def delete(self) -> int:
         """Remove the jobs, their results, and inputs that no other job uses. Returns how many jobs there were."""
-        from strcut.store import control
+        from strcut.store import deleting
 
-        count = self._database.write(control.delete, self._ref)
-        self._database.release_space()
-        return count
+        return deleting.delete_jobs(self._database, self._ref)
 
     def _listing(self) -> Listing:
         from strcut.store.history import kinds_of_goal
@@ -140,7 +139,7 @@ class Batch(Exportable):
                         on_change(last := status)
                 if now - tended >= _TEND_SECONDS:
                     tended = now
-                    warning = self._client._tend(now - began) or self._database.read(stored.why_waiting, self._ref)
+                    warning = self._tend(now - began)
                     if warning and warning not in said:
                         log.warning("%s", warning)
                         said.add(warning)
@@ -153,6 +152,12 @@ class Batch(Exportable):
             if left <= 0:
                 raise self._not_finished(self._status())
             time.sleep(min(left, 0.1, 0.005 + (now - began) / 50))
+
+    def _tend(self, waited: float) -> str | None:
+        """A warning, if no worker can take the jobs."""
+        if self._database.read(stored.waits_for_compiler, self._ref):
+            notice.say_once()
+        return self._client._tend(self._ref, waited) or self._database.read(stored.why_waiting, self._ref)
 
     def _not_finished(self, status: Status) -> NotFinishedError:
         return NotFinishedError(

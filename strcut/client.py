@@ -25,11 +25,11 @@ from strcut.words import STATES, log
 if TYPE_CHECKING:
     from strcut.doctor import Check
     from strcut.jobs.planning import Job
+    from strcut.services.embedded import Stack
     from strcut.store.stats import Timing
 
 _STARTUP_SECONDS = 15.0
 _MOST_ROWS = 2**31 - 1
-_BATCHES_AT_ONCE = 50
 
 
 class Client:
@@ -91,10 +91,11 @@ class Client:
         self._database.read(progress.require_known, ref)
         return Batch(self, ref)
 
-    def batches(self, limit: int = 10) -> list[progress.Listed]:
-        """The latest, each with its `status`, `name` and `submitted_at`."""
-        recent = self._database.read(progress.recent, limit)
-        if self._database.read(progress.any_unfinished) and (warning := self._tend(0)):
+    def batches(self, limit: int = 10, *, unfinished: bool = False) -> list[progress.Listed]:
+        """The latest, each with its `status`, `name` and `submitted_at`. `unfinished` adds any older ones that are."""
+        _require_limit(limit, least=0)
+        recent = self._database.read(progress.recent, limit, switch(unfinished, "unfinished"))
+        if self._database.read(progress.any_unfinished) and (warning := self._tend(None, waited=0)):
             log.warning("%s", warning)
         return recent
 
@@ -152,16 +153,10 @@ class Client:
 
     def delete(self, *, before: datetime | timedelta | str) -> int:
         """Remove the finished batches older than an age, such as "30d", or a date. Returns how many jobs went."""
-        from strcut.store import control
+        from strcut.store import deleting
 
-        old, count = self._database.read(control.submitted_before, moment(before, "--before")), 0
         with bars.shown("Deleting") as bar:
-            for first in range(0, len(old), _BATCHES_AT_ONCE):
-                bar.update(first / len(old))
-                count += sum(self._database.write(control.delete_if_finished, old[first : first + _BATCHES_AT_ONCE]))
-            self._database.write(control.free_inputs)
-            self._database.release_space()
-        return count
+            return deleting.delete_finished(self._database, moment(before, "--before"), bar.update)
 
     def upgrade(self) -> bool:
         """Create the database's tables, or migrate them to this release. Returns whether there was anything to do."""
@@ -235,18 +230,29 @@ class Client:
         except ServiceError as error:
             log.warning("%s The jobs are stored, and will run once it is back.", error)
 
-    def _tend(self, waited: float) -> str | None:
-        """There is unfinished work: restart the embedded stack if it is down, and say so if nothing can run it."""
+    def _tend(self, ref: Ref | None, waited: float) -> str | None:
+        """That work, or some, is unfinished. See that a worker can take it, and return a warning if none is alive."""
         cure = "Start one with `strcut worker`, or see `strcut doctor`."
         if self._settings.broker_url is None:
             from strcut.services.embedded import Stack
 
             stack = Stack(self._settings)
-            stack.start()
+            self._start_if_needed(stack, ref)
             if waited < _STARTUP_SECONDS:
                 return None
             cure = f"See {stack.log} and `strcut doctor`."
         return None if self.workers() else f"Jobs are waiting, but no worker is alive. {cure}"
+
+    def _start_if_needed(self, stack: "Stack", ref: Ref | None) -> None:
+        if stack.is_running():
+            stack.start()  # which replaces it if it runs older code
+            return
+        needs = self._database.read(progress.needs_of_unfinished, ref)
+        if self._database.read(workers.another_can_take, needs, stack.broker_name):
+            return
+        # Whoever names a database may be looking on at a cluster, and would not expect to join it.
+        if stack.start() and self._settings.database_url:
+            log.warning("No live worker can take the jobs, so one was started here. `strcut local stop` ends it.")
 
 
 def _optional_text(value: object, flag: str) -> str | None:

@@ -19,6 +19,7 @@ from strcut.store.workers import Worker
 
 _START_SECONDS = 20
 _ANSWER_SECONDS = 30  # the first probe waits for the compiler
+_LEAST_FREE_BYTES = 20 * 10**6  # a batch of some thousand jobs, with its log
 
 
 class Check(NamedTuple):
@@ -53,6 +54,12 @@ class _Doctor:
     def database(self) -> str:
         self._database = Database(self._settings)
         self._database.revision()
+        room = self._database.free_bytes()
+        if room is not None and room < _LEAST_FREE_BYTES:
+            raise ServiceError(
+                f"The disk of {self._database.place} has only {room / 10**6:.1f} MB left. "
+                "Make room on it, as by `strcut delete --before AGE`."
+            )
         return self._database.place
 
     def schema(self) -> str:

@@ -23,3 +23,7 @@ class NotFinishedError(StrcutError, TimeoutError):
 
 class ServiceError(StrcutError):
     """The database or the broker cannot be used."""
+
+
+class StatementRefused(ServiceError):
+    """The database answered, but does not have the tables or the rules that this release expects."""

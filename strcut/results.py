@@ -56,7 +56,7 @@ class Exportable(ABC):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result(Record, Exportable):
-    """One job. Only a job that is `done` has an answer; one that is infeasible or failed has a `reason`."""
+    """One job. Only a job that is `done` has an answer. One that is infeasible, failed or cut short has a `reason`."""
 
     def verify(self) -> str | None:
         """Re-check the answer, or that there is none, against the input. Returns the fault, if there is one."""

@@ -1,6 +1,7 @@
 """Words and phrases that many places share."""
 
 import logging
+import sys
 from collections.abc import Mapping
 
 UNFINISHED = ("queued", "running")
@@ -8,6 +9,17 @@ STATES = (*UNFINISHED, "done", "infeasible", "failed", "cancelled")
 
 # Notes are its INFO, and warnings its WARNING.
 log = logging.getLogger("strcut")
+
+# A command that waits for longer than this says what it waits for.
+WORTH_A_NOTE_SECONDS = 3.0
+
+
+def announce(note: str) -> None:
+    """A note that explains a long silence. It reaches even a program that has not set up logging."""
+    if log.hasHandlers():
+        log.info("%s", note)
+    else:
+        print(note, file=sys.stderr, flush=True)
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

@@ -60,7 +60,8 @@ def cluster(make_site, database_url, broker):
     """A configured database and broker, with short leases and no worker yet."""
     site = make_site(database_url, broker, LEASE_SECONDS=1.5)
     site.database.upgrade()
-    return site
+    yield site
+    assert site.miscounts() == []
 
 
 @pytest.fixture

@@ -43,8 +43,9 @@ def reporting(command: Callable[..., int | None]) -> Callable[..., None]:
 def _report(error: Exception) -> int:
     if isinstance(error, StrcutError):
         console.error(str(error))
-        codes = {NotFinishedError: NOT_FINISHED, ServiceError: UNREACHABLE}
-        return codes.get(type(error), BAD_INPUT)
+        if isinstance(error, NotFinishedError):
+            return NOT_FINISHED
+        return UNREACHABLE if isinstance(error, ServiceError) else BAD_INPUT
     # Python would try to flush the rest on the way out, and complain again.
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     if isinstance(error, BrokenPipeError):

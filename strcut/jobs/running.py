@@ -17,15 +17,11 @@ from strcut.solver.answers import Answer, Blamed
 from strcut.solver.goals import Goal
 from strcut.solver.inputs import Input
 from strcut.solver.kernels.running import solving_clock
-from strcut.solver.shapes import Best, Checkpoint
+from strcut.solver.shapes import Best, Checkpoint, OutOfTime
 
 R = TypeVar("R", bound=Record)
 
 OUT_OF_MEMORY = "it ran out of memory"
-
-
-class OutOfTime(Exception):
-    """Its message is the reason to record."""
 
 
 @dataclass(slots=True)
@@ -51,23 +47,42 @@ def with_time_limit(checkpoint: Checkpoint, limit: float | None, spent: float = 
 
 
 def run(
-    given: Input, goal: Goal, checkpoint: Checkpoint, best: Best | None = None, whole: Callable[[], Input] | None = None
+    given: Input,
+    goal: Goal,
+    checkpoint: Checkpoint,
+    best: Best | None = None,
+    whole: Callable[[], Input] | None = None,
+    time_limit: float | None = None,
 ) -> Outcome:
     """`whole` fetches the input with its lines and labels, where `given` has only what solving needs."""
-    began, began_solving = time.perf_counter(), solving_clock()
-    answer = reason = None
+    began = time.perf_counter()
+    began_solving = solving_clock()
     try:
-        state, answer = "done", goal.shape.problem(given, goal, checkpoint).solve(best)
+        outcome = _solved_in_time(given, goal, checkpoint, best, time_limit)
     except Blamed as error:
-        state, reason = "infeasible", error.naming((whole() if whole else given).places(error.indices))
+        places = (whole() if whole else given).places(error.indices)
+        outcome = Outcome("infeasible", reason=error.naming(places))
     except InfeasibleError as error:
-        state, reason = "infeasible", str(error)
-    except OutOfTime as error:
-        state, reason = "failed", str(error)
+        outcome = Outcome("infeasible", reason=str(error))
     except MemoryError:
-        state, reason = "failed", OUT_OF_MEMORY
-    solve_s = solving_clock() - began_solving
-    return Outcome(state, answer, reason, solve_s, max(0.0, time.perf_counter() - began - solve_s))
+        outcome = Outcome("failed", reason=OUT_OF_MEMORY)
+    outcome.solve_s = solving_clock() - began_solving
+    outcome.load_s = max(0.0, time.perf_counter() - began - outcome.solve_s)
+    return outcome
+
+
+def _solved_in_time(
+    given: Input, goal: Goal, checkpoint: Checkpoint, best: Best | None, limit: float | None
+) -> Outcome:
+    """An answer that a trial has already found is always finished, whatever the time."""
+    if best is not None and goal.shape.any_trial_answers:
+        limit = None
+    try:
+        return Outcome("done", goal.shape.problem(given, goal, with_time_limit(checkpoint, limit)).solve(best))
+    except OutOfTime as late:
+        if late.best is None:
+            return Outcome("failed", reason=str(late))
+        return Outcome("done", goal.shape.problem(given, goal, checkpoint).solve(late.best), late.excuse)
 
 
 def run_together(jobs: Iterable[tuple[int, Input, Goal]]) -> dict[int, Outcome]:
@@ -86,7 +101,7 @@ def run_together(jobs: Iterable[tuple[int, Input, Goal]]) -> dict[int, Outcome]:
 def solve_here(job: Job, position: int, time_limit: float | None, make: type[R], outcome: Outcome | None = None) -> R:
     """With no database there is no batch, so the job's id is 0.position."""
     given = job.input
-    outcome = outcome or run(given, job.goal, with_time_limit(lambda: None, time_limit))
+    outcome = outcome or run(given, job.goal, lambda: None, time_limit=time_limit)
     answer = outcome.answer
     summary = ("smallest", "largest", "bound", "optimal", "cut_edges")
     return make(

@@ -58,7 +58,9 @@ def _of_text(data: bytes, options: ReadOptions) -> Table:
 
     remarks: list[str] = []
     data = markdown.unfenced(decoding.to_utf8(data, options.encoding, remarks), options.line_range, remarks)
-    if options.delimiter is not None or not json_files.looks_like_json(data):
+    # --delimiter says that a table which only starts like JSON is a table.
+    is_json = json_files.looks_like_json(data) and (options.delimiter is None or json_files.is_valid(data))
+    if not is_json:
         return replace(delimited.read_text(data, options, remarks), format=heeding.TEXT)
     if options.edges and b'"FeatureCollection"' in data and (options.edges_from_polygons or extras.has("geo")):
         extras.require("geo")

@@ -22,8 +22,8 @@ from strcut.services.urls import broker_address, describe, without_password
 
 TASK, PROBE = "strcut.work", "strcut.probe"
 QUEUE = "strcut"
-# Sweepers top the queue up to this every second, so more would only be noise.
-MOST_WAITING = 32
+# A submit sends no more messages than this. The workers' sweeps send the rest, as their processes need them.
+_FIRST_MESSAGES = 32
 _TIMEOUT_SECONDS = 1.5
 
 
@@ -64,11 +64,11 @@ class Broker:
         self._url = url
         self._app = make_app(url)
 
-    def wake(self, tasks: int) -> None:
-        """See that a message is waiting for each queued task, up to MOST_WAITING."""
+    def wake(self, tasks: int, most: int = _FIRST_MESSAGES) -> None:
+        """See that a message is waiting for each queued task, up to `most`."""
         with self._connection() as connection:
             producer = self._app.amqp.Producer(connection)
-            for _ in range(min(tasks, MOST_WAITING) - connection.default_channel.client.llen(QUEUE)):
+            for _ in range(min(tasks, most) - connection.default_channel.client.llen(QUEUE)):
                 self._app.send_task(TASK, producer=producer, ignore_result=True)
 
     def probe(self, worker: str) -> None:

@@ -23,6 +23,7 @@ from typing import IO
 from strcut.errors import ServiceError
 from strcut.services import locks
 from strcut.services.settings import Settings
+from strcut.services.urls import describe
 
 ROLES = ("supervisor", "worker", "broker")
 SUPERVISOR_VARIABLE = "_STRCUT_SUPERVISOR"
@@ -54,6 +55,14 @@ class Stack:
     def broker_url(self) -> str:
         _make_private(self.socket.parent)
         return f"redis+socket://{self.socket}"
+
+    @property
+    def broker_name(self) -> str:
+        """As a worker that uses this stack's broker reports it."""
+        return describe(f"redis+socket://{self.socket}")
+
+    def is_running(self) -> bool:
+        return self.pid_file("supervisor").exists() and "supervisor" in self.pids()
 
     def start(self) -> bool:
         """Make sure that a stack runs this release's code. Returns whether one had to be started."""
@@ -95,7 +104,7 @@ class Stack:
     def _alone(self) -> Iterator[None]:
         try:
             _make_private(self.folder)
-            with locks.holding(self.folder / "start.lock"):
+            with locks.holding(self.folder / "start.lock", "starting or stopping the embedded worker"):
                 yield
         except OSError as error:
             raise ServiceError(f"Cannot use {self.folder}: {error.strerror}. Check STRCUT_HOME.") from None

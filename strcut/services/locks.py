@@ -1,6 +1,7 @@
 """File locks. The kernel drops them when their holder dies, so none is ever stale."""
 
 import fcntl
+import math
 import subprocess
 import sys
 import time
@@ -8,17 +9,25 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from strcut.words import WORTH_A_NOTE_SECONDS, announce
+
+_POLL_SECONDS = 0.02
+
 
 @contextmanager
-def holding(path: Path, patience: float | None = None) -> Iterator[None]:
-    """With `patience`, it goes ahead without the lock after that many seconds."""
+def holding(path: Path, doing: str, patience: float = math.inf) -> Iterator[None]:
+    """`doing` is what a waiting user is told of the holder. After `patience` seconds it goes ahead regardless."""
     with path.open("a") as file:
-        if patience is None:
-            fcntl.flock(file, fcntl.LOCK_EX)
-        else:
-            deadline = time.monotonic() + patience
-            while not try_lock(file.fileno()) and time.monotonic() < deadline:
-                time.sleep(0.02)
+        began = time.monotonic()
+        said = False
+        while not try_lock(file.fileno()):
+            waited = time.monotonic() - began
+            if waited > patience:
+                break
+            if waited > WORTH_A_NOTE_SECONDS and not said:
+                announce(f"Waiting for another process, which is {doing}.")
+                said = True
+            time.sleep(_POLL_SECONDS)
         yield
 
 

@@ -11,6 +11,8 @@ from pathlib import Path
 
 import psutil
 
+_SUSPENDED = (psutil.STATUS_STOPPED, psutil.STATUS_TRACING_STOP)
+
 
 def record(pid_file: Path, pid: int) -> None:
     with suppress(psutil.NoSuchProcess):
@@ -52,10 +54,20 @@ def kill_if_frozen(pid: int, among: set[int]) -> bool:
     """Kill a process if it is stopped, and is one of those given or a child of one."""
     with suppress(psutil.Error):
         process = psutil.Process(pid)
-        if among & {pid, process.ppid()} and process.status() in (psutil.STATUS_STOPPED, psutil.STATUS_TRACING_STOP):
+        if among & {pid, process.ppid()} and process.status() in _SUSPENDED:
             process.kill()
             return True
     return False
+
+
+def described(pid: int) -> str:
+    """For a message. Its arguments might hold a password, so they are left out."""
+    try:
+        process = psutil.Process(pid)
+        suspended = ", suspended" if process.status() in _SUSPENDED else ""
+        return f"process {pid} ({process.name()}{suspended})"
+    except psutil.Error:
+        return f"process {pid}"
 
 
 def wait_until(condition: Callable[[], bool], seconds: float) -> None:

@@ -11,10 +11,6 @@ from strcut.exact.numbers import Array, Numbers
 FLAGS = (None, "short", "over")
 SHORT, OVER = 1, 2
 
-# The `proof` of a ring's cut that was stored before revision 0003. It is optimal, but was never promised to be the
-# most even of all, so the checker does not hold it to that.
-EVEN_FROM_ONE_OPENING = "even from one opening"
-
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Answer:

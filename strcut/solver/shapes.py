@@ -40,6 +40,17 @@ class Best(NamedTuple):
         return self.score, -self.trial
 
 
+class OutOfTime(Exception):
+    """A checkpoint raises it, with the reason to record. A search may add the `best` of its finished trials."""
+
+    best: Best | None = None
+
+    @property
+    def excuse(self) -> str:
+        """The reason to record beside an answer that was made from the best so far."""
+        return f"{self}, so this is the best of the searches that had finished"
+
+
 class Problem(Protocol):
     """One input under one goal. Both methods raise InfeasibleError if the goal cannot be met."""
 
@@ -55,6 +66,7 @@ class Shape(ABC):
     fields: tuple[str, ...]  # the fields of a goal that mean something for it
     defaults: Mapping[str, Any] = MappingProxyType({})  # of its other options
     has_members = False  # a piece is any set of values, so each value's piece is stored
+    any_trial_answers = False  # each trial gives a valid answer, so a job that runs out of time can keep its best
 
     def signed(self, goal: Goal) -> bool:
         """Whether the input may hold negative numbers."""

@@ -25,14 +25,20 @@ class Stored(NamedTuple):
     lines_digest: str | None = None
     first_line: int | None = 1
     original_digest: str | None = None
+    counted_in: str | None = None
 
     @property
-    def digests(self) -> set[str]:
-        return set(filter(None, (*self[2:6], self.original_digest)))
+    def digests(self) -> list[str]:
+        """Of each of DIGEST_COLUMNS that is set."""
+        named = (self.values_digest, self.sides_digest, self.labels_digest, self.lines_digest, self.original_digest)
+        return [digest for digest in named if digest is not None]
 
     def to_solve(self) -> Stored:
         """Without what only messages and output need."""
         return Stored(None, None, self.values_digest, self.sides_digest)
+
+
+DIGEST_COLUMNS = tuple(name for name in Stored._fields if name.endswith("_digest"))
 
 
 def digest_of(data: bytes) -> str:

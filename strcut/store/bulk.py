@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from typing import Any
 
 from sqlalchemy import Connection, Table
@@ -13,6 +14,7 @@ from sqlalchemy import Connection, Table
 Rows = Iterable[Sequence[Any]]
 
 _BYTES_AT_ONCE = 2**22
+_ROWS_A_COPY = 10_000
 
 
 def insert(connection: Connection, table: Table, columns: str, rows: Rows, conflict: str = "") -> None:
@@ -20,13 +22,17 @@ def insert(connection: Connection, table: Table, columns: str, rows: Rows, confl
     if connection.dialect.name == "sqlite":
         marks = ", ".join("?" * len(columns.split()))
         driver.executemany(f"INSERT INTO {_target(table, columns)} VALUES ({marks}) {conflict}", rows)
-    elif rows:
+        return
+    rows = iter(rows)
+    # In lots, so that a COPY that lasts for long is a sure sign of a process that has stopped.
+    for first in rows:
         with (
             driver.cursor() as cursor,
             cursor.copy(f"COPY {_target(table, columns)} FROM STDIN (FORMAT BINARY)") as copy,
         ):
             copy.set_types(_types(connection, table, columns))
-            for row in rows:
+            copy.write_row(first)
+            for row in islice(rows, _ROWS_A_COPY - 1):
                 copy.write_row(row)
 
 

@@ -10,7 +10,7 @@ from typing import Concatenate, ParamSpec, Protocol, TypeVar
 from sqlalchemy import Connection, Engine
 from sqlalchemy.exc import DBAPIError
 
-from strcut.errors import ServiceError, StrcutError
+from strcut.errors import ServiceError, StatementRefused, StrcutError
 from strcut.services.settings import Settings
 from strcut.store.postgresql import PostgreSQL
 from strcut.store.schema import metadata
@@ -31,7 +31,8 @@ class Backend(Protocol):
 
     def exists(self) -> bool: ...
 
-    def begin(self, connection: Connection, write: bool, attempt: int | None) -> None: ...
+    def begun(self, connection: Connection, write: bool, attempt: int | None) -> AbstractContextManager[None]:
+        """Sets a transaction up, and lasts for as long as its statements do."""
 
     def worth_repeating(self, cause: BaseException, waited: float) -> bool:
         """Whether a transaction that met this may well succeed if it is run again."""
@@ -40,30 +41,40 @@ class Backend(Protocol):
 
     def migrating(self) -> AbstractContextManager[None]: ...
 
-    def tidy(self, *, after_delete: bool) -> None: ...
+    def prepare(self) -> None:
+        """What has to be set outside any transaction."""
+
+    def free_bytes(self) -> int | None:
+        """The room left on the database's disk, where that is this machine's to look after."""
+
+    def empty_log(self) -> None: ...
+
+    def release_space(self) -> None: ...
 
 
 class Database:
     """Connects on first use. Give `read` or `write` a function of a connection; it runs in one transaction."""
 
     def __init__(self, settings: Settings, *, for_worker: bool = False) -> None:
-        url, lease = settings.database_url, settings.lease_seconds if for_worker else None
+        url = settings.database_url
         self._embedded = not url
-        self._backend: Backend = (
-            PostgreSQL(url, lease) if url and url.startswith("postgres") else SQLite(settings, lease)
-        )
+        self._backend: Backend
+        if url and url.startswith("postgres"):
+            self._backend = PostgreSQL(url, settings.lease_seconds, for_worker=for_worker)
+        else:
+            self._backend = SQLite(settings, for_worker=for_worker)
         self.place = self._backend.place
         self._checked = False
 
     def read(self, query: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
-        self.check()
-        return self._transact(lambda connection: query(connection, *args, **kwargs), write=False)
+        with self._checked_schema():
+            return self._transact(lambda connection: query(connection, *args, **kwargs), write=False)
 
     def write(self, change: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
         """A change whose first argument is a claim is done on behalf of that claim's attempt."""
-        self.check()
         attempt = getattr(args[0], "attempt", None) if args else None
-        return self._transact(lambda connection: change(connection, *args, **kwargs), write=True, attempt=attempt)
+        with self._checked_schema():
+            return self._transact(lambda connection: change(connection, *args, **kwargs), write=True, attempt=attempt)
 
     def check(self) -> None:
         """Raise ServiceError unless the schema is this release's. The embedded database is brought up to it."""
@@ -75,7 +86,7 @@ class Database:
                     f"The database {self.place} is not set up for this release. Run `strcut db upgrade`."
                 )
             self.upgrade()
-        self._repeating(lambda: self._backend.tidy(after_delete=False))
+        self._repeating(self._backend.prepare)
         self._checked = True
 
     def upgrade(self) -> bool:
@@ -85,11 +96,26 @@ class Database:
         from strcut import progress
 
         with progress.shown("Upgrading the database"), self._plain_errors(), self._backend.migrating():
-            self._repeating(lambda: self._backend.tidy(after_delete=False))
+            self._repeating(self._backend.prepare)
             return self._transact(self._migrate, write=True)
 
     def release_space(self) -> None:
-        self._repeating(lambda: self._backend.tidy(after_delete=True))
+        """Give back to the disk what deleted rows took."""
+        self._repeating(self._backend.release_space)
+
+    def empty_log(self) -> None:
+        self._repeating(self._backend.empty_log)
+
+    def free_bytes(self) -> int | None:
+        return self._backend.free_bytes()
+
+    def is_down(self) -> bool:
+        """Whether it cannot even be read, as while its server restarts."""
+        try:
+            self.revision()
+        except ServiceError:
+            return True
+        return False
 
     def close(self) -> None:
         self._backend.engine.dispose()
@@ -97,6 +123,17 @@ class Database:
     def revision(self) -> str | None:
         """None for a database with no schema of strcut's."""
         return self._transact(_revision, write=False) if self._backend.exists() else None
+
+    @contextmanager
+    def _checked_schema(self) -> Iterator[None]:
+        """A process may outlive an upgrade. If the database refuses a statement, that may be the reason."""
+        self.check()
+        try:
+            yield
+        except StatementRefused:
+            self._checked = False
+            self.check()
+            raise
 
     def _migrate(self, connection: Connection) -> bool:
         from strcut.store import locking
@@ -127,8 +164,7 @@ class Database:
 
     def _transact(self, work: Callable[[Connection], T], *, write: bool, attempt: int | None = None) -> T:
         def once() -> T:
-            with self._backend.engine.begin() as connection:
-                self._backend.begin(connection, write, attempt)
+            with self._backend.engine.begin() as connection, self._backend.begun(connection, write, attempt):
                 return work(connection)
 
         return self._repeating(once)

@@ -29,11 +29,12 @@ def encode(given: Input, name: str | None, keep: Callable[[bytes], str]) -> Stor
         storable(name),
         storable(given.source),
         keep(_pack_numbers(given.values)),
-        keep(_pack_sides(given)) if given.sides or given.original else None,
+        keep(pack_sides(given)) if given.sides or given.original else None,
         None if given.labels is None else keep(given.labels),
         None if consecutive else keep(_pack_numbers(Numbers(given.line_numbers().astype(np.int64)))),
         given.lines if isinstance(given.lines, int) else None,
         keep(given.original.data) if given.original else None,
+        None if given.counted_in == "line" else given.counted_in,
     )
 
 
@@ -48,16 +49,15 @@ def decode(stored: Stored, blob: Callable[[str], bytes]) -> Input:
             original = Original(contents["format"], contents["facts"], blob(stored.original_digest))
     lines = _unpack_numbers(blob(stored.lines_digest)).units if stored.lines_digest else stored.first_line or 1
     labels = blob(stored.labels_digest) if stored.labels_digest else None
-    return Input(
-        _unpack_numbers(blob(stored.values_digest)), stored.name, stored.source, lines, labels, sides, original
-    )
+    values = _unpack_numbers(blob(stored.values_digest))
+    return Input(values, stored.name, stored.source, lines, labels, sides, original, stored.counted_in or "line")
 
 
 def origin_in(sides: bytes) -> str:
     return str(json.loads(sides[: sides.index(b"\n")])["format"])
 
 
-def _pack_sides(given: Input) -> bytes:
+def pack_sides(given: Input) -> bytes:
     packed = {key: _pack_numbers(numbers) for key, numbers in given.sides.items()}
     about = {"format": given.original.format, "facts": given.original.facts} if given.original else {}
     contents = {"sides": {key: len(data) for key, data in packed.items()}, **about}

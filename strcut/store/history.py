@@ -44,6 +44,7 @@ _COLUMNS = (
     *jobs.c["id", "batch_id", "position", "state", "n", "reason", "attempts", "worker"],
     results.c.count.label("pieces"),
     *results.c["smallest", "largest", "bound", "optimal", "cut_edges"],
+    results.c.proof.is_not(None).label("has_proof"),
     select(batches.c.submitted_at).where(batches.c.id == jobs.c.batch_id).scalar_subquery().label("submitted_at"),
     (jobs.c.started_at - jobs.c.queued_at).label("queued_s"),
     *results.c[TIMINGS[1:]],
@@ -111,8 +112,10 @@ def _pages(database: Database, wanted: Search, order: str, limit: int | None) ->
     """Sorts ids alone, which is several times quicker than sorting whole rows."""
     conditions = list(wanted.conditions())
     query = select(jobs.c.id)
-    if order == "slowest":
+    if order == "slowest" and wanted.state in (None, "done", "infeasible"):
         query = select(results.c.job_id).join(jobs) if conditions else select(results.c.job_id)
+    elif order == "slowest":
+        order = "newest"  # jobs in the other states have no solving time
     ids = [row[0] for row in database.read(_rows, query.where(*conditions).order_by(*ORDERS[order]).limit(limit))]
     for first in range(0, len(ids), _PAGE):
         some = ids[first : first + _PAGE]
@@ -211,5 +214,7 @@ class _Fetched(Detail):
         return chunks.decode_members([row.pieces for row in rows])
 
     def proof(self) -> str | None:
+        if not self._row.has_proof:
+            return None
         query = select(results.c.proof).where(results.c.job_id == self._row.id)
-        return next((row.proof for row in self._page.database.read(_rows, query)), None) if self._row.bound else None
+        return next((row.proof for row in self._page.database.read(_rows, query)), None)

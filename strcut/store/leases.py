@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import logging
 import math
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, delete, func, insert, select, update
+from sqlalchemy import ColumnElement, Connection, Row, delete, exists, func, insert, select, update
 
 from strcut.solver.goals import KNOWN
-from strcut.store import locking, packing
+from strcut.store import counts, locking, packing
 from strcut.store.schema import attempts, batches, jobs, now, tasks
+from strcut.words import UNFINISHED
+
+log = logging.getLogger("strcut.worker")
 
 MOST_ATTEMPTS = 4
 _DIED = "its worker was killed, ran out of memory or went silent"
@@ -72,20 +76,22 @@ def claim_most_urgent(connection: Connection, worker: str, lease_seconds: float,
     connection.execute(
         update(tasks)
         .where(tasks.c.id == task.id, tasks.c.state == "queued")
-        .values(state="running", attempt_id=claim.attempt, lease_until=now() + lease_seconds)
+        .values(state="running", attempt_id=claim.attempt, lease_until=now() + lease_seconds, compiling=None)
     )
-    connection.execute(
-        update(jobs)
-        .where(claim.in_span, jobs.c.state == "queued")
-        .values(
-            state="running", attempt_id=claim.attempt, attempts=jobs.c.attempts + 1, worker=worker, started_at=now()
-        )
-    )
+    taken = {"attempt_id": claim.attempt, "attempts": jobs.c.attempts + 1, "worker": worker, "started_at": now()}
+    counts.move(connection, claim.batch, claim.in_span, "queued", "running", **taken)
     return claim
 
 
-def renew_if_held(connection: Connection, claim: Claim, lease_seconds: float) -> bool:
-    return bool(connection.execute(update(tasks).where(claim.held).values(lease_until=now() + lease_seconds)).rowcount)
+def renew_if_held(connection: Connection, claim: Claim, lease_seconds: float, compiling: bool = False) -> bool:
+    renewal = update(tasks).where(claim.held).values(lease_until=now() + lease_seconds, compiling=compiling)
+    return bool(connection.execute(renewal).rowcount)
+
+
+def excuse(connection: Connection, processes: list[str]) -> None:
+    """These processes were asked to stop. If they are killed before they finish, their jobs are not to blame."""
+    under_way = attempts.c.id.in_(select(tasks.c.attempt_id).where(tasks.c.state == "running"))
+    connection.execute(update(attempts).where(under_way, attempts.c.worker.in_(processes)).values(stopping=True))
 
 
 def holds(connection: Connection, claim: Claim, *, alone: bool) -> bool:
@@ -122,11 +128,26 @@ def give_up_if_held(connection: Connection, claim: Claim, reason: str) -> None:
 
 def fail_running(connection: Connection, claim: Claim, reason: str) -> None:
     """Fail the one job of a claim that is held. Its unfinished shards are kept for a retry."""
-    connection.execute(update(jobs).where(claim.own_jobs).values(state="failed", reason=reason, finished_at=now()))
+    if counts.move(connection, claim.batch, claim.own_jobs, "running", "failed", reason=reason, finished_at=now()):
+        log_failure(f"{claim.batch}.{claim.span.first_job}", reason)
     if claim.kind == "shard":
         withdraw(connection, claim.shards_of_its_job)
     else:
         connection.execute(delete(tasks).where(claim.held))
+
+
+def log_failure(job: str, reason: str | None) -> None:
+    log.warning("Job %s failed: %s.", job, reason)
+
+
+def withdraw_unneeded(connection: Connection, which: ColumnElement[bool]) -> None:
+    """Withdraw those of the tasks that have no unfinished job left."""
+    still_needed = exists().where(
+        jobs.c.state.in_(UNFINISHED),
+        jobs.c.batch_id == tasks.c.batch_id,
+        jobs.c.position.between(tasks.c.first_job, tasks.c.last_job),
+    )
+    withdraw(connection, which & ~still_needed.correlate(tasks))
 
 
 def withdraw(connection: Connection, which: ColumnElement[bool]) -> None:
@@ -162,25 +183,37 @@ def _expired() -> ColumnElement[bool]:
 
 
 def _lose(connection: Connection, task: Row[Any], reason: str) -> None:
-    claim, losses = Claim.of(task, task.attempt_id), task.losses + 1
-    end_attempts(connection, attempts.c.id == claim.attempt, "lost")
+    claim = Claim.of(task, task.attempt_id)
+    this_attempt = attempts.c.id == claim.attempt
+    if connection.scalar(select(attempts.c.stopping).where(this_attempt)):
+        end_attempts(connection, this_attempt, "cancelled")
+        _requeue(connection, claim, task.losses)
+        return
+    end_attempts(connection, this_attempt, "lost")
+    losses = task.losses + 1
     if task.first_job < task.last_job:
         _split(connection, claim, task.priority)
     elif losses >= MOST_ATTEMPTS:
         fail_running(connection, claim, f"{reason}, on the last of {MOST_ATTEMPTS} attempts")
     else:
-        again = {"state": "queued", "attempt_id": None} if claim.kind == "pack" else {"attempts": jobs.c.attempts + 1}
-        connection.execute(update(jobs).where(claim.own_jobs).values(again))
-        connection.execute(
-            update(tasks).where(claim.held).values(state="queued", losses=losses, attempt_id=None, lease_until=None)
-        )
+        _requeue(connection, claim, losses)
+
+
+def _requeue(connection: Connection, claim: Claim, losses: int) -> None:
+    if claim.kind == "pack":
+        counts.move(connection, claim.batch, claim.own_jobs, "running", "queued", attempt_id=None)
+    else:
+        # A shared job goes on running, since other workers may have its other shards.
+        connection.execute(update(jobs).where(claim.own_jobs).values(attempts=jobs.c.attempts + 1))
+    again = update(tasks).where(claim.held).values(state="queued", losses=losses, attempt_id=None, lease_until=None)
+    connection.execute(again)
 
 
 def _split(connection: Connection, claim: Claim, priority: int) -> None:
     """Any one of a pack's jobs may be why it was lost. Splitting finds it, and only its own losses fail it."""
     own = select(*jobs.c["position", "estimate_s"]).where(claim.own_jobs).order_by(jobs.c.position)
     left = [(position, estimate) for position, estimate in connection.execute(own)]
-    connection.execute(update(jobs).where(claim.own_jobs).values(state="queued", attempt_id=None))
+    counts.move(connection, claim.batch, claim.own_jobs, "running", "queued", attempt_id=None)
     connection.execute(delete(tasks).where(claim.held))
     parts = packing.packs(left, math.ceil(len(left) / _PARTS_OF_A_LOST_PACK))
     packing.add_tasks(connection, claim.batch, priority, list(parts), losses=1)

@@ -19,9 +19,14 @@ def lock_schema(connection: Connection) -> None:
     _lock(connection, f"pg_advisory_xact_lock({_SCHEMA})")
 
 
-def lock_inputs(connection: Connection, *, alone: bool) -> None:
-    """Keeps a delete from freeing an input that a submit has just found already stored."""
-    _lock(connection, f"pg_advisory_xact_lock{'' if alone else '_shared'}({_INPUTS})")
+def share_inputs(connection: Connection) -> None:
+    """Keeps an input that a submit has just found already stored from being freed."""
+    _lock(connection, f"pg_advisory_xact_lock_shared({_INPUTS})")
+
+
+def try_to_lock_inputs(connection: Connection) -> bool:
+    """It never waits, since every later submit would wait behind it."""
+    return _lock(connection, f"pg_try_advisory_xact_lock({_INPUTS})") is not False
 
 
 def lock_key(connection: Connection, key: str) -> None:

@@ -2,6 +2,7 @@
 
 A task's turn is where the queue stood when it was added, plus the cost of its batch's tasks up to and including it.
 Taking the lowest turn gives each batch an equal share of time, from one index, however many batches wait.
+`_where_the_queue_stands` sees to it that long tasks neither hold up a short batch nor starve behind many.
 """
 
 from __future__ import annotations
@@ -11,11 +12,11 @@ from collections.abc import Iterable, Iterator
 from itertools import accumulate
 from typing import NamedTuple
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, select
 
 from strcut.solver.shapes import Plan
 from strcut.store import bulk
-from strcut.store.schema import tasks
+from strcut.store.schema import batches, tasks
 
 _PACK_SECONDS = 0.1
 _PACK_JOBS = 500
@@ -57,9 +58,9 @@ def shards(position: int, plan: Plan, count: int) -> Iterator[Span]:
         yield Span(position, position, plan.seconds / count, *trials)
 
 
-def add_tasks(connection: Connection, batch: int, priority: int, spans: list[Span], losses: int = 0) -> None:
-    waiting = select(func.min(tasks.c.turn)).where(tasks.c.state == "queued", tasks.c.priority == priority)
-    start = connection.execute(waiting).scalar() or 0.0
+def add_tasks(connection: Connection, batch: int, priority: int, spans: list[Span], losses: int = 0) -> float:
+    """Returns the turn from which they were counted."""
+    start = _where_the_queue_stands(connection, priority)
     turns = accumulate(max(span.cost_s, _LEAST_COST_SECONDS) for span in spans)
     columns = "batch_id priority kind state losses turn first_job last_job cost_s first_trial stop_trial"
     rows = (
@@ -67,3 +68,22 @@ def add_tasks(connection: Connection, batch: int, priority: int, spans: list[Spa
         for span, turn in zip(spans, turns, strict=True)
     )
     bulk.insert(connection, tasks, columns, rows)
+    return start
+
+
+def _where_the_queue_stands(connection: Connection, priority: int) -> float:
+    """Somewhere between the start of the next task and its turn, which includes its cost.
+
+    From its start, a short batch goes ahead of long tasks, as it should. But a stream of such batches
+    would do so for ever. So each new batch starts a little later than the one before it did.
+    """
+    queued = select(tasks.c.turn, tasks.c.cost_s).where(tasks.c.state == "queued", tasks.c.priority == priority)
+    head = connection.execute(queued.order_by(tasks.c.turn).limit(1)).first()
+    if head is None:
+        return 0.0
+    start = head.turn - max(head.cost_s, _LEAST_COST_SECONDS)
+    joined = select(batches.c.start_turn).where(batches.c.priority == priority, batches.c.start_turn.is_not(None))
+    latest = connection.scalar(joined.order_by(batches.c.id.desc()).limit(1))
+    if latest is not None:
+        start = max(start, latest + _LEAST_COST_SECONDS)
+    return float(min(start, head.turn))

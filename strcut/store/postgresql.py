@@ -3,42 +3,41 @@
 from __future__ import annotations
 
 import re
+import time
+from collections.abc import Generator
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from sqlalchemy import Connection, create_engine, event, make_url, text
 
 from strcut import extras
-from strcut.errors import InputError, ServiceError, StrcutError
+from strcut.errors import InputError, ServiceError, StatementRefused, StrcutError
 from strcut.services.urls import describe, without_password
+from strcut.store import stalls
+from strcut.store.workers import process_name
 
 _REPEATABLE = ("40P01", "40001")  # a deadlock; a serialization failure
 _UNTRANSLATABLE = "22P05"
-_CLIENT_STALL_SECONDS = 120
-_BEGIN = text(
-    "SELECT set_config('application_name', :name, true), set_config('idle_in_transaction_session_timeout', :ms, true)"
+_REFUSED_CLASSES = ("23", "42", "55")  # of SQLSTATE: a broken constraint; no such table or column; a view's refusal
+_LEAST_ANSWER_SECONDS = 10
+
+_OWN_PID = text("SELECT pg_backend_pid()")
+_SET_UP = (
+    "set_config('idle_in_transaction_session_timeout', :milliseconds, true), set_config('application_name', {}, true)"
 )
-_END_STALLED = text(r"""
-    SELECT count(pg_terminate_backend(pid)) FROM pg_stat_activity a
-    WHERE datname = current_database() AND usename = current_user AND pid <> pg_backend_pid()
-      AND application_name LIKE 'strcut worker %' AND wait_event IN ('ClientRead', 'ClientWrite')
-      AND substring(application_name FROM ' in (\d+)$') = CAST(CAST(to_regclass('open_tasks') AS OID) AS TEXT)
-      AND xact_start < clock_timestamp() - make_interval(secs => :seconds)
-      AND NOT EXISTS (
-          SELECT 1 FROM open_tasks t
-          WHERE t.state = 'running' AND t.lease_until > date_part('epoch', clock_timestamp())
-            AND a.application_name LIKE 'strcut worker ' || t.attempt_id || ' %')
-""")
+_BEGIN_FOR_CLIENT = text(f"SELECT pg_backend_pid(), {_SET_UP.format(':name')}")
 _BEGIN_FOR_WORKER = text(
-    _BEGIN.text.replace(":name", "concat(CAST(:name AS TEXT), CAST(to_regclass('open_tasks') AS OID))")
+    "SELECT " + _SET_UP.format("concat(CAST(:name AS TEXT), CAST(to_regclass('task_queue') AS OID))")
 )
 
 
 class PostgreSQL:
-    def __init__(self, url: str, lease_seconds: float | None) -> None:
-        """A lease is given by workers."""
+    def __init__(self, url: str, lease_seconds: float, *, for_worker: bool) -> None:
         extras.require("postgres")
-        self._url, self._lease_seconds, self.place = url, lease_seconds, describe(url)
+        self._url = url
+        self._lease_seconds = lease_seconds
+        self._for_worker = for_worker
+        self.place = describe(url)
         parsed = make_url(_hosts_in_query(url)).set(drivername="postgresql+psycopg")
         usual = {"connect_timeout": 4, "tcp_user_timeout": 30_000, "keepalives_idle": 30, "application_name": "strcut"}
         options: dict[str, Any] = {key: value for key, value in usual.items() if key not in parsed.query}
@@ -46,20 +45,26 @@ class PostgreSQL:
         options |= {"prepare_threshold": None, "client_encoding": "utf8"}
         # Every change is written for this level, whatever the server's default.
         self.engine = create_engine(parsed, connect_args=options, pool_pre_ping=True, isolation_level="READ COMMITTED")
-        if lease_seconds:
-            impatient = _impatient_connection(max(2 * lease_seconds, 10))
+        if for_worker:
+            impatient = _impatient_connection(max(2 * lease_seconds, _LEAST_ANSWER_SECONDS))
             event.listen(self.engine, "do_connect", lambda _, __, args, named: impatient.connect(*args, **named))
 
     def exists(self) -> bool:
         return True
 
-    def begin(self, connection: Connection, write: bool, attempt: int | None) -> None:
-        """A process that freezes within a write must not hold its locks for ever."""
-        if write and self._lease_seconds:
-            stall = {"name": f"strcut worker {attempt or 0} in ", "ms": str(int(max(2, self._lease_seconds) * 1000))}
-            connection.execute(_BEGIN_FOR_WORKER, stall)
-        elif write:
-            connection.execute(_BEGIN, {"name": "strcut", "ms": str(_CLIENT_STALL_SECONDS * 1000)})
+    def begun(self, connection: Connection, write: bool, attempt: int | None) -> AbstractContextManager[None]:
+        """A process that freezes within a write must not hold its locks for ever; see `stalls`."""
+        if self._for_worker:
+            if write:
+                name = f"{stalls.WORKER}{attempt or 0} in "
+                connection.execute(_BEGIN_FOR_WORKER, _set_up(name, stalls.patience_for(self._lease_seconds)))
+            return nullcontext()
+        if write:
+            name = f"{stalls.CLIENT}{process_name()}"
+            own_pid = connection.scalar(_BEGIN_FOR_CLIENT, _set_up(name, stalls.CLIENT_PATIENCE_SECONDS))
+        else:
+            own_pid = connection.scalar(_OWN_PID)
+        return stalls.watched(self.engine, own_pid, self._lease_seconds)
 
     def worth_repeating(self, cause: BaseException, waited: float) -> bool:
         return getattr(cause, "sqlstate", None) in _REPEATABLE
@@ -71,25 +76,28 @@ class PostgreSQL:
                 f"The database {self.place} cannot hold this text: {reason}. "
                 "Change the name or label, or use a database that was created with ENCODING 'UTF8'."
             )
-        return ServiceError(
-            f"The database {self.place} cannot be used: {reason}. Check the server and STRCUT_DATABASE_URL."
-        )
+        refused = (getattr(cause, "sqlstate", None) or "").startswith(_REFUSED_CLASSES)
+        kind = StatementRefused if refused else ServiceError
+        return kind(f"The database {self.place} cannot be used: {reason}. Check the server and STRCUT_DATABASE_URL.")
 
     def migrating(self) -> AbstractContextManager[None]:
         return nullcontext()
 
-    def tidy(self, *, after_delete: bool) -> None:
+    def prepare(self) -> None:
+        """There is nothing to set."""
+
+    def free_bytes(self) -> None:
+        return None
+
+    def empty_log(self) -> None:
+        """The server sees to that."""
+
+    def release_space(self) -> None:
         """Autovacuum sees to that."""
 
 
-def end_stalled_writes(connection: Connection, lease_seconds: float) -> int:
-    """End the transactions that wait for a worker whose lease is over, as one that was cut off within a COPY does.
-
-    The server's own timeout covers only the time between statements.
-    """
-    if connection.dialect.name != "postgresql":
-        return 0
-    return int(connection.execute(_END_STALLED, {"seconds": max(2.0, lease_seconds)}).scalar_one())
+def _set_up(name: str, idle_seconds: float) -> dict[str, str]:
+    return {"name": name, "milliseconds": str(int(idle_seconds * 1000))}
 
 
 def _hosts_in_query(url: str) -> str:
@@ -107,11 +115,34 @@ def _impatient_connection(seconds: float) -> Any:
     import psycopg
 
     class Impatient(psycopg.Connection[Any]):
-        def wait(self, gen: Any, interval: float = 0.1, timeout: float | None = None) -> Any:
+        def wait(self, gen: Any, *arguments: Any, **keywords: Any) -> Any:
             try:
-                return super().wait(gen, interval, timeout or seconds)
-            except psycopg.errors._WaitTimeout:
+                return super().wait(_with_deadline(gen, seconds), *arguments, **keywords)
+            except _NoAnswer:
                 self.pgconn.finish()
                 raise psycopg.OperationalError(f"it did not answer within {seconds:g} s") from None
 
     return Impatient
+
+
+class _NoAnswer(Exception):
+    pass
+
+
+def _with_deadline(exchange: Generator[Any, Any, Any], seconds: float) -> Generator[Any, Any, Any]:
+    """psycopg drives each exchange with the server as a generator, and resumes it several times a second.
+
+    It sends 0 when the socket was not ready. That is not a documented interface, so pyproject.toml bounds its version.
+    """
+    deadline = time.monotonic() + seconds
+    try:
+        waiting_for = next(exchange)
+        while True:
+            ready = yield waiting_for
+            if ready:
+                deadline = time.monotonic() + seconds
+            elif time.monotonic() > deadline:
+                raise _NoAnswer
+            waiting_for = exchange.send(ready)
+    except StopIteration as finished:
+        return finished.value

@@ -1,22 +1,27 @@
-"""How far batches have come. These queries read indexes only, so they stay quick in a large database."""
+"""How far batches have come. These queries read counts and open tasks, and so stay quick among many jobs."""
 
 from __future__ import annotations
 
 import math
-from contextlib import suppress
+from collections import defaultdict
+from collections.abc import Collection
 from datetime import UTC, datetime
 from typing import NamedTuple
 
-from sqlalchemy import Connection, Double, cast, func, select
+from sqlalchemy import ColumnElement, Connection, Double, Table, cast, func, select
 
 from strcut.errors import InputError
 from strcut.jobs.records import Status
 from strcut.options.declaring import flag_of
+from strcut.store import counts, workers
 from strcut.store.ids import Ref
 from strcut.store.schema import attempts, batches, jobs, now, shares, tasks
-from strcut.words import STATES, UNFINISHED
+from strcut.words import UNFINISHED
 
-_LONG_SECONDS = 1.0
+_LONG_SECONDS = 1.0  # a task that is expected to take longer counts before it is done
+_BATCHES_AT_ONCE = 5_000
+_PROGRESS_STEPS = 10_000
+_IS_OPEN = tasks.c.state.in_(UNFINISHED)
 
 
 class Listed(NamedTuple):
@@ -26,76 +31,152 @@ class Listed(NamedTuple):
 
 
 def require_known(connection: Connection, ref: Ref) -> None:
-    if connection.execute(select(jobs.c.position).where(ref.rows_of(jobs)).limit(1)).first() is None:
+    if not _counts_of(connection, ref):
         raise _unknown(ref)
 
 
 def any_unfinished(connection: Connection, ref: Ref | None = None) -> bool:
-    query = select(jobs.c.position).where(jobs.c.state.in_(UNFINISHED)).limit(1)
-    return connection.execute(query.where(ref.rows_of(jobs)) if ref else query).first() is not None
+    if ref is None:
+        return connection.execute(select(tasks.c.id).where(_IS_OPEN).limit(1)).first() is not None
+    return _unfinished_among(_counts_of(connection, ref)) > 0
 
 
 def status(connection: Connection, ref: Ref) -> Status:
-    each = (select(func.count()).where(jobs.c.state == state, ref.rows_of(jobs)).scalar_subquery() for state in STATES)
-    counts = {
-        state: count for state, count in zip(STATES, connection.execute(select(*each)).one(), strict=True) if count
-    }
-    total, waiting = sum(counts.values()), sum(counts.get(state, 0) for state in UNFINISHED)
-    if not total:
+    found = _statuses(connection, {ref.batch: _counts_of(connection, ref)}, ref.position)
+    if not found:
         raise _unknown(ref)
-    done = total - waiting + (_shards_done(connection, ref) + _under_way(connection, ref) if waiting else 0)
-    if ref.position is not None:
-        state = next(iter(counts))
-    else:
-        state = "finished" if not waiting else "queued" if counts.get("queued") == total else "running"
-    why = why_waiting(connection, ref) if "queued" in counts else None
-    return Status(str(ref), state, total, counts, math.floor(done * 10_000 / total) / 10_000, why)
+    return found[ref.batch]
 
 
-def recent(connection: Connection, most: int) -> list[Listed]:
-    """A batch with no name goes by where its first job came from."""
-    first = select(jobs.c.source).where(jobs.c.batch_id == batches.c.id).order_by(jobs.c.position).limit(1)
-    name = func.coalesce(batches.c.name, first.scalar_subquery()).label("name")
-    query = select(batches.c.id, name, batches.c.submitted_at).order_by(batches.c.id.desc()).limit(most)
-    found = []
-    for row in connection.execute(query).all():
-        with suppress(InputError):  # it was deleted just now
-            found.append(
-                Listed(status(connection, Ref(row.id)), row.name, datetime.fromtimestamp(row.submitted_at, UTC))
-            )
-    return found
+def recent(connection: Connection, most: int, with_unfinished: bool) -> list[Listed]:
+    """The latest batches, and if asked every unfinished one too, the newest first."""
+    wanted = set(connection.scalars(select(batches.c.id).order_by(batches.c.id.desc()).limit(most)))
+    if with_unfinished:
+        wanted.update(connection.scalars(select(tasks.c.batch_id).where(_IS_OPEN).distinct()))
+    ids = sorted(wanted, reverse=True)
+    listed = []
+    for first in range(0, len(ids), _BATCHES_AT_ONCE):
+        listed += _listed(connection, ids[first : first + _BATCHES_AT_ONCE])
+    return listed
 
 
 def why_waiting(connection: Connection, ref: Ref) -> str | None:
-    from strcut.store.workers import unknown_to_all
-
-    needs = connection.execute(select(batches.c.needs).where(batches.c.id == ref.batch)).scalar()
-    if not (unknown := unknown_to_all(connection, needs or "")):
-        return None
-    flags = ", ".join(flag_of(word).replace("=", " ") for word in unknown)
-    return f"No live worker knows {flags}. Upgrade the workers to the release that submitted this."
+    return _reasons_to_wait(connection, [ref.batch]).get(ref.batch)
 
 
-def _shards_done(connection: Connection, ref: Ref) -> float:
-    """How many jobs' worth of work the unfinished shared jobs have behind them. The reduce counts as one more shard."""
-    same_job = (jobs.c.batch_id == shares.c.batch_id) & (jobs.c.position == shares.c.position)
-    unfinished = select(jobs.c.state).where(same_job).scalar_subquery().in_(UNFINISHED)
-    share = func.sum(cast(shares.c.shards_done, Double) / (shares.c.shards + 1))
-    return float(connection.execute(select(share).where(ref.rows_of(shares), unfinished)).scalar() or 0)
+def needs_of_unfinished(connection: Connection, ref: Ref | None) -> set[str]:
+    """All that a worker must know to take that batch's jobs, or those of every unfinished batch."""
+    ids = select(tasks.c.batch_id).where(_IS_OPEN) if ref is None else [ref.batch]
+    each = connection.scalars(select(batches.c.needs).where(batches.c.id.in_(ids)).distinct())
+    return {word for needs in each for word in (needs or "").split()}
 
 
-def _under_way(connection: Connection, ref: Ref) -> float:
-    """The same for long tasks that are running, judged by their time so far against their estimates."""
-    its_job = (shares.c.batch_id == tasks.c.batch_id) & (shares.c.position == tasks.c.first_job)
-    query = select(
-        (now() - attempts.c.started_at) / tasks.c.cost_s, select(shares.c.shards).where(its_job).scalar_subquery()
+def waits_for_compiler(connection: Connection, ref: Ref) -> bool:
+    compiling = select(tasks.c.id).where(tasks.c.state == "running", tasks.c.compiling, ref.rows_of(tasks))
+    return connection.execute(compiling.limit(1)).first() is not None
+
+
+def _counts_of(connection: Connection, ref: Ref) -> dict[str, int]:
+    if ref.position is None:
+        return counts.of_batch(connection, ref.batch)
+    state = connection.scalar(select(jobs.c.state).where(ref.rows_of(jobs)))
+    return {state: 1} if state else {}
+
+
+def _unfinished_among(by_state: dict[str, int]) -> int:
+    return sum(by_state.get(state, 0) for state in UNFINISHED)
+
+
+def _listed(connection: Connection, ids: list[int]) -> list[Listed]:
+    """A batch with no name goes by where its first job came from."""
+    first_source = select(jobs.c.source).where(jobs.c.batch_id == batches.c.id).order_by(jobs.c.position).limit(1)
+    name = func.coalesce(batches.c.name, first_source.scalar_subquery()).label("name")
+    query = select(batches.c.id, name, batches.c.submitted_at).where(batches.c.id.in_(ids))
+    rows = connection.execute(query.order_by(batches.c.id.desc())).all()
+    statuses = _statuses(connection, counts.of_batches(connection, ids), None)
+    # One that has no status was deleted just now.
+    return [
+        Listed(statuses[row.id], row.name, datetime.fromtimestamp(row.submitted_at, UTC))
+        for row in rows
+        if row.id in statuses
+    ]
+
+
+def _statuses(connection: Connection, by_batch: dict[int, dict[str, int]], position: int | None) -> dict[int, Status]:
+    """From each batch's counts by state. With a `position`, those are of that one job."""
+    unfinished = [batch for batch, by_state in by_batch.items() if _unfinished_among(by_state)]
+    partly_done = _partly_done(connection, unfinished, position) if unfinished else {}
+    queued = [batch for batch in unfinished if "queued" in by_batch[batch]]
+    reasons = _reasons_to_wait(connection, queued) if queued else {}
+    statuses = {}
+    for batch, by_state in by_batch.items():
+        total = sum(by_state.values())
+        if not total:
+            continue
+        done = total - _unfinished_among(by_state) + partly_done.get(batch, 0)
+        statuses[batch] = Status(
+            id=str(Ref(batch, position)),
+            state=_state_of_batch(by_state) if position is None else next(iter(by_state)),
+            jobs=total,
+            counts=by_state,
+            progress=math.floor(done * _PROGRESS_STEPS / total) / _PROGRESS_STEPS,
+            waiting=reasons.get(batch),
+        )
+    return statuses
+
+
+def _state_of_batch(by_state: dict[str, int]) -> str:
+    if not _unfinished_among(by_state):
+        return "finished"
+    return "queued" if by_state.keys() == {"queued"} else "running"
+
+
+def _reasons_to_wait(connection: Connection, ids: Collection[int]) -> dict[int, str]:
+    """For those of the batches that need something that no live worker knows."""
+    known_by_each = workers.known_by_each(connection)
+    reasons = {}
+    for batch, needs in connection.execute(select(batches.c.id, batches.c.needs).where(batches.c.id.in_(ids))):
+        needed = set((needs or "").split())
+        fewest_missing = min((sorted(needed - known) for known in known_by_each), key=len, default=[])
+        if fewest_missing:
+            flags = ", ".join(flag_of(word).replace("=", " ") for word in fewest_missing)
+            reasons[batch] = f"No live worker knows {flags}. Upgrade the workers to the release that submitted this."
+    return reasons
+
+
+def _partly_done(connection: Connection, ids: list[int], position: int | None) -> dict[int, float]:
+    """For each batch, how many jobs' worth of work its unfinished jobs have behind them."""
+
+    def chosen(table: Table, position_column: str) -> ColumnElement[bool]:
+        in_batches = table.c.batch_id.in_(ids)
+        return in_batches if position is None else in_batches & (table.c[position_column] == position)
+
+    worth: dict[int, float] = defaultdict(float)
+    # A shared job has its finished shards behind it. The reduce counts as one more shard.
+    its_job = (jobs.c.batch_id == shares.c.batch_id) & (jobs.c.position == shares.c.position)
+    is_unfinished = select(jobs.c.state).where(its_job).scalar_subquery().in_(UNFINISHED)
+    fraction = func.sum(cast(shares.c.shards_done, Double) / (shares.c.shards + 1))
+    shared = select(shares.c.batch_id, fraction).where(chosen(shares, "position"), is_unfinished)
+    for batch, done in connection.execute(shared.group_by(shares.c.batch_id)):
+        worth[batch] += float(done)
+    # A long task that is running is judged by its time so far, against its estimate.
+    its_share = (shares.c.batch_id == tasks.c.batch_id) & (shares.c.position == tasks.c.first_job)
+    spent = (now() - attempts.c.started_at) / tasks.c.cost_s
+    long_tasks = (
+        select(tasks.c.batch_id, spent, select(shares.c.shards).where(its_share).scalar_subquery())
+        .join_from(tasks, attempts, attempts.c.id == tasks.c.attempt_id)
+        .where(tasks.c.state == "running", tasks.c.cost_s > _LONG_SECONDS, chosen(tasks, "first_job"))
     )
-    query = query.join_from(tasks, attempts, attempts.c.id == tasks.c.attempt_id).where(
-        tasks.c.state == "running", tasks.c.batch_id == ref.batch, tasks.c.cost_s > _LONG_SECONDS
-    )
-    found = connection.execute(query if ref.position is None else query.where(tasks.c.first_job == ref.position))
-    # An estimate may be short, so the last part is only ever approached.
-    return sum(max(0, spent if spent < 0.8 else 0.99 - 0.152 / spent) / ((shards or 0) + 1) for spent, shards in found)
+    for batch, share_of_estimate, shards in connection.execute(long_tasks):
+        worth[batch] += _likely_done(share_of_estimate) / ((shards or 0) + 1)
+    return worth
+
+
+def _likely_done(share_of_estimate: float) -> float:
+    """An estimate may be short, so past 0.8 this only approaches 0.99, along a curve that joins the line there."""
+    if share_of_estimate < 0.8:
+        return max(0.0, share_of_estimate)
+    return 0.99 - 0.152 / share_of_estimate
 
 
 def _unknown(ref: Ref) -> InputError:

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, delete, select, update
+from sqlalchemy import ColumnElement, Connection, Row, delete, select, update
 
 from strcut.exact.decimals import Exact, show
 from strcut.jobs import chunks
 from strcut.jobs.running import Outcome
 from strcut.solver.goals import Goal
-from strcut.solver.shapes import Best
-from strcut.store import bulk, goal_columns, leases
+from strcut.solver.shapes import Best, OutOfTime
+from strcut.store import bulk, counts, goal_columns, leases
 from strcut.store.blobs import Stored
 from strcut.store.ids import Ref, storable_in
 from strcut.store.leases import Claim
@@ -34,6 +34,7 @@ class ClaimedJob(NamedTuple):
     best: Best | None = None  # of all its shards, and only once every one of them has reported
     shards_s: float = 0.0  # the time that its shards took
     spent_s: float = 0.0  # the part of that which counts against the time limit
+    cut_short: str | None = None  # why `best` is only of some of its shards
 
 
 def claimed_jobs(connection: Connection, claim: Claim) -> list[ClaimedJob]:
@@ -55,7 +56,7 @@ def claimed_jobs(connection: Connection, claim: Claim) -> list[ClaimedJob]:
         if share.position in found:
             best = Best(int(share.score), share.trial, share.found) if share.shards_done == share.shards else None
             found[share.position] = found[share.position]._replace(
-                best=best, shards_s=share.solve_s, spent_s=share.spent_s
+                best=best, shards_s=share.solve_s, spent_s=share.spent_s, cut_short=share.cut_short
             )
     return list(found.values())
 
@@ -98,29 +99,58 @@ def record_shard_if_held(connection: Connection, claim: Claim, found: Best, seco
     """The last shard to report turns into the reduce."""
     if not leases.holds(connection, claim, alone=found.final):
         return False
-    this_job = Ref(claim.batch, claim.span.first_job).rows_of(shares)
-    tally = select(*shares.c["shards", "shards_done", "score", "trial"]).where(this_job).with_for_update()
-    so_far = connection.execute(tally).one()
-    done = so_far.shards_done + 1 + (_drop_later_shards(connection, claim, found) if found.final else 0)
-    change = {"shards_done": done, "solve_s": shares.c.solve_s + seconds, "spent_s": shares.c.spent_s + seconds}
-    if so_far.score is None or found.rank > Best(int(so_far.score), so_far.trial).rank:
-        change |= {"score": str(found.score), "trial": found.trial, "found": found.found}
-    connection.execute(update(shares).where(this_job).values(change))
-    if done < so_far.shards:
+    share = _locked_share(connection, claim)
+    done = share.shards_done + 1
+    if found.final:
+        done += _drop_later_shards(connection, claim, found)
+    _add_to_share(connection, claim, share, found, seconds, shards_done=done)
+    if done < share.shards:
         connection.execute(delete(tasks).where(claim.held))
     else:
-        fresh = dict.fromkeys(("attempt_id", "lease_until", "first_trial", "stop_trial"))
-        connection.execute(update(tasks).where(claim.held).values(kind="reduce", state="queued", losses=0, **fresh))
+        _turn_into_reduce(connection, claim)
     leases.end_attempts(connection, attempts.c.id == claim.attempt, "finished")
     return True
 
 
-def fail_shard_if_held(connection: Connection, claim: Claim, reason: str) -> bool:
+def stop_shards_if_held(connection: Connection, claim: Claim, job: ClaimedJob, late: OutOfTime, seconds: float) -> bool:
+    """The job has passed its time limit. It fails, unless a trial that has finished is an answer by itself."""
     if not leases.holds(connection, claim, alone=True):
         return False
     leases.end_attempts(connection, attempts.c.id == claim.attempt, "finished")
-    leases.fail_running(connection, claim, reason)
+    share = _locked_share(connection, claim)
+    has_best = share.score is not None or late.best is not None
+    if not (has_best and job.goal.shape.any_trial_answers):
+        leases.fail_running(connection, claim, str(late))
+        return True
+    others = claim.shards_of_its_job & (tasks.c.id != claim.task)
+    leases.withdraw(connection, others)
+    connection.execute(delete(tasks).where(others))
+    _add_to_share(connection, claim, share, late.best, seconds, shards_done=share.shards, cut_short=late.excuse)
+    _turn_into_reduce(connection, claim)
     return True
+
+
+def _share_of(claim: Claim) -> ColumnElement[bool]:
+    return Ref(claim.batch, claim.span.first_job).rows_of(shares)
+
+
+def _locked_share(connection: Connection, claim: Claim) -> Row[Any]:
+    tally = select(*shares.c["shards", "shards_done", "score", "trial"]).where(_share_of(claim))
+    return connection.execute(tally.with_for_update()).one()
+
+
+def _add_to_share(
+    connection: Connection, claim: Claim, share: Row[Any], found: Best | None, seconds: float, **values: Any
+) -> None:
+    values |= {"solve_s": shares.c.solve_s + seconds, "spent_s": shares.c.spent_s + seconds}
+    if found is not None and (share.score is None or found.rank > Best(int(share.score), share.trial).rank):
+        values |= {"score": str(found.score), "trial": found.trial, "found": found.found}
+    connection.execute(update(shares).where(_share_of(claim)).values(values))
+
+
+def _turn_into_reduce(connection: Connection, claim: Claim) -> None:
+    fresh = dict.fromkeys(("attempt_id", "lease_until", "first_trial", "stop_trial"))
+    connection.execute(update(tasks).where(claim.held).values(kind="reduce", state="queued", losses=0, **fresh))
 
 
 def _drop_later_shards(connection: Connection, claim: Claim, found: Best) -> int:
@@ -141,11 +171,16 @@ def _summary(outcome: Outcome) -> tuple[Any, ...]:
 
 
 def _set_states(connection: Connection, claim: Claim, worker: str, ended: list[tuple[ClaimedJob, Outcome]]) -> None:
+    """Most jobs are simply done, and those take one statement between them."""
     others = defaultdict(list)
     for job, outcome in ended:
-        if outcome.state != "done":
+        if outcome.state != "done" or outcome.reason is not None:
             others[outcome.state, outcome.reason].append(job.id)
     finish = update(jobs).values(finished_at=now(), worker=worker)
+    moved = Counter[str]()
     for (state, reason), ids in others.items():
-        connection.execute(finish.where(jobs.c.id.in_(ids)).values(state=state, reason=storable_in(connection, reason)))
-    connection.execute(finish.where(claim.own_jobs).values(state="done"))
+        change = finish.where(jobs.c.id.in_(ids)).values(state=state, reason=storable_in(connection, reason))
+        moved[state] += connection.execute(change).rowcount
+    moved["done"] += connection.execute(finish.where(claim.own_jobs).values(state="done")).rowcount
+    # Each infeasible job may have a reason of its own, so the counts change once and not with every statement.
+    counts.add(connection, claim.batch, {**moved, "running": -moved.total()})

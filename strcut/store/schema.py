@@ -18,9 +18,12 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    text,
 )
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.functions import FunctionElement
+
+from strcut.words import STATES
 
 PRIORITIES = {"high": 0, "normal": 3, "low": 6}
 
@@ -58,6 +61,17 @@ inputs = Table(
     _required("data", LargeBinary),
 )
 
+# How often the jobs of each batch name each input; see `uses`. A row may outlive its batch, with no uses.
+input_uses = Table(
+    "input_uses",
+    metadata,
+    Column("digest", Text, primary_key=True),
+    Column("batch_id", Integer, primary_key=True),
+    _required("uses", Integer),
+    Index("unused_inputs", "digest", sqlite_where=text("uses = 0"), postgresql_where=text("uses = 0")),
+    sqlite_with_rowid=False,
+)
+
 batches = Table(
     "batches",
     metadata,
@@ -68,6 +82,7 @@ batches = Table(
     Column("key", Text),
     Column("fingerprint", Text),  # of the work, where there is a key
     Column("needs", Text),  # what a worker must know to take its jobs; see `Goal.needs`
+    Column("start_turn", Double),  # where the queue stood when it joined; see `packing`
     Index("batches_by_key", "key", unique=True),
     sqlite_autoincrement=True,  # the id of a deleted batch is never used again
 )
@@ -104,6 +119,7 @@ jobs = Table(
     Column("labels_digest", Text),
     Column("lines_digest", Text),
     Column("first_line", Integer),  # in place of lines_digest, where the lines are consecutive
+    Column("counted_in", Text),  # what the lines count, if it is not lines
     _required("estimate_s", Double),
     Column("time_limit_s", Double),
     _required("attempts", Integer),
@@ -117,6 +133,16 @@ jobs = Table(
     Index("jobs_by_state", "state", "batch_id", "position"),
     CheckConstraint("state IN ('queued', 'running', 'done', 'infeasible', 'failed', 'cancelled')", name="job_state"),
     CheckConstraint("(finished_at IS NULL) = (state IN ('queued', 'running'))", name="job_finished"),
+)
+
+# A batch's rows add up to the number of its jobs in each state; see `counts`.
+job_counts = Table(
+    "job_counts",
+    metadata,
+    Column("id", _Serial, primary_key=True),
+    _required("batch_id", Integer, ForeignKey("batches.id")),
+    *(_required(state, Integer) for state in STATES),
+    Index("counts_by_batch", "batch_id"),
 )
 
 # One row for each job that is done or infeasible. Its key is what makes a second result impossible.
@@ -169,7 +195,7 @@ member_labels = Table(
 # Work still to do; a finished task is deleted. A pack is the jobs first_job..last_job. A shard is some trials of
 # one job, and the last shard to finish becomes that job's reduce. Shards of a failed or cancelled job are held.
 tasks = Table(
-    "open_tasks",
+    "task_queue",
     metadata,
     Column("id", _Serial, primary_key=True),
     _required("batch_id", Integer, ForeignKey("batches.id")),
@@ -185,6 +211,7 @@ tasks = Table(
     Column("lease_until", Double),
     _required("cost_s", Double),
     _required("turn", Double),  # see `packing`
+    Column("compiling", Boolean),  # whether its worker was waiting for the compiler at the last heartbeat
     Index("tasks_by_turn", "state", "priority", "turn", "id"),
     Index("tasks_by_batch", "batch_id", "first_job"),
     CheckConstraint("kind IN ('pack', 'shard', 'reduce')", name="task_kind"),
@@ -206,6 +233,7 @@ attempts = Table(
     _required("started_at", Double),
     Column("ended_at", Double),
     Column("outcome", Text),
+    Column("stopping", Boolean),  # its worker was asked to stop, so it is no loss if it never ends
     Index("attempts_by_batch", "batch_id"),
     CheckConstraint("outcome IN ('finished', 'lost', 'cancelled')", name="attempt_outcome"),
     sqlite_autoincrement=True,
@@ -224,6 +252,7 @@ shares = Table(
     Column("found", LargeBinary),
     _required("solve_s", Double),
     _required("spent_s", Double),  # counts against the time limit, and starts again at a retry
+    Column("cut_short", Text),  # why the best so far has to do, if some shards were never run
     CheckConstraint("shards_done <= shards", name="shards_once"),
 )
 
@@ -235,6 +264,9 @@ workers = Table(
     _required("version", Text),
     _required("seen_at", Double),
     Column("knows", Text),
+    Column("broker", Text),  # with no password
+    Column("stopping", Boolean),
+    CheckConstraint("broker IS NOT NULL", name="this worker is older than the database: upgrade strcut"),
 )
 
 # The doctor's questions, for as long as it waits for their answers.

@@ -4,28 +4,32 @@ from __future__ import annotations
 
 import logging
 import os
+import shutil
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from sqlalchemy import URL, Connection, create_engine, event
 
-from strcut.errors import ServiceError
+from strcut.errors import ServiceError, StatementRefused
 from strcut.services import locks
 from strcut.services.settings import Settings
+from strcut.words import WORTH_A_NOTE_SECONDS, log
 
 _OLDEST = (3, 34)
 # SQLite waits where no signal reaches it, so it waits briefly and is asked again.
 _BUSY_SECONDS = 0.05
 _WRITE_LOCK_BYTE = 120  # of the -shm file
+_REFUSALS = (sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CONSTRAINT)  # the first is for no such table or column
+# Moving a page to shrink the file logs up to four: itself, its parent, and two of the map. This is twice that.
+_LOG_BYTES_A_MOVE = 8 * 4096
 
 
 class SQLite:
-    def __init__(self, settings: Settings, lease_seconds: float | None) -> None:
-        """A lease is given by workers."""
+    def __init__(self, settings: Settings, *, for_worker: bool) -> None:
         if sqlite3.sqlite_version_info < _OLDEST or not _has_json():
             raise ServiceError(
                 f"This Python has SQLite {sqlite3.sqlite_version}, and strcut needs 3.34 or later, with JSON. "
@@ -33,7 +37,9 @@ class SQLite:
             )
         url = settings.database_url
         self._file = Path(url.removeprefix("sqlite:///")) if url else settings.home / "strcut.db"
-        self._lease_seconds = lease_seconds
+        self._lease_seconds = settings.lease_seconds
+        self._for_worker = for_worker
+        self._last_waited = 0.0
         self.place = str(self._file)
         options = {"timeout": _BUSY_SECONDS, "isolation_level": None}
         self.engine = create_engine(URL.create("sqlite", database=self.place), connect_args=options)
@@ -42,41 +48,96 @@ class SQLite:
     def exists(self) -> bool:
         return os.path.exists(self._file)  # noqa: PTH110 (it never raises)
 
-    def begin(self, connection: Connection, write: bool, attempt: int | None) -> None:
+    def begun(self, connection: Connection, write: bool, attempt: int | None) -> AbstractContextManager[None]:
         # A reader that later wants to write would be refused at once, instead of waiting its turn.
         connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
+        return nullcontext()
 
     def worth_repeating(self, cause: BaseException, waited: float) -> bool:
-        busy = getattr(cause, "sqlite_errorcode", 0) & 0xFF == sqlite3.SQLITE_BUSY
-        if busy and self._lease_seconds and waited > self._lease_seconds and waited % 1 < 3 * _BUSY_SECONDS:
+        if _code_of(cause) != sqlite3.SQLITE_BUSY:
+            return False
+        if not self._for_worker:
+            if self._last_waited <= WORTH_A_NOTE_SECONDS < waited:
+                log.warning("Waiting for a lock on %s, which is held by %s.", self.place, self._describe_writer())
+            self._last_waited = waited
+        elif waited > self._lease_seconds and waited % 1 < 3 * _BUSY_SECONDS:  # about once a second
             self._end_frozen_writer()
-        return busy
+        return True
 
     def explain(self, cause: BaseException) -> ServiceError:
         reason = str(cause).strip().partition("\n")[0].rstrip(".")
-        return ServiceError(f"The database {self.place} cannot be used: {reason}. Check the file and its disk.")
+        problem = f"The database {self.place} cannot be used: {reason}."
+        if _code_of(cause) == sqlite3.SQLITE_BUSY:
+            return ServiceError(f"{problem} It is held by {self._describe_writer()}. Let that finish, or end it.")
+        if _code_of(cause) == sqlite3.SQLITE_FULL:
+            # What the failed write left in the log would otherwise keep the last of the disk.
+            with suppress(Exception):
+                self.empty_log()
+            return ServiceError(f"{problem} Make room on its disk, as by `strcut delete --before AGE`.")
+        kind = StatementRefused if _code_of(cause) in _REFUSALS else ServiceError
+        return kind(f"{problem} Check the file and its disk.")
 
     @contextmanager
     def migrating(self) -> Iterator[None]:
         self._file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with locks.holding(self._file.with_name(f"{self._file.name}.lock")):
+        with locks.holding(self._file.with_name(f"{self._file.name}.lock"), "upgrading the database"):
             yield
 
-    def tidy(self, *, after_delete: bool) -> None:
-        """None of this can be done within a transaction."""
-        with self.engine.connect() as connection:
-            raw: Any = connection.connection.driver_connection
-            if after_delete:
-                raw.executescript("PRAGMA incremental_vacuum; PRAGMA wal_checkpoint(PASSIVE);")
-            elif raw.execute("PRAGMA journal_mode").fetchone() != ("wal",) and os.access(self._file, os.W_OK):
+    def prepare(self) -> None:
+        with self._outside_a_transaction() as raw:
+            if raw.execute("PRAGMA journal_mode").fetchone() != ("wal",) and os.access(self._file, os.W_OK):
                 # A new file, or one restored from a copy that dropped the mode.
                 raw.executescript("PRAGMA auto_vacuum=INCREMENTAL; PRAGMA journal_mode=WAL;")
+
+    def free_bytes(self) -> int | None:
+        try:
+            return shutil.disk_usage(self._file.resolve().parent).free
+        except OSError:
+            return None
+
+    def empty_log(self) -> None:
+        """It does what it can at once, and does not wait for those who are reading."""
+        with self._outside_a_transaction() as raw:
+            raw.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
+
+    def release_space(self) -> None:
+        """Shrinking the file goes through the log, so it goes in steps that the disk has room for."""
+        self.empty_log()
+        unused = self._unused_pages()
+        while unused:
+            room = self.free_bytes()
+            pages = unused if room is None else max(1, min(unused, room // _LOG_BYTES_A_MOVE))
+            with self._outside_a_transaction() as raw:
+                raw.executescript(f"PRAGMA incremental_vacuum({pages});")
+            self.empty_log()
+            before, unused = unused, self._unused_pages()
+            if unused >= before:
+                return  # a file that was restored from a copy may not be one that shrinks
+
+    def _unused_pages(self) -> int:
+        with self._outside_a_transaction() as raw:
+            return int(raw.execute("PRAGMA freelist_count").fetchall()[0][0])
+
+    @contextmanager
+    def _outside_a_transaction(self) -> Iterator[sqlite3.Connection]:
+        with self.engine.connect() as connection:
+            raw: Any = connection.connection.driver_connection
+            yield raw
+
+    def _writer(self) -> int | None:
+        return locks.holder_of(Path(f"{self._file.resolve()}-shm"), _WRITE_LOCK_BYTE)
+
+    def _describe_writer(self) -> str:
+        from strcut.services import processes
+
+        writer = self._writer()
+        return processes.described(writer) if writer else "another process"
 
     def _end_frozen_writer(self) -> None:
         """Nothing can take the write lock from a worker that was stopped with it in hand, but its death frees it."""
         from strcut.services import processes
 
-        holder = locks.holder_of(Path(f"{self._file.resolve()}-shm"), _WRITE_LOCK_BYTE)
+        holder = self._writer()
         if holder and processes.kill_if_frozen(holder, among=self._worker_pids()):
             logging.getLogger("strcut.worker").warning("Killed process %d, which was frozen within a write.", holder)
 
@@ -85,6 +146,11 @@ class SQLite:
 
         with self.engine.begin() as connection:
             return workers.pids_here(connection)
+
+
+def _code_of(cause: BaseException) -> int:
+    """Without the bits that refine it."""
+    return getattr(cause, "sqlite_errorcode", 0) & 0xFF
 
 
 @cache

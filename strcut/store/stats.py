@@ -6,10 +6,13 @@ from bisect import bisect_left
 from itertools import accumulate, groupby
 from typing import NamedTuple
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import ColumnElement, Connection, func, select
 
+from strcut.store import counts
 from strcut.store.ids import Ref
-from strcut.store.schema import results
+from strcut.store.schema import jobs, results
+
+_FEW_JOBS = 50_000
 
 
 class Timing(NamedTuple):
@@ -26,9 +29,18 @@ def timings(connection: Connection, ref: Ref | None) -> list[Timing]:
     key = results.c["algorithm", "magnitude", "solve_s"]
     query = select(*key, func.count()).group_by(*key).order_by(*key)
     if ref:
-        query = query.where(results.c.batch_id == ref.batch if ref.position is None else results.c.job_id == str(ref))
+        query = query.where(_results_of(connection, ref))
     groups = groupby(connection.execute(query), key=lambda row: row[:2])
     return [_timing(algorithm, magnitude, [row[2:] for row in rows]) for (algorithm, magnitude), rows in groups]
+
+
+def _results_of(connection: Connection, ref: Ref) -> ColumnElement[bool]:
+    """A few are looked up one by one. For many, reading the whole index by time is quicker."""
+    if ref.position is not None:
+        return results.c.job_id == str(ref)
+    if sum(counts.of_batch(connection, ref.batch).values()) <= _FEW_JOBS:
+        return results.c.job_id.in_(select(jobs.c.id).where(ref.rows_of(jobs)))
+    return results.c.batch_id == ref.batch
 
 
 def _timing(algorithm: str, magnitude: int, tally: list[tuple[float, int]]) -> Timing:

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import hashlib
 from typing import NamedTuple
 
-from sqlalchemy import Connection, func, insert, select
+from sqlalchemy import Connection, func, insert, select, update
 
 from strcut import capacity
 from strcut.errors import InputError
 from strcut.exact.decimals import quote
 from strcut.jobs.planning import Job
 from strcut.solver.inputs import Input
-from strcut.store import blobs, bulk, encoding, goal_columns, locking, packing, schema
+from strcut.store import blobs, bulk, counts, encoding, fingerprints, goal_columns, locking, packing, schema, uses
 from strcut.store.blobs import Stored
 from strcut.store.ids import storable
 from strcut.store.schema import batches
@@ -50,7 +49,7 @@ class Submission:
 
         self._inputs = {given: encoding.encode(given, name_of(given), self._keep) for given in distinct}
         self._goals = dict.fromkeys(job.goal for job in jobs)
-        self._fingerprint = None if self._key is None else self._work_digest()
+        self._fingerprint = None if self._key is None else fingerprints.of_work(jobs, self._inputs)
 
     def store(self, connection: Connection) -> tuple[int, int]:
         """Returns the batch's id, and how many tasks were added."""
@@ -66,6 +65,7 @@ class Submission:
         batch: int = new[0]
         bulk.insert(connection, schema.tags, "tag batch_id", {(storable(tag), batch) for tag in terms.tags})
         self._store_inputs(connection)
+        uses.add(connection, batch, (digest for job in self._jobs for digest in self._inputs[job.input].digests))
         limit = None if terms.time_limit is None else float(terms.time_limit)
         rows = (
             (f"{batch}.{position}", batch, position, "queued", 0, now, limit, job.plan.seconds, len(job.input.values))
@@ -74,6 +74,7 @@ class Submission:
             for position, job in enumerate(self._jobs)
         )
         bulk.insert(connection, schema.jobs, _JOB_COLUMNS, rows)
+        counts.start(connection, batch, {"queued": len(self._jobs)})
         tasks = self._store_tasks(connection, batch, rank)
         if len(self._jobs) >= _MANY_JOBS and connection.dialect.name == "postgresql":
             # Until autovacuum comes round, the planner would take this batch for a handful of rows.
@@ -85,28 +86,25 @@ class Submission:
         self._blobs.setdefault(digest, data)
         return digest
 
-    def _work_digest(self) -> str:
-        """Of the values, labels and goals. Names, tags and priority are not part of the work."""
-        digest = hashlib.sha256()
-        for job in self._jobs:
-            stored, goal = self._inputs[job.input], goal_columns.to_columns(job.goal, job.goal.algorithm)
-            digest.update(repr((stored.values_digest, stored.sides_digest, stored.labels_digest, goal)).encode())
-        return digest.hexdigest()
-
     def _earlier_batch(self, connection: Connection) -> int | None:
         if self._key is None:
             return None
         locking.lock_key(connection, self._key)
         found = connection.execute(select(*batches.c["id", "fingerprint"]).where(batches.c.key == self._key)).first()
-        if found and found.fingerprint != self._fingerprint:
+        if found and not self._is_same_work(found.fingerprint):
             raise InputError(
                 f"--key {quote(self._key)} belongs to batch {found.id}, which is other work. "
                 "Use another key, or delete that batch."
             )
         return found.id if found else None
 
+    def _is_same_work(self, fingerprint: str) -> bool:
+        return fingerprint == self._fingerprint or fingerprint == fingerprints.as_in_revision_0002(
+            self._jobs, self._inputs
+        )
+
     def _store_inputs(self, connection: Connection) -> None:
-        locking.lock_inputs(connection, alone=False)
+        locking.share_inputs(connection)
         bulk.insert_new(connection, schema.inputs, "digest part data", blobs.rows_for(self._blobs))
         if not any(goal.shape.has_members for goal in self._goals):
             return
@@ -123,7 +121,8 @@ class Submission:
         shared = [at for at, count in enumerate(shards) if count]
         for at in shared:
             spans += packing.shards(at, jobs[at].plan, shards[at])
-        packing.add_tasks(connection, batch, priority, spans)
+        start = packing.add_tasks(connection, batch, priority, spans)
+        connection.execute(update(batches).where(batches.c.id == batch).values(start_turn=start))
         rows = [(batch, at, shards[at], 0, 0.0, 0.0) for at in shared]
         bulk.insert(connection, schema.shares, "batch_id position shards shards_done solve_s spent_s", rows)
         return len(spans)

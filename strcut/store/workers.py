@@ -6,11 +6,10 @@ import os
 import socket
 from typing import NamedTuple
 
-from sqlalchemy import Connection, delete, func, insert, select, update
+from sqlalchemy import ColumnElement, Connection, delete, func, insert, select, update
 
 from strcut._version import __version__
 from strcut.solver.goals import KNOWN
-from strcut.store.progress import any_unfinished
 from strcut.store.schema import attempts, now, probes, tasks, workers
 
 REPORT_SECONDS = 3
@@ -24,14 +23,18 @@ class Worker(NamedTuple):
     version: str
 
 
-class Activity(NamedTuple):
-    unfinished: bool
-    workers: int
-    last_attempt: int | None
+class Report(NamedTuple):
+    """What a worker says of itself, every REPORT_SECONDS."""
+
+    name: str
+    concurrency: int
+    broker: str
+    stopping: bool = False
 
 
-def process_name() -> str:
-    return f"{socket.gethostname()}:{os.getpid()}"
+def process_name(pid: int | None = None) -> str:
+    """Of a process of this host, by default this one."""
+    return f"{socket.gethostname()}:{pid or os.getpid()}"
 
 
 def pid_here(name: str) -> int | None:
@@ -44,16 +47,11 @@ def pids_here(connection: Connection) -> set[int]:
     return set(filter(None, map(pid_here, connection.execute(select(workers.c.name)).scalars())))
 
 
-def activity(connection: Connection) -> Activity:
-    last_attempt = connection.execute(select(func.max(attempts.c.id))).scalar()
-    return Activity(any_unfinished(connection), len(live(connection)), last_attempt)
-
-
-def report(connection: Connection, name: str, concurrency: int) -> None:
-    about = {"concurrency": concurrency, "version": __version__, "knows": " ".join(sorted(KNOWN)), "seen_at": now()}
-    if not connection.execute(update(workers).where(workers.c.name == name).values(about)).rowcount:
+def report(connection: Connection, own: Report) -> None:
+    about = {**own._asdict(), "version": __version__, "knows": " ".join(sorted(KNOWN)), "seen_at": now()}
+    if not connection.execute(update(workers).where(workers.c.name == own.name).values(about)).rowcount:
         connection.execute(delete(workers).where(workers.c.seen_at < now() - _STALE_SECONDS))
-        connection.execute(insert(workers).values(name=name, **about))
+        connection.execute(insert(workers).values(about))
 
 
 def leave(connection: Connection, name: str) -> None:
@@ -61,14 +59,36 @@ def leave(connection: Connection, name: str) -> None:
 
 
 def live(connection: Connection) -> list[Worker]:
-    query = select(*workers.c["name", "concurrency", "version"]).where(workers.c.seen_at > now() - _SILENT_SECONDS)
+    query = select(*workers.c["name", "concurrency", "version"]).where(_is_alive())
     return [Worker(*row) for row in connection.execute(query.order_by(workers.c.name))]
 
 
-def unknown_to_all(connection: Connection, needs: str) -> list[str]:
-    """What the live worker that knows the most of these needs does not know."""
-    known = connection.execute(select(workers.c.knows).where(workers.c.seen_at > now() - _SILENT_SECONDS)).scalars()
-    return min((sorted(set(needs.split()) - set((words or "").split())) for words in known), key=len, default=[])
+def known_by_each(connection: Connection) -> list[set[str]]:
+    """What each live worker can solve, in the words of `Goal.needs`."""
+    each = connection.scalars(select(workers.c.knows).where(_is_alive()).distinct())
+    return [set((knows or "").split()) for knows in each]
+
+
+def names_using(connection: Connection, own_broker: str) -> list[str]:
+    """The live workers that get their messages from this host's embedded broker."""
+    using = connection.scalars(select(workers.c.name).where(_is_alive(), workers.c.broker == own_broker))
+    return [name for name in using if pid_here(name) is not None]
+
+
+def another_can_take(connection: Connection, needs: set[str], own_broker: str) -> bool:
+    """Whether a live worker is taking work, knows all of `needs`, and does not depend on that embedded broker."""
+    dependent = names_using(connection, own_broker)
+    taking_work = _is_alive() & workers.c.stopping.is_not(True) & workers.c.name.not_in(dependent)
+    each = connection.scalars(select(workers.c.knows).where(taking_work).distinct())
+    return any(needs <= set((knows or "").split()) for knows in each)
+
+
+def _is_alive() -> ColumnElement[bool]:
+    return workers.c.seen_at > now() - _SILENT_SECONDS
+
+
+def last_attempt(connection: Connection) -> int | None:
+    return connection.execute(select(func.max(attempts.c.id))).scalar()
 
 
 def tasks_in_hand(connection: Connection, processes: list[str]) -> int:

@@ -124,8 +124,11 @@ def _is_own_output(path: Path) -> bool:
 def answered(records: Iterable[Record]) -> Iterator[Record]:
     """For formats that have no place for a job without an answer."""
     left_out = 0
+    cut_short = 0
     for record in records:
         if record.state == "done":
+            if record.reason and (cut_short := cut_short + 1) <= _MOST_REASONS:
+                log.warning("Job %s was cut short: %s.", record.job, record.reason)
             yield record
         elif (left_out := left_out + 1) <= _MOST_REASONS:
             log.warning("%s", why_unanswered(record))

@@ -68,12 +68,24 @@ def write_history(records: Iterable[Record]) -> None:
         (
             *(record.job, record.name or "", record.state, goal_of(record), f"{record.n:,}", *_answer(record)),
             *(terminal.seconds(record.timings.get("solve_s")), terminal.local_time(record.submitted_at)),
+            record.reason or "",
         )
         for record in records
     ]
-    terminal.table(
-        ("job", "name", "state", "goal", ">n", ">count", ">smallest", ">largest", ">solve", "submitted"), rows
+    headings = (
+        "job",
+        "name",
+        "state",
+        "goal",
+        ">n",
+        ">count",
+        ">smallest",
+        ">largest",
+        ">solve",
+        "submitted",
+        "reason",
     )
+    terminal.table(headings, rows)
 
 
 def _answer(record: Record) -> tuple[str, str, str]:
@@ -97,6 +109,8 @@ def _of_job(record: Record, most: int | None, unicode: bool) -> Sheet:
         [list(row) for table in part for row in zip_longest(*table.values(), fillvalue="")] for part in (head, tail)
     )
     lines = [title, *f"{view.headline(record)}.".split("\n")]
+    if record.reason:
+        lines.append(f"Cut short: {record.reason}.")
     return Sheet(lines, list(head[0]), first, last, count - len(first) - len(last))
 
 

@@ -43,8 +43,8 @@ VALUES = {
     "MARK": [","],
     "NAME": ["cp1251"],
 }
-# --na only says what is missing, so it needs --missing to say what becomes of that.
-COMPANIONS = [{}, {"missing": "skip"}, {"label": "id"}]
+# Some options only matter beside another, as --na does beside --missing.
+COMPANIONS = [{}, {"missing": "skip"}, {"lines": "1.."}, {"label": "id"}]
 
 
 def values_for(option):

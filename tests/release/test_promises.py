@@ -36,6 +36,7 @@ def test_a_released_database_opens_whole_and_its_work_resumes(embedded, revision
     embedded.run("retry", 5)
     embedded.run("wait", 5, 6, 7, "--timeout", 100)
     assert not any(embedded.client.batch(id).verify() for id in range(1, 8))
+    assert embedded.miscounts() == []
 
 
 def test_stored_maps_and_spectra_can_still_be_written(embedded):

@@ -15,18 +15,23 @@ from tests.rig.installation import ROOT, ROPE, STRCUT, kill_family
 from tests.rig.servers import until
 
 FIRST_RELEASE = "09f29e2"
+SECOND_RELEASE = "40f69fa"
 RING = np.random.default_rng(1).integers(1, 101, 40_000)
+
+
+def code_of(release, folder):
+    """The environment in which that release runs."""
+    archive = subprocess.run(["git", "archive", release], cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        pytest.skip("this copy has no history from which to take an earlier release")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
+    return {"PYTHONPATH": ":".join(str(folder / part) for part in (".", "cli", "worker", "migrations"))}
 
 
 @pytest.fixture(scope="session")
 def old_code(tmp_path_factory):
-    archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True)
-    if archive.returncode:
-        pytest.skip("this copy has no history from which to take the first release")
-    folder = tmp_path_factory.mktemp("first")
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(folder, filter="data")
-    return {"PYTHONPATH": ":".join(str(folder / part) for part in (".", "cli", "worker", "migrations"))}
+    return code_of(FIRST_RELEASE, tmp_path_factory.mktemp("first"))
 
 
 class Old:
@@ -140,11 +145,16 @@ for n in [*rng.integers(1, 60, 400), 3000, 3001, 120_000, 120_001, 300_000]:
         goals = [{"pieces": min(n, k), "objective": o} for k in (2, 3, 7, n // 4 + 1) for o in ("max-min", "min-max")]
         for goal in [*goals, {"at_least": values.sum() // 5 + 1}, {"at_most": values.max() * 2}]:
             for even in (False, True):
-                print(hash(tuple(strcut.cut(values, **goal, cyclic=cyclic, even=even).starts.tolist())))
+                cut = strcut.cut(values, **goal, cyclic=cyclic, even=even)
+                print(int(cyclic and even), cut.count, cut.smallest, cut.largest, hash(tuple(cut.starts.tolist())))
 """
     both = [
         subprocess.Popen([sys.executable, "-P", "-c", script], env=env, stdout=subprocess.PIPE)
         for env in (old_code, {})
     ]
-    then, now = (one.communicate()[0].split() for one in both)
-    assert len(then) > 16_000 and now == then
+    then, now = (np.loadtxt(one.communicate()[0].splitlines(), np.int64) for one in both)
+    assert len(then) == len(now) > 16_000
+    # Only an even ring may differ, and only by being more even than the first release made it.
+    then, now = then[(then != now).any(axis=1)].T, now[(then != now).any(axis=1)].T
+    assert now[0].all() and (now[1] == then[1]).all() and ((now[2] == then[2]) | (now[3] == then[3])).all()
+    assert len(now[0]) and (now[3] - now[2] < then[3] - then[2]).all()

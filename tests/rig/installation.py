@@ -11,6 +11,8 @@ import psutil
 
 import strcut
 from strcut.services.embedded import Stack
+from strcut.store.blobs import DIGEST_COLUMNS
+from strcut.words import STATES
 from tests.rig.servers import until
 
 ROOT = Path(__file__).parents[2]
@@ -69,6 +71,22 @@ class Site:
 
     def count(self, table, where="1 = 1"):
         return self.sql(f"SELECT count(*) FROM {table} WHERE {where}")[0][0]
+
+    def miscounts(self):
+        """Where the running counts of jobs and of inputs' uses differ from what counting afresh gives."""
+        by_state = " UNION ALL ".join(
+            f"SELECT batch_id, '{state}' AS state, {state} AS n FROM job_counts" for state in STATES
+        )
+        named = " UNION ALL ".join(f"SELECT {name} AS digest, batch_id FROM jobs" for name in DIGEST_COLUMNS)
+        # One statement each, so that both sides are of one moment.
+        jobs = f"{by_state} UNION ALL SELECT batch_id, state, -1 FROM jobs"
+        uses = (
+            f"SELECT digest, batch_id, uses FROM input_uses UNION ALL SELECT *, -1 FROM ({named}) n WHERE digest <> ''"
+        )
+        return [
+            *self.sql(f"SELECT batch_id, state, sum(n) FROM ({jobs}) j GROUP BY 1, 2 HAVING sum(n) <> 0"),
+            *self.sql(f"SELECT digest, batch_id, sum(uses) FROM ({uses}) u GROUP BY 1, 2 HAVING sum(uses) <> 0"),
+        ]
 
     def close(self):
         for process in self._started:

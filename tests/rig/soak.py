@@ -80,7 +80,7 @@ class Soak:
         """So that most faults strike work in hand, and the queue does not run away from the workers."""
         deadline = time.monotonic() + 8
         while time.monotonic() < deadline:
-            tasks = dict(self._patiently(self._site.sql, "SELECT state, count(*) FROM open_tasks GROUP BY state"))
+            tasks = dict(self._patiently(self._site.sql, "SELECT state, count(*) FROM task_queue GROUP BY state"))
             if tasks.get("queued", 0) < 40 and (tasks.get("running") or not tasks.get("queued")):
                 break
             time.sleep(0.02)
@@ -152,7 +152,7 @@ class Soak:
         found["failed, and then retried"] = site.count("jobs", "state = 'failed'")
         for batch in batches:
             batch.retry()
-        found["stuck"] += _unfinished(batches) + site.count("open_tasks")
+        found["stuck"] += _unfinished(batches) + site.count("task_queue")
         best = strcut.cut(RING, **SHARED).starts.tolist()
         for batch in batches if not found["stuck"] else ():
             key, size = self._submitted[batch.id]
@@ -162,6 +162,7 @@ class Soak:
             for result, values in zip(results, inputs, strict=False):
                 found["wrong"] += result.starts != (best if key < 0 else _starts(values, goal))
         found["doubled"] += abs(site.count("results") - site.count("jobs")) * (not found["stuck"])
+        found["miscounted"] = len(site.miscounts())
         found["attempts cut short"] = site.count("attempts", "outcome = 'lost'")
         return found
 

@@ -43,7 +43,7 @@ def test_a_worker_that_cannot_compile_is_a_fault(cluster):
 
 
 def test_a_busy_worker_is_healthy_and_one_elsewhere_does_not_speak_for_this_host(cluster):
-    cluster.sql("INSERT INTO workers (name, concurrency, version, seen_at) VALUES ('far:1', 1, '1', 1e12)")
+    cluster.sql("INSERT INTO workers (name, concurrency, version, seen_at, broker) VALUES ('far:1', 1, '1', 1e12, '')")
     assert "None is alive on this host" in faults(cluster, here=True)["workers"]
     cluster.worker(faulty=True)
     cluster.client.submit([[GATED, 1]], pieces=2)

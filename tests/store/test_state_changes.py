@@ -106,7 +106,7 @@ def test_an_input_is_stored_once_and_freed_with_its_last_job(cluster):
     assert first.delete() == 5 and cluster.count("inputs") == 1
     assert second.delete() == 1
     assert not any(
-        cluster.count(table) for table in ("inputs", "batches", "jobs", "results", "partitions", "open_tasks")
+        cluster.count(table) for table in ("inputs", "batches", "jobs", "results", "partitions", "task_queue")
     )
     assert cluster.client.submit([ROPE], pieces=3).id == "3"
     with pytest.raises(strcut.InputError, match="no batch 1"):

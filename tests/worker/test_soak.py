@@ -8,5 +8,5 @@ def test_nothing_is_lost_doubled_stuck_or_wrong(make_site, database_url, broker,
     site.database.upgrade()
     postgres = None if database_url.startswith("sqlite") else request.getfixturevalue("postgres")
     found = Soak(site, postgres, seed=3).run(faults=12, jobs=3600)
-    assert [found[kind] for kind in ("lost", "doubled", "stuck", "wrong", "errors in clients")] == [0] * 5
+    assert [found[kind] for kind in ("lost", "doubled", "stuck", "wrong", "miscounted", "errors in clients")] == [0] * 6
     assert found["checked"] > 1000

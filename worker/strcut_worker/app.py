@@ -90,6 +90,11 @@ def _start_sweeping(sender: Any, **_: Any) -> None:
     _sweeper.start(sender.controller.concurrency)
 
 
+@signals.worker_shutting_down.connect
+def _expect_to_stop(**_: Any) -> None:
+    _sweeper.expect_to_stop()
+
+
 @signals.worker_shutdown.connect
 def _stop_sweeping(**_: Any) -> None:
     _sweeper.stop()

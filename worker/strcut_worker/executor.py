@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Callable
 from functools import partial
+from typing import TypeVar
 
 from strcut.errors import InfeasibleError, InputError, ServiceError
 from strcut.jobs import running
@@ -14,7 +15,7 @@ from strcut.services.settings import Settings
 from strcut.solver.goals import Goal
 from strcut.solver.inputs import Input
 from strcut.solver.kernels.running import solving_clock
-from strcut.solver.shapes import Best, Checkpoint, Problem
+from strcut.solver.shapes import Best, Checkpoint, OutOfTime, Problem
 from strcut.store import blobs, encoding, leases, recording
 from strcut.store.blobs import Stored
 from strcut.store.database import Database
@@ -25,9 +26,15 @@ from strcut_worker.heartbeat import ClaimGone, Heartbeat
 
 log = logging.getLogger("strcut.worker")
 
+T = TypeVar("T")
+
 # Claiming again at once saves a trip through the broker. Returning soon lets Celery shut down soon.
 _TURN_SECONDS = 1.0
-_RECORD_TRIES = 6
+# A statement that the database refuses, as on a full disk, is tried so many times before the attempt is given up.
+_TRIES = 6
+_RETRY_SECONDS = 0.5
+# While the database is down, nobody else can do the work either, so an answer is worth holding on to.
+_LONGEST_OUTAGE_SECONDS = 3600
 
 # A task that was lost may be deadly. In a pool of threads, no two such run together, or one would fail the other.
 _suspect = threading.Lock()
@@ -43,13 +50,21 @@ class Executor:
         # Shards of one job come one after another, and share the work of loading it.
         self._shared: tuple[tuple[Stored, Goal], Problem] | None = None
         self._shard_checkpoint: Checkpoint = lambda: None
+        self._complaint: str | None = None
 
     def take_turn(self) -> None:
         until = time.monotonic() + _TURN_SECONDS
         try:
             while time.monotonic() < until and self._take_task():
                 pass
+            self._complaint = None
         except ServiceError as error:
+            self._complain(error)
+
+    def _complain(self, error: ServiceError) -> None:
+        """Once, for as long as the fault stays the same."""
+        if str(error) != self._complaint:
+            self._complaint = str(error)
             log.warning("%s", error)
 
     def _take_task(self) -> bool:
@@ -89,7 +104,7 @@ class Executor:
 
     def _run_pack(self, claim: Claim, checkpoint: Checkpoint) -> None:
         began = time.perf_counter()
-        jobs = self.database.read(recording.claimed_jobs, claim)
+        jobs = self._claimed_jobs(claim)
         inputs = self._load([job.input.to_solve() for job in jobs])
         load_s = (time.perf_counter() - began) / max(1, len(jobs))
         ended = []
@@ -98,14 +113,18 @@ class Executor:
         )
         for at, job in enumerate(jobs):
             if (outcome := quick.get(at)) is None:
-                limited = running.with_time_limit(checkpoint, job.time_limit)
-                outcome = running.run(inputs[at], job.goal, limited, job.best, partial(self._load_whole, job))
+                whole = partial(self._load_whole, job)
+                outcome = running.run(inputs[at], job.goal, checkpoint, job.best, whole, job.time_limit)
+            outcome.reason = outcome.reason or job.cut_short
             outcome.load_s += load_s
             ended.append((job, outcome))
         self._record(lambda: self.database.write(recording.record_if_held, claim, self._name, ended))
+        for job, outcome in ended:
+            if outcome.state == "failed":
+                leases.log_failure(job.id, outcome.reason)
 
     def _run_shard(self, claim: Claim, checkpoint: Checkpoint) -> None:
-        jobs = self.database.read(recording.claimed_jobs, claim)
+        jobs = self._claimed_jobs(claim)
         if not jobs:
             raise ClaimGone
         assert claim.span.first_trial is not None and claim.span.stop_trial is not None
@@ -117,12 +136,15 @@ class Executor:
             found = problem.search(trials)
         except InfeasibleError:
             found = Best(0, trials.start, final=True)  # the reduce will give the reason
-        except running.OutOfTime as error:
-            reason = str(error)
-            self._record(lambda: self.database.write(recording.fail_shard_if_held, claim, reason))
+        except OutOfTime as late:
+            seconds = solving_clock() - began
+            self._record(partial(self.database.write, recording.stop_shards_if_held, claim, jobs[0], late, seconds))
             return
         seconds = solving_clock() - began
         self._record(lambda: self.database.write(recording.record_shard_if_held, claim, found, seconds))
+
+    def _claimed_jobs(self, claim: Claim) -> list[ClaimedJob]:
+        return self._patiently(lambda: self.database.read(recording.claimed_jobs, claim))
 
     def _problem_of(self, job: ClaimedJob) -> Problem:
         key = job.input.to_solve(), job.goal
@@ -133,7 +155,8 @@ class Executor:
 
     def _load(self, wanted: list[Stored]) -> list[Input]:
         distinct = dict.fromkeys(wanted)
-        found = self.database.read(blobs.fetch, set().union(*(stored.digests for stored in distinct)))
+        digests = {digest for stored in distinct for digest in stored.digests}
+        found = self._patiently(lambda: self.database.read(blobs.fetch, digests))
         inputs = {stored: encoding.decode(stored, partial(blobs.intact, found)) for stored in distinct}
         return [inputs[stored] for stored in wanted]
 
@@ -141,14 +164,20 @@ class Executor:
         return self._load([job.input._replace(original_digest=None)])[0]
 
     def _record(self, write: Callable[[], bool]) -> None:
-        """An answer is worth keeping through a short restart of the database."""
-        for left in reversed(range(_RECORD_TRIES)):
+        if not self._patiently(write):
+            raise ClaimGone
+
+    def _patiently(self, transaction: Callable[[], T]) -> T:
+        """Through a restart of the database. However late a record comes, its token decides whether it counts."""
+        deadline = time.monotonic() + _LONGEST_OUTAGE_SECONDS
+        tries_left = _TRIES
+        while True:
             try:
-                if not write():
-                    raise ClaimGone
-                return
+                return transaction()
             except ServiceError as error:
-                if not left:
+                if not self.database.is_down():
+                    tries_left -= 1
+                if not tries_left or time.monotonic() > deadline:
                     raise
-                log.warning("%s", error)
-                time.sleep(0.5)
+                self._complain(error)
+            time.sleep(_RETRY_SECONDS)

@@ -6,6 +6,7 @@ import threading
 from contextlib import suppress
 
 from strcut.errors import ServiceError
+from strcut.solver.kernels.notice import is_compiling
 from strcut.store import leases
 from strcut.store.database import Database
 
@@ -40,4 +41,5 @@ class Heartbeat:
         while not self._gone and not self._done.wait(min(_LONGEST_BEAT_SECONDS, self._lease_seconds / 4)):
             # While the database is away, nobody else can take the task either.
             with suppress(ServiceError):
-                self._gone = not self._database.write(leases.renew_if_held, self._claim, self._lease_seconds)
+                held = self._database.write(leases.renew_if_held, self._claim, self._lease_seconds, is_compiling())
+                self._gone = not held

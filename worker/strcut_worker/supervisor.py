@@ -9,12 +9,13 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from typing import NamedTuple
 
 from strcut.errors import ServiceError
 from strcut.services import processes
 from strcut.services.embedded import SUPERVISOR_VARIABLE, Stack, broker_program
 from strcut.services.settings import Settings
-from strcut.store import workers
+from strcut.store import progress, workers
 from strcut.store.database import Database
 
 log = logging.getLogger("strcut.supervisor")
@@ -22,6 +23,12 @@ log = logging.getLogger("strcut.supervisor")
 _TICK_SECONDS = 0.2
 _LOOK_SECONDS = 2.0
 _RESTART_SECONDS = 2.0
+
+
+class _Activity(NamedTuple):
+    unfinished: bool
+    workers: int  # that use this stack's broker, its own among them
+    last_attempt: int | None
 
 
 class Supervisor:
@@ -62,11 +69,15 @@ class Supervisor:
             time.sleep(_TICK_SECONDS)
         return False
 
-    def _activity(self) -> workers.Activity:
+    def _activity(self) -> _Activity:
         try:
-            return self._database.read(workers.activity)
+            return _Activity(
+                unfinished=self._database.read(progress.any_unfinished),
+                workers=len(self._database.read(workers.names_using, self._stack.broker_name)),
+                last_attempt=self._database.read(workers.last_attempt),
+            )
         except ServiceError:
-            return workers.Activity(unfinished=False, workers=0, last_attempt=None)
+            return _Activity(unfinished=False, workers=0, last_attempt=None)
 
     def _stop(self, *_: object) -> None:
         self._stopping = True

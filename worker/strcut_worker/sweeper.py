@@ -13,18 +13,24 @@ from contextlib import suppress
 import psutil
 
 from strcut.errors import ServiceError
-from strcut.services.broker import MOST_WAITING, Broker
+from strcut.services.broker import Broker
 from strcut.services.embedded import SUPERVISOR_VARIABLE, Stack
 from strcut.services.settings import Settings
-from strcut.store import leases, workers
+from strcut.services.urls import describe
+from strcut.store import leases, uses, workers
 from strcut.store.database import Database
-from strcut.store.postgresql import end_stalled_writes
+from strcut.store.stalls import end_stalled_writes
 from strcut.store.workers import process_name
 
 log = logging.getLogger("strcut.worker")
 
 _SWEEP_SECONDS = 1.0
+# If a sweep could not write, nor could the heartbeats. They get this long to catch up, or after an outage, a lease.
 _GRACE_SECONDS = 2.0
+# A message keeps a process busy for about a second. Two for each leave some over until the next sweep.
+_MESSAGES_A_PROCESS = 2
+_LEAST_MESSAGES = 32
+_INPUTS_FREED_A_SWEEP = 1_000
 
 
 class Sweeper:
@@ -32,19 +38,33 @@ class Sweeper:
         self._settings = settings
         self._database = Database(settings, for_worker=True)
         self._broker = Broker(broker_url)
-        self._stopped = threading.Event()
+        self._broker_name = describe(broker_url)
+        self._concurrency = settings.concurrency
+        self._stopped = False
+        self._nudged = threading.Event()
         self._busy = threading.Lock()
-        self._reported = self._stalled = float("-inf")
+        self._reported = float("-inf")
+        self._grace_ends = float("-inf")
+        self._stopping: list[str] = []  # once the worker has been asked to stop, the names of its processes
 
     def start(self, concurrency: int) -> None:
+        self._concurrency = concurrency
         # Celery forks to replace a dead pool process, and a connection must never cross a fork.
         release = self._busy.release
         os.register_at_fork(before=self._disconnect, after_in_parent=release, after_in_child=release)
-        threading.Thread(target=self._run, args=[concurrency], daemon=True).start()
+        threading.Thread(target=self._run, daemon=True).start()
+
+    def expect_to_stop(self) -> None:
+        """Called from a signal handler, so the database is left to the sweep."""
+        self._stopping = _family()
+        self._nudged.set()
 
     def stop(self) -> None:
-        self._stopped.set()
+        self._stopped = True
+        self._nudged.set()
         with self._busy, suppress(ServiceError):
+            if self._stopping:
+                self._database.write(leases.excuse, self._stopping)
             self._database.write(workers.leave, process_name())
             self._broker.forget(process_name())
 
@@ -52,12 +72,13 @@ class Sweeper:
         self._busy.acquire()
         self._database.close()
 
-    def _run(self, concurrency: int) -> None:
+    def _run(self) -> None:
         complaint = None
-        while not self._stopped.is_set():
+        while not self._stopped:
             try:
                 with self._busy:
-                    self._sweep(concurrency)
+                    if not self._stopped:
+                        self._sweep()
                 self._replace_dead_supervisor()
                 complaint = None
             except ServiceError as error:
@@ -65,40 +86,59 @@ class Sweeper:
                     log.warning("%s", complaint := str(error))
             except Exception:
                 log.exception("A sweep failed.")
-            self._stopped.wait(_SWEEP_SECONDS)
+            self._nudged.wait(_SWEEP_SECONDS)
+            self._nudged.clear()
 
-    def _sweep(self, concurrency: int) -> None:
+    def _sweep(self) -> None:
         began = time.monotonic()
         try:
             # First, since all that follows may wait for the locks of such a transaction.
             if ended := self._database.read(end_stalled_writes, self._settings.lease_seconds):
-                log.warning("Ended %d transactions of workers that went silent.", ended)
+                log.warning("Ended %d transactions of processes that went silent.", ended)
             expired = self._database.read(leases.batches_with_expired)
-            if expired or began - self._reported >= workers.REPORT_SECONDS:
-                self._database.write(workers.report, process_name(), concurrency)
+            if expired or self._stopping or began - self._reported >= workers.REPORT_SECONDS:
+                self._report()
                 self._reported = began
-                self._answer_if_busy(concurrency)
         except ServiceError:
-            self._stalled = time.monotonic()
+            self._allow_grace(max(_GRACE_SECONDS, self._settings.lease_seconds))
             raise
         if time.monotonic() - began > _SWEEP_SECONDS:
-            self._stalled = time.monotonic()
-        # If this thread could not write just now, nor could the heartbeats. Let them catch up.
-        for batch in expired if time.monotonic() - self._stalled > _GRACE_SECONDS else ():
-            with suppress(ServiceError):  # its lock was not to be had; the next sweep tries again
-                log.warning(
-                    "Requeued %d tasks whose leases ran out.", self._database.write(leases.requeue_expired, batch)
-                )
-        if queued := self._database.read(leases.count_queued, MOST_WAITING):
-            self._broker.wake(queued)
+            self._allow_grace(_GRACE_SECONDS)
+        if time.monotonic() > self._grace_ends:
+            self._requeue(expired)
+        most = max(_LEAST_MESSAGES, _MESSAGES_A_PROCESS * self._concurrency)
+        if queued := self._database.read(leases.count_queued, most):
+            self._broker.wake(queued, most)
 
-    def _answer_if_busy(self, concurrency: int) -> None:
+    def _allow_grace(self, seconds: float) -> None:
+        self._grace_ends = max(self._grace_ends, time.monotonic() + seconds)
+
+    def _report(self) -> None:
+        """With the chores that need not be done every second."""
+        if self._stopping:
+            # At every sweep, since a process may take one more task before it hears of the stop.
+            self._database.write(leases.excuse, self._stopping)
+        own = workers.Report(process_name(), self._concurrency, self._broker_name, bool(self._stopping))
+        self._database.write(workers.report, own)
+        self._answer_if_busy()
+        if self._database.read(uses.any_to_free):
+            with suppress(ServiceError):  # as on a full disk, which must not keep leases from running out
+                self._database.write(uses.free_some, _INPUTS_FREED_A_SWEEP)
+
+    def _requeue(self, batches: list[int]) -> None:
+        for batch in batches:
+            with suppress(ServiceError):  # its lock was not to be had; the next sweep tries again
+                count = self._database.write(leases.requeue_expired, batch)
+                log.warning("Requeued %d tasks whose leases ran out.", count)
+
+    def _answer_if_busy(self) -> None:
         """A worker whose processes all have long tasks in hand is well, and a process of its own says so."""
         name = process_name()
         if not self._database.read(workers.is_probed, name):
             return
-        family = [name, *(f"{name.rpartition(':')[0]}:{child.pid}" for child in psutil.Process().children())]
-        if self._database.read(workers.tasks_in_hand, family) >= concurrency and self._broker.take_probes(name):
+        if self._database.read(workers.tasks_in_hand, _family()) >= self._concurrency and self._broker.take_probes(
+            name
+        ):
             answering = subprocess.Popen([sys.executable, "-P", "-m", "strcut_worker.probe", name])
             threading.Thread(target=answering.wait, daemon=True).start()
 
@@ -110,3 +150,8 @@ class Sweeper:
             stack = Stack(self._settings)
             if stack.lock.exists():
                 stack.start()
+
+
+def _family() -> list[str]:
+    """The names under which this process and those of its pool claim tasks."""
+    return [process_name(), *(process_name(child.pid) for child in psutil.Process().children())]

@@ -17,7 +17,7 @@ def status(
     watch: Annotated[bool, option("Follow it, with the time left, until it is finished.", None, "--watch")] = False,
     as_json: Json = False,
 ) -> None:
-    """Show how far a batch or job has come; with no ID, the recent batches and live workers.
+    """Show how far a batch or job has come; with no ID, the recent and unfinished batches, and the workers.
 
     Examples:
       strcut status
@@ -63,7 +63,7 @@ def _watch(batch: "strcut.Batch", as_json: bool) -> "strcut.Status":
 
 def _overview(client: "strcut.Client", as_json: bool) -> list[str]:
     """Returns the ids of the unfinished batches, oldest first."""
-    recent, alive = client.batches(), client.workers()
+    recent, alive = client.batches(unfinished=True), client.workers()
     if as_json:
         for batch in recent:
             print(

@@ -53,6 +53,14 @@ def documents(text: str) -> list[tuple[int, Any]]:
     return found
 
 
+def is_valid(data: bytes) -> bool:
+    try:
+        documents(data.decode())
+    except Unreadable:
+        return False
+    return True
+
+
 def read_json(data: bytes, options: ReadOptions, remarks: list[str]) -> Table:
     if (numbers := _plain_array(data)) is not None:
         return Table.of_frame(numbers.to_frame(), [""], options, "item")

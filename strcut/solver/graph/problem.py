@@ -19,7 +19,7 @@ from strcut.solver.graph.search.board import Board, Scaled
 from strcut.solver.graph.trees import Forest
 from strcut.solver.inputs import Input
 from strcut.solver.kernels import running
-from strcut.solver.shapes import Best, Checkpoint
+from strcut.solver.shapes import Best, Checkpoint, OutOfTime
 from strcut.words import counted
 
 _TIES = 2**32  # more than there can be cut edges
@@ -41,16 +41,26 @@ class Regions:
     def search(self, trials: range) -> Best:
         """Fewer cut edges break a tie, but not at the bound, where the first to get there must win."""
         self._require_feasible()
-        found: list[Best] = []
-        for trial in trials:
-            labels = self._search_once(trial)
-            merit = self._merit(labels)
-            final = merit == self._bound.merit
-            score = merit * _TIES - (0 if final else 1 + self._own.graph.cut_edges(labels))
-            found = [max([*found, Best(score, trial, labels.astype("<i4").tobytes(), final)], key=lambda one: one.rank)]
-            if final:
-                break
-        return found[0]
+        best: Best | None = None
+        try:
+            for trial in trials:
+                found = self._scored(trial)
+                if best is None or found.rank > best.rank:
+                    best = found
+                if found.final:
+                    break
+        except OutOfTime as late:
+            late.best = best
+            raise
+        assert best is not None
+        return best
+
+    def _scored(self, trial: int) -> Best:
+        labels = self._search_once(trial)
+        merit = self._merit(labels)
+        final = merit == self._bound.merit
+        penalty = 0 if final else 1 + self._own.graph.cut_edges(labels)
+        return Best(merit * _TIES - penalty, trial, labels.astype("<i4").tobytes(), final)
 
     def solve(self, best: Best | None = None) -> Answer:
         self._require_feasible()

@@ -24,6 +24,7 @@ class Merging(Shape):
     fields = ("objective", "algorithm")
     defaults = MappingProxyType({"effort": 100, "searches": 1, "seed": 0})
     has_members = True
+    any_trial_answers = True
 
     def check(self, goal: Goal, given: Mapping[str, Any]) -> None:
         for name in given.keys() & {"cyclic", "circumference", "reverse", "even"}:

@@ -22,7 +22,7 @@ def guarded(folder: Path, kernel: str) -> Iterator[bool]:
         return hashlib.sha256(b"".join(file.read_bytes() for file in files())).hexdigest().encode()
 
     # The lock also lets a second process wait for the first one's code, instead of compiling it again.
-    with locks.holding(seal, patience=30):
+    with locks.holding(seal, "compiling the solver", patience=30):
         if seal.read_bytes() != digest():
             for file in files():
                 file.unlink(missing_ok=True)

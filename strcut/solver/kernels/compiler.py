@@ -5,7 +5,6 @@ from __future__ import annotations
 import functools
 import hashlib
 import inspect
-import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -18,7 +17,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 from numba.extending import overload
 
-from strcut.solver.kernels import cache
+from strcut.solver.kernels import cache, notice
 from strcut.solver.kernels.blocks import seek_among
 from strcut.solver.kernels.blocks_type import OPTIONS, blocks
 from strcut.solver.kernels.int128 import int128
@@ -85,14 +84,11 @@ def _jit_enabled() -> Iterator[None]:
 
 
 def _compile(dispatcher: Any, arguments: tuple[Any, ...], cached: bool) -> None:
-    if not cached:
-        _announce()
-    dispatcher.compile(arguments)
-
-
-@functools.cache
-def _announce() -> None:
-    logging.getLogger("strcut").info("Compiling the solver, which takes some seconds. Later runs load it from a cache.")
+    if cached:
+        dispatcher.compile(arguments)
+        return
+    with notice.compiling():
+        dispatcher.compile(arguments)
 
 
 def _register_callees(function: Callable[..., Any]) -> None:

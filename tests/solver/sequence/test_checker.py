@@ -57,3 +57,9 @@ def test_it_accepts_a_valid_cut_exactly_when_it_is_optimal(cyclic):
             if bound:
                 fault = find_fault(values, make_goal(kind.replace("_", "-"), bound, cyclic=cyclic), stated)
                 assert (fault is None) == (len(starts) == reference.best_count(values, kind, bound, cyclic))
+
+
+def test_a_ring_that_is_optimal_but_not_the_most_even_is_rejected():
+    goal = make_goal("pieces", 3, objective="min-max", cyclic=True)
+    uneven = claim([(0, 2, 43), (2, 2, 43), (4, 1, 13)])
+    assert find_fault([3, 40, 3, 40, 13], goal, uneven) == "not even: the smallest can be larger"

@@ -178,3 +178,10 @@ def test_a_small_cut_loads_no_heavy_library():
     script = "import strcut, sys; strcut.cut([0.5, 1, 2], pieces=2); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert "numpy" in loaded and not {"celery", "sqlalchemy", "numba", "polars"} & set(loaded)
+
+
+def test_a_ring_is_as_even_as_any_opening_allows():
+    """From the opening that first gives a largest of 43, the smallest piece is only 13."""
+    for algorithm in ("auto", "rotations"):
+        cut = strcut.cut([3, 40, 3, 40, 13], pieces=3, objective="min-max", cyclic=True, algorithm=algorithm)
+        assert (cut.smallest, cut.largest) == (16, 43)

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from strcut.solver.answers import EVEN_FROM_ONE_OPENING
 from strcut.solver.checking import equals, first_fault, integers, require, require_each, require_sums
 from strcut.solver.sequence.checker.proofs import cut_exists, earliest_cut, most_with_negatives
 from strcut.solver.sequence.checker.rules import Rule, Rules, prefix_of, rules_of
@@ -19,6 +18,8 @@ if TYPE_CHECKING:
     from strcut.solver.inputs import Input
 
 _SHORT, _OVER = 1, 2
+# Migration 0003 gave this `proof` to the rings before it, which were never promised to be the most even of all.
+_EVEN_FROM_ONE_OPENING = "even from one opening"
 
 
 def find_fault(given: Input, goal: Goal, answer: Answer | None) -> str | None:
@@ -26,7 +27,7 @@ def find_fault(given: Input, goal: Goal, answer: Answer | None) -> str | None:
 
 
 def promises_evenness(goal: Goal, answer: Answer) -> bool:
-    return goal.even and answer.proof != EVEN_FROM_ONE_OPENING
+    return goal.even and answer.proof != _EVEN_FROM_ONE_OPENING
 
 
 def require_best(rules: Rules, goal: Goal, sums: Array, count: int, *, even: bool) -> None:

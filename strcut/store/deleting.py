@@ -1,0 +1,129 @@
+"""Deleting jobs, a lot at a time.
+
+One transaction for a large batch would hold up every submit on SQLite, and its log would need more
+room than a full disk has. Each lot leaves the batch whole but for those jobs, so a delete that is
+interrupted can simply be run again.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from datetime import datetime
+from typing import NamedTuple
+
+from sqlalchemy import Connection, delete, func, select
+
+from strcut.store import counts, leases, locking, progress, schema, uses
+from strcut.store.database import Database
+from strcut.store.ids import Ref
+from strcut.store.schema import batches, jobs, shares, tasks
+
+_MOST_JOBS = 100_000
+_MOST_INPUTS = 10_000
+_MOST_BATCHES = 50
+# What a lot may add to SQLite's log for each job or input: its digests are random, so each changes pages of its own.
+_LOG_BYTES_EACH = 48 * 1024
+
+
+class _Removed(NamedTuple):
+    jobs: int
+    is_all: bool
+
+
+def delete_jobs(database: Database, ref: Ref) -> int:
+    """Returns how many there were."""
+    database.read(progress.require_known, ref)
+    database.release_space()
+    total = 0
+    while True:
+        most = _lot_size(database, _MOST_JOBS)
+        removed = database.write(_remove_some, ref, most)
+        total += removed.jobs
+        if removed.is_all or most < _MOST_JOBS:
+            _free_inputs(database)
+        if removed.is_all:
+            return total
+
+
+def delete_finished(database: Database, before: datetime, on_progress: Callable[[float], None]) -> int:
+    """Every finished batch that was submitted before then. Returns how many jobs there were."""
+    old = database.read(_submitted_before, before)
+    database.release_space()
+    total = 0
+    done = 0
+    while done < len(old):
+        on_progress(done / len(old))
+        most = _lot_size(database, _MOST_JOBS)
+        batch_count, job_count = database.write(_remove_finished, old[done : done + _MOST_BATCHES], most)
+        done += batch_count
+        total += job_count
+        if most < _MOST_JOBS:
+            _free_inputs(database)
+    _free_inputs(database)
+    return total
+
+
+def _lot_size(database: Database, usual: int) -> int:
+    room = database.free_bytes()
+    if room is None:
+        return usual
+    return max(1, min(usual, room // _LOG_BYTES_EACH))
+
+
+def _free_inputs(database: Database) -> None:
+    database.empty_log()
+    while database.write(uses.free_some, _lot_size(database, _MOST_INPUTS)):
+        database.empty_log()
+    database.release_space()
+
+
+def _submitted_before(connection: Connection, moment: datetime) -> list[int]:
+    old = select(batches.c.id).where(batches.c.submitted_at < moment.timestamp())
+    return list(connection.scalars(old.order_by(batches.c.id)))
+
+
+def _remove_finished(connection: Connection, ids: list[int], most: int) -> tuple[int, int]:
+    """Returns how many of the batches are dealt with, and how many jobs went."""
+    job_count = 0
+    for dealt_with, batch in enumerate(ids):
+        if job_count >= most:
+            return dealt_with, job_count
+        locking.lock_batch(connection, batch, alone=True)
+        if progress.any_unfinished(connection, Ref(batch)):
+            continue
+        removed = _remove_some(connection, Ref(batch), most - job_count)
+        job_count += removed.jobs
+        if not removed.is_all:
+            return dealt_with, job_count
+    return len(ids), job_count
+
+
+def _remove_some(connection: Connection, ref: Ref, most: int) -> _Removed:
+    """The last jobs go first. They lie at the end of SQLite's file, which can then shrink without moving others."""
+    locking.lock_batch(connection, ref.batch, alone=True)
+    last = connection.scalar(select(jobs.c.position).where(ref.rows_of(jobs)).order_by(jobs.c.position.desc()).limit(1))
+    if last is None:
+        return _Removed(0, is_all=True)
+    first = last if ref.position is not None else last - most + 1
+    count = _remove_range(connection, ref.batch, first, last)
+    if counts.of_batch(connection, ref.batch):
+        return _Removed(count, is_all=ref.position is not None)
+    for table in (tasks, schema.attempts, schema.tags, schema.job_counts):
+        connection.execute(delete(table).where(table.c.batch_id == ref.batch))
+    connection.execute(delete(batches).where(batches.c.id == ref.batch))
+    return _Removed(count, is_all=True)
+
+
+def _remove_range(connection: Connection, batch: int, first: int, last: int) -> int:
+    doomed = (jobs.c.batch_id == batch) & jobs.c.position.between(first, last)
+    by_state = connection.execute(select(jobs.c.state, func.count()).where(doomed).group_by(jobs.c.state)).all()
+    counts.add(connection, batch, {state: -count for state, count in by_state})
+    uses.take_away(connection, batch, doomed)
+    for table in (schema.members, schema.partitions, schema.results):
+        connection.execute(delete(table).where(table.c.job_id.in_(select(jobs.c.id).where(doomed))))
+    connection.execute(delete(jobs).where(doomed))
+    connection.execute(delete(shares).where(shares.c.batch_id == batch, shares.c.position.between(first, last)))
+    their_tasks = (tasks.c.batch_id == batch) & (tasks.c.first_job <= last) & (tasks.c.last_job >= first)
+    leases.withdraw_unneeded(connection, their_tasks)
+    connection.execute(delete(tasks).where(their_tasks, tasks.c.state == "held"))
+    return sum(count for _, count in by_state)

@@ -1,0 +1,54 @@
+"""Which batches use each stored input, so that one is freed with its last job, without a search of all the others.
+
+Deleting jobs only lowers the counts. Freeing is a step of its own, since it cannot go on beside a
+submit, which may just have found the input already stored. It never waits for one: what is left is
+freed by the next delete, or by any worker.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+
+from sqlalchemy import ColumnElement, Connection, delete, exists, func, literal_column, select, union_all, update
+
+from strcut.store import bulk, locking
+from strcut.store.blobs import DIGEST_COLUMNS
+from strcut.store.schema import input_uses, inputs, jobs, member_labels
+
+# Written out, since a parameter would keep the planner from using the partial index.
+_IS_UNUSED = input_uses.c.uses == literal_column("0")
+
+
+def add(connection: Connection, batch: int, digests: Iterable[str]) -> None:
+    """`digests` has each one as often as the batch's jobs name it."""
+    rows = ((digest, batch, uses) for digest, uses in sorted(Counter(digests).items()))
+    bulk.insert(connection, input_uses, "digest batch_id uses", rows)
+
+
+def take_away(connection: Connection, batch: int, which: ColumnElement[bool]) -> None:
+    """For jobs of the batch that are about to be deleted."""
+    each_column = (
+        select(jobs.c[name].label("digest")).where(which, jobs.c[name].is_not(None)) for name in DIGEST_COLUMNS
+    )
+    named = union_all(*each_column).subquery()
+    going = select(named.c.digest, func.count().label("times")).group_by(named.c.digest).subquery()
+    own = (input_uses.c.digest == going.c.digest) & (input_uses.c.batch_id == batch)
+    connection.execute(update(input_uses).where(own).values(uses=input_uses.c.uses - going.c.times))
+
+
+def any_to_free(connection: Connection) -> bool:
+    return connection.execute(select(input_uses.c.digest).where(_IS_UNUSED).limit(1)).first() is not None
+
+
+def free_some(connection: Connection, most: int) -> bool:
+    """Delete up to so many inputs that no job uses. Returns whether it is worth calling again."""
+    if not locking.try_to_lock_inputs(connection):
+        return False
+    unused = select(input_uses.c.digest).where(_IS_UNUSED).order_by(input_uses.c.digest).limit(most)
+    digests = list(connection.scalars(unused))
+    connection.execute(delete(input_uses).where(_IS_UNUSED, input_uses.c.digest.in_(digests)))
+    for table in (member_labels, inputs):
+        still_used = exists().where(input_uses.c.digest == table.c.digest)
+        connection.execute(delete(table).where(table.c.digest.in_(digests), ~still_used))
+    return len(digests) == most

@@ -1,0 +1,72 @@
+"""Deleting goes a lot at a time, frees what nothing else uses, and can make room on a disk that is nearly full."""
+
+import json
+import shutil
+import subprocess
+import sys
+from datetime import UTC, datetime, timedelta
+
+import pytest
+
+from strcut.store import deleting
+from tests.rig.installation import ROOT, ROPE
+from tests.store.test_state_changes import claim, record
+
+TABLES = ("inputs", "input_uses", "batches", "jobs", "job_counts", "results", "partitions", "task_queue", "attempts")
+
+
+@pytest.fixture
+def small_lots(monkeypatch):
+    monkeypatch.setattr(deleting, "_lot_size", lambda database, usual: 3)
+
+
+@pytest.mark.usefixtures("small_lots")
+def test_a_batch_goes_in_lots_and_leaves_what_others_use(cluster):
+    frame = {"day": list("aabbccddeeff"), "n": [1, 2] * 3 + list(range(6))}
+    batch = cluster.client.submit_from(frame, group_by="day", label="day", pieces=[1, 2])
+    other = cluster.client.submit([[1, 2]], pieces=1)
+    assert cluster.client.batch("1.4").delete() == 1 and cluster.miscounts() == []
+    assert batch.delete() == 11 and cluster.count("inputs") == 1
+    cluster.worker()
+    assert other.wait(30).counts == {"done": 1} and other.verify() == {}
+    assert cluster.client.delete(before=datetime.now(UTC) + timedelta(days=1)) == 1
+    assert {table: cluster.count(table) for table in TABLES} == dict.fromkeys(TABLES, 0)
+
+
+@pytest.mark.usefixtures("small_lots")
+def test_old_batches_go_in_lots_too(cluster):
+    for size in (1, 8, 2, 1):
+        cluster.client.submit([ROPE] * size, pieces=2)
+        record(cluster, claim(cluster))
+    cluster.client.submit([ROPE], pieces=2)
+    assert cluster.client.delete(before=datetime.now(UTC) + timedelta(days=1)) == 12
+    assert cluster.sql("SELECT id FROM batches") == [(5,)] and cluster.count("inputs") == 1
+
+
+def test_a_delete_that_is_interrupted_leaves_jobs_that_still_run(cluster):
+    batch = cluster.client.submit([ROPE] * 700, pieces=2)
+    cluster.database.write(deleting._remove_some, batch._ref, 300)
+    cluster.worker()
+    assert batch.wait(60).counts == {"done": 400} and batch.verify() == {}
+
+
+def test_status_and_stats_of_a_batch_leave_the_others_out(cluster):
+    cluster.worker()
+    batches = [cluster.client.submit([ROPE] * size, pieces=[2, 99]) for size in (3, 5)]
+    assert [batch.wait(60).counts for batch in batches] == [{"done": size, "infeasible": size} for size in (3, 5)]
+    assert [[row.count for row in cluster.client.stats(id)] for id in (1, 2, "2.0", None)] == [[6], [10], [1], [16]]
+
+
+def test_delete_makes_room_with_a_megabyte_left(tmp_path, broker):
+    """The disk is a small one of its own, in a namespace that ends with the script."""
+    mounted = ["unshare", "--map-root-user", "--mount", "sh", "-c", 'mount -t tmpfs -o size=120m tmpfs "$0" && "$@"']
+    if not shutil.which("unshare") or subprocess.run([*mounted, tmp_path, "true"], capture_output=True).returncode:
+        pytest.skip("this user cannot mount a disk of its own")
+    command = [*mounted, tmp_path, sys.executable, "-m", "tests.rig.full_disk", tmp_path, broker.url]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=200)
+    assert done.returncode == 0, done.stderr
+    seen = json.loads(done.stdout)
+    assert "MB left" in seen["doctor"] and "strcut delete" in seen["doctor"]
+    assert "disk is full" in seen["submit"] and seen["free after the failed submit"] > 500_000
+    assert seen["deleted"] == 8000 and seen["free after the delete"] > 5_000_000
+    assert seen["kept"] == [14, 11, 11]
