@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+LOWEST := .venv/lowest
 
 .PHONY: setup servers demo test lint bench soak clean
 
@@ -18,8 +19,15 @@ demo: setup
 servers: setup
 	@sh tests/rig/install_servers.sh
 
+# The lowest versions that pyproject.toml allows, in a folder of their own, for the test that runs a job on them.
+$(LOWEST): $(READY)
+	rm -rf $@ $@.part
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --only-binary :all: --target $@.part \
+		$$($(BIN)/python tests/rig/lowest_versions.py)
+	mv $@.part $@
+
 # The tests start hundreds of processes, each of which would otherwise compile the source where no bytecode is written.
-test: servers
+test: servers $(LOWEST)
 	@$(BIN)/python -m compileall -q strcut cli worker migrations
 	$(BIN)/pytest -n 3 --dist worksteal
 
