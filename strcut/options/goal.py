@@ -20,7 +20,7 @@ ALGORITHMS = ("auto", "greedy", "bisect", "dp", "fpt", "direct", "rotations", "t
 
 _MOST_SOURCES = 100  # of edges; a list of pairs may be millions long
 
-_goal = partial(Option, "Goal (repeat it, or give a range like 2..64 or 10..50:5)", several=True)
+_goal = partial(Option, "Goal (repeat it, or give a range like 2..64; an amount may be 8k, 15m or 2MB)", several=True)
 _how = partial(Option, "How to cut")
 _limit = partial(Option, "Limits on pieces", shapes=("sequence", "graph"))
 _graph = partial(Option, "Graphs", shapes=("graph",))
