@@ -16,7 +16,9 @@ MOST_GROWTH = 15  # for ten times the values
 VALUES = {"uniform": lambda rng, n: rng.integers(1, 101, n), **SHAPES}
 
 # A quick case is repeated until it has had this long, and its best time counts.
-_SECONDS_A_CASE = 0.5
+_SECONDS_A_CASE = 0.25
+# Sweeps alone take quadratic time on this one, so it is always shown.
+_ONCE_QUADRATIC = "n/10 pieces, max-min, lengths 5..14, ring"
 
 
 def goals_for(values):
@@ -79,16 +81,25 @@ def best_time(call):
 
 def limit_shapes():
     heading("Growth under limits: 10⁶ values against 10⁵, and 10⁷ against 10⁶")
+    # The largest size no longer fits the processor's cache, which costs even the simplest pass over the values.
+    plain = [best_time(np.arange(n).cumsum) for n in SIZES]
+    for n, small, large in zip(SIZES[1:], plain, plain[1:], strict=False):
+        row(f"`numpy.cumsum` itself, {n:.0e}", large, small)
     for shape in VALUES:
         for call in calls_for(shape, SIZES[0]).values():
             call()  # loads its kernels
         times = [{name: best_time(call) for name, call in calls_for(shape, n).items()} for n in SIZES]
         for n, small, large in zip(SIZES[1:], times, times[1:], strict=False):
-            growth = {name: large[name] / small[name] for name in large}
-            steepest_first = sorted(growth, key=growth.get, reverse=True)
-            too_steep = [name for name in steepest_first if growth[name] > MOST_GROWTH]
-            for name in too_steep or steepest_first[:1]:
-                row(f"{shape}, {n:.0e}: {name}", large[name], small[name], at_most=MOST_GROWTH)
-            row(f"{shape}, {n:.0e}: all {len(growth)} cases", sum(large.values()), sum(small.values()))
+            _report_step(f"{shape}, {n:.0e}", small, large)
+        _report_step(f"{shape}, 1e+07 against 1e+05", times[0], times[-1], MOST_GROWTH**2)
         slowest = max(times[-1], key=times[-1].get)
         row(f"{shape}, slowest: {slowest}", times[-1][slowest])
+
+
+def _report_step(title, small, large, most=MOST_GROWTH):
+    growth = {name: large[name] / small[name] for name in large}
+    steepest = max(growth, key=growth.get)
+    row(f"{title}: all {len(growth)} cases together", sum(large.values()), sum(small.values()), at_most=most)
+    row(f"{title}: the steepest, {steepest}", large[steepest], small[steepest], at_most=most)
+    row(f"{title}: those past {most}×", sum(ratio > most for ratio in growth.values()), unit="cases", at_most=0)
+    row(f"{title}: {_ONCE_QUADRATIC}", large[_ONCE_QUADRATIC], small[_ONCE_QUADRATIC], at_most=most)

@@ -1,4 +1,4 @@
-"""Fills a small disk but for a megabyte, and prints what strcut does there: python -m tests.rig.full_disk DISK BROKER"""
+"""Fills a small disk but for a megabyte, and prints what strcut does there. It takes the disk and a broker."""
 
 import json
 import shutil

@@ -147,7 +147,7 @@ def test_every_mixture_of_limits_is_cut_optimally(unit):
 
 
 @pytest.mark.usefixtures("path")
-@pytest.mark.parametrize("patience", [1, 8])
+@pytest.mark.parametrize("patience", [1, 64])
 def test_paths_decide_when_sweeps_give_up(monkeypatch, patience):
     monkeypatch.setattr(paths, "_FIRST_PATIENCE", patience)
     monkeypatch.setattr(sweeping, "_sweep_allowance", lambda windows, pieces: 0)

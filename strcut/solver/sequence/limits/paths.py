@@ -24,7 +24,7 @@ from strcut.solver.sequence.limits import walking
 from strcut.solver.sequence.limits.windows import Windows
 
 # A walk that backs out of so many pieces has probably met a stretch that nothing can cross.
-_FIRST_PATIENCE = 8
+_FIRST_PATIENCE = 64
 _PATIENCE_GROWTH = 8
 
 _Walk = Callable[..., tuple[int, int, int]]
@@ -44,12 +44,29 @@ class Witness(NamedTuple):
     bounds: Bounds
 
 
+class Obstacle(NamedTuple):
+    """No path gets from near `place` to so many `pieces` further on."""
+
+    place: int
+    pieces: int
+
+
 class _Ending(NamedTuple):
     """What `walking.walk` returns."""
 
     how: int
     first: int
     last: int
+
+
+class _Course(NamedTuple):
+    """The arguments of `walking.walk` that say where it goes."""
+
+    root: int
+    terminus: int
+    forward: bool = True
+    patience: int | None = None
+    enough: int | None = None
 
 
 class _Path(NamedTuple):
@@ -72,9 +89,12 @@ class Paths:
         self._marks = self._prefix.new_indices(self._n + 1)
         self._links = self._prefix.new_indices(self._n + 1)
         self._stamp = 0
+        self._terminus = walking.NO_TERMINUS if windows.cyclic else self._n
+        self.obstacle: Obstacle | None = None  # what stopped the last `witness`, if one short stretch did
 
     def witness(self, bounds: Bounds) -> Witness | None:
         """None if no cut keeps the bounds. Those of the witness may be tighter than those asked for."""
+        self.obstacle = None
         cyclic = self._windows.cyclic
         shortest = self._shortest_cycle(bounds) if cyclic else self._shortest_path(bounds)
         if shortest is None or self._surplus(shortest) < 0:
@@ -82,22 +102,27 @@ class Paths:
         if self._surplus(shortest) == 0:
             return Witness(shortest.place, Bounds(shortest.smallest, shortest.largest))
         if cyclic:
-            ending = self._walk(bounds, shortest.place, walking.NO_TERMINUS, forward=False)
+            ending = self._walk(bounds, _Course(shortest.place, walking.NO_TERMINUS, forward=False))
         else:
-            ending = self._walk(bounds, self._n, 0, forward=False)
+            ending = self._walk(bounds, _Course(self._n, 0, forward=False))
         longest = self._measured(ending, forward=False)
         if self._surplus(longest) > 0:
             return None
         both = Bounds(min(shortest.smallest, longest.smallest), max(shortest.largest, longest.largest))
         return Witness(longest.place if cyclic else 0, both)
 
+    def gets_past(self, obstacle: Obstacle, bounds: Bounds) -> bool:
+        """If not, no cut keeps these bounds. It costs next to nothing, since it looks at that stretch alone."""
+        course = _Course(obstacle.place, self._terminus, enough=obstacle.pieces)
+        return self._run(walking.walk_from_any, bounds, course).how == walking.ARRIVED
+
     def lowest_cut(self, witness: Witness) -> Indices:
         """Each cut is as early as both the shortest pieces before it and the longest after it allow."""
         first = witness.opening
         last = first + self._n
-        self._walk(witness.bounds, first, last, forward=True)
+        self._walk(witness.bounds, _Course(first, last))
         cuts = np.array(self._path[: self._pieces + 1], np.int32)
-        count = self._walk(witness.bounds, last, first, forward=False).last
+        count = self._walk(witness.bounds, _Course(last, first, forward=False)).last
         from_the_end = cuts[::-1][: count + 1]
         np.maximum(from_the_end, self._path[: count + 1], out=from_the_end)
         return cuts if self._prefix.compiled else cuts.tolist()
@@ -107,40 +132,45 @@ class Paths:
         return path.pieces * self._n - self._pieces * path.length
 
     def _shortest_path(self, bounds: Bounds) -> _Path | None:
-        ending = self._walk(bounds, 0, self._n, forward=True, patience=_FIRST_PATIENCE)
+        ending = self._walk(bounds, _Course(0, self._n, patience=_FIRST_PATIENCE))
         if ending.how == walking.OUT_OF_PATIENCE:
-            if self._walk_past(bounds, int(self._path[ending.last]), self._n) is None:
+            if self._walk_past(bounds, int(self._path[ending.last])) is None:
                 return None
-            ending = self._walk(bounds, 0, self._n, forward=True)
+            ending = self._walk(bounds, _Course(0, self._n))
         return self._measured(ending, forward=True) if ending.how == walking.ARRIVED else None
 
     def _shortest_cycle(self, bounds: Bounds) -> _Path | None:
-        ending = self._walk_past(bounds, 0, walking.NO_TERMINUS)
+        ending = self._walk_past(bounds, 0)
         return None if ending is None else self._measured(ending, forward=True)
 
-    def _walk_past(self, bounds: Bounds, place: int, terminus: int) -> _Ending | None:
+    def _walk_past(self, bounds: Bounds, place: int) -> _Ending | None:
         """A walk that arrives, from anywhere near `place` or later. None shows that there is no cut at all.
 
         Backing out of all that lies before an obstacle would be slow, so it starts again just before one.
         """
         patience = _FIRST_PATIENCE
         while True:
-            ending = self._run(walking.walk_from_any, bounds, True, place, terminus, patience)
-            if ending.how != walking.OUT_OF_PATIENCE:
-                return ending if ending.how == walking.ARRIVED else None
+            ending = self._run(walking.walk_from_any, bounds, _Course(place, self._terminus, patience=patience))
+            if ending.how == walking.ARRIVED:
+                return ending
+            if ending.how == walking.ROOT_IS_DEAD:
+                # It was no more than `patience` pieces on. Under other bounds, pieces may be shorter.
+                self.obstacle = Obstacle(place, 2 * patience)
+                return None
             place = int(self._path[ending.last])
             patience *= _PATIENCE_GROWTH
 
-    def _walk(self, bounds: Bounds, root: int, terminus: int, *, forward: bool, patience: int | None = None) -> _Ending:
-        return self._run(walking.walk, bounds, forward, root, terminus, patience or self._n)
+    def _walk(self, bounds: Bounds, course: _Course) -> _Ending:
+        return self._run(walking.walk, bounds, course)
 
-    def _run(self, kernel: _Walk, bounds: Bounds, forward: bool, root: int, terminus: int, patience: int) -> _Ending:
+    def _run(self, kernel: _Walk, bounds: Bounds, course: _Course) -> _Ending:
         self._stamp += walking.STAMPS_A_WALK
-        period = self._n if terminus == walking.NO_TERMINUS else self._n + 1
+        never = self._n + 1  # no path has so many pieces
+        period = self._n if course.terminus == walking.NO_TERMINUS else self._n + 1
         limits = (self._windows.soonest, self._windows.earliest, *bounds)
-        course = (forward, root, terminus, period, patience)
+        where = (course.forward, course.root, course.terminus, period, course.patience or never, course.enough or never)
         memory = (self._stamp, self._path, self._marks, self._links)
-        return _Ending(*self._prefix.run(kernel, *limits, *course, *memory))
+        return _Ending(*self._prefix.run(kernel, *limits, *where, *memory))
 
     def _measured(self, ending: _Ending, *, forward: bool) -> _Path:
         length, smallest, largest = self._prefix.run(

@@ -10,7 +10,7 @@ from strcut.exact.numbers import Array
 from strcut.solver.answers import OVER, SHORT, Answer
 from strcut.solver.goals import Goal
 from strcut.solver.inputs import Input
-from strcut.solver.sequence.limits import blame, counting, sweeping
+from strcut.solver.sequence.limits import blame, counting, tightening
 from strcut.solver.sequence.limits.strip import Strip, lay_out
 from strcut.solver.sequence.limits.windows import Windows, windows_of
 from strcut.solver.sequence.shaping import to_answer
@@ -26,7 +26,7 @@ def solve(given: Input, goal: Goal, compile: bool, checkpoint: Checkpoint) -> An
     if goal.bounded:
         found = counting.best_count(own, goal.max_min)
     else:
-        found = sweeping.best_cut(own, pieces, goal.max_min, goal.even) if pieces <= len(strip) else None
+        found = tightening.best_cut(own, pieces, goal.max_min, goal.even) if pieces <= len(strip) else None
     if found is None:
         del own
         raise blame.explain(strip, goal, windows)
@@ -35,7 +35,7 @@ def solve(given: Input, goal: Goal, compile: bool, checkpoint: Checkpoint) -> An
     if goal.bounded and goal.even:
         if flags is None or not flags.any():
             plain = windows(replace(strip, keep_tails=False)) if strip.keep_tails else own
-            cuts = np.asarray(sweeping.best_cut(plain, len(cuts) - 1, goal.max_min, even=True), np.int32)
+            cuts = np.asarray(tightening.best_cut(plain, len(cuts) - 1, goal.max_min, even=True), np.int32)
         elif not flags.all():
             cuts = _even_around(cuts, flags, windows(strip.only(np.repeat(flags == 0, np.diff(cuts)))), goal.max_min)
             short = np.asarray(found)[:-1][flags != 0]
@@ -53,5 +53,5 @@ def _flags(strip: Strip, windows: Windows, cuts: Array) -> Array:
 def _even_around(cuts: Array, flags: Array, rest: Windows, max_min: bool) -> Array:
     """Flagged pieces stay as they are. `rest` is for the atoms of the others."""
     places = np.flatnonzero(np.repeat(flags == 0, np.diff(cuts)))
-    evened = np.asarray(sweeping.best_cut(rest, int((flags == 0).sum()), max_min, even=True))
+    evened = np.asarray(tightening.best_cut(rest, int((flags == 0).sum()), max_min, even=True))
     return np.sort(np.concatenate([places[evened[:-1]], cuts[:-1][flags != 0], cuts[-1:]])).astype(np.int32)

@@ -1,4 +1,4 @@
-"""Exactly K pieces that keep the limits, with the best smallest and largest sums.
+"""Exactly K pieces that keep the limits, with sums between two bounds.
 
 This is the method of `sequence.even`, with windows. Cuts start at their lowest places and are only raised as far as
 they must be, so what settles is the lowest cut of all. On a ring the first cut moves too, and takes the last along;
@@ -13,10 +13,9 @@ from __future__ import annotations
 from functools import cached_property
 
 from strcut.solver.kernels.seeking import Indices, Sum, Sums, index_at
-from strcut.solver.sequence.bisect import Probe, maximise
 from strcut.solver.sequence.even import IMPOSSIBLE, SETTLED, UNDECIDED
 from strcut.solver.sequence.limits.fitting import is_long_enough, is_short_enough, raised_end, raised_start
-from strcut.solver.sequence.limits.paths import Bounds, Paths, Witness
+from strcut.solver.sequence.limits.paths import Bounds, Obstacle, Paths, Witness
 from strcut.solver.sequence.limits.windows import Windows
 
 # Up to this mean length, a probe by `paths` costs no more than a few rounds of sweeps.
@@ -36,9 +35,11 @@ class CutFinder:
         self._floor[pieces] = windows.prefix.n
         # It is None if sweeps settled those bounds, and the floor is then their cut.
         self._witness: Witness | None = None
+        self.obstacle: Obstacle | None = None  # what stopped the last attempt, where that is known
 
     def attempt(self, bounds: Bounds) -> Bounds | None:
         """Bounds that some cut keeps, and that are at least as tight as these. None if no cut keeps these."""
+        self.obstacle = None
         verdict, swept = self._swept(bounds)
         if verdict == IMPOSSIBLE:
             return None
@@ -50,10 +51,14 @@ class CutFinder:
             self._rounds = 0  # what held these sweeps up would hold up the next ones
         witness = self._paths.witness(bounds)
         if witness is None:
+            self.obstacle = self._paths.obstacle
             return None
         self._floor = swept
         self._witness = witness
         return witness.bounds
+
+    def gets_past(self, obstacle: Obstacle, bounds: Bounds) -> bool:
+        return self._paths.gets_past(obstacle, bounds)
 
     def cut(self) -> Indices:
         """One that keeps the last bounds that held."""
@@ -79,67 +84,11 @@ def any_cut(windows: Windows, pieces: int) -> Indices | None:
     return finder.cut() if finder.attempt(Bounds(0, windows.prefix.total)) else None
 
 
-def best_cut(windows: Windows, pieces: int, max_min: bool, even: bool) -> Indices | None:
-    """Tightens the bound that the objective is about, and then, for an even cut, the other one."""
-    search = _Tightening(windows, pieces)
-    if not search.keeps(search.settled):
-        return None
-    stages = [search.raise_smallest, search.lower_largest]
-    if not max_min:
-        stages.reverse()
-    for stage in stages if even else stages[:1]:
-        stage()
-    return search.finder.cut()
-
-
-class _Tightening:
-    """A bisection on each bound in turn. As in `bisect`, a step is a least sum, or minus a greatest one."""
-
-    def __init__(self, windows: Windows, pieces: int) -> None:
-        self._prefix = windows.prefix
-        self._pieces = pieces
-        self.finder = CutFinder(windows, pieces)
-        self.settled = Bounds(0, windows.prefix.total)  # what the finished stages have fixed
-        self._reached = self.settled  # what the last cut that was found keeps
-
-    def keeps(self, bounds: Bounds) -> bool:
-        reached = self.finder.attempt(bounds)
-        if reached is not None:
-            self._reached = reached
-        return reached is not None
-
-    def raise_smallest(self) -> None:
-        def probe(step: int) -> tuple[bool, int, int]:
-            if self.keeps(Bounds(step, self.settled.high)):
-                return True, self._reached.low, 0
-            return False, step - 1, 0
-
-        mean = self._prefix.total // self._pieces
-        self.settled = Bounds(self._maximise(probe, self._reached.low, mean), self.settled.high)
-
-    def lower_largest(self) -> None:
-        def probe(step: int) -> tuple[bool, int, int]:
-            if self.keeps(Bounds(self.settled.low, -step)):
-                return True, -self._reached.high, 0
-            return False, step - 1, 0
-
-        mean_rounded_up = -(-self._prefix.total // self._pieces)
-        ideal = max(self._prefix.peak, mean_rounded_up)
-        self.settled = Bounds(self.settled.low, -self._maximise(probe, -self._reached.high, -ideal))
-
-    def _maximise(self, probe: Probe, holds: int, might: int) -> int:
-        # The lowest cut can be very lopsided, while the answer is often within one value of the mean.
-        likely = might - self._prefix.peak
-        if likely > holds:
-            ok, seen, _ = probe(likely)
-            holds, might = (seen, might) if ok else (holds, seen)
-        return maximise(probe, holds, might)
-
-
 def _sweep_allowance(windows: Windows, pieces: int) -> int:
     mean_length = windows.prefix.n // pieces
     if windows.cyclic and mean_length > _SHORT_PIECE:
-        # Showing that no opening works takes the first cut across one piece, at a place or more a round.
+        # To show that no opening works, sweeps take the first cut across one piece, at a place or more a round. Where
+        # pieces are long, that is quicker than waiting for a path to repeat.
         return _ROUNDS + mean_length
     return _ROUNDS
 

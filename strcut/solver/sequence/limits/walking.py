@@ -39,6 +39,7 @@ def walk(
     terminus: int,
     period: int,
     patience: int,
+    enough: int,
     stamp: int,
     path: Indices,
     marks: Indices,
@@ -46,13 +47,14 @@ def walk(
 ) -> tuple[int, int, int]:
     """Returns how it ended, and two depths: the path is path[first : last + 1], and on a ring that is one cycle.
 
-    It gives up once it has backed out of `patience` pieces, at the place path[last].
+    It gives up once it has backed out of `patience` pieces, at the place path[last]. It counts as
+    having arrived once it has laid `enough` pieces, wherever that is.
     """
     depth = 0
     deepest = 0
     length = 1  # of the last piece, as a guess for the next
     here = root
-    while here != terminus:
+    while here != terminus and depth < enough:
         path[depth] = here
         marks[_slot_of(here, period)] = stamp
         links[_slot_of(here, period)] = depth
@@ -96,6 +98,7 @@ def walk_from_any(
     terminus: int,
     period: int,
     patience: int,
+    enough: int,
     stamp: int,
     path: Indices,
     marks: Indices,
@@ -108,7 +111,21 @@ def walk_from_any(
     while end <= last and is_short_enough(p, earliest, place, end, high):
         root = _slot_of(end, period) if on_a_ring else end
         ending = walk(
-            p, soonest, earliest, low, high, forward, root, terminus, period, patience, stamp, path, marks, links
+            p,
+            soonest,
+            earliest,
+            low,
+            high,
+            forward,
+            root,
+            terminus,
+            period,
+            patience,
+            enough,
+            stamp,
+            path,
+            marks,
+            links,
         )
         if ending[0] != ROOT_IS_DEAD:
             return ending
