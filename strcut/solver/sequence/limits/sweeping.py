@@ -123,11 +123,14 @@ def _lengthen_pieces(
     """From the left, raise each end until its piece is long enough. False if no cut can exist."""
     pieces = len(cuts) - 1
     length = 1
+    moved = 0
     for j in range(1, pieces + 1):
         start = index_at(cuts, j - 1)
         end = index_at(cuts, j)
+        # A piece that is already in place moves about as far as the last one did. A new one is about as long.
+        guess = end + moved if end > start + 1 else start + length
         while True:
-            end = raised_end(p, soonest, start, end, low, start + length)
+            end = raised_end(p, soonest, start, end, low, guess)
             if end >= (lap if j < pieces else len(p)):
                 return False
             if is_short_enough(p, earliest, start, end, high):
@@ -136,6 +139,7 @@ def _lengthen_pieces(
             start = raised_start(p, earliest, start, end, high, start)
             if start >= lap or (j == 1 and not cyclic):
                 return False
+        moved = end - index_at(cuts, j)
         cuts[j - 1] = start
         cuts[j] = end
         length = end - start
