@@ -91,9 +91,10 @@ class Client:
         self._database.read(progress.require_known, ref)
         return Batch(self, ref)
 
-    def batches(self, limit: int = 10, *, unfinished: bool = False) -> list[progress.Listed]:
+    def batches(self, limit: int | None = 10, *, unfinished: bool = False) -> list[progress.Listed]:
         """The latest, each with its `status`, `name` and `submitted_at`. `unfinished` adds any older ones that are."""
-        _require_limit(limit, least=0)
+        if limit is not None:
+            _require_limit(limit, least=0)
         recent = self._database.read(progress.recent, limit, switch(unfinished, "unfinished"))
         if self._database.read(progress.any_unfinished) and (warning := self._tend(None, waited=0)):
             log.warning("%s", warning)

@@ -24,6 +24,9 @@ def amount(value: object, flag: str) -> Amount:
     """A number such as 300_000 or 8k, a duration such as 15m or 1h30m, or a size such as 2MB."""
     if isinstance(value, Amount):
         return value
+    if type(value).__name__ == "timedelta64":
+        # NumPy counts it among its integers, so its unit would be lost.
+        value = value.astype("m8[us]").item()  # type: ignore[attr-defined]
     if isinstance(value, timedelta):
         seconds = decimals.join(value // timedelta(microseconds=1), _MICROSECOND_PLACES)
         return Amount(seconds, Unit.SECOND, written=duration_text(seconds))

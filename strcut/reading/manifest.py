@@ -12,9 +12,9 @@ from strcut.capacity import require_batch_size
 from strcut.errors import InputError
 from strcut.exact.decimals import quote
 from strcut.jobs.planning import goals_from
-from strcut.options.declaring import listed
+from strcut.options.declaring import flag_of, listed
 from strcut.options.goal import TARGETS
-from strcut.options.reading import REQUEST_OPTIONS
+from strcut.options.reading import READ_OPTIONS, REQUEST_OPTIONS
 from strcut.reading import files, unpacking
 from strcut.reading.arrays import to_numbers
 from strcut.reading.formats import json_files
@@ -29,6 +29,7 @@ _KEYS = ("input", "name", "goal", "target", *(name for name in REQUEST_OPTIONS i
 _SWITCHES = {name for name, option in REQUEST_OPTIONS.items() if option.metavar is None}
 _REPEATABLE = {"target", "xy", "edge_columns", *(name for name, option in REQUEST_OPTIONS.items() if option.several)}
 _CONDITIONS = {name for name, option in REQUEST_OPTIONS.items() if "=" in (option.metavar or "")}
+_NAME_COLUMNS = {name for name, option in READ_OPTIONS.items() if (option.metavar or "").startswith("COL")}
 _ALIASES = {"file": "input", "path": "input"}
 
 
@@ -41,9 +42,12 @@ def read_manifest(path: str, defaults: dict[str, Any], report: Report) -> Iterat
         raise problem.about(path) from None
     require_batch_size(len(entries))
     reader = _Reader(file.parent if file else Path(), report)
+    has_files = any(isinstance(entry, dict) and entry.keys() & {"input", *_ALIASES} for _, entry in entries)
+    for_inline = _without_other_columns(defaults) if has_files else defaults
     for line, entry in entries:
         try:
-            yield from reader.jobs(_checked(entry), defaults, f"{Path(path).name}:{line}")
+            own = _checked(entry)
+            yield from reader.jobs(own, for_inline if "values" in own else defaults, f"{Path(path).name}:{line}")
         except InputError as error:
             raise InputError(f"{path} line {line}: {error}") from None
     report.notes.append(f"Read {path}: {counted(len(entries), 'line')}.")
@@ -74,6 +78,16 @@ def _checked(entry: Any) -> dict[str, Any]:
             raise InputError(f'"goal" and "target" go together, once. The goal is one of {", ".join(KINDS)}.')
         checked[key] = checked.pop("target")
     return checked
+
+
+def _without_other_columns(defaults: dict[str, Any]) -> dict[str, Any]:
+    """Inline values are one column. An option of the command line that names another is meant for the files."""
+
+    def names_the_values(name: str) -> bool:
+        items = listed(READ_OPTIONS[name].clean(defaults[name], flag_of(name)))
+        return any(item.partition("=")[0].strip().lower() in ("values", "1") for item in items)
+
+    return {name: given for name, given in defaults.items() if name not in _NAME_COLUMNS or names_the_values(name)}
 
 
 def _with_defaults(entry: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:

@@ -48,7 +48,7 @@ def status(connection: Connection, ref: Ref) -> Status:
     return found[ref.batch]
 
 
-def recent(connection: Connection, most: int, with_unfinished: bool) -> list[Listed]:
+def recent(connection: Connection, most: int | None, with_unfinished: bool) -> list[Listed]:
     """The latest batches, and if asked every unfinished one too, the newest first."""
     wanted = set(connection.scalars(select(batches.c.id).order_by(batches.c.id.desc()).limit(most)))
     if with_unfinished:

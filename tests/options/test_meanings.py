@@ -21,6 +21,16 @@ def test_inline_values_of_a_manifest_take_reading_options(solve):
     ]
 
 
+def test_a_column_on_the_command_line_is_for_the_files_of_a_manifest(solve):
+    Path("a.csv").write_text("n,cars\n1,5\n")
+    Path("jobs.jsonl").write_text('{"input": "a.csv"}\n{"values": [2, 1]}\n')
+    options = ("--manifest", "jobs.jsonl", "--pieces", 1)
+    assert [one["largest"] for one in solve.json(*options, "--column", "cars")] == [5, 3]
+    assert [one["largest"] for one in solve.json(*options, "--column", "1", "--where", "1=1")] == [1, 1]
+    Path("jobs.jsonl").write_text('{"values": [2, 1]}\n')
+    assert 'no column "cars"' in solve(*options, "--column", "cars", code=2).stderr
+
+
 def test_an_option_of_one_format_is_refused_only_if_no_input_can_use_it(solve):
     Path("a.txt").write_text("k~n\nx~1\n")
     Path("b.parquet").write_bytes(parquet(n=[2]))

@@ -41,6 +41,8 @@ def sums(result):
         ("15m", 900, "seconds"),
         ("1h30m", 5400, "seconds"),
         ("90min", 5400, "seconds"),
+        (np.timedelta64(15, "m"), 900, "seconds"),
+        (np.timedelta64(2 * 10**9, "ns"), 2, "seconds"),
         ("250ms", Decimal("0.25"), "seconds"),
         (timedelta(days=1, microseconds=1), Decimal("86400.000001"), "seconds"),
     ],
