@@ -7,9 +7,10 @@ import sys
 from datetime import UTC, datetime, timedelta
 
 import pytest
+from sqlalchemy import event
 
 from strcut.store import deleting
-from tests.rig.installation import ROOT, ROPE
+from tests.rig.installation import ROOT, ROPE, kill_family
 from tests.store.test_state_changes import claim, record
 
 TABLES = ("inputs", "input_uses", "batches", "jobs", "job_counts", "results", "partitions", "task_queue", "attempts")
@@ -55,6 +56,37 @@ def test_status_and_stats_of_a_batch_leave_the_others_out(cluster):
     batches = [cluster.client.submit([ROPE] * size, pieces=[2, 99]) for size in (3, 5)]
     assert [batch.wait(60).counts for batch in batches] == [{"done": size, "infeasible": size} for size in (3, 5)]
     assert [[row.count for row in cluster.client.stats(id)] for id in (1, 2, "2.0", None)] == [[6], [10], [1], [16]]
+
+
+def test_one_small_thing_costs_no_more_among_many_jobs(make_site, tmp_path, broker):
+    """In the steps of SQLite's virtual machine, which do not depend on the speed of this one."""
+    site = make_site(f"sqlite:///{tmp_path}/jobs.db", broker)
+    site.database.upgrade()
+    worker = site.worker()
+    large = [site.client.submit([[size, at] for at in range(size)], pieces=2) for size in (100, 10_000)]
+    small = [site.client.submit([[at]], pieces=1) for at in range(2)]
+    for batch in large + small:
+        batch.wait(60)
+    kill_family(worker)
+    steps = []
+    event.listen(
+        site.database._backend.engine,
+        "checkout",
+        lambda connection, *_: connection.set_progress_handler(lambda: steps.append(None), 1),
+    )
+
+    def cost(call, *arguments):
+        steps.clear()
+        call(*arguments)
+        return len(steps)
+
+    def costs(batch):
+        within = site.client.batch("1.50" if batch is small[0] else "2.50")
+        return [cost(site.client.batches), cost(site.client.stats, batch.id), cost(batch.delete), cost(within.delete)]
+
+    among_many = costs(small[1])
+    large[1].delete()
+    assert all(0 < many < 3 * few for many, few in zip(among_many, costs(small[0]), strict=True))
 
 
 def test_delete_makes_room_with_a_megabyte_left(tmp_path, broker):
