@@ -62,16 +62,16 @@ class SummedColumns(ABC):
         for side in self._options.sides:
             if side.reads == "limit" and side.key not in sides:
                 sides[side.key] = self._side(side.column, side.flag, self._options.signs.for_a_limit)
-        for side in self._options.sides:
-            if side.reads != "sum":
-                continue
+        shown = [side for side in self._options.sides if side.reads == "sum"]
+        limited_too = [side for side in shown if side.key in sides]
+        for side in shown:
             if side.key not in sides:
                 sides[side.key] = self._side(side.column, side.flag, Signs.ALLOW)
-            elif self._options.signs is Signs.ZERO:
-                # The limit counts a negative number as 0, but the sum that is shown must not.
-                signed = self._side(side.column, side.flag, Signs.ALLOW)
-                if len(signed.negatives()):
-                    sides[SIGNED_SUM + side.column] = signed
+        for side in limited_too if self._options.signs is Signs.ZERO else []:
+            # The limit counts a negative number as 0, but the sum that is shown must not.
+            signed = self._side(side.column, side.flag, Signs.ALLOW)
+            if len(signed.negatives()):
+                sides[SIGNED_SUM + side.column] = signed
         return sides
 
     def _side(self, name: str, flag: str, signs: Signs) -> Numbers:
