@@ -9,7 +9,7 @@ USER strcut
 WORKDIR /home/strcut
 # Compiled kernels are cached here, since the user cannot write beside the code.
 ENV NUMBA_CACHE_DIR=/tmp/strcut-kernels
-RUN python -m strcut.warming
+RUN python -m strcut_cli.warming
 
 ENTRYPOINT ["strcut"]
 CMD ["worker"]

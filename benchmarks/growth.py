@@ -8,8 +8,8 @@ import strcut
 from benchmarks.report import heading, row, timed
 from benchmarks.solver import SHAPES
 from strcut.exact.numbers import Numbers
-from strcut.solver.goals import make_goal
-from strcut.solver.inputs import Input
+from strcut.jobs.goals import make_goal
+from strcut.model.inputs import Input
 
 SIZES = (10**5, 10**6, 10**7)
 MOST_GROWTH = 15  # for ten times the values

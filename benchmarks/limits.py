@@ -10,8 +10,8 @@ from benchmarks.commands import peak_megabytes
 from benchmarks.report import best_of, heading, row
 from benchmarks.solver import N
 from strcut.exact.numbers import Numbers
-from strcut.solver.goals import make_goal
-from strcut.solver.inputs import Input
+from strcut.jobs.goals import make_goal
+from strcut.model.inputs import Input
 
 
 def _with_columns(values, breaks, kind, target, **options):

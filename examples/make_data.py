@@ -25,11 +25,18 @@ write("spectrum.csv", "an X-ray spectrum with two lines", "keV,counts", counts)
 
 hours = np.arange(96) / 4
 rate = (
-    12 + 230 * bump(hours, 8, 1.2) + 120 * bump(hours, 13, 3) + 200 * bump(hours, 17.5, 1.6) + 40 * bump(hours, 22, 1.5)
+    12
+    + 230 * bump(hours, 8, 1.2)
+    + 120 * bump(hours, 13, 3)
+    + 200 * bump(hours, 17.5, 1.6)
+    + 40 * bump(hours, 22, 1.5)
 )
 times = (f"{quarter // 4:02}:{quarter % 4 * 15:02}" for quarter in range(96))
 write(
-    "traffic.csv", "cars at a toll gate, by quarter of an hour", "time,cars", zip(times, rng.poisson(rate), strict=True)
+    "traffic.csv",
+    "cars at a toll gate, by quarter of an hour",
+    "time,cars",
+    zip(times, rng.poisson(rate), strict=True),
 )
 
 stops = [
@@ -64,8 +71,14 @@ sites = rng.random((150, 2)) * [3, 1.6] + [10.2, 4.1]
 cells = shapely.voronoi_polygons(shapely.multipoints(sites), ordered=True).geoms
 turn = np.linspace(0, 2 * np.pi, 60, endpoint=False)
 reach = 1 + 0.1 * np.sin(3 * turn) + 0.06 * np.sin(7 * turn + 1)
-coast = shapely.Polygon(np.column_stack([11.7 + 1.35 * reach * np.cos(turn), 4.9 + 0.7 * reach * np.sin(turn)]))
-districts = [(x, y, cell & coast) for (x, y), cell in zip(sites, cells, strict=True) if (cell & coast).area > 1e-3]
+coast = shapely.Polygon(
+    np.column_stack([11.7 + 1.35 * reach * np.cos(turn), 4.9 + 0.7 * reach * np.sin(turn)])
+)
+districts = [
+    (x, y, cell & coast)
+    for (x, y), cell in zip(sites, cells, strict=True)
+    if (cell & coast).area > 1e-3
+]
 features = [
     {
         "type": "Feature",
@@ -77,9 +90,13 @@ features = [
                 + 2000 * bump(np.hypot(x - 12.4, y - 4.7), 0, 0.14)
             ),
         },
-        "geometry": shapely.geometry.mapping(shapely.transform(shape, lambda points: points.round(4))),
+        "geometry": shapely.geometry.mapping(
+            shapely.transform(shape, lambda points: points.round(4))
+        ),
     }
     for number, (x, y, shape) in enumerate(districts, 1)
 ]
 lines = ",\n".join(map(json.dumps, features))
-Path(__file__).with_name("island.geojson").write_text(f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n')
+Path(__file__).with_name("island.geojson").write_text(
+    f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n'
+)

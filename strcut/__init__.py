@@ -13,7 +13,7 @@ if _TYPE_CHECKING:
     from strcut.api import Cut, Regions, Spread, cut, merge, solve, spread
     from strcut.batch import Batch
     from strcut.client import Client
-    from strcut.jobs.records import Piece, Status
+    from strcut.model.records import Piece, Status
     from strcut.results import Result, Results
 
 __all__ = [
@@ -41,7 +41,7 @@ __all__ = [
 # Loaded on first use, so that a command pays only for the libraries that it needs.
 _HOMES = {
     **dict.fromkeys(("Cut", "Regions", "Spread", "cut", "merge", "solve", "spread"), "api"),
-    **dict.fromkeys(("Piece", "Status"), "jobs.records"),
+    **dict.fromkeys(("Piece", "Status"), "model.records"),
     **dict.fromkeys(("Result", "Results"), "results"),
     "Batch": "batch",
     "Client": "client",

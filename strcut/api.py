@@ -8,11 +8,17 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from strcut import address_space, progress
+from strcut.base import address_space
+from strcut.display import progress
 from strcut.exact.decimals import Exact
 from strcut.exact.numbers import Array, Numbers
+from strcut.jobs.goals import Goal, make_goal, only_target
 from strcut.jobs.planning import make_jobs
 from strcut.jobs.running import run_together, solve_here
+from strcut.kernels.prefix import NegativeValue
+from strcut.kernels.running import load_ahead
+from strcut.model.answers import FLAGS
+from strcut.model.inputs import Input
 from strcut.options.declaring import spelled_out
 from strcut.options.goal import CutOptions, MergeOptions, SpreadOptions, Target
 from strcut.options.reading import Request
@@ -20,11 +26,6 @@ from strcut.reading.arrays import demands_on_values, to_numbers
 from strcut.reading.signs import Signs
 from strcut.results import Result, Results
 from strcut.services.settings import require_time_limit
-from strcut.solver.answers import FLAGS
-from strcut.solver.goals import Goal, make_goal, only_target
-from strcut.solver.inputs import Input
-from strcut.solver.kernels.prefix import NegativeValue
-from strcut.solver.kernels.running import load_ahead
 
 _LARGE_FILE_BYTES = 2**23
 _FILES_LOOKED_AT = 9
@@ -62,7 +63,11 @@ class _Pieces(_Solved):
     @cached_property
     def flags(self) -> list[str | None]:
         """For each piece: "short", "over" or None."""
-        return [None] * self.count if self._answer.flags is None else [FLAGS[at] for at in self._answer.flags.tolist()]
+        return (
+            [None] * self.count
+            if self._answer.flags is None
+            else [FLAGS[at] for at in self._answer.flags.tolist()]
+        )
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}(count={self.count}, smallest={self.smallest}, largest={self.largest})"
@@ -125,7 +130,9 @@ def cut(
 
     Raises InputError for bad values or options, and InfeasibleError if no cut meets the goal.
     """
-    goal = _goal({"pieces": pieces, "merges": merges, "at_least": at_least, "at_most": at_most}, options)
+    goal = _goal(
+        {"pieces": pieces, "merges": merges, "at_least": at_least, "at_most": at_most}, options
+    )
     if not goal.more and isinstance(values, np.ndarray) and values.dtype == np.int64:
         # The solver's own pass sees a negative value. Looking first would take as long as solving.
         with suppress(NegativeValue):
@@ -135,7 +142,11 @@ def cut(
 
 @spelled_out(SpreadOptions)
 def spread(
-    positions: Values, *, select: int | None = None, min_gap: Target | None = None, **options: Unpack[SpreadOptions]
+    positions: Values,
+    *,
+    select: int | None = None,
+    min_gap: Target | None = None,
+    **options: Unpack[SpreadOptions],
 ) -> Spread:
     """Keep positions that are far apart, on a line or on a circle of the given circumference.
 
@@ -169,13 +180,17 @@ def merge(
     """
     from strcut.reading.graphs.objects import to_graph
 
-    goal = _goal({"pieces": pieces, "merges": merges, "at_least": at_least}, {**options, "edges": "given"})
+    goal = _goal(
+        {"pieces": pieces, "merges": merges, "at_least": at_least}, {**options, "edges": "given"}
+    )
     values = _numbers(weights, goal, "weights")
     return Regions(Input(values, sides={"edges": to_graph(edges, len(values)).as_side()}), goal)
 
 
 @spelled_out(Request)
-def solve(inputs: Any = None, *, time_limit: float | None = None, **options: Unpack[Request]) -> Results:
+def solve(
+    inputs: Any = None, *, time_limit: float | None = None, **options: Unpack[Request]
+) -> Results:
     """Read files, folders or a pandas or Polars frame as `strcut solve` does, and solve each job.
 
     A job that is infeasible gives a result in that state. Raises InputError for input that cannot be read.
@@ -188,7 +203,9 @@ def solve(inputs: Any = None, *, time_limit: float | None = None, **options: Unp
         load_ahead()
     jobs, results = read_jobs(inputs, options), Results()
     with progress.shown("Solving") as bar:
-        quick = run_together((at, job.input, job.goal) for at, job in enumerate(jobs) if time_limit is None)
+        quick = run_together(
+            (at, job.input, job.goal) for at, job in enumerate(jobs) if time_limit is None
+        )
         for position, job in enumerate(jobs):
             bar.update(position / len(jobs), job.input.name or "")
             results.append(solve_here(job, position, time_limit, Result, quick.get(position)))
@@ -198,7 +215,11 @@ def solve(inputs: Any = None, *, time_limit: float | None = None, **options: Unp
 def _has_large_file(inputs: Any) -> bool:
     first = inputs[:_FILES_LOOKED_AT] if isinstance(inputs, list) else [inputs]
     try:
-        return any(Path(path).stat().st_size > _LARGE_FILE_BYTES for path in first if isinstance(path, str | Path))
+        return any(
+            Path(path).stat().st_size > _LARGE_FILE_BYTES
+            for path in first
+            if isinstance(path, str | Path)
+        )
     except (OSError, ValueError):
         return False  # reading it will explain
 
@@ -207,5 +228,7 @@ def _goal(targets: Mapping[str, object], options: Mapping[str, Any]) -> Goal:
     return make_goal(*only_target(targets), **options)
 
 
-def _numbers(values: Values, goal: Goal, name: str = "values", signs: Signs | None = None) -> Numbers:
+def _numbers(
+    values: Values, goal: Goal, name: str = "values", signs: Signs | None = None
+) -> Numbers:
     return to_numbers(values, signs or Signs.of(goal), name, demands_on_values([goal]))

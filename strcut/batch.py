@@ -10,16 +10,16 @@ from functools import cached_property
 from numbers import Real
 from typing import TYPE_CHECKING
 
-from strcut import progress as bars
+from strcut.display import progress as bars
+from strcut.display.words import log, tallied
 from strcut.errors import NotFinishedError, ServiceError
-from strcut.jobs.records import Status
+from strcut.kernels import notice
+from strcut.model.records import Status
 from strcut.options.declaring import switch, wrong_type
 from strcut.results import Exportable, Result, Results
 from strcut.services.settings import require_time_limit
-from strcut.solver.kernels import notice
 from strcut.store import progress as stored
 from strcut.store.ids import Ref
-from strcut.words import log, tallied
 
 if TYPE_CHECKING:
     from strcut.client import Client
@@ -51,7 +51,9 @@ class Batch(Exportable):
             log.warning("%s", warning)
         return status
 
-    def wait(self, timeout: float | None = None, *, progress: bool | Callable[[Status], None] = False) -> Status:
+    def wait(
+        self, timeout: float | None = None, *, progress: bool | Callable[[Status], None] = False
+    ) -> Status:
         """Block until every job is in a final state. Raises NotFinishedError, a TimeoutError, after `timeout`.
 
         `progress=True` shows how far it has come, on standard error. A function is given each change instead.
@@ -66,7 +68,9 @@ class Batch(Exportable):
             _print_line(status := self._wait(timeout, _print_line))
             return status
         with bars.wanted(), bars.shown(self._ref.title) as bar:
-            return self._wait(timeout, lambda status: bar.update(status.progress, tallied(status.counts)))
+            return self._wait(
+                timeout, lambda status: bar.update(status.progress, tallied(status.counts))
+            )
 
     def results(self) -> Results:
         """One for each job, in order. Raises NotFinishedError while any is queued or running."""
@@ -108,7 +112,9 @@ class Batch(Exportable):
         from strcut.writing.output import Listing
 
         size = self._final_status().jobs
-        return Listing(self._stored_results, size, lambda: self._database.read(kinds_of_goal, self._ref))
+        return Listing(
+            self._stored_results, size, lambda: self._database.read(kinds_of_goal, self._ref)
+        )
 
     def _status(self) -> Status:
         return self._database.read(stored.status, self._ref)
@@ -157,7 +163,9 @@ class Batch(Exportable):
         """A warning, if no worker can take the jobs."""
         if self._database.read(stored.waits_for_compiler, self._ref):
             notice.say_once()
-        return self._client._tend(self._ref, waited) or self._database.read(stored.why_waiting, self._ref)
+        return self._client._tend(self._ref, waited) or self._database.read(
+            stored.why_waiting, self._ref
+        )
 
     def _not_finished(self, status: Status) -> NotFinishedError:
         return NotFinishedError(
@@ -167,4 +175,8 @@ class Batch(Exportable):
 
 
 def _print_line(status: Status) -> None:
-    print(f"{status.id}: {status.progress:.0%} ({tallied(status.counts)})", file=sys.stderr, flush=True)
+    print(
+        f"{status.id}: {status.progress:.0%} ({tallied(status.counts)})",
+        file=sys.stderr,
+        flush=True,
+    )

@@ -6,8 +6,9 @@ from datetime import datetime, timedelta
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, Unpack
 
-from strcut import progress as bars
 from strcut.batch import Batch
+from strcut.display import progress as bars
+from strcut.display.words import STATES, log
 from strcut.errors import InputError, ServiceError
 from strcut.options.amounts import moment
 from strcut.options.declaring import listed, require_choice, spelled_out, switch, text, wrong_type
@@ -20,7 +21,6 @@ from strcut.store.database import Database
 from strcut.store.ids import Ref
 from strcut.store.schema import PRIORITIES
 from strcut.store.workers import Worker
-from strcut.words import STATES, log
 
 if TYPE_CHECKING:
     from strcut.doctor import Check
@@ -66,7 +66,9 @@ class Client:
         from strcut.reading.arrays import to_inputs
 
         goals = goals_from(options)
-        return self._enqueue(cross(to_inputs(inputs, goals), goals), name, tags, priority, time_limit, key)
+        return self._enqueue(
+            cross(to_inputs(inputs, goals), goals), name, tags, priority, time_limit, key
+        )
 
     @spelled_out(Request)
     def submit_from(
@@ -117,7 +119,13 @@ class Client:
         limit: int | None = 50,
     ) -> Results:
         """Search the history. `name` matches a job's or its batch's whole name, with * for any text."""
-        wanted: dict[str, Any] = {"batch": batch, "state": state, "name": name, "tag": tag, "algorithm": algorithm}
+        wanted: dict[str, Any] = {
+            "batch": batch,
+            "state": state,
+            "name": name,
+            "tag": tag,
+            "algorithm": algorithm,
+        }
         return Results(self.iter_jobs(**wanted, since=since, sort=sort, limit=limit))
 
     def iter_jobs(
@@ -143,7 +151,9 @@ class Client:
         name = _optional_text(name, "--name")
         tag = _optional_text(tag, "--tag")
         ref = None if batch is None else self.batch(batch)._ref
-        wanted = history.Search(ref, state, name, tag, moment(since, "--since") if since else None, algorithm)
+        wanted = history.Search(
+            ref, state, name, tag, moment(since, "--since") if since else None, algorithm
+        )
         return history.search(self._database, wanted, sort, limit, Result)
 
     def stats(self, id: int | str | None = None) -> list["Timing"]:
@@ -201,7 +211,9 @@ class Client:
         key = _optional_text(key, "--key")
         terms = Terms(name, [text(tag, "tags") for tag in listed(tags)], priority, limit, key)
         if key is not None and not 0 < len(key) <= 500:
-            raise InputError("--key must have from 1 to 500 characters. Check that its variable is set.")
+            raise InputError(
+                "--key must have from 1 to 500 characters. Check that its variable is set."
+            )
         self._settings.warn_if_unchecked()
         self._database.check()
         with bars.shown("Storing"):
@@ -253,7 +265,9 @@ class Client:
             return
         # Whoever names a database may be looking on at a cluster, and would not expect to join it.
         if stack.start() and self._settings.database_url:
-            log.warning("No live worker can take the jobs, so one was started here. `strcut local stop` ends it.")
+            log.warning(
+                "No live worker can take the jobs, so one was started here. `strcut local stop` ends it."
+            )
 
 
 def _optional_text(value: object, flag: str) -> str | None:

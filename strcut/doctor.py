@@ -78,7 +78,11 @@ class _Doctor:
         try:
             self._broker.try_writing()
         except ServiceError as error:
-            cure = "Start Redis, free its memory, or check STRCUT_BROKER_URL." if url else "Run `strcut local stop`."
+            cure = (
+                "Start Redis, free its memory, or check STRCUT_BROKER_URL."
+                if url
+                else "Run `strcut local stop`."
+            )
             raise ServiceError(f"{error} {cure}") from None
         if url is None:
             return f"Embedded, at {self._stack.socket}."
@@ -91,11 +95,17 @@ class _Doctor:
             processes.wait_until(lambda: bool(self._alive()), _START_SECONDS)
         alive = self._alive()
         if stale := [worker.name for worker in alive if worker.version != __version__]:
-            raise ServiceError(f"{', '.join(stale)}: not strcut {__version__}. Upgrade, and run `strcut worker` again.")
+            raise ServiceError(
+                f"{', '.join(stale)}: not strcut {__version__}. Upgrade, and run `strcut worker` again."
+            )
         answers = self._probe([worker.name for worker in alive]) if alive else {}
         log = "its log" if self._settings.broker_url else self._stack.log
         if not answers:
-            cure = "Run `strcut worker` with the same settings" if self._settings.broker_url else f"See {log}"
+            cure = (
+                "Run `strcut worker` with the same settings"
+                if self._settings.broker_url
+                else f"See {log}"
+            )
             raise ServiceError(f"None is alive{' on this host' * self._here}. {cure}.")
         for name, answer in answers.items():
             if answer is None:
@@ -110,9 +120,15 @@ class _Doctor:
     def _alive(self) -> list[Worker]:
         def runs_here(name: str) -> bool:
             pid = workers.pid_here(name)
-            return pid is not None and (os.path.exists(f"/proc/{pid}") or not os.path.exists("/proc/self"))  # noqa: PTH110
+            return pid is not None and (
+                os.path.exists(f"/proc/{pid}") or not os.path.exists("/proc/self")
+            )  # noqa: PTH110
 
-        return [worker for worker in self._database.read(workers.live) if not self._here or runs_here(worker.name)]
+        return [
+            worker
+            for worker in self._database.read(workers.live)
+            if not self._here or runs_here(worker.name)
+        ]
 
     def _probe(self, names: list[str]) -> dict[str, str | None]:
         """Each worker's answer. One that is seen to have died meanwhile is left out."""
@@ -122,8 +138,15 @@ class _Doctor:
             for name in names:
                 self._broker.probe(name)
             while True:
-                answers, alive = self._database.read(workers.probe_answers, token), {one.name for one in self._alive()}
-                answers = {name: answer for name, answer in answers.items() if answer is not None or name in alive}
+                answers, alive = (
+                    self._database.read(workers.probe_answers, token),
+                    {one.name for one in self._alive()},
+                )
+                answers = {
+                    name: answer
+                    for name, answer in answers.items()
+                    if answer is not None or name in alive
+                }
                 if None not in answers.values() or time.monotonic() - began > _ANSWER_SECONDS:
                     return answers
                 time.sleep(0.05)

@@ -7,9 +7,9 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, SupportsIndex, overload
 
-from strcut.jobs.records import Record
+from strcut.display.words import counted, tallied
+from strcut.model.records import Record
 from strcut.options.declaring import switch
-from strcut.words import counted, tallied
 
 if TYPE_CHECKING:
     import polars as pl
@@ -30,7 +30,9 @@ class Exportable(ABC):
         from strcut.writing.output import answered
 
         listing = self._listing()
-        return frames.whole(rows.of(answered(listing.records()), listing.goals(), switch(per_row, "--per-row")))
+        return frames.whole(
+            rows.of(answered(listing.records()), listing.goals(), switch(per_row, "--per-row"))
+        )
 
     def save(self, path: Place, *, format: str | None = None, per_row: bool = False) -> None:
         """Write a file in the format that its suffix shows, or `-` for standard output."""
@@ -40,7 +42,7 @@ class Exportable(ABC):
 
     def plot(self) -> Figure:
         """One job's cut, a sweep's optimum against its target, or a summary of other jobs."""
-        from strcut import extras
+        from strcut.base import extras
 
         extras.require("plot")
         from strcut.writing.plots.figure import draw
@@ -69,7 +71,9 @@ class Result(Record, Exportable):
         said += [f"{self.goal.replace('-', '_')}={self.target}", f"state={self.state!r}"]
         if self.state == "done":
             said += [f"count={self.count}", f"smallest={self.smallest}", f"largest={self.largest}"]
-        return f"Result({', '.join(said + [f'reason={self.reason!r}'] * (self.reason is not None))})"
+        return (
+            f"Result({', '.join(said + [f'reason={self.reason!r}'] * (self.reason is not None))})"
+        )
 
     def _repr_html_(self) -> str:
         return self._table()
@@ -109,4 +113,6 @@ class Results(list[Result], Exportable):
     def _listing(self) -> Listing:
         from strcut.writing.output import Listing
 
-        return Listing(lambda: self, len(self), lambda: list(dict.fromkeys(result._goal for result in self)))
+        return Listing(
+            lambda: self, len(self), lambda: list(dict.fromkeys(result._goal for result in self))
+        )

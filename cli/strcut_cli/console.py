@@ -7,8 +7,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from strcut import progress
-from strcut.terminal import safe
+from strcut.display import progress
+from strcut.display.terminal import safe
 
 
 def note(text: str) -> None:

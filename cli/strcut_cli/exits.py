@@ -51,7 +51,9 @@ def _report(error: Exception) -> int:
     if isinstance(error, BrokenPipeError):
         return OK
     if isinstance(error, OSError):
-        console.error(f"{error.filename or 'The output'} cannot be written: {error.strerror or error}.")
+        console.error(
+            f"{error.filename or 'The output'} cannot be written: {error.strerror or error}."
+        )
     else:
         console.error("There is not enough memory. Use a smaller input, or a larger machine.")
     return FAILED

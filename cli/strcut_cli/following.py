@@ -6,14 +6,16 @@ import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from strcut.words import titled
+from strcut.display.words import titled
 from strcut_cli import console
 
 if TYPE_CHECKING:
     from strcut import Batch, Status
 
 
-def follow(batch: Batch, timeout: float | None, on_change: Callable[[Status], None] | None = None) -> Status:
+def follow(
+    batch: Batch, timeout: float | None, on_change: Callable[[Status], None] | None = None
+) -> Status:
     """`on_change` reports progress in place of the bar."""
     try:
         return batch.wait(timeout, progress=on_change or sys.stderr.isatty())

@@ -12,9 +12,22 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperArgument, TyperCommand, TyperGroup
 
-from strcut import __version__, address_space
+from strcut import __version__
+from strcut.base import address_space
 from strcut_cli import console, exits
-from strcut_cli.commands import control, doctor, history, plot, result, services, solve, status, submit, verify, wait
+from strcut_cli.commands import (
+    control,
+    doctor,
+    history,
+    plot,
+    result,
+    services,
+    solve,
+    status,
+    submit,
+    verify,
+    wait,
+)
 from strcut_cli.options import option, with_groups
 
 _COMMANDS: dict[str, list[Any]] = {
@@ -24,7 +37,10 @@ _COMMANDS: dict[str, list[Any]] = {
     "Services": [services.worker, doctor.doctor],
 }
 _GROUPS: dict[str, tuple[str, dict[str, Callable[..., Any]]]] = {
-    "local": ("The embedded broker and worker.", {"status": services.local_status, "stop": services.local_stop}),
+    "local": (
+        "The embedded broker and worker.",
+        {"status": services.local_status, "stop": services.local_stop},
+    ),
     "db": ("The database.", {"upgrade": services.db_upgrade}),
 }
 
@@ -74,7 +90,8 @@ def _print_version(wanted: bool) -> None:
 
 def _root(
     version: Annotated[
-        bool, option("Print the version.", None, "--version", callback=_print_version, is_eager=True)
+        bool,
+        option("Print the version.", None, "--version", callback=_print_version, is_eager=True),
     ] = False,
 ) -> None:
     """Cut a sequence of numbers into pieces, optimally and exactly.

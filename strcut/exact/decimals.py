@@ -9,7 +9,7 @@ import numbers
 import re
 from decimal import Decimal
 
-from strcut import capacity
+from strcut.base import capacity
 from strcut.errors import InputError
 
 Exact = int | Decimal
@@ -40,7 +40,11 @@ def split(value: object) -> tuple[int, int]:
     if len(text) > _LONGEST_TEXT:
         raise BadNumber(_TOO_WIDE if text[:50].replace(".", "").isdigit() else "is not a number")
     if not _NUMBER.fullmatch(text):
-        raise BadNumber("is not finite" if text.lower().lstrip("+-") in ("inf", "infinity") else "is not a number")
+        raise BadNumber(
+            "is not finite"
+            if text.lower().lstrip("+-") in ("inf", "infinity")
+            else "is not a number"
+        )
     mantissa, _, exponent = text.lower().partition("e")
     whole, _, fraction = mantissa.partition(".")
     digits = (whole.lstrip("+-") + fraction).lstrip("0")
@@ -48,7 +52,10 @@ def split(value: object) -> tuple[int, int]:
     if not significant:
         return 0, 0
     scale = len(fraction) - int(exponent or 0) - (len(digits) - len(significant))
-    if scale > capacity.DIGITS_AFTER_POINT or len(significant) - scale > capacity.DIGITS_BEFORE_POINT:
+    if (
+        scale > capacity.DIGITS_AFTER_POINT
+        or len(significant) - scale > capacity.DIGITS_BEFORE_POINT
+    ):
         raise BadNumber(_TOO_WIDE)
     units = int(significant) * 10 ** max(0, -scale)
     return -units if whole.startswith("-") else units, max(0, scale)
@@ -59,7 +66,9 @@ def parse(value: object, what: str) -> Exact:
     try:
         return join(*split(value))
     except BadNumber as problem:
-        raise InputError(f"{what}: {quote(value)} {problem}. Give a number such as 25 or 0.5.") from None
+        raise InputError(
+            f"{what}: {quote(value)} {problem}. Give a number such as 25 or 0.5."
+        ) from None
 
 
 def quote(value: object) -> str:

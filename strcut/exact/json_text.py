@@ -11,7 +11,11 @@ from strcut.exact.decimals import show
 
 def dumps(value: object) -> str:
     if isinstance(value, dict):
-        return "{" + ", ".join([f"{json.dumps(key)}: {dumps(item)}" for key, item in value.items()]) + "}"
+        return (
+            "{"
+            + ", ".join([f"{json.dumps(key)}: {dumps(item)}" for key, item in value.items()])
+            + "}"
+        )
     if isinstance(value, list):
         return "[" + ", ".join(map(dumps, value)) + "]"
     return show(value) if isinstance(value, Decimal) else json.dumps(value)

@@ -41,7 +41,9 @@ class Numbers:
     def from_limbs(units: Array, scale: int) -> Numbers:
         """Hold WIDE integers, narrowed to int64 if they all fit."""
         low = units["low"].view(np.int64)
-        return Numbers(np.ascontiguousarray(low) if np.array_equal(low >> 63, units["high"]) else units, scale)
+        return Numbers(
+            np.ascontiguousarray(low) if np.array_equal(low >> 63, units["high"]) else units, scale
+        )
 
     @staticmethod
     def from_texts(texts: list[str]) -> Numbers:
@@ -50,14 +52,18 @@ class Numbers:
             return Numbers.from_ints(list(map(int, texts)))
         parts = [text.partition(".") for text in texts]
         scale = max(len(fraction) for _, _, fraction in parts)
-        return Numbers.from_ints([int(whole + fraction.ljust(scale, "0")) for whole, _, fraction in parts], scale)
+        return Numbers.from_ints(
+            [int(whole + fraction.ljust(scale, "0")) for whole, _, fraction in parts], scale
+        )
 
     @staticmethod
     def joined(parts: Sequence[Numbers]) -> Numbers:
         scale = max(part.scale for part in parts)
         if all(part.scale == scale and part.units.dtype == parts[0].units.dtype for part in parts):
             return Numbers(np.concatenate([part.units for part in parts]), scale)
-        return Numbers.from_ints([unit * 10 ** (scale - part.scale) for part in parts for unit in part.ints()], scale)
+        return Numbers.from_ints(
+            [unit * 10 ** (scale - part.scale) for part in parts for unit in part.ints()], scale
+        )
 
     def __len__(self) -> int:
         return len(self.units)
@@ -112,7 +118,11 @@ class Numbers:
     def trimmed(self) -> Numbers:
         """Without the decimal places that are 0 in all of them, three at a time."""
         numbers = self
-        while numbers.scale >= 3 and numbers.units.dtype == np.int64 and not (numbers.units % 1000).any():
+        while (
+            numbers.scale >= 3
+            and numbers.units.dtype == np.int64
+            and not (numbers.units % 1000).any()
+        ):
             numbers = Numbers(numbers.units // 1000, numbers.scale - 3)
         return numbers
 
@@ -124,7 +134,9 @@ class Numbers:
         if self.units.dtype != WIDE:
             return np.flatnonzero(self.units > units)
         high, low = self.units["high"], self.units["low"]
-        return np.flatnonzero((high > units >> 64) | ((high == units >> 64) & (low > units % 2**64)))
+        return np.flatnonzero(
+            (high > units >> 64) | ((high == units >> 64) & (low > units % 2**64))
+        )
 
     def order(self) -> Array:
         """The indices that sort them, keeping equal ones in order."""
@@ -162,4 +174,6 @@ class Numbers:
 def _exact_sum(words: Array) -> int:
     """Sum 64-bit words by halves, which cannot overflow, in blocks that stay in the cache."""
     blocks = (words[at : at + 65536] for at in range(0, len(words), 65536))
-    return sum((int((block >> 32).sum()) << 32) + int((block & 0xFFFFFFFF).sum()) for block in blocks)
+    return sum(
+        (int((block >> 32).sum()) << 32) + int((block & 0xFFFFFFFF).sum()) for block in blocks
+    )

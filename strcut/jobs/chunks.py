@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from strcut.exact.numbers import Array, Numbers
-from strcut.solver.answers import Answer
+from strcut.model.answers import Answer
 
 PIECES_PER_CHUNK = 50_000
 
@@ -31,7 +31,11 @@ class Chunk(NamedTuple):
         part = slice(first, stop)
         flags = None if self.flags is None else self.flags[part]
         return Chunk(
-            self.starts[part], self.lengths[part], self.sums[part], flags, tuple(one[part] for one in self.also)
+            self.starts[part],
+            self.lengths[part],
+            self.sums[part],
+            flags,
+            tuple(one[part] for one in self.also),
         )
 
 
@@ -40,7 +44,10 @@ def texts(sums: Sums) -> list[str]:
 
 
 def split(answer: Answer) -> Iterator[Chunk]:
-    whole, count = Chunk(answer.starts, answer.lengths, answer.sums, answer.flags, answer.also), len(answer.starts)
+    whole, count = (
+        Chunk(answer.starts, answer.lengths, answer.sums, answer.flags, answer.also),
+        len(answer.starts),
+    )
     for first in range(0, count, PIECES_PER_CHUNK):
         yield whole if count <= PIECES_PER_CHUNK else whole.part(first, first + PIECES_PER_CHUNK)
 
@@ -50,7 +57,10 @@ def encode(chunk: Chunk) -> str:
     if chunk.flags is None and not chunk.also:
         rows = [f"{start},{length},{total}" for start, length, total in zip(*columns, strict=True)]
     else:
-        columns += [[0] * len(chunk.starts) if chunk.flags is None else chunk.flags.tolist(), *map(texts, chunk.also)]
+        columns += [
+            [0] * len(chunk.starts) if chunk.flags is None else chunk.flags.tolist(),
+            *map(texts, chunk.also),
+        ]
         rows = [",".join(map(str, row)) for row in zip(*columns, strict=True)]
     return "[[" + "],[".join(rows) + "]]"
 
@@ -60,7 +70,9 @@ def decode(text: str) -> Chunk:
     cells = text.replace("[", "").replace("]", "").replace(" ", "").split(",")
     starts, lengths, sums, *more = (cells[at::width] for at in range(width))
     flags = np.array(more[0], np.int8) if more else None
-    return Chunk(np.array(starts, np.int64), np.array(lengths, np.int64), sums, flags, tuple(more[1:]))
+    return Chunk(
+        np.array(starts, np.int64), np.array(lengths, np.int64), sums, flags, tuple(more[1:])
+    )
 
 
 def encode_members(members: Array) -> Iterator[tuple[int, str]]:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from strcut.exact.numbers import Array
     from strcut.jobs.chunks import Chunk
-    from strcut.solver.inputs import Input
+    from strcut.model.inputs import Input
 
 
 class Detail(ABC):
@@ -42,7 +42,9 @@ class Detail(ABC):
 class Held(Detail):
     """In memory."""
 
-    def __init__(self, given: Input, chunks: list[Chunk], members: Array | None, proof: str | None) -> None:
+    def __init__(
+        self, given: Input, chunks: list[Chunk], members: Array | None, proof: str | None
+    ) -> None:
         self._given, self._chunks, self._members, self._proof = given, chunks, members, proof
 
     def chunks(self) -> Iterator[Chunk]:

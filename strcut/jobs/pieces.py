@@ -10,9 +10,9 @@ import numpy as np
 
 from strcut.exact.decimals import from_text
 from strcut.jobs.chunks import Chunk, texts
-from strcut.jobs.records import Piece, Record
-from strcut.solver.answers import FLAGS
-from strcut.solver.inputs import Labels
+from strcut.model.answers import FLAGS
+from strcut.model.inputs import Labels
+from strcut.model.records import Piece, Record
 
 
 class Columns(NamedTuple):
@@ -53,7 +53,10 @@ def list_pieces(record: Record) -> list[Piece]:
     for some in columns(record):
         labels = (some.firsts, some.lasts) if some.firsts else ()
         new = list(map(Piece, some.starts, some.lengths, map(from_text, some.sums), *labels))
-        also = [dict(zip(some.also, map(from_text, row), strict=True)) for row in zip(*some.also.values(), strict=True)]
+        also = [
+            dict(zip(some.also, map(from_text, row), strict=True))
+            for row in zip(*some.also.values(), strict=True)
+        ]
         for name, column in (("flag", some.flags), ("also", also), ("members", some.members)):
             for piece, value in zip(new, column, strict=False):
                 setattr(piece, name, value)
@@ -68,7 +71,9 @@ def _numbered(record: Record, within: range) -> Iterator[tuple[range, Chunk]]:
         if numbers := range(max(first, within.start), min(stop, within.stop)):
             yield (
                 numbers,
-                chunk if len(numbers) == stop - first else chunk.part(numbers.start - first, numbers.stop - first),
+                chunk
+                if len(numbers) == stop - first
+                else chunk.part(numbers.start - first, numbers.stop - first),
             )
         if stop >= within.stop:
             return
@@ -82,7 +87,9 @@ class Members:
         packed = record._detail.labels()
         self._labels = None if packed is None else Labels(packed)
         self._order = np.argsort(record._assignment_as_solved, kind="stable")
-        self._edges = np.searchsorted(record._assignment_as_solved[self._order], np.arange((record.count or 0) + 1))
+        self._edges = np.searchsorted(
+            record._assignment_as_solved[self._order], np.arange((record.count or 0) + 1)
+        )
 
     def of(self, numbers: range) -> list[list[str]]:
         edges = self._edges[numbers.start : numbers.stop + 1]

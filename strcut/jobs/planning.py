@@ -6,12 +6,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from strcut import capacity
+from strcut.base import capacity
 from strcut.errors import InputError
-from strcut.solver import targets
-from strcut.solver.goals import Goal, make_goal, only_target
-from strcut.solver.inputs import Input
-from strcut.solver.shapes import Plan
+from strcut.jobs.goals import Goal, make_goal, only_target
+from strcut.model.inputs import Input
+from strcut.options import targets
+from strcut.shapes.contract.shape import Plan
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -35,7 +35,9 @@ def make_jobs(pairs: Iterable[tuple[Input, Goal]]) -> list[Job]:
             capacity.require_job_size(len(given.values))
             for side in goal.sides() if goal.document else ():
                 if side.key not in given.sides:
-                    raise InputError(f"{side.flag} names a column, and these values have none. Give a file or a frame.")
+                    raise InputError(
+                        f"{side.flag} names a column, and these values have none. Give a file or a frame."
+                    )
             jobs.append(Job(given, goal, goal.shape.plan(given, goal)))
         except InputError as error:
             raise type(error)(f"{given.name}: {error}" if given.name else str(error)) from None

@@ -11,13 +11,13 @@ from typing import TypeVar
 from strcut.errors import InfeasibleError
 from strcut.jobs import chunks
 from strcut.jobs.detail import Held
+from strcut.jobs.goals import Goal
 from strcut.jobs.planning import Job
-from strcut.jobs.records import Record
-from strcut.solver.answers import Answer, Blamed
-from strcut.solver.goals import Goal
-from strcut.solver.inputs import Input
-from strcut.solver.kernels.running import solving_clock
-from strcut.solver.shapes import Best, Checkpoint, OutOfTime
+from strcut.kernels.running import solving_clock
+from strcut.model.answers import Answer, Blamed
+from strcut.model.inputs import Input
+from strcut.model.records import Record
+from strcut.shapes.contract.shape import Best, Checkpoint, OutOfTime
 
 R = TypeVar("R", bound=Record)
 
@@ -78,11 +78,15 @@ def _solved_in_time(
     if best is not None and goal.shape.any_trial_answers:
         limit = None
     try:
-        return Outcome("done", goal.shape.problem(given, goal, with_time_limit(checkpoint, limit)).solve(best))
+        return Outcome(
+            "done", goal.shape.problem(given, goal, with_time_limit(checkpoint, limit)).solve(best)
+        )
     except OutOfTime as late:
         if late.best is None:
             return Outcome("failed", reason=str(late))
-        return Outcome("done", goal.shape.problem(given, goal, checkpoint).solve(late.best), late.excuse)
+        return Outcome(
+            "done", goal.shape.problem(given, goal, checkpoint).solve(late.best), late.excuse
+        )
 
 
 def run_together(jobs: Iterable[tuple[int, Input, Goal]]) -> dict[int, Outcome]:
@@ -94,11 +98,15 @@ def run_together(jobs: Iterable[tuple[int, Input, Goal]]) -> dict[int, Outcome]:
         began = solving_clock()
         answers = goal.shape.solve_together([given for _, given in some], goal)
         each = (solving_clock() - began) / max(1, len(answers))
-        outcomes |= {some[at][0]: Outcome("done", answer, None, each) for at, answer in answers.items()}
+        outcomes |= {
+            some[at][0]: Outcome("done", answer, None, each) for at, answer in answers.items()
+        }
     return outcomes
 
 
-def solve_here(job: Job, position: int, time_limit: float | None, make: type[R], outcome: Outcome | None = None) -> R:
+def solve_here(
+    job: Job, position: int, time_limit: float | None, make: type[R], outcome: Outcome | None = None
+) -> R:
     """With no database there is no batch, so the job's id is 0.position."""
     given = job.input
     outcome = outcome or run(given, job.goal, lambda: None, time_limit=time_limit)
@@ -114,7 +122,12 @@ def solve_here(job: Job, position: int, time_limit: float | None, make: type[R],
         count=len(answer.starts) if answer else None,
         **{name: getattr(answer, name) for name in summary if answer},
         reason=outcome.reason,
-        timings={"queued_s": 0, "load_s": round(outcome.load_s, 6), "solve_s": round(outcome.solve_s, 6), "store_s": 0},
+        timings={
+            "queued_s": 0,
+            "load_s": round(outcome.load_s, 6),
+            "solve_s": round(outcome.solve_s, 6),
+            "store_s": 0,
+        },
         _goal=job.goal,
         _detail=Held(given, list(chunks.split(answer)), answer.members, answer.proof)
         if answer

@@ -7,8 +7,8 @@ import numpy as np
 from strcut.errors import InputError
 from strcut.exact.numbers import Numbers
 from strcut.jobs.chunks import Chunk, Sums, texts
-from strcut.jobs.records import Record
-from strcut.solver.answers import Answer
+from strcut.model.answers import Answer
+from strcut.model.records import Record
 
 
 def fault_in(record: Record) -> str | None:
@@ -30,7 +30,13 @@ def _answer(record: Record) -> Answer:
         return Numbers.from_texts(texts(sums))
 
     chunks = [
-        Chunk(chunk.starts, chunk.lengths, parsed(chunk.sums), chunk.flags, tuple(map(parsed, chunk.also)))
+        Chunk(
+            chunk.starts,
+            chunk.lengths,
+            parsed(chunk.sums),
+            chunk.flags,
+            tuple(map(parsed, chunk.also)),
+        )
         for chunk in record._detail.chunks()
     ]
     starts, lengths, sums, flags, also = zip(*chunks, strict=True)

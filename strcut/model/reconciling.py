@@ -37,7 +37,9 @@ def reconcile(column: Column, demands: Sequence[Demand]) -> Reconciled:
         return Reconciled(column)
     unit = leading.unit
     if measure is None:
-        return Reconciled(column, f"the numbers have no unit, so {leading.said} takes them as {unit.value}")
+        return Reconciled(
+            column, f"the numbers have no unit, so {leading.said} takes them as {unit.value}"
+        )
     if measure.unit is not unit:
         raise UnitsDisagree(
             f"its unit is {quote(measure.written)}, and {leading.said} is {_KINDS[unit]}. "
@@ -62,7 +64,9 @@ def _only_unit_among(demands: Sequence[Demand]) -> Demand | None:
     return with_units[0] if with_units else None
 
 
-def _require_none_bare(measure: Measure, leading: Demand, unit: Unit, demands: Sequence[Demand]) -> None:
+def _require_none_bare(
+    measure: Measure, leading: Demand, unit: Unit, demands: Sequence[Demand]
+) -> None:
     for demand in demands:
         if demand.unit is None:
             raise UnitsDisagree(

@@ -63,7 +63,12 @@ def whole(least: int, most: int | None = None) -> Callable[[object, str], int]:
     def parse(value: object, flag: str) -> int:
         found = amount(value, flag)
         count = found.value
-        if found.unit is None and isinstance(count, int) and least <= count and (most is None or count <= most):
+        if (
+            found.unit is None
+            and isinstance(count, int)
+            and least <= count
+            and (most is None or count <= most)
+        ):
             return count
         allowed = f"{least} or more" if most is None else f"from {least} to {most:,}"
         raise InputError(f"{flag} must be a whole number, {allowed}, not {found.written}.")
@@ -81,7 +86,9 @@ def moment(value: datetime | timedelta | str, flag: str) -> datetime:
             return datetime.now(UTC) - timedelta(seconds=float(age.value))
     with suppress(ValueError, OverflowError):
         return datetime.fromisoformat(str(value)).astimezone()
-    raise InputError(f'{flag}: {quote(value)} is not a time. Write it like 2026-03-31, "2026-03-31 14:00", 12h or 7d.')
+    raise InputError(
+        f'{flag}: {quote(value)} is not a time. Write it like 2026-03-31, "2026-03-31 14:00", 12h or 7d.'
+    )
 
 
 def duration_text(seconds: Exact) -> str:

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from numbers import Integral, Number
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
+from strcut.display.words import as_utf8
 from strcut.errors import InputError, WrongType
 from strcut.exact.decimals import quote
-from strcut.words import as_utf8
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -70,13 +70,21 @@ class Option:
     choices: tuple[str, ...] = ()
     default: Any = None
     several: bool = False  # it may be repeated, and is kept as a list
-    bare_if_one: bool = False  # results show a list of one as that one, as they did before it could be repeated
-    split: Callable[[Any], list[Any]] | None = None  # how to tell several values from one, if not as `listed` does
+    bare_if_one: bool = (
+        False  # results show a list of one as that one, as they did before it could be repeated
+    )
+    split: Callable[[Any], list[Any]] | None = (
+        None  # how to tell several values from one, if not as `listed` does
+    )
     negatable: bool = False  # a switch that also has a --no- form
     shapes: tuple[str, ...] = ()  # the shapes and goals that it goes with; none means all
     goals: tuple[str, ...] = ()
-    reads: str | None = None  # it names a column, to be read as a "key", a "sum", or the sum in a "limit"
-    for_some_formats: bool = False  # other formats have no use for it, whatever they hold; see `reading.heeding`
+    reads: str | None = (
+        None  # it names a column, to be read as a "key", a "sum", or the sum in a "limit"
+    )
+    for_some_formats: bool = (
+        False  # other formats have no use for it, whatever they hold; see `reading.heeding`
+    )
 
     def clean(self, value: Any, flag: str) -> Any:
         """The value, checked and parsed."""
@@ -97,7 +105,11 @@ def flag_of(name: str) -> str:
 def listed(value: Any) -> list[Any]:
     """One thing or several. A mapping gives each of its values with its key, and a key of None stands for no key."""
     if isinstance(value, Mapping):
-        return [one if key is None else Keyed(str(key), one) for key, item in value.items() for one in listed(item)]
+        return [
+            one if key is None else Keyed(str(key), one)
+            for key, item in value.items()
+            for one in listed(item)
+        ]
     if isinstance(value, Iterable) and not isinstance(value, str | bytes | Keyed):
         return list(value)
     return [value]
@@ -117,7 +129,11 @@ def declared(options: Any) -> dict[str, Option]:
 
 def cleaned(given: Mapping[str, Any], known: Mapping[str, Option]) -> dict[str, Any]:
     """Those of the known options that say something, parsed."""
-    found = {name: one.clean(given[name], flag_of(name)) for name, one in known.items() if given.get(name) is not None}
+    found = {
+        name: one.clean(given[name], flag_of(name))
+        for name, one in known.items()
+        if given.get(name) is not None
+    }
     return {name: value for name, value in found.items() if value not in (known[name].default, [])}
 
 
@@ -129,13 +145,17 @@ def spelled_out(options: Any) -> Callable[[Callable[P, T]], Callable[P, T]]:
         parameters = list(signature.parameters.values())[:-1]
         for name, hint in options.__annotations__.items():
             default, kind = hint.__metadata__[0].default, inspect.Parameter.KEYWORD_ONLY
-            parameters.append(inspect.Parameter(name, kind, default=default, annotation=hint.__origin__))
+            parameters.append(
+                inspect.Parameter(name, kind, default=default, annotation=hint.__origin__)
+            )
         names = {parameter.name for parameter in parameters}
 
         @functools.wraps(function)
         def checked(*arguments: P.args, **keywords: P.kwargs) -> T:
             for name in keywords.keys() - names:
-                raise TypeError(f"{function.__name__}() got an unexpected keyword argument {name!r}")
+                raise TypeError(
+                    f"{function.__name__}() got an unexpected keyword argument {name!r}"
+                )
             return function(*arguments, **keywords)
 
         checked.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]

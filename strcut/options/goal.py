@@ -20,7 +20,11 @@ ALGORITHMS = ("auto", "greedy", "bisect", "dp", "fpt", "direct", "rotations", "t
 
 _MOST_SOURCES = 100  # of edges; a list of pairs may be millions long
 
-_goal = partial(Option, "Goal (repeat it, or give a range like 2..64; an amount may be 8k, 15m or 2MB)", several=True)
+_goal = partial(
+    Option,
+    "Goal (repeat it, or give a range like 2..64; an amount may be 8k, 15m or 2MB)",
+    several=True,
+)
 _how = partial(Option, "How to cut")
 _limit = partial(Option, "Limits on pieces", shapes=("sequence", "graph"))
 _graph = partial(Option, "Graphs", shapes=("graph",))
@@ -42,9 +46,14 @@ class _Pieces(TypedDict, total=False):
 
 class _InOrder(TypedDict, total=False):
     even: Annotated[
-        bool | None, _how("Of the optimal cuts, take the most even. On for --pieces and --merges.", negatable=True)
+        bool | None,
+        _how(
+            "Of the optimal cuts, take the most even. On for --pieces and --merges.", negatable=True
+        ),
     ]
-    reverse: Annotated[bool, _how("Scan from the right.", default=False, goals=("at-least", "at-most", "min-gap"))]
+    reverse: Annotated[
+        bool, _how("Scan from the right.", default=False, goals=("at-least", "at-most", "min-gap"))
+    ]
     algorithm: Annotated[str, _how("The method", "NAME", choices=ALGORITHMS, default="auto")]
 
 
@@ -70,13 +79,16 @@ class _Floors(TypedDict, total=False):
         ),
     ]
     negative: Annotated[
-        str | None, _limit("Count negative values as 0, or keep them", "HOW", choices=("zero", "allow"))
+        str | None,
+        _limit("Count negative values as 0, or keep them", "HOW", choices=("zero", "allow")),
     ]
 
 
 class CutOptions(_Pieces, _InOrder, _Floors, total=False):
     cyclic: Annotated[bool, _how("The values form a ring.", default=False)]
-    max_length: Annotated[int | None, _order_limit("Each piece holds at most N values.", "N", whole(1))]
+    max_length: Annotated[
+        int | None, _order_limit("Each piece holds at most N values.", "N", whole(1))
+    ]
     max_sum: Annotated[
         SumLimits,
         _order_limit(
@@ -89,19 +101,29 @@ class CutOptions(_Pieces, _InOrder, _Floors, total=False):
     ]
     oversize: Annotated[
         str | None,
-        _order_limit("A value past the bound is a piece by itself", "HOW", choices=("alone",), goals=("at-most",)),
+        _order_limit(
+            "A value past the bound is a piece by itself",
+            "HOW",
+            choices=("alone",),
+            goals=("at-most",),
+        ),
     ]
 
 
 class SpreadOptions(_InOrder, total=False):
-    circumference: Annotated[Target | None, _how("The positions lie on a circle of this length.", "L", positive)]
+    circumference: Annotated[
+        Target | None, _how("The positions lie on a circle of this length.", "L", positive)
+    ]
 
 
 class MergeOptions(_Pieces, _Floors, total=False):
     effort: Annotated[int | None, _graph("The work of one search (100).", "N", whole(1, 10**6))]
-    searches: Annotated[int | None, _graph("Independent searches, which workers share (1).", "N", whole(1, 10**4))]
+    searches: Annotated[
+        int | None, _graph("Independent searches, which workers share (1).", "N", whole(1, 10**4))
+    ]
     seed: Annotated[
-        int | None, _graph("With the same effort and searches, the same answer (0).", "N", whole(0, 2**63 - 1))
+        int | None,
+        _graph("With the same effort and searches, the same answer (0).", "N", whole(0, 2**63 - 1)),
     ]
 
 
@@ -121,7 +143,9 @@ def _edge_source(value: Any, flag: str) -> str | EdgeObject:
 def _edge_sources(value: Any) -> list[Any]:
     """A list is several sources if a word or a path is in it, and is otherwise itself the pairs of one."""
     several = isinstance(value, list | tuple) and any(map(_is_word_or_path, value[:_MOST_SOURCES]))
-    return [one if _is_word_or_path(one) else EdgeObject(one) for one in (value if several else [value])]
+    return [
+        one if _is_word_or_path(one) else EdgeObject(one) for one in (value if several else [value])
+    ]
 
 
 def _is_word_or_path(value: object) -> bool:
@@ -153,10 +177,16 @@ class GoalOptions(CutOptions, SpreadOptions, _Edges, MergeOptions, total=False):
     break_on: Annotated[
         str | int | Iterable[str | int] | None,
         _limit(
-            "No piece spans a change in this column. Repeatable.", "COL", several=True, bare_if_one=True, reads="key"
+            "No piece spans a change in this column. Repeatable.",
+            "COL",
+            several=True,
+            bare_if_one=True,
+            reads="key",
         ),
     ]
-    keep_together: Annotated[str | int | None, _limit("No cut parts equal cells of this column.", "COL", reads="key")]
+    keep_together: Annotated[
+        str | int | None, _limit("No cut parts equal cells of this column.", "COL", reads="key")
+    ]
     also_sum: Annotated[
         str | Iterable[str] | None,
         _limit("Give each piece this column's sum. Repeatable.", "COL", several=True, reads="sum"),

@@ -9,25 +9,29 @@ from typing import Any
 
 import numpy as np
 
-from strcut import capacity
+from strcut.base import capacity
+from strcut.display.words import log
 from strcut.errors import InputError
 from strcut.exact import decimals
 from strcut.exact.numbers import Array, Numbers
+from strcut.jobs.goals import Goal, demands_of
 from strcut.model.amounts import Demand
 from strcut.model.columns import Column
+from strcut.model.inputs import Input
 from strcut.model.reconciling import UnitsDisagree, reconcile
 from strcut.model.units import SECONDS
 from strcut.reading.cells import scaling, typed_times
 from strcut.reading.signs import Signs
-from strcut.solver.goals import Goal, demands_of
-from strcut.solver.inputs import Input
-from strcut.words import log
 
 _SHORT_INTEGER = re.compile(r"[0-9]{1,18}")
 
 
 def to_numbers(
-    values: Any, signs: Signs, name: str = "values", demands: Sequence[Demand] = (), notes: list[str] | None = None
+    values: Any,
+    signs: Signs,
+    name: str = "values",
+    demands: Sequence[Demand] = (),
+    notes: list[str] | None = None,
 ) -> Numbers:
     """`name` is what messages call the sequence. What is worth saying goes to `notes`, or else to the log."""
     sequence = to_sequence(values, name)
@@ -35,7 +39,9 @@ def to_numbers(
         raise InputError(f"{name} is empty. Give at least one number.")
     try:
         if signs is not Signs.POSITIONS and typed_times.is_date(sequence[0]):
-            raise scaling.BadValue(0, "is a date, and dates cannot be summed", "Use `spread` to choose among them.")
+            raise scaling.BadValue(
+                0, "is a date, and dates cannot be summed", "Use `spread` to choose among them."
+            )
         column = _column_of(sequence)
         numbers, about_signs = signs.settle(column.numbers)
         column, about_units = reconcile(Column(numbers, column.measure), demands)
@@ -64,7 +70,9 @@ def to_inputs(inputs: Any, goals: list[Goal]) -> list[Input]:
     for key, values in named() if named else enumerate(inputs):
         capacity.require_batch_size(len(found) + 1)
         if not isinstance(values, Iterable):
-            raise InputError("inputs must be a list of sequences. For one sequence, write [values].")
+            raise InputError(
+                "inputs must be a list of sequences. For one sequence, write [values]."
+            )
         numbers = to_numbers(values, signs, f"inputs[{key!r}]", demands)
         found.append(Input(numbers, str(key) if named else None))
     return found
@@ -80,7 +88,9 @@ def _column_of(sequence: Array | list[Any]) -> Column:
         return Column(typed_times.from_array(sequence), SECONDS)
     if typed_times.is_time(sequence[0]):
         return Column(typed_times.from_objects(list(sequence)), SECONDS)
-    return Column(_from_array(sequence) if isinstance(sequence, np.ndarray) else _from_list(sequence))
+    return Column(
+        _from_array(sequence) if isinstance(sequence, np.ndarray) else _from_list(sequence)
+    )
 
 
 def to_sequence(values: Any, name: str) -> Array | list[Any]:
@@ -88,15 +98,23 @@ def to_sequence(values: Any, name: str) -> Array | list[Any]:
     if isinstance(values, str | bytes | Mapping | Set) or not isinstance(values, Iterable):
         raise InputError(f"{name} must be a sequence of numbers, not {type(values).__name__}.")
     if getattr(values, "ndim", 1) != 1 or len(getattr(values, "shape", "1")) != 1:
-        raise InputError(f"{name} must have one dimension, not the shape {values.shape}. Pass one column.")  # type: ignore[attr-defined]
+        raise InputError(
+            f"{name} must have one dimension, not the shape {values.shape}. Pass one column."
+        )  # type: ignore[attr-defined]
     if not isinstance(values, Sized):
         values = list(islice(values, capacity.VALUES_PER_JOB + 1))
     if len(values) > capacity.VALUES_PER_JOB:
-        raise InputError(f"{name} is past the limit of {capacity.VALUES_PER_JOB:,} values a job. Split it.")
+        raise InputError(
+            f"{name} is past the limit of {capacity.VALUES_PER_JOB:,} values a job. Split it."
+        )
     if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
         return list(values)
     # NumPy has no type for a Polars column with nulls, or of 128-bit integers.
-    if hasattr(values, "null_count") and hasattr(values, "to_list") and (values.null_count() or _is_128(values)):
+    if (
+        hasattr(values, "null_count")
+        and hasattr(values, "to_list")
+        and (values.null_count() or _is_128(values))
+    ):
         return list(values.to_list())
     if hasattr(values, "__array__"):
         return np.asarray(values)

@@ -13,13 +13,23 @@ from strcut.reading.table import Table
 from strcut.reading.table_columns import TableColumns
 
 
-def about_values(table: Table, at: int, column: Converted, name: str, options: ReadOptions) -> list[str]:
+def about_values(
+    table: Table, at: int, column: Converted, name: str, options: ReadOptions
+) -> list[str]:
     heading, said = table.names[at], []
     named = name_key(heading) in map(name_key, options.columns)
-    if not (named or options.header) and table.guessed_header and re.search(r"\s[0-9][0-9.,]*$", heading):
-        said.append(f"{name}: {decimals.quote(heading)} was taken as a header. If it is a value, correct it.")
+    if (
+        not (named or options.header)
+        and table.guessed_header
+        and re.search(r"\s[0-9][0-9.,]*$", heading)
+    ):
+        said.append(
+            f"{name}: {decimals.quote(heading)} was taken as a header. If it is a value, correct it."
+        )
     if column.times == "dates" and not options.signed:
-        said.append(f"{name}: these are dates, and their sums mean little. For positions, use --select or --min-gap.")
+        said.append(
+            f"{name}: these are dates, and their sums mean little. For positions, use --select or --min-gap."
+        )
     return said
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from strcut.display.words import counted
 from strcut.exact.decimals import quote
 from strcut.reading.cells import column
 from strcut.reading.cells.scaling import BadValue, Doubt
@@ -14,12 +15,17 @@ from strcut.reading.lines import among
 from strcut.reading.options import ReadOptions, Unreadable
 from strcut.reading.signs import Signs
 from strcut.reading.table import FAULT, LINE, UNSORTED, Table
-from strcut.words import counted
 
 
 def columns_needed(table: Table, options: ReadOptions) -> list[int]:
-    named = [(name, "--where") for name, _ in options.filters] + [(name, "--exclude") for name, _ in options.exclusions]
-    return [table.find(name, flag) for name, flag in [*named, (options.sort_by, "--sort-by")] if name is not None]
+    named = [(name, "--where") for name, _ in options.filters] + [
+        (name, "--exclude") for name, _ in options.exclusions
+    ]
+    return [
+        table.find(name, flag)
+        for name, flag in [*named, (options.sort_by, "--sort-by")]
+        if name is not None
+    ]
 
 
 def chosen_rows(rows: pl.DataFrame, table: Table, options: ReadOptions) -> pl.DataFrame:
@@ -33,7 +39,11 @@ def chosen_rows(rows: pl.DataFrame, table: Table, options: ReadOptions) -> pl.Da
         alternatives[table.find(wanted, "--where")].append(text)
     for at, texts in alternatives.items():
         rows = _matching(rows, at, texts, table)
-    return rows if options.sort_by is None else _sorted(rows, table.find(options.sort_by, "--sort-by"), table, options)
+    return (
+        rows
+        if options.sort_by is None
+        else _sorted(rows, table.find(options.sort_by, "--sort-by"), table, options)
+    )
 
 
 def cells_of(rows: pl.DataFrame, at: int, table: Table) -> pl.Series:
@@ -45,7 +55,9 @@ def _excluded(rows: pl.DataFrame, table: Table, options: ReadOptions) -> pl.Data
     before = len(rows)
     for wanted, pattern in options.exclusions:
         expression = "(?is)^" + ".*".join(map(pl.escape_regex, pattern.split("*"))) + "$"
-        rows = rows.filter(~cells_of(rows, table.find(wanted, "--exclude"), table).str.contains(expression))
+        rows = rows.filter(
+            ~cells_of(rows, table.find(wanted, "--exclude"), table).str.contains(expression)
+        )
     if rows.is_empty():
         raise Unreadable("--exclude leaves no rows. Give it a narrower pattern.")
     table.remarks.append(f"--exclude dropped {counted(before - len(rows), 'row')}")
@@ -57,7 +69,9 @@ def _matching(rows: pl.DataFrame, at: int, texts: list[str], table: Table) -> pl
     for text in texts:
         if not (cells == text).any():
             some = ", ".join(map(quote, cells.unique(maintain_order=True).head(8)))
-            problem = f"no row has {quote(text)}. Give --where the text as it is written, such as {some}."
+            problem = (
+                f"no row has {quote(text)}. Give --where the text as it is written, such as {some}."
+            )
             raise Unreadable(problem, None, table.title(at))
     # A row whose cells may have shifted could be one of those wanted.
     kept = rows.filter(cells.is_in(texts) | (rows[FAULT].is_not_null() if FAULT in rows else False))

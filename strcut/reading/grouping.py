@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from strcut import threads
-from strcut.capacity import require_batch_size
+from strcut.base import threads
+from strcut.base.capacity import require_batch_size
 from strcut.exact.numbers import Array
+from strcut.model.inputs import Input
 from strcut.reading.table import LINE
-from strcut.solver.inputs import Input
 
 LABEL = "label"
 GROUP = "group"  # the same in all the rows of a group, and in no other
@@ -26,7 +26,11 @@ def split(rows: pl.DataFrame, whole: Input) -> tuple[list[Input], Array | None, 
     `whole` has all but the lines and the labels.
     """
     if GROUP not in rows:
-        packed = b"\0".join(threads.each(_packed, rows.select(LABEL).iter_slices(_ROWS))) if LABEL in rows else None
+        packed = (
+            b"\0".join(threads.each(_packed, rows.select(LABEL).iter_slices(_ROWS)))
+            if LABEL in rows
+            else None
+        )
         (lines,) = _compact(rows[LINE].to_numpy(), np.zeros(1, np.int64))
         return [replace(whole, lines=lines, labels=packed)], None, np.zeros(1, np.int64)
     order, sizes = None, rows[GROUP].rle().struct.field("len").to_numpy()
@@ -40,9 +44,17 @@ def split(rows: pl.DataFrame, whole: Input) -> tuple[list[Input], Array | None, 
     sides = {key: side if order is None else side[order] for key, side in whole.sides.items()}
     labels = [None] * len(starts)
     if LABEL in rows:
-        labels = rows.group_by(GROUP, maintain_order=True).agg(_joined(_without_nul))[LABEL].to_list()
+        labels = (
+            rows.group_by(GROUP, maintain_order=True).agg(_joined(_without_nul))[LABEL].to_list()
+        )
     parts = map(slice, starts.tolist(), (starts + sizes).tolist())
-    each = zip(parts, rows[NAME].gather(starts).to_list(), _compact(rows[LINE].to_numpy(), starts), labels, strict=True)
+    each = zip(
+        parts,
+        rows[NAME].gather(starts).to_list(),
+        _compact(rows[LINE].to_numpy(), starts),
+        labels,
+        strict=True,
+    )
     inputs = [
         Input(
             values=values[part],
@@ -74,6 +86,8 @@ def _compact(lines: Array, starts: Array) -> list[int | Array]:
     found: list[int | Array] = lines[starts].tolist()
     jumps = np.flatnonzero(np.diff(lines) != 1) + 1
     ends = np.append(starts[1:], len(lines))
-    for group in np.flatnonzero(np.searchsorted(jumps, ends) > np.searchsorted(jumps, starts, "right")).tolist():
+    for group in np.flatnonzero(
+        np.searchsorted(jumps, ends) > np.searchsorted(jumps, starts, "right")
+    ).tolist():
         found[group] = lines[starts[group] : ends[group]]
     return found

@@ -51,7 +51,9 @@ class Heeding:
                 self._used.add(name)
                 continue
             flag = flag_of(f"no_{name}" if value is False else name)
-            self._refusals.setdefault(name, f"{input_name}: {flag} does not go with {format.called}. Leave it out.")
+            self._refusals.setdefault(
+                name, f"{input_name}: {flag} does not go with {format.called}. Leave it out."
+            )
 
     def absorb(self, other: Heeding) -> None:
         self._used |= other._used

@@ -7,22 +7,27 @@ from collections import defaultdict
 import numpy as np
 import polars as pl
 
+from strcut.display.words import counted
 from strcut.exact.numbers import Numbers
 from strcut.reading import filtering
 from strcut.reading.grouping import GROUP, NAME
 from strcut.reading.options import ReadOptions, Unreadable
 from strcut.reading.table import LINE, Table
-from strcut.words import counted
 
 
 def with_groups(rows: pl.DataFrame, table: Table, options: ReadOptions) -> pl.DataFrame:
     if not options.group_by:
         return rows
-    cells = [_filled(rows, table.find(wanted, "--group-by"), table, "in no group") for wanted in options.group_by]
+    cells = [
+        _filled(rows, table.find(wanted, "--group-by"), table, "in no group")
+        for wanted in options.group_by
+    ]
     return rows.with_columns(_key_of(cells).alias(GROUP), _joined(cells, "/").alias(NAME))
 
 
-def groups_said(count: int, every_row: pl.DataFrame, rows_kept: int, table: Table, options: ReadOptions) -> str:
+def groups_said(
+    count: int, every_row: pl.DataFrame, rows_kept: int, table: Table, options: ReadOptions
+) -> str:
     """A group whose values are all missing makes no job, which must not pass in silence."""
     said = counted(count, "row" if options.across else "group")
     if rows_kept == len(every_row):

@@ -22,7 +22,9 @@ _MOST_RANGES = 12
 def ranges_in(texts: Iterable[str]) -> list[range]:
     """Their union, in order. With none given, it is every line."""
     merged: list[range] = []
-    for one in sorted((_range(part) for text in texts for part in text.split(",")), key=lambda one: one.start):
+    for one in sorted(
+        (_range(part) for text in texts for part in text.split(",")), key=lambda one: one.start
+    ):
         if merged and one.start <= merged[-1].stop:
             merged[-1] = range(merged[-1].start, max(merged[-1].stop, one.stop))
         else:
@@ -44,7 +46,9 @@ def lines_option(lines: Array, left_out: Array, options: ReadOptions) -> str | N
     firsts, lasts = lines[~out & ~np.append(False, joined)], lines[~out & ~np.append(joined, False)]
     if not 0 < len(firsts) <= _MOST_RANGES:
         return None
-    return "--lines " + ",".join(f"{first}..{last}" for first, last in zip(firsts, lasts, strict=True))
+    return "--lines " + ",".join(
+        f"{first}..{last}" for first, last in zip(firsts, lasts, strict=True)
+    )
 
 
 def _range(text: str) -> range:
@@ -54,4 +58,6 @@ def _range(text: str) -> range:
         last = int(match[3] or _LAST_LINE - 1) if match[2] else first
         if 1 <= first <= last:
             return range(first, last + 1)
-    raise InputError(f"--lines: {quote(text)} is not a range of lines. Write it like 2..100, or 2.. for all.")
+    raise InputError(
+        f"--lines: {quote(text)} is not a range of lines. Write it like 2..100, or 2.. for all."
+    )

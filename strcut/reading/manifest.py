@@ -8,10 +8,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from strcut.capacity import require_batch_size
+from strcut.base.capacity import require_batch_size
+from strcut.display.words import counted
 from strcut.errors import InputError
 from strcut.exact.decimals import quote
+from strcut.jobs.goals import KINDS, Goal
 from strcut.jobs.planning import goals_from
+from strcut.model.inputs import Input
 from strcut.options.declaring import flag_of, listed
 from strcut.options.goal import TARGETS
 from strcut.options.reading import READ_OPTIONS, REQUEST_OPTIONS
@@ -21,33 +24,51 @@ from strcut.reading.formats import json_files
 from strcut.reading.heeding import Heeding
 from strcut.reading.options import EDGE_WORDS, ReadOptions, Report, Unreadable
 from strcut.reading.text import decoding
-from strcut.solver.goals import KINDS, Goal
-from strcut.solver.inputs import Input
-from strcut.words import counted
 
-_KEYS = ("input", "name", "goal", "target", *(name for name in REQUEST_OPTIONS if name != "manifest"))
+_KEYS = (
+    "input",
+    "name",
+    "goal",
+    "target",
+    *(name for name in REQUEST_OPTIONS if name != "manifest"),
+)
 _SWITCHES = {name for name, option in REQUEST_OPTIONS.items() if option.metavar is None}
-_REPEATABLE = {"target", "xy", "edge_columns", *(name for name, option in REQUEST_OPTIONS.items() if option.several)}
+_REPEATABLE = {
+    "target",
+    "xy",
+    "edge_columns",
+    *(name for name, option in REQUEST_OPTIONS.items() if option.several),
+}
 _CONDITIONS = {name for name, option in REQUEST_OPTIONS.items() if "=" in (option.metavar or "")}
-_NAME_COLUMNS = {name for name, option in READ_OPTIONS.items() if (option.metavar or "").startswith("COL")}
+_NAME_COLUMNS = {
+    name for name, option in READ_OPTIONS.items() if (option.metavar or "").startswith("COL")
+}
 _ALIASES = {"file": "input", "path": "input"}
 
 
-def read_manifest(path: str, defaults: dict[str, Any], report: Report) -> Iterator[tuple[Input, Goal]]:
+def read_manifest(
+    path: str, defaults: dict[str, Any], report: Report
+) -> Iterator[tuple[Input, Goal]]:
     """`defaults` come from the command line, and fill in what a line leaves out."""
     file = None if path == "-" else Path(path)
     try:
-        entries = json_files.documents(decoding.to_utf8(unpacking.read_bytes(file), None, []).decode())
+        entries = json_files.documents(
+            decoding.to_utf8(unpacking.read_bytes(file), None, []).decode()
+        )
     except Unreadable as problem:
         raise problem.about(path) from None
     require_batch_size(len(entries))
     reader = _Reader(file.parent if file else Path(), report)
-    has_files = any(isinstance(entry, dict) and entry.keys() & {"input", *_ALIASES} for _, entry in entries)
+    has_files = any(
+        isinstance(entry, dict) and entry.keys() & {"input", *_ALIASES} for _, entry in entries
+    )
     for_inline = _without_other_columns(defaults) if has_files else defaults
     for line, entry in entries:
         try:
             own = _checked(entry)
-            yield from reader.jobs(own, for_inline if "values" in own else defaults, f"{Path(path).name}:{line}")
+            yield from reader.jobs(
+                own, for_inline if "values" in own else defaults, f"{Path(path).name}:{line}"
+            )
         except InputError as error:
             raise InputError(f"{path} line {line}: {error}") from None
     report.notes.append(f"Read {path}: {counted(len(entries), 'line')}.")
@@ -65,17 +86,25 @@ def _checked(entry: Any) -> dict[str, Any]:
         if key in checked:
             raise InputError(f"{quote(written)} gives {quote(key)} a second time. Remove one.")
         if key in _CONDITIONS and isinstance(value, dict):
-            value = [f"{column}={text}" for column, texts in value.items() for text in listed(texts)]
+            value = [
+                f"{column}={text}" for column, texts in value.items() for text in listed(texts)
+            ]
         items = value if isinstance(value, list) and key in _REPEATABLE else [value]
         wanted, words = (bool, "true or false") if key in _SWITCHES else (str, "a number or text")
-        if value is not None and key != "values" and not all(isinstance(item, wanted) for item in items):
+        if (
+            value is not None
+            and key != "values"
+            and not all(isinstance(item, wanted) for item in items)
+        ):
             raise InputError(f"{quote(written)} has the wrong kind of value. Give {words}.")
         if value is not None:
             checked[key] = value
     if "goal" in checked or "target" in checked:
         key = checked.pop("goal", "").replace("-", "_")
         if key not in TARGETS or "target" not in checked or key in checked:
-            raise InputError(f'"goal" and "target" go together, once. The goal is one of {", ".join(KINDS)}.')
+            raise InputError(
+                f'"goal" and "target" go together, once. The goal is one of {", ".join(KINDS)}.'
+            )
         checked[key] = checked.pop("target")
     return checked
 
@@ -87,12 +116,18 @@ def _without_other_columns(defaults: dict[str, Any]) -> dict[str, Any]:
         items = listed(READ_OPTIONS[name].clean(defaults[name], flag_of(name)))
         return any(item.partition("=")[0].strip().lower() in ("values", "1") for item in items)
 
-    return {name: given for name, given in defaults.items() if name not in _NAME_COLUMNS or names_the_values(name)}
+    return {
+        name: given
+        for name, given in defaults.items()
+        if name not in _NAME_COLUMNS or names_the_values(name)
+    }
 
 
 def _with_defaults(entry: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
     has_goal = not TARGETS.keys().isdisjoint(entry)
-    return {key: value for key, value in defaults.items() if not (has_goal and key in TARGETS)} | entry
+    return {
+        key: value for key, value in defaults.items() if not (has_goal and key in TARGETS)
+    } | entry
 
 
 class _Read(NamedTuple):
@@ -108,10 +143,14 @@ class _Reader:
         self._report = report
         self._files: dict[tuple[str, ReadOptions], _Read] = {}
 
-    def jobs(self, own: dict[str, Any], defaults: dict[str, Any], place: str) -> Iterator[tuple[Input, Goal]]:
+    def jobs(
+        self, own: dict[str, Any], defaults: dict[str, Any], place: str
+    ) -> Iterator[tuple[Input, Goal]]:
         entry = _with_defaults(own, defaults)
         if ("input" in entry) == ("values" in entry):
-            raise InputError('it needs either "input", a path, or "values", an array. Give one of them.')
+            raise InputError(
+                'it needs either "input", a path, or "values", an array. Give one of them.'
+            )
         goals = goals_from(entry)
         if "edges" in own:
             entry["edges"] = [self._edge_source(source) for source in listed(own["edges"])]
@@ -141,15 +180,23 @@ class _Reader:
         report = Report(warnings=self._report.warnings)
         if isinstance(values, str):
             inputs = files.read_typed(values, options, report)
-            inputs = [replace(given, name=place) if given.name == "values" else given for given in inputs]
+            inputs = [
+                replace(given, name=place) if given.name == "values" else given for given in inputs
+            ]
         elif options.is_plain:
             numbers = to_numbers(values, options.signs, "values", options.demands, report.notes)
             inputs = [Input(numbers, place, place, counted_in="index")]
         else:
             inputs = files.read_sequence(values, options, report, place)
-        if isinstance(values, str) and options.is_plain and not any(demand.unit for demand in options.demands):
+        if (
+            isinstance(values, str)
+            and options.is_plain
+            and not any(demand.unit for demand in options.demands)
+        ):
             report.notes.clear()  # it would only repeat the line
-        self._report.notes += [note if place in note else f"{place}: {note}" for note in report.notes]
+        self._report.notes += [
+            note if place in note else f"{place}: {note}" for note in report.notes
+        ]
         return _Read(inputs, report.heeding)
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from strcut.errors import InputError
 from strcut.exact.decimals import quote
+from strcut.jobs.goals import Goal, Side, demands_of
 from strcut.model.amounts import Demand
 from strcut.options.declaring import cleaned, flag_of, require_choice
 from strcut.options.goal import GOAL_OPTIONS, EdgeObject
@@ -17,7 +18,6 @@ from strcut.options.reading import READ_OPTIONS
 from strcut.reading.heeding import Heeding
 from strcut.reading.lines import ranges_in
 from strcut.reading.signs import Signs
-from strcut.solver.goals import Goal, Side, demands_of
 
 EDGE_WORDS = ("rook", "queen", "own")
 SPACES = " "
@@ -64,13 +64,17 @@ class ReadOptions:
     energy: str | None = None
     sides: tuple[Side, ...] = ()
     demands: tuple[Demand, ...] = ()
-    mixed_sizes: bool = False  # a size is asked of the column in hand, so its cells may differ in their units
+    mixed_sizes: bool = (
+        False  # a size is asked of the column in hand, so its cells may differ in their units
+    )
 
     @staticmethod
     def of(given: Mapping[str, Any], goals: list[Goal]) -> ReadOptions:
         """The goals differ only in their targets."""
         parsed = cleaned(given, READ_OPTIONS | {"edges": GOAL_OPTIONS["edges"]})
-        found: dict[str, Any] = {name: tuple(one) if isinstance(one, list) else one for name, one in parsed.items()}
+        found: dict[str, Any] = {
+            name: tuple(one) if isinstance(one, list) else one for name, one in parsed.items()
+        }
         return ReadOptions(
             columns=found.pop("column", ()),
             signs=Signs.of(goals[0]),
@@ -96,7 +100,9 @@ class ReadOptions:
 
     @property
     def edge_files(self) -> list[str]:
-        return [source for source in self.edges if isinstance(source, str) and source not in EDGE_WORDS]
+        return [
+            source for source in self.edges if isinstance(source, str) and source not in EDGE_WORDS
+        ]
 
     @cached_property
     def line_ranges(self) -> list[range]:
@@ -134,8 +140,15 @@ class ReadOptions:
         if self.delimiter is None:
             return None
         separator = _DELIMITER_NAMES.get(self.delimiter.lower(), self.delimiter)
-        if len(separator) != 1 or not separator.isascii() or separator.isalnum() or separator in '"\n\r':
-            raise InputError(f"--delimiter: {quote(self.delimiter)} will not do. Give one sign, or tab, or space.")
+        if (
+            len(separator) != 1
+            or not separator.isascii()
+            or separator.isalnum()
+            or separator in '"\n\r'
+        ):
+            raise InputError(
+                f"--delimiter: {quote(self.delimiter)} will not do. Give one sign, or tab, or space."
+            )
         return separator
 
     @property
@@ -155,19 +168,32 @@ class ReadOptions:
         for name, others in _AT_ODDS.items():
             for other in others:
                 if getattr(self, name) and (given := getattr(self, other)):
-                    flag = given[0].flag if other == "sides" else flag_of(other.replace("columns", "column"))
-                    raise InputError(f"{flag} does not go with {flag_of(name)}. Leave one of them out.")
+                    flag = (
+                        given[0].flag
+                        if other == "sides"
+                        else flag_of(other.replace("columns", "column"))
+                    )
+                    raise InputError(
+                        f"{flag} does not go with {flag_of(name)}. Leave one of them out."
+                    )
         try:
             "a".encode(self.encoding or "utf-8")
         except (LookupError, ValueError):
-            raise InputError(f"--encoding: {quote(self.encoding)} is not known. Try utf-8, utf-16 or cp1252.") from None
+            raise InputError(
+                f"--encoding: {quote(self.encoding)} is not known. Try utf-8, utf-16 or cp1252."
+            ) from None
 
 
 def _conditions(given: tuple[str, ...], flag: str, example: str) -> list[tuple[str, str]]:
     for condition in given:
         if "=" not in condition[1:]:
-            raise InputError(f"{flag}: {quote(condition)} is not a condition. Write it like {flag} {example}.")
-    return [(column, text.strip()) for column, _, text in (condition.partition("=") for condition in given)]
+            raise InputError(
+                f"{flag}: {quote(condition)} is not a condition. Write it like {flag} {example}."
+            )
+    return [
+        (column, text.strip())
+        for column, _, text in (condition.partition("=") for condition in given)
+    ]
 
 
 @dataclass
@@ -187,7 +213,11 @@ class Unreadable(Exception):
         self.line, self.column, self.unit = line, column, "line"
 
     def about(self, name: str) -> InputError:
-        place = name + (f" {self.unit} {self.line}" if self.line else "") + (f", {self.column}" if self.column else "")
+        place = (
+            name
+            + (f" {self.unit} {self.line}" if self.line else "")
+            + (f", {self.column}" if self.column else "")
+        )
         return InputError(f"{place}: {self}")
 
 

@@ -6,15 +6,16 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from strcut import address_space, progress, terminal
+from strcut.base import address_space
+from strcut.display import progress, terminal
+from strcut.display.words import log
 from strcut.errors import InputError
 from strcut.jobs.planning import Job, cross, goals_from, make_jobs
+from strcut.model.inputs import Input
 from strcut.options.declaring import wrong_type
 from strcut.reading import files
 from strcut.reading.arrays import to_numbers
 from strcut.reading.options import ReadOptions, Report
-from strcut.solver.inputs import Input
-from strcut.words import log
 
 _MOST_NOTES = 10
 _LONG_ROTATIONS_SECONDS = 2
@@ -22,16 +23,26 @@ _LONG_ROTATIONS_SECONDS = 2
 
 def read_jobs(inputs: Any, request: Mapping[str, Any]) -> list[Job]:
     entry = {key: value for key, value in request.items() if value is not None}
-    sources, typed, manifest = _sources(inputs), _sources(entry.pop("values", None)), entry.pop("manifest", None)
+    sources, typed, manifest = (
+        _sources(inputs),
+        _sources(entry.pop("values", None)),
+        entry.pop("manifest", None),
+    )
     if manifest is not None and not _is_path(manifest):
         raise wrong_type(manifest, "--manifest", "a path")
     if manifest and (sources or typed):
-        raise InputError("A manifest names its own inputs. Give either --manifest, or INPUT and --values.")
+        raise InputError(
+            "A manifest names its own inputs. Give either --manifest, or INPUT and --values."
+        )
     if not (manifest or sources or typed):
-        raise InputError('No input was given. Name a file or a folder, - for standard input, or --values "3 1 4".')
+        raise InputError(
+            'No input was given. Name a file or a folder, - for standard input, or --values "3 1 4".'
+        )
     address_space.spare_if_limited()
     report = Report()
-    waits_for_keys = any(isinstance(source, str) and source == "-" for source in [*sources, manifest])
+    waits_for_keys = any(
+        isinstance(source, str) and source == "-" for source in [*sources, manifest]
+    )
     with progress.shown("Reading", unless=waits_for_keys) as bar:
         if manifest:
             from strcut.reading.manifest import read_manifest
@@ -43,7 +54,10 @@ def read_jobs(inputs: Any, request: Mapping[str, Any]) -> list[Job]:
             paths = [os.fspath(source) for source in sources if _is_path(source)]
             found = files.read_all(paths, options, report, bar)
             held = [source for source in sources if not _is_path(source)] + typed
-            jobs = cross(found + [given for source in held for given in _read_held(source, options, report)], goals)
+            jobs = cross(
+                found + [given for source in held for given in _read_held(source, options, report)],
+                goals,
+            )
     report.heeding.require_used()
     _tell(report, jobs)
     return jobs
@@ -57,10 +71,17 @@ def _sources(given: Any) -> list[Any]:
     """Each is a path or text, a frame, or a sequence of numbers."""
     if given is None:
         return []
-    if _is_path(given) or isinstance(given, Mapping) or hasattr(given, "shape") or hasattr(given, "collect"):
+    if (
+        _is_path(given)
+        or isinstance(given, Mapping)
+        or hasattr(given, "shape")
+        or hasattr(given, "collect")
+    ):
         return [given]
     if not hasattr(given, "__iter__"):
-        raise InputError(f"An input must be a path, a frame or a sequence of numbers, not {type(given).__name__}.")
+        raise InputError(
+            f"An input must be a path, a frame or a sequence of numbers, not {type(given).__name__}."
+        )
     items = list(given)
     return items if not items or _is_path(items[0]) or hasattr(items[0], "__len__") else [items]
 
@@ -68,10 +89,18 @@ def _sources(given: Any) -> list[Any]:
 def _read_held(source: Any, options: ReadOptions, report: Report) -> list[Input]:
     if isinstance(source, str):
         return files.read_typed(source, options, report)
-    if isinstance(source, Mapping) or hasattr(source, "collect") or len(getattr(source, "shape", "1")) == 2:
+    if (
+        isinstance(source, Mapping)
+        or hasattr(source, "collect")
+        or len(getattr(source, "shape", "1")) == 2
+    ):
         return files.read_frame(source, options, report)
     if options.is_plain:
-        return [Input(to_numbers(source, options.signs, "values", options.demands, report.notes), "values")]
+        return [
+            Input(
+                to_numbers(source, options.signs, "values", options.demands, report.notes), "values"
+            )
+        ]
     return files.read_sequence(source, options, report)
 
 

@@ -21,13 +21,21 @@ def across(table: Table, options: ReadOptions) -> pl.DataFrame:
     only_filters = set(used) - set(table.numeric)
     free = chosen or [at for at in range(first, len(table.names)) if at not in only_filters]
     if not free:
-        raise Unreadable("there are no values beside the first cell. Leave out --across, or name the --delimiter.")
+        raise Unreadable(
+            "there are no values beside the first cell. Leave out --across, or name the --delimiter."
+        )
     rows = filtering.chosen_rows(table.load(list(dict.fromkeys([0, *used, *free]))), table, options)
-    while len(free) > 1 and not table.names[free[-1]] and (filtering.cells_of(rows, free[-1], table) == "").all():
+    while (
+        len(free) > 1
+        and not table.names[free[-1]]
+        and (filtering.cells_of(rows, free[-1], table) == "").all()
+    ):
         free.pop()  # after a trailing delimiter
     table.remarks.append(f"across columns {free[0] + 1} to {free[-1] + 1}")
     headings = pl.Series(HEADING, [table.names[at] or str(at + 1) for at in free])
-    named = rows.select(LINE, *[FAULT] * (FAULT in rows), filtering.cells_of(rows, 0, table).alias(NAME))
+    named = rows.select(
+        LINE, *[FAULT] * (FAULT in rows), filtering.cells_of(rows, 0, table).alias(NAME)
+    )
     return _by_rows(rows, free, named, table).with_columns(pl.concat([headings] * len(rows)))
 
 
@@ -44,10 +52,16 @@ def all_cells(table: Table) -> Table:
     return replace(table, names=[""], numeric=[0], dressed=[], tags=[], load=load)
 
 
-def _by_rows(rows: pl.DataFrame, columns: list[int], beside: pl.DataFrame, table: Table) -> pl.DataFrame:
+def _by_rows(
+    rows: pl.DataFrame, columns: list[int], beside: pl.DataFrame, table: Table
+) -> pl.DataFrame:
     cells = [rows[str(at)] for at in columns]
     if len({one.dtype for one in cells}) > 1:
-        cells = [column.as_text(one, table.title(at)) for at, one in zip(columns, cells, strict=True)]
+        cells = [
+            column.as_text(one, table.title(at)) for at, one in zip(columns, cells, strict=True)
+        ]
     place = pl.int_range(len(rows) * len(columns), eager=True)
     row = place // len(columns)
-    return beside[row].with_columns(pl.concat(cells).gather(place % len(columns) * len(rows) + row).alias("0"))
+    return beside[row].with_columns(
+        pl.concat(cells).gather(place % len(columns) * len(rows) + row).alias("0")
+    )

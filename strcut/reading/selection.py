@@ -6,16 +6,16 @@ from dataclasses import replace
 
 import polars as pl
 
+from strcut.display.words import counted
 from strcut.exact import decimals
 from strcut.exact.numbers import Numbers
+from strcut.model.inputs import ROW_ORDER, Input, Original
 from strcut.model.units import Unit
 from strcut.reading import doubts, filtering, grouping, keys, reshaping, totals
 from strcut.reading.grouping import GROUP, LABEL
 from strcut.reading.options import ReadOptions, Report
 from strcut.reading.table import HEADING, LINE, UNSORTED, Table
 from strcut.reading.table_columns import TableColumns
-from strcut.solver.inputs import ROW_ORDER, Input, Original
-from strcut.words import counted
 
 
 def select_inputs(table: Table, name: str, options: ReadOptions, report: Report) -> list[Input]:
@@ -33,7 +33,9 @@ def select_inputs(table: Table, name: str, options: ReadOptions, report: Report)
     columns = [table.find(wanted, "--column") for wanted in options.columns]
     columns = columns or [_only_column(table, others, sides, name, options, report)]
     tags = [] if options.signed else table.tags
-    rows = filtering.chosen_rows(table.load(list(dict.fromkeys(columns + others + sides + tags))), table, options)
+    rows = filtering.chosen_rows(
+        table.load(list(dict.fromkeys(columns + others + sides + tags))), table, options
+    )
     if label is not None:
         rows = rows.with_columns(filtering.cells_of(rows, label, table).alias(LABEL))
     inputs = []
@@ -44,7 +46,12 @@ def select_inputs(table: Table, name: str, options: ReadOptions, report: Report)
 
 
 def _only_column(
-    table: Table, others: list[int], sides: list[int], name: str, options: ReadOptions, report: Report
+    table: Table,
+    others: list[int],
+    sides: list[int],
+    name: str,
+    options: ReadOptions,
+    report: Report,
 ) -> int:
     """A column with another role may be the values too, if no other could be."""
     sort_key = set() if options.sort_by is None else {table.find(options.sort_by, "--sort-by")}
@@ -63,7 +70,13 @@ def _only_column(
 
 
 def _inputs(
-    every_row: pl.DataFrame, at: int, table: Table, name: str, own_name: str, options: ReadOptions, report: Report
+    every_row: pl.DataFrame,
+    at: int,
+    table: Table,
+    name: str,
+    own_name: str,
+    options: ReadOptions,
+    report: Report,
 ) -> list[Input]:
     remarks = list(table.remarks)
     columns = TableColumns(every_row, at, table, options, remarks)
@@ -81,7 +94,9 @@ def _inputs(
         sides[ROW_ORDER] = Numbers(rows[UNSORTED].cast(pl.Int64).to_numpy())
     source = table.source(name, at)
     original = Original("times", {"kind": times}, b"") if are_moments else None
-    whole = Input(values.numbers, own_name, source, sides=sides, original=original, counted_in=table.unit)
+    whole = Input(
+        values.numbers, own_name, source, sides=sides, original=original, counted_in=table.unit
+    )
     found, order, starts = grouping.split(rows, whole)
     if GROUP in rows:
         remarks.insert(0, keys.groups_said(len(found), every_row, len(rows), table, options))
@@ -97,7 +112,12 @@ def _inputs(
 
 
 def _summary(
-    source: str, lines: pl.Series, values: Numbers, table: Table, remarks: list[str], options: ReadOptions
+    source: str,
+    lines: pl.Series,
+    values: Numbers,
+    table: Table,
+    remarks: list[str],
+    options: ReadOptions,
 ) -> str:
     first, last = (lines.min(), lines.max()) if options.sort_by else (lines[0], lines[-1])
     span = f"{table.unit} {first!s}" if first == last else f"{table.unit}s {first!s}..{last!s}"

@@ -6,10 +6,10 @@ from enum import Enum
 
 import numpy as np
 
+from strcut.display.words import counted
 from strcut.exact.numbers import Numbers
+from strcut.jobs.goals import Goal
 from strcut.reading.cells.scaling import BadValue
-from strcut.solver.goals import Goal
-from strcut.words import counted
 
 
 class Signs(Enum):
@@ -45,4 +45,6 @@ class Signs(Enum):
             raise BadValue(int(negatives[0]), "is negative", self.value, {"negative": "zero"})
         units = numbers.units.copy()
         units[negatives] = 0
-        return Numbers(units, numbers.scale), f"{counted(len(negatives), 'negative value')} counted as 0"
+        return Numbers(
+            units, numbers.scale
+        ), f"{counted(len(negatives), 'negative value')} counted as 0"

@@ -11,11 +11,11 @@ from abc import ABC, abstractmethod
 from strcut.exact.numbers import Numbers
 from strcut.model.amounts import Demand
 from strcut.model.columns import Column
+from strcut.model.inputs import SIGNED_SUM
 from strcut.model.reconciling import UnitsDisagree, reconcile
 from strcut.model.units import Unit
 from strcut.reading.options import ReadOptions, Unreadable
 from strcut.reading.signs import Signs
-from strcut.solver.inputs import SIGNED_SUM
 
 
 class SummedColumns(ABC):
@@ -39,7 +39,9 @@ class SummedColumns(ABC):
         """Its numbers, in the rows that have a value."""
 
     def unit_asked_of(self, at: int) -> Unit | None:
-        return next((demand.unit for demand in self._demands_on(at) if demand.unit is not None), None)
+        return next(
+            (demand.unit for demand in self._demands_on(at) if demand.unit is not None), None
+        )
 
     def reconciled(self, at: int, column: Column) -> Column:
         try:
@@ -61,7 +63,9 @@ class SummedColumns(ABC):
         sides: dict[str, Numbers] = {}
         for side in self._options.sides:
             if side.reads == "limit" and side.key not in sides:
-                sides[side.key] = self._side(side.column, side.flag, self._options.signs.for_a_limit)
+                sides[side.key] = self._side(
+                    side.column, side.flag, self._options.signs.for_a_limit
+                )
         shown = [side for side in self._options.sides if side.reads == "sum"]
         limited_too = [side for side in shown if side.key in sides]
         for side in shown:

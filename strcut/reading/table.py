@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
+from strcut.display.words import counted
 from strcut.exact.decimals import quote
 from strcut.reading.cells.kinds import is_amount, is_number, is_time, name_key
 from strcut.reading.heeding import FRAME, Format
 from strcut.reading.layout.header import Layout
 from strcut.reading.options import ReadOptions, Unreadable
-from strcut.words import counted
 
 if TYPE_CHECKING:
     from strcut.exact.numbers import Array
@@ -37,7 +37,9 @@ class Table:
     unit: str = "line"
     remarks: list[str] = field(default_factory=list)
     decimal_mark: str | None = None  # as the rest of the table writes it
-    delimiter: str | None = None  # None where the format has real numbers, which text is then held to
+    delimiter: str | None = (
+        None  # None where the format has real numbers, which text is then held to
+    )
     guessed_header: bool = False
     advice: str = ""  # another way to read a table that seems to have several numeric columns
     ragged_advice: str | None = None  # and one whose rows differ in width
@@ -55,8 +57,16 @@ class Table:
     def of_frame(frame: pl.DataFrame, names: list[str], options: ReadOptions, unit: str) -> Table:
         """For formats that know their own header."""
         frame = frame.rename(dict(zip(frame.columns, map(str, range(frame.width)), strict=True)))
-        numeric = [at for at, column in enumerate(frame) if column.dtype.is_numeric() or _holds(column, is_number)]
-        times = [at for at, column in enumerate(frame) if column.dtype.is_temporal() or _holds(column, is_time)]
+        numeric = [
+            at
+            for at, column in enumerate(frame)
+            if column.dtype.is_numeric() or _holds(column, is_number)
+        ]
+        times = [
+            at
+            for at, column in enumerate(frame)
+            if column.dtype.is_temporal() or _holds(column, is_time)
+        ]
         is_numeric = set(numeric)
         others = [(at, column) for at, column in enumerate(frame) if at not in is_numeric]
         dressed = sorted({*times, *(at for at, column in others if _holds(column, is_amount))})
@@ -64,11 +74,20 @@ class Table:
         wanted = options.line_range
         rows = frame.with_row_index(LINE, offset=1).slice(wanted.start - 1, len(wanted))
         table = Table(names, numeric, lambda columns: rows.select(LINE, *map(str, columns)), unit)
-        return replace(table, dressed=dressed, times=times, tags=texts[:_MOST_TAGS] * (len(frame) <= _ROWS_WORTH_TAGS))
+        return replace(
+            table,
+            dressed=dressed,
+            times=times,
+            tags=texts[:_MOST_TAGS] * (len(frame) <= _ROWS_WORTH_TAGS),
+        )
 
     @staticmethod
-    def of_layout(layout: Layout, load: Callable[[list[int]], pl.DataFrame], unit: str, remarks: list[str]) -> Table:
-        remarks.append(f"header on {unit} {layout.header_line}" if layout.header_line else "no header")
+    def of_layout(
+        layout: Layout, load: Callable[[list[int]], pl.DataFrame], unit: str, remarks: list[str]
+    ) -> Table:
+        remarks.append(
+            f"header on {unit} {layout.header_line}" if layout.header_line else "no header"
+        )
         if layout.skipped:
             remarks.append(f"skipped {counted(layout.skipped, unit)} of text at the top")
         if layout.units_line:
@@ -76,9 +95,24 @@ class Table:
         every = range(len(layout.names))
         # A column of ages or years, too, may end in "Total".
         is_numeric = set(layout.numeric)
-        tags = [at for at in every if at not in is_numeric or (not at and len(every) > 1)][:_MOST_TAGS]
-        table = Table(layout.names, layout.numeric, load, unit, remarks, layout.decimal_mark, guessed_header=True)
-        return replace(table, dressed=[at for at in layout.dressed if at in every], times=layout.times, tags=tags)
+        tags = [at for at in every if at not in is_numeric or (not at and len(every) > 1)][
+            :_MOST_TAGS
+        ]
+        table = Table(
+            layout.names,
+            layout.numeric,
+            load,
+            unit,
+            remarks,
+            layout.decimal_mark,
+            guessed_header=True,
+        )
+        return replace(
+            table,
+            dressed=[at for at in layout.dressed if at in every],
+            times=layout.times,
+            tags=tags,
+        )
 
     def title(self, at: int) -> str | None:
         """How messages name a column. A lone column without a name needs none."""
@@ -91,12 +125,16 @@ class Table:
         return ", ".join(filter(None, [name, self.title(at)]))
 
     def find(self, wanted: str, flag: str) -> int:
-        matches = [at for at, name in enumerate(self.names) if name and name_key(name) == name_key(wanted)]
+        matches = [
+            at for at, name in enumerate(self.names) if name and name_key(name) == name_key(wanted)
+        ]
         if len(matches) > 1:
             matches = [at for at in matches if self.names[at] == wanted.strip()] or matches
         if len(matches) > 1:
             places = " and ".join(str(at + 1) for at in matches)
-            raise Unreadable(f"columns {places} are both named {quote(wanted)}. Give {flag} a position.")
+            raise Unreadable(
+                f"columns {places} are both named {quote(wanted)}. Give {flag} a position."
+            )
         if matches and self.may_be_shifted:
             raise Unreadable(
                 f"its header is one cell short. Use {flag} {matches[0] + 2} if the first column only numbers the rows, "
@@ -109,7 +147,9 @@ class Table:
         keys = {name_key(name): name for name in self.names if name}
         near = difflib.get_close_matches(name_key(wanted), keys, n=1, cutoff=0.5)
         hint = f"Did you mean {quote(keys[near[0]])}? " if near else ""
-        raise Unreadable(f"there is no column {quote(wanted)}. {hint}{flag} takes {self.every_column()}.")
+        raise Unreadable(
+            f"there is no column {quote(wanted)}. {hint}{flag} takes {self.every_column()}."
+        )
 
     def only_numeric(self, taken: set[int], positions: bool) -> int:
         """The column to read when none is named. Those `taken` for another role do not count."""
@@ -118,7 +158,9 @@ class Table:
             dressed = [at for at in self.dressed if at not in taken]
             free = [at for at in dressed if (at in self.times) == positions] or dressed
         if len(free) > 1:
-            raise Unreadable(f"it has several numeric columns: {self._list(free)}. Choose with --column.{self.advice}")
+            raise Unreadable(
+                f"it has several numeric columns: {self._list(free)}. Choose with --column.{self.advice}"
+            )
         if not free and len(self.names) > 1:
             cure = "Choose one with --column, or check --delimiter."
             raise Unreadable(f"no column looks numeric. {cure} It has {self.every_column()}.")
@@ -128,10 +170,15 @@ class Table:
         return self._list(range(len(self.names)))
 
     def _list(self, columns: list[int] | range) -> str:
-        shown = [f"{at + 1} {quote(self.names[at])}" if self.names[at] else str(at + 1) for at in columns[:12]]
+        shown = [
+            f"{at + 1} {quote(self.names[at])}" if self.names[at] else str(at + 1)
+            for at in columns[:12]
+        ]
         return ", ".join(shown) + (f" and {len(columns) - 12} more" if len(columns) > 12 else "")
 
 
 def _holds(column: pl.Series, test: Callable[[str], bool]) -> bool:
-    cells = column.head(10_000).drop_nulls().head(200).to_list() if column.dtype == pl.String else []
+    cells = (
+        column.head(10_000).drop_nulls().head(200).to_list() if column.dtype == pl.String else []
+    )
     return any(map(test, cells)) and 3 * sum(map(test, cells)) >= len(cells)

@@ -9,9 +9,9 @@ import polars as pl
 from strcut.model.columns import Column
 from strcut.model.units import Unit
 from strcut.reading.cells.column import Converted
-from strcut.reading.cures import read_column
 from strcut.reading.options import ReadOptions
 from strcut.reading.signs import Signs
+from strcut.reading.suggest_options import read_column
 from strcut.reading.summed import SummedColumns
 from strcut.reading.table import Table
 
@@ -19,11 +19,17 @@ from strcut.reading.table import Table
 class TableColumns(SummedColumns):
     """`read_values` comes first, since it decides which `rows` are left."""
 
-    def __init__(self, rows: pl.DataFrame, at: int, table: Table, options: ReadOptions, remarks: list[str]) -> None:
+    def __init__(
+        self, rows: pl.DataFrame, at: int, table: Table, options: ReadOptions, remarks: list[str]
+    ) -> None:
         super().__init__(at, options, remarks)
         self.rows = rows
-        self.assumed_hours: list[int] = []  # the columns in which 3:45 was taken as hours and minutes
-        self.unitless: list[tuple[int, Unit]] = []  # those of plain numbers that were taken to be in a unit
+        self.assumed_hours: list[
+            int
+        ] = []  # the columns in which 3:45 was taken as hours and minutes
+        self.unitless: list[
+            tuple[int, Unit]
+        ] = []  # those of plain numbers that were taken to be in a unit
         self._table = table
 
     def find(self, name: str, flag: str) -> int:
@@ -45,7 +51,9 @@ class TableColumns(SummedColumns):
 
     def _read(self, at: int, options: ReadOptions) -> Converted:
         unit = self.unit_asked_of(at)
-        found = read_column(self.rows, at, self._table, replace(options, mixed_sizes=unit is Unit.BYTE))
+        found = read_column(
+            self.rows, at, self._table, replace(options, mixed_sizes=unit is Unit.BYTE)
+        )
         for remark in found.remarks:
             self.remark_on(at, remark)
         if found.assumed_hours:

@@ -30,22 +30,35 @@ def is_labelled(rows: pl.DataFrame, table: Table) -> bool:
     return bool(_labelled(rows, table).any())
 
 
-def warning(rows: pl.DataFrame, values: Numbers, starts: Array, table: Table, options: ReadOptions) -> str | None:
+def warning(
+    rows: pl.DataFrame, values: Numbers, starts: Array, table: Table, options: ReadOptions
+) -> str | None:
     """It follows the name of the input. `starts` are the first rows of the groups."""
     found = _find(rows, values, starts, table)
     if not found.any():
         return None
     at = np.flatnonzero(found)
-    tag = next((tag for tag in _tags(rows, table) if _texts(rows[at], tag).str.contains(_LABEL).any()), None)
+    tag = next(
+        (tag for tag in _tags(rows, table) if _texts(rows[at], tag).str.contains(_LABEL).any()),
+        None,
+    )
     tag = next(iter(_tags(rows, table)), None) if tag is None else tag
     shown = at[:_MOST_NAMED]
-    names = [""] * len(shown) if tag is None else [f" ({quote(text)})" for text in _texts(rows[shown], tag)]
+    names = (
+        [""] * len(shown)
+        if tag is None
+        else [f" ({quote(text)})" for text in _texts(rows[shown], tag)]
+    )
     first, *others = (f"{table.unit} {line}" for line in rows[LINE].gather(shown))
     rest = ", ".join(map("".join, zip(others, names[1:], strict=True)))
     rest += f" and {len(at) - len(shown):,} more" * (len(at) > len(shown))
-    cure = _excluding(rows, found, tag, table) or lines_option(rows[LINE].to_numpy(), found, options)
+    cure = _excluding(rows, found, tag, table) or lines_option(
+        rows[LINE].to_numpy(), found, options
+    )
     said = f"{first}: {values[at[:1]].texts()[0]} looks like a total of other rows{names[0]}"
-    said += f", and so may {rest}. They were read as values" if rest else ", and was read as a value"
+    said += (
+        f", and so may {rest}. They were read as values" if rest else ", and was read as a value"
+    )
     return f"{said}. Use {cure or '--exclude or --lines'} to leave {'them' if rest else 'it'} out."
 
 
@@ -68,7 +81,11 @@ def _labelled(rows: pl.DataFrame, table: Table) -> Array:
 
 def _find(rows: pl.DataFrame, values: Numbers, starts: Array, table: Table) -> Array:
     found = _labelled(rows, table)
-    sizes = values.units if values.units.dtype == np.int64 else np.clip(Numbers(values.units).floats(), 0, 1e290)
+    sizes = (
+        values.units
+        if values.units.dtype == np.int64
+        else np.clip(Numbers(values.units).floats(), 0, 1e290)
+    )
     if found.any():
         # A total is no less than a part beside it.
         padded = np.concatenate([[np.inf], sizes, [np.inf]])
@@ -83,8 +100,14 @@ def _find(rows: pl.DataFrame, values: Numbers, starts: Array, table: Table) -> A
 
 def _grand_totals(sizes: Array, starts: Array) -> Array:
     """In each group, the row that is about the sum of all the others."""
-    counts, peaks = np.diff(starts, append=len(sizes)), np.maximum.reduceat(sizes, starts).astype(float)
-    rests = np.add.reduceat(sizes, starts, dtype=None if peaks.max() * len(sizes) < 2**62 else float) - peaks
+    counts, peaks = (
+        np.diff(starts, append=len(sizes)),
+        np.maximum.reduceat(sizes, starts).astype(float),
+    )
+    rests = (
+        np.add.reduceat(sizes, starts, dtype=None if peaks.max() * len(sizes) < 2**62 else float)
+        - peaks
+    )
     slack = np.maximum(np.minimum(counts // 2, peaks // 50), peaks // 5000)
     near = np.flatnonzero((counts >= 4) & (peaks >= _LEAST_TOTAL) & (abs(peaks - rests) <= slack))
     found = []
@@ -93,7 +116,11 @@ def _grand_totals(sizes: Array, starts: Array) -> Array:
         at, filled = int(own.argmax()), np.flatnonzero(own)
         doubling = 2.1 * np.delete(own, at).max() > own[at] and (np.diff(own) > 0).all()
         anywhere = len(filled) >= 10 and abs(peaks[group] - rests[group]) * 500 <= peaks[group]
-        if len(filled) >= 4 and (at in (filled[0], filled[-1]) or anywhere) and not (doubling and len(own) > 5):
+        if (
+            len(filled) >= 4
+            and (at in (filled[0], filled[-1]) or anywhere)
+            and not (doubling and len(own) > 5)
+        ):
             found.append(starts[group] + at)
     return np.array(found, np.int64)
 
@@ -101,7 +128,9 @@ def _grand_totals(sizes: Array, starts: Array) -> Array:
 def _subtotals(sizes: Array) -> Array:
     """The rows that are the sum of a run just before them."""
     n, prefix, found = len(sizes), np.append(0, np.cumsum(sizes)), np.zeros(len(sizes), bool)
-    rows = 2 + np.flatnonzero((sizes[2:] >= sizes[1:-1] + sizes[:-2] - 1) & (sizes[2:] >= _LEAST_TOTAL))
+    rows = 2 + np.flatnonzero(
+        (sizes[2:] >= sizes[1:-1] + sizes[:-2] - 1) & (sizes[2:] >= _LEAST_TOTAL)
+    )
     if not len(rows) or prefix[-1] >= 2**52:
         return found
     reach = prefix[rows] - sizes[rows]
@@ -111,14 +140,22 @@ def _subtotals(sizes: Array) -> Array:
     parts, off = filled[rows] - filled[firsts], abs(prefix[firsts] - reach)
     near = (parts >= 2) & (off <= np.minimum(parts // 2, sizes[rows] // 200))
     # The sums of a growing run move in steps of about a value, so that is how rarely one would match.
-    chance = (2 * off + 1) * max(1, int(np.gcd.reduce(sizes.astype(np.int64)))) * parts / sizes[rows]
+    chance = (
+        (2 * off + 1) * max(1, int(np.gcd.reduce(sizes.astype(np.int64)))) * parts / sizes[rows]
+    )
     doubling = np.isin(rows - 1, rows[off <= parts])  # each is the sum of all before it
     found[rows[near & ~doubling & (parts >= 3) & (chance * len(rows) < _CHANCE)]] = True
     chain, luck = [-1], 1.0
-    for row, first, odds in zip(rows[near].tolist(), firsts[near].tolist(), chance[near].tolist(), strict=True):
+    for row, first, odds in zip(
+        rows[near].tolist(), firsts[near].tolist(), chance[near].tolist(), strict=True
+    ):
         if first > chain[-1] and prefix[first] == prefix[chain[-1] + 1]:
             chain, luck = [*chain, row], luck * odds
-    if len(chain) > 2 and chain[-1] >= n - 2 and (luck < 0.05 or chain[-1] == n - 2 == np.argmax(sizes) - 1):
+    if (
+        len(chain) > 2
+        and chain[-1] >= n - 2
+        and (luck < 0.05 or chain[-1] == n - 2 == np.argmax(sizes) - 1)
+    ):
         found[chain[1:]] = True
     return found
 
@@ -128,7 +165,11 @@ def _excluding(rows: pl.DataFrame, found: Array, tag: int | None, table: Table) 
     if tag is None:
         return None
     texts, patterns, left = _texts(rows, tag).str.to_lowercase(), list[str](), found.copy()
-    named = table.names[tag] and "=" not in table.names[tag] and table.names.count(table.names[tag]) == 1
+    named = (
+        table.names[tag]
+        and "=" not in table.names[tag]
+        and table.names.count(table.names[tag]) == 1
+    )
     while left.any() and len(patterns) < _MOST_NAMED:
         own = _texts(rows[int(left.argmax())], tag)[0]
         word = re.search(_WORDS, own.lower())

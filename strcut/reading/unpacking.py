@@ -10,7 +10,7 @@ import zlib
 from pathlib import Path
 from typing import IO
 
-from strcut import address_space, capacity
+from strcut.base import address_space, capacity
 from strcut.reading.options import Unreadable
 
 _BLOCK = 1 << 22
@@ -46,11 +46,17 @@ def read_bytes(path: Path | None) -> bytes:
         with path.open("rb") as file:
             return _read_stream(file, os.fstat(file.fileno()).st_size)
     except (gzip.BadGzipFile, EOFError, zlib.error):
-        raise Unreadable("its gzip data is damaged or cut short. Fetch or compress it again.") from None
+        raise Unreadable(
+            "its gzip data is damaged or cut short. Fetch or compress it again."
+        ) from None
     except FileNotFoundError:
-        raise Unreadable('there is no such file. Check the path; to type numbers in, use --values "3 1 4".') from None
+        raise Unreadable(
+            'there is no such file. Check the path; to type numbers in, use --values "3 1 4".'
+        ) from None
     except OSError as error:
-        raise Unreadable(f"it cannot be read: {error.strerror}. Check the path and its permissions.") from None
+        raise Unreadable(
+            f"it cannot be read: {error.strerror}. Check the path and its permissions."
+        ) from None
 
 
 def require_fair_expansion(packed: int, unpacked: int) -> None:
@@ -70,7 +76,9 @@ def require_line_count(count: int) -> None:
 
 def require_column_count(count: int) -> None:
     if count > capacity.COLUMNS:
-        raise Unreadable(f"it is past the limit of {capacity.COLUMNS:,} columns. Keep only those you need.")
+        raise Unreadable(
+            f"it is past the limit of {capacity.COLUMNS:,} columns. Keep only those you need."
+        )
 
 
 def _read_stream(stream: IO[bytes], size: int) -> bytes:

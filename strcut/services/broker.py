@@ -43,7 +43,11 @@ def make_app(url: str) -> Celery:
         broker_read_url=address.url,
         broker_write_url=address.url,
         broker_use_ssl=address.tls,
-        broker_transport_options={"socket_timeout": 10, "socket_connect_timeout": 4, "socket_keepalive": True}
+        broker_transport_options={
+            "socket_timeout": 10,
+            "socket_connect_timeout": 4,
+            "socket_keepalive": True,
+        }
         | address.options,
         task_default_queue=QUEUE,
         task_serializer="json",
@@ -84,7 +88,9 @@ class Broker:
 
     def forget(self, worker: str) -> None:
         with self._connection() as connection:
-            connection.default_channel.client.delete(own_queue(worker), f"_kombu.binding.{own_queue(worker)}")
+            connection.default_channel.client.delete(
+                own_queue(worker), f"_kombu.binding.{own_queue(worker)}"
+            )
 
     def try_writing(self) -> None:
         """A full broker answers a ping, and takes no message."""
@@ -104,10 +110,18 @@ class Broker:
     @contextmanager
     def _connection(self) -> Iterator[Any]:
         address = broker_address(self._url)
-        options = {"socket_timeout": _TIMEOUT_SECONDS, "socket_connect_timeout": _TIMEOUT_SECONDS, "max_retries": 0}
+        options = {
+            "socket_timeout": _TIMEOUT_SECONDS,
+            "socket_connect_timeout": _TIMEOUT_SECONDS,
+            "max_retries": 0,
+        }
         try:
-            with self._app.connection_for_write(address.url, transport_options=options | address.options) as connection:
+            with self._app.connection_for_write(
+                address.url, transport_options=options | address.options
+            ) as connection:
                 yield connection
         except (KombuError, RedisError, OSError) as error:
             reason = without_password(error, self._url)
-            raise ServiceError(f"The broker {describe(self._url)} cannot be reached: {reason}.") from None
+            raise ServiceError(
+                f"The broker {describe(self._url)} cannot be reached: {reason}."
+            ) from None

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from strcut.words import WORTH_A_NOTE_SECONDS, announce
+from strcut.display.words import WORTH_A_NOTE_SECONDS, announce
 
 _POLL_SECONDS = 0.02
 
@@ -48,5 +48,7 @@ def holder_of(path: Path, byte: int) -> int | None:
         "import fcntl, struct, sys; lock = struct.pack('hhqqi', fcntl.F_RDLCK, 0, int(sys.argv[2]), 1, 0);"
         "print(struct.unpack('hhqqi', fcntl.fcntl(open(sys.argv[1]), fcntl.F_GETLK, lock))[4])"
     )
-    asked = subprocess.run([sys.executable, "-IS", "-c", script, path, str(byte)], capture_output=True)
+    asked = subprocess.run(
+        [sys.executable, "-IS", "-c", script, path, str(byte)], capture_output=True
+    )
     return int(asked.stdout) if sys.platform == "linux" and asked.stdout.strip().isdigit() else None

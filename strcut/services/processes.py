@@ -23,7 +23,11 @@ def recorded(pid_file: Path) -> psutil.Process | None:
     try:
         pid, started = pid_file.read_text().split()
         process = psutil.Process(int(pid))
-        return process if abs(process.create_time() - float(started)) < 0.05 and _alive(process) else None
+        return (
+            process
+            if abs(process.create_time() - float(started)) < 0.05 and _alive(process)
+            else None
+        )
     except (OSError, ValueError, OverflowError, psutil.Error):
         return None
 
@@ -39,7 +43,9 @@ def end(process: psutil.Process | None, patience: float = 8) -> bool:
     family = [process]
     with suppress(psutil.NoSuchProcess):
         # A supervisor may itself be a child of the orphaned worker that it retires.
-        family += [member for member in process.children(recursive=True) if member.pid != os.getpid()]
+        family += [
+            member for member in process.children(recursive=True) if member.pid != os.getpid()
+        ]
         process.terminate()
         process.resume()
     wait_until(lambda: not _alive(process), patience)

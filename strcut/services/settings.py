@@ -32,7 +32,9 @@ class Settings:
 
     @staticmethod
     def load(
-        home: str | os.PathLike[str] | None = None, database_url: str | None = None, broker_url: str | None = None
+        home: str | os.PathLike[str] | None = None,
+        database_url: str | None = None,
+        broker_url: str | None = None,
     ) -> Settings:
         """Arguments win over the environment."""
         database_url = database_url or os.environ.get("STRCUT_DATABASE_URL") or None
@@ -55,7 +57,9 @@ class Settings:
 
 def require_time_limit(seconds: float | None) -> None:
     if isinstance(seconds, bool) or not isinstance(seconds, Real | Decimal | None):
-        raise WrongType(f"time_limit (--time-limit) takes a number of seconds, not {type(seconds).__name__}.")
+        raise WrongType(
+            f"time_limit (--time-limit) takes a number of seconds, not {type(seconds).__name__}."
+        )
     if seconds is not None and not 0 < seconds < math.inf:
         raise InputError(f"--time-limit must be a positive number of seconds, not {seconds}.")
 
@@ -67,7 +71,9 @@ def _number(variable: str, default: float) -> float:
     except ValueError:
         number = math.nan
     if not 0 < number < 1e9:
-        raise InputError(f'{variable} is "{text}". Set it to a positive number, or unset it for {default:g}.')
+        raise InputError(
+            f'{variable} is "{text}". Set it to a positive number, or unset it for {default:g}.'
+        )
     return number
 
 

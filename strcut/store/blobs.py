@@ -30,7 +30,13 @@ class Stored(NamedTuple):
     @property
     def digests(self) -> list[str]:
         """Of each of DIGEST_COLUMNS that is set."""
-        named = (self.values_digest, self.sides_digest, self.labels_digest, self.lines_digest, self.original_digest)
+        named = (
+            self.values_digest,
+            self.sides_digest,
+            self.labels_digest,
+            self.lines_digest,
+            self.original_digest,
+        )
         return [digest for digest in named if digest is not None]
 
     def to_solve(self) -> Stored:

@@ -17,11 +17,15 @@ _BYTES_AT_ONCE = 2**22
 _ROWS_A_COPY = 10_000
 
 
-def insert(connection: Connection, table: Table, columns: str, rows: Rows, conflict: str = "") -> None:
+def insert(
+    connection: Connection, table: Table, columns: str, rows: Rows, conflict: str = ""
+) -> None:
     driver: Any = connection.connection.driver_connection
     if connection.dialect.name == "sqlite":
         marks = ", ".join("?" * len(columns.split()))
-        driver.executemany(f"INSERT INTO {_target(table, columns)} VALUES ({marks}) {conflict}", rows)
+        driver.executemany(
+            f"INSERT INTO {_target(table, columns)} VALUES ({marks}) {conflict}", rows
+        )
         return
     rows = iter(rows)
     # In lots, so that a COPY that lasts for long is a sure sign of a process that has stopped.
@@ -45,7 +49,9 @@ def insert_new(connection: Connection, table: Table, columns: str, rows: Rows) -
     driver: Any = connection.connection.driver_connection
     arrays = ", ".join(f"CAST(%b AS {kind}[])" for kind in _types(connection, table, columns))
     for some in _in_lots(rows):
-        statement = f"INSERT INTO {_target(table, columns)} SELECT * FROM unnest({arrays}) {conflict}"
+        statement = (
+            f"INSERT INTO {_target(table, columns)} SELECT * FROM unnest({arrays}) {conflict}"
+        )
         driver.execute(statement, list(map(list, zip(*some, strict=True))))
 
 

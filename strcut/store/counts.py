@@ -12,11 +12,18 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, func, insert, select, update
 
+from strcut.display.words import STATES
 from strcut.store.schema import job_counts, jobs
-from strcut.words import STATES
 
 
-def move(connection: Connection, batch: int, which: ColumnElement[bool], was: str, becomes: str, **values: Any) -> int:
+def move(
+    connection: Connection,
+    batch: int,
+    which: ColumnElement[bool],
+    was: str,
+    becomes: str,
+    **values: Any,
+) -> int:
     """Of these jobs of the batch, change those that are in one state to another. Returns how many there were."""
     change = update(jobs).where(which, jobs.c.state == was).values(state=becomes, **values)
     moved = connection.execute(change).rowcount
@@ -27,9 +34,18 @@ def move(connection: Connection, batch: int, which: ColumnElement[bool], was: st
 
 def add(connection: Connection, batch: int, changes: Mapping[str, int]) -> None:
     """`changes` are by state, and may be negative."""
-    free_row = select(job_counts.c.id).where(job_counts.c.batch_id == batch).limit(1).with_for_update(skip_locked=True)
+    free_row = (
+        select(job_counts.c.id)
+        .where(job_counts.c.batch_id == batch)
+        .limit(1)
+        .with_for_update(skip_locked=True)
+    )
     raised = {state: job_counts.c[state] + change for state, change in changes.items()}
-    change_it = update(job_counts).where(job_counts.c.id == free_row.correlate(None).scalar_subquery()).values(raised)
+    change_it = (
+        update(job_counts)
+        .where(job_counts.c.id == free_row.correlate(None).scalar_subquery())
+        .values(raised)
+    )
     if not connection.execute(change_it).rowcount:
         start(connection, batch, changes)
 
@@ -42,10 +58,16 @@ def start(connection: Connection, batch: int, counts: Mapping[str, int]) -> None
 def of_batches(connection: Connection, ids: Collection[int]) -> dict[int, dict[str, int]]:
     """By batch and then by state. States with no job are left out, and so are batches that do not exist."""
     sums = [func.sum(job_counts.c[state]) for state in STATES]
-    query = select(job_counts.c.batch_id, *sums).where(job_counts.c.batch_id.in_(ids)).group_by(job_counts.c.batch_id)
+    query = (
+        select(job_counts.c.batch_id, *sums)
+        .where(job_counts.c.batch_id.in_(ids))
+        .group_by(job_counts.c.batch_id)
+    )
     found = {}
     for batch, *counts in connection.execute(query):
-        found[batch] = {state: int(count) for state, count in zip(STATES, counts, strict=True) if count}
+        found[batch] = {
+            state: int(count) for state, count in zip(STATES, counts, strict=True) if count
+        }
     return found
 
 

@@ -31,7 +31,9 @@ class Backend(Protocol):
 
     def exists(self) -> bool: ...
 
-    def begun(self, connection: Connection, write: bool, attempt: int | None) -> AbstractContextManager[None]:
+    def begun(
+        self, connection: Connection, write: bool, attempt: int | None
+    ) -> AbstractContextManager[None]:
         """Sets a transaction up, and lasts for as long as its statements do."""
 
     def worth_repeating(self, cause: BaseException, waited: float) -> bool:
@@ -66,15 +68,23 @@ class Database:
         self.place = self._backend.place
         self._checked = False
 
-    def read(self, query: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
+    def read(
+        self, query: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs
+    ) -> T:
         with self._checked_schema():
-            return self._transact(lambda connection: query(connection, *args, **kwargs), write=False)
+            return self._transact(
+                lambda connection: query(connection, *args, **kwargs), write=False
+            )
 
-    def write(self, change: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
+    def write(
+        self, change: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs
+    ) -> T:
         """A change whose first argument is a claim is done on behalf of that claim's attempt."""
         attempt = getattr(args[0], "attempt", None) if args else None
         with self._checked_schema():
-            return self._transact(lambda connection: change(connection, *args, **kwargs), write=True, attempt=attempt)
+            return self._transact(
+                lambda connection: change(connection, *args, **kwargs), write=True, attempt=attempt
+            )
 
     def check(self) -> None:
         """Raise ServiceError unless the schema is this release's. The embedded database is brought up to it."""
@@ -93,9 +103,13 @@ class Database:
         """Migrate to this release's schema. Returns whether there was anything to do."""
         if self._is_current():
             return False
-        from strcut import progress
+        from strcut.display import progress
 
-        with progress.shown("Upgrading the database"), self._plain_errors(), self._backend.migrating():
+        with (
+            progress.shown("Upgrading the database"),
+            self._plain_errors(),
+            self._backend.migrating(),
+        ):
             self._repeating(self._backend.prepare)
             return self._transact(self._migrate, write=True)
 
@@ -144,13 +158,21 @@ class Database:
         if revision == REVISIONS[-1]:
             return False
         first = {"tasks", "rotations", *metadata.tables}
-        if taken := [name for name in sorted(first) if not revision and connection.dialect.has_table(connection, name)]:
+        if taken := [
+            name
+            for name in sorted(first)
+            if not revision and connection.dialect.has_table(connection, name)
+        ]:
             raise ServiceError(
                 f"The database {self.place} already has another application's table {taken[0]}, and is untouched. "
                 "Give strcut a database of its own; or on PostgreSQL, run CREATE SCHEMA strcut and add "
                 "options=-csearch_path%3Dstrcut to the URL's query."
             )
-        upgrade(connection, version_table(connection) or (USUAL_VERSION_TABLE if self._embedded else OWN_VERSION_TABLE))
+        upgrade(
+            connection,
+            version_table(connection)
+            or (USUAL_VERSION_TABLE if self._embedded else OWN_VERSION_TABLE),
+        )
         return True
 
     def _is_current(self) -> bool:
@@ -162,9 +184,14 @@ class Database:
             )
         return revision == REVISIONS[-1]
 
-    def _transact(self, work: Callable[[Connection], T], *, write: bool, attempt: int | None = None) -> T:
+    def _transact(
+        self, work: Callable[[Connection], T], *, write: bool, attempt: int | None = None
+    ) -> T:
         def once() -> T:
-            with self._backend.engine.begin() as connection, self._backend.begun(connection, write, attempt):
+            with (
+                self._backend.engine.begin() as connection,
+                self._backend.begun(connection, write, attempt),
+            ):
                 return work(connection)
 
         return self._repeating(once)
@@ -194,4 +221,6 @@ class Database:
 
 def _revision(connection: Connection) -> str | None:
     table = version_table(connection)
-    return connection.exec_driver_sql(f"SELECT version_num FROM {table}").scalar() if table else None
+    return (
+        connection.exec_driver_sql(f"SELECT version_num FROM {table}").scalar() if table else None
+    )

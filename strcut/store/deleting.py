@@ -45,7 +45,9 @@ def delete_jobs(database: Database, ref: Ref) -> int:
             return total
 
 
-def delete_finished(database: Database, before: datetime, on_progress: Callable[[float], None]) -> int:
+def delete_finished(
+    database: Database, before: datetime, on_progress: Callable[[float], None]
+) -> int:
     """Every finished batch that was submitted before then. Returns how many jobs there were."""
     old = database.read(_submitted_before, before)
     database.release_space()
@@ -54,7 +56,9 @@ def delete_finished(database: Database, before: datetime, on_progress: Callable[
     while done < len(old):
         on_progress(done / len(old))
         most = _lot_size(database, _MOST_JOBS)
-        batch_count, job_count = database.write(_remove_finished, old[done : done + _MOST_BATCHES], most)
+        batch_count, job_count = database.write(
+            _remove_finished, old[done : done + _MOST_BATCHES], most
+        )
         done += batch_count
         total += job_count
         if most < _MOST_JOBS:
@@ -101,7 +105,9 @@ def _remove_finished(connection: Connection, ids: list[int], most: int) -> tuple
 def _remove_some(connection: Connection, ref: Ref, most: int) -> _Removed:
     """The last jobs go first. They lie at the end of SQLite's file, which can then shrink without moving others."""
     locking.lock_batch(connection, ref.batch, alone=True)
-    last = connection.scalar(select(jobs.c.position).where(ref.rows_of(jobs)).order_by(jobs.c.position.desc()).limit(1))
+    last = connection.scalar(
+        select(jobs.c.position).where(ref.rows_of(jobs)).order_by(jobs.c.position.desc()).limit(1)
+    )
     if last is None:
         return _Removed(0, is_all=True)
     first = last if ref.position is not None else last - most + 1
@@ -116,14 +122,20 @@ def _remove_some(connection: Connection, ref: Ref, most: int) -> _Removed:
 
 def _remove_range(connection: Connection, batch: int, first: int, last: int) -> int:
     doomed = (jobs.c.batch_id == batch) & jobs.c.position.between(first, last)
-    by_state = connection.execute(select(jobs.c.state, func.count()).where(doomed).group_by(jobs.c.state)).all()
+    by_state = connection.execute(
+        select(jobs.c.state, func.count()).where(doomed).group_by(jobs.c.state)
+    ).all()
     counts.add(connection, batch, {state: -count for state, count in by_state})
     uses.take_away(connection, batch, doomed)
     for table in (schema.members, schema.partitions, schema.results):
         connection.execute(delete(table).where(table.c.job_id.in_(select(jobs.c.id).where(doomed))))
     connection.execute(delete(jobs).where(doomed))
-    connection.execute(delete(shares).where(shares.c.batch_id == batch, shares.c.position.between(first, last)))
-    their_tasks = (tasks.c.batch_id == batch) & (tasks.c.first_job <= last) & (tasks.c.last_job >= first)
+    connection.execute(
+        delete(shares).where(shares.c.batch_id == batch, shares.c.position.between(first, last))
+    )
+    their_tasks = (
+        (tasks.c.batch_id == batch) & (tasks.c.first_job <= last) & (tasks.c.last_job >= first)
+    )
     leases.withdraw_unneeded(connection, their_tasks)
     connection.execute(delete(tasks).where(their_tasks, tasks.c.state == "held"))
     return sum(count for _, count in by_state)

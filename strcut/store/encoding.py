@@ -15,7 +15,7 @@ from collections.abc import Callable
 import numpy as np
 
 from strcut.exact.numbers import WIDE, Numbers
-from strcut.solver.inputs import Input, Original
+from strcut.model.inputs import Input, Original
 from strcut.store.blobs import Stored
 from strcut.store.ids import storable
 
@@ -31,7 +31,9 @@ def encode(given: Input, name: str | None, keep: Callable[[bytes], str]) -> Stor
         keep(_pack_numbers(given.values)),
         keep(pack_sides(given)) if given.sides or given.original else None,
         None if given.labels is None else keep(given.labels),
-        None if consecutive else keep(_pack_numbers(Numbers(given.line_numbers().astype(np.int64)))),
+        None
+        if consecutive
+        else keep(_pack_numbers(Numbers(given.line_numbers().astype(np.int64)))),
         given.lines if isinstance(given.lines, int) else None,
         keep(given.original.data) if given.original else None,
         None if given.counted_in == "line" else given.counted_in,
@@ -47,10 +49,23 @@ def decode(stored: Stored, blob: Callable[[str], bytes]) -> Input:
             sides[key], at = _unpack_numbers(data[at : at + size]), at + size
         if stored.original_digest:
             original = Original(contents["format"], contents["facts"], blob(stored.original_digest))
-    lines = _unpack_numbers(blob(stored.lines_digest)).units if stored.lines_digest else stored.first_line or 1
+    lines = (
+        _unpack_numbers(blob(stored.lines_digest)).units
+        if stored.lines_digest
+        else stored.first_line or 1
+    )
     labels = blob(stored.labels_digest) if stored.labels_digest else None
     values = _unpack_numbers(blob(stored.values_digest))
-    return Input(values, stored.name, stored.source, lines, labels, sides, original, stored.counted_in or "line")
+    return Input(
+        values,
+        stored.name,
+        stored.source,
+        lines,
+        labels,
+        sides,
+        original,
+        stored.counted_in or "line",
+    )
 
 
 def origin_in(sides: bytes) -> str:
@@ -59,7 +74,9 @@ def origin_in(sides: bytes) -> str:
 
 def pack_sides(given: Input) -> bytes:
     packed = {key: _pack_numbers(numbers) for key, numbers in given.sides.items()}
-    about = {"format": given.original.format, "facts": given.original.facts} if given.original else {}
+    about = (
+        {"format": given.original.format, "facts": given.original.facts} if given.original else {}
+    )
     contents = {"sides": {key: len(data) for key, data in packed.items()}, **about}
     return b"".join([json.dumps(contents).encode(), b"\n", *packed.values()])
 
@@ -72,7 +89,9 @@ def _pack_numbers(numbers: Numbers) -> bytes:
         # The highest bit that is set in any of them, or that is clear in any negative one.
         bits = int(np.bitwise_or.reduce(units))
         bits = (bits if bits >= 0 else max(int(units.max()), ~int(units.min()))).bit_length()
-        units = units.astype("<i1" if bits < 8 else "<i2" if bits < 16 else "<i4" if bits < 32 else "<i8")
+        units = units.astype(
+            "<i1" if bits < 8 else "<i2" if bits < 16 else "<i4" if bits < 32 else "<i8"
+        )
     return _HEADER.pack(units.itemsize, numbers.scale) + units.tobytes()
 
 

@@ -12,10 +12,10 @@ from dataclasses import replace
 from functools import cache
 
 from strcut.exact import json_text
+from strcut.jobs.goals import Goal
 from strcut.jobs.planning import Job
+from strcut.model.inputs import Input
 from strcut.options.goal import GOAL_OPTIONS
-from strcut.solver.goals import Goal
-from strcut.solver.inputs import Input
 from strcut.store import blobs, encoding, goal_columns
 from strcut.store.blobs import Stored
 
@@ -55,4 +55,6 @@ def _sides_digest(given: Input, stored: Stored) -> str | None:
     if given.original is None or "path" not in given.original.facts:
         return stored.sides_digest
     facts = {**given.original.facts, "path": None}
-    return blobs.digest_of(encoding.pack_sides(replace(given, original=given.original._replace(facts=facts))))
+    return blobs.digest_of(
+        encoding.pack_sides(replace(given, original=given.original._replace(facts=facts)))
+    )

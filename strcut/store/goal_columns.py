@@ -6,9 +6,19 @@ from functools import lru_cache
 from typing import Any
 
 from strcut.exact.decimals import from_text, show
-from strcut.solver.goals import Goal
+from strcut.jobs.goals import Goal
 
-NAMES = ("goal", "target", "objective", "cyclic", "circumference", "even", "reverse", "algorithm", "options")
+NAMES = (
+    "goal",
+    "target",
+    "objective",
+    "cyclic",
+    "circumference",
+    "even",
+    "reverse",
+    "algorithm",
+    "options",
+)
 
 
 @lru_cache(maxsize=1024)
@@ -22,4 +32,11 @@ def to_columns(goal: Goal, algorithm: str) -> tuple[Any, ...]:
 @lru_cache(maxsize=1024)
 def from_columns(columns: tuple[Any, ...]) -> Goal:
     kind, target, objective, cyclic, circumference, *rest = columns
-    return Goal(kind, from_text(target), objective, cyclic, circumference and from_text(circumference), *rest)
+    return Goal(
+        kind,
+        from_text(target),
+        objective,
+        cyclic,
+        circumference and from_text(circumference),
+        *rest,
+    )

@@ -12,8 +12,8 @@ from sqlalchemy import ColumnElement, Connection, Row, Select, func, select, tup
 from strcut.errors import InputError
 from strcut.exact.decimals import from_text
 from strcut.jobs.detail import Detail
-from strcut.jobs.records import TIMINGS, Record
-from strcut.solver.goals import Goal
+from strcut.jobs.goals import Goal
+from strcut.model.records import TIMINGS, Record
 from strcut.store import blobs, goal_columns
 from strcut.store.blobs import Stored
 from strcut.store.database import Database
@@ -23,7 +23,7 @@ from strcut.store.schema import batches, jobs, members, partitions, results, tag
 if TYPE_CHECKING:
     from strcut.exact.numbers import Array
     from strcut.jobs.chunks import Chunk
-    from strcut.solver.inputs import Input
+    from strcut.model.inputs import Input
 
 R = TypeVar("R", bound=Record)
 
@@ -45,7 +45,10 @@ _COLUMNS = (
     results.c.count.label("pieces"),
     *results.c["smallest", "largest", "bound", "optimal", "cut_edges"],
     results.c.proof.is_not(None).label("has_proof"),
-    select(batches.c.submitted_at).where(batches.c.id == jobs.c.batch_id).scalar_subquery().label("submitted_at"),
+    select(batches.c.submitted_at)
+    .where(batches.c.id == jobs.c.batch_id)
+    .scalar_subquery()
+    .label("submitted_at"),
     (jobs.c.started_at - jobs.c.queued_at).label("queued_s"),
     *results.c[TIMINGS[1:]],
 )
@@ -67,26 +70,45 @@ class Search(NamedTuple):
         if self.algorithm:
             yield jobs.c.algorithm == self.algorithm
         if name := storable(self.name):
-            pattern = name.replace("/", "//").replace("%", "/%").replace("_", "/_").replace("*", "%")
-            named = select(batches.c.id).where(func.lower(batches.c.name).like(func.lower(pattern), escape="/"))
-            yield func.lower(jobs.c.name).like(func.lower(pattern), escape="/") | jobs.c.batch_id.in_(named)
+            pattern = (
+                name.replace("/", "//").replace("%", "/%").replace("_", "/_").replace("*", "%")
+            )
+            named = select(batches.c.id).where(
+                func.lower(batches.c.name).like(func.lower(pattern), escape="/")
+            )
+            yield func.lower(jobs.c.name).like(
+                func.lower(pattern), escape="/"
+            ) | jobs.c.batch_id.in_(named)
         if self.tag:
-            yield jobs.c.batch_id.in_(select(tags.c.batch_id).where(tags.c.tag == storable(self.tag)))
+            yield jobs.c.batch_id.in_(
+                select(tags.c.batch_id).where(tags.c.tag == storable(self.tag))
+            )
         if self.since:
-            yield jobs.c.batch_id.in_(select(batches.c.id).where(batches.c.submitted_at >= self.since.timestamp()))
+            yield jobs.c.batch_id.in_(
+                select(batches.c.id).where(batches.c.submitted_at >= self.since.timestamp())
+            )
 
 
-def search(database: Database, wanted: Search, order: str, limit: int | None, make: type[R]) -> Iterator[R]:
-    for rows in (_pages_in_order if order == "oldest" and not limit else _pages)(database, wanted, order, limit):
+def search(
+    database: Database, wanted: Search, order: str, limit: int | None, make: type[R]
+) -> Iterator[R]:
+    for rows in (_pages_in_order if order == "oldest" and not limit else _pages)(
+        database, wanted, order, limit
+    ):
         page = _Page(database, rows)
         yield from (_record(row, page, make) for row in rows)
 
 
 def kinds_of_goal(connection: Connection, ref: Ref) -> list[Goal]:
     """One for each goal and document of options among these jobs, in order. Their targets mean nothing."""
-    kinds = select(*jobs.c["goal", "options"]).where(ref.rows_of(jobs)).group_by(*jobs.c["goal", "options"])
+    kinds = (
+        select(*jobs.c["goal", "options"])
+        .where(ref.rows_of(jobs))
+        .group_by(*jobs.c["goal", "options"])
+    )
     return [
-        Goal(kind, 0, document=text) for kind, text in connection.execute(kinds.order_by(func.min(jobs.c.position)))
+        Goal(kind, 0, document=text)
+        for kind, text in connection.execute(kinds.order_by(func.min(jobs.c.position)))
     ]
 
 
@@ -96,7 +118,13 @@ def _rows(connection: Connection, query: Select[*tuple[Any, ...]]) -> Sequence[R
 
 def _pages_in_order(database: Database, wanted: Search, *_: object) -> Iterator[Sequence[Row[Any]]]:
     """Holds no transaction between pages, so a slow reader blocks nothing."""
-    query = select(*_COLUMNS).outerjoin_from(jobs, results).where(*wanted.conditions()).order_by(*_OLDEST).limit(_PAGE)
+    query = (
+        select(*_COLUMNS)
+        .outerjoin_from(jobs, results)
+        .where(*wanted.conditions())
+        .order_by(*_OLDEST)
+        .limit(_PAGE)
+    )
     page = query
     while True:
         yield (rows := database.read(_rows, page))
@@ -104,11 +132,15 @@ def _pages_in_order(database: Database, wanted: Search, *_: object) -> Iterator[
             return
         last = rows[-1]
         page = query.where(
-            jobs.c.position > last.position if wanted.ref else tuple_(*_OLDEST) > tuple_(last.batch_id, last.position)
+            jobs.c.position > last.position
+            if wanted.ref
+            else tuple_(*_OLDEST) > tuple_(last.batch_id, last.position)
         )
 
 
-def _pages(database: Database, wanted: Search, order: str, limit: int | None) -> Iterator[Sequence[Row[Any]]]:
+def _pages(
+    database: Database, wanted: Search, order: str, limit: int | None
+) -> Iterator[Sequence[Row[Any]]]:
     """Sorts ids alone, which is several times quicker than sorting whole rows."""
     conditions = list(wanted.conditions())
     query = select(jobs.c.id)
@@ -116,10 +148,17 @@ def _pages(database: Database, wanted: Search, order: str, limit: int | None) ->
         query = select(results.c.job_id).join(jobs) if conditions else select(results.c.job_id)
     elif order == "slowest":
         order = "newest"  # jobs in the other states have no solving time
-    ids = [row[0] for row in database.read(_rows, query.where(*conditions).order_by(*ORDERS[order]).limit(limit))]
+    ids = [
+        row[0]
+        for row in database.read(
+            _rows, query.where(*conditions).order_by(*ORDERS[order]).limit(limit)
+        )
+    ]
     for first in range(0, len(ids), _PAGE):
         some = ids[first : first + _PAGE]
-        found = database.read(_rows, select(*_COLUMNS).outerjoin_from(jobs, results).where(jobs.c.id.in_(some)))
+        found = database.read(
+            _rows, select(*_COLUMNS).outerjoin_from(jobs, results).where(jobs.c.id.in_(some))
+        )
         by_id = {row.id: row for row in found}
         yield [by_id[id] for id in some if id in by_id]
 
@@ -147,7 +186,11 @@ def _record(row: Row[Any], page: _Page, make: type[R]) -> R:
         attempts=row.attempts,
         worker=row.worker,
         submitted_at=datetime.fromtimestamp(row.submitted_at, UTC),
-        timings={key: round(value, 6) for key, value in zip(TIMINGS, row[-4:], strict=True) if value is not None},
+        timings={
+            key: round(value, 6)
+            for key, value in zip(TIMINGS, row[-4:], strict=True)
+            if value is not None
+        },
         _goal=goal,
         _detail=_Fetched(page, row),
     )
@@ -161,7 +204,9 @@ class _Page:
 
     def blob(self, digest: str) -> bytes:
         small = self._small_blobs
-        return blobs.intact(small if digest in small else self.database.read(blobs.fetch, [digest]), digest)
+        return blobs.intact(
+            small if digest in small else self.database.read(blobs.fetch, [digest]), digest
+        )
 
     @cached_property
     def small_partitions(self) -> dict[str, str]:
@@ -171,7 +216,9 @@ class _Page:
 
     @cached_property
     def _small_blobs(self) -> dict[str, bytes]:
-        small = (_stored(row)._replace(original_digest=None) for row in self._rows if row.n <= _SMALL)
+        small = (
+            _stored(row)._replace(original_digest=None) for row in self._rows if row.n <= _SMALL
+        )
         return self.database.read(blobs.fetch, set().union(*(stored.digests for stored in small)))
 
 
@@ -187,7 +234,9 @@ class _Fetched(Detail):
             if count <= _SMALL:
                 text = self._page.small_partitions.get(job)
             else:
-                query = select(partitions.c.pieces).where(partitions.c.job_id == job, partitions.c.first_piece == first)
+                query = select(partitions.c.pieces).where(
+                    partitions.c.job_id == job, partitions.c.first_piece == first
+                )
                 text = next((row.pieces for row in self._page.database.read(_rows, query)), None)
             if text is None:
                 raise InputError(f"the pieces of job {job} are no longer stored")
@@ -204,12 +253,20 @@ class _Fetched(Detail):
     def origin(self) -> str | None:
         from strcut.store import encoding
 
-        return encoding.origin_in(self._page.blob(self._row.sides_digest)) if self._row.original_digest else None
+        return (
+            encoding.origin_in(self._page.blob(self._row.sides_digest))
+            if self._row.original_digest
+            else None
+        )
 
     def members(self) -> Array:
         from strcut.jobs import chunks
 
-        query = select(members.c.pieces).where(members.c.job_id == self._row.id).order_by(members.c.first_member)
+        query = (
+            select(members.c.pieces)
+            .where(members.c.job_id == self._row.id)
+            .order_by(members.c.first_member)
+        )
         rows = () if self._row.cut_edges is None else self._page.database.read(_rows, query)
         return chunks.decode_members([row.pieces for row in rows])
 

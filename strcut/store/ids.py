@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, Table
 
+from strcut.display.words import titled
 from strcut.errors import InputError
 from strcut.exact.decimals import quote
-from strcut.words import titled
 
 
 class Ref(NamedTuple):
@@ -19,10 +19,14 @@ class Ref(NamedTuple):
     @staticmethod
     def parse(id: int | str) -> Ref:
         if isinstance(id, float):
-            raise InputError(f'Give a job id as text, such as "{id}": as numbers, 7.1 and 7.10 are the same.')
+            raise InputError(
+                f'Give a job id as text, such as "{id}": as numbers, 7.1 and 7.10 are the same.'
+            )
         match = re.fullmatch(r"([0-9]{1,9})(?:\.([0-9]{1,9}))?", str(id).strip())
         if not match:
-            raise InputError(f"{quote(id)} is not an id. A batch is like 7, and a job like 7.0; see `strcut status`.")
+            raise InputError(
+                f"{quote(id)} is not an id. A batch is like 7, and a job like 7.0; see `strcut status`."
+            )
         return Ref(int(match[1]), int(match[2]) if match[2] else None)
 
     def __str__(self) -> str:

@@ -9,10 +9,10 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Row, delete, exists, func, insert, select, update
 
-from strcut.solver.goals import KNOWN
-from strcut.store import counts, locking, packing
+from strcut.display.words import UNFINISHED
+from strcut.jobs.goals import KNOWN
+from strcut.store import counts, locking, task_sizing
 from strcut.store.schema import attempts, batches, jobs, now, tasks
-from strcut.words import UNFINISHED
 
 log = logging.getLogger("strcut.worker")
 
@@ -31,12 +31,14 @@ class Claim:
     attempt: int
     batch: int
     kind: str
-    span: packing.Span
+    span: task_sizing.Span
     losses: int
 
     @staticmethod
     def of(task: Row[Any], attempt: int) -> Claim:
-        span = packing.Span(task.first_job, task.last_job, task.cost_s, task.first_trial, task.stop_trial)
+        span = task_sizing.Span(
+            task.first_job, task.last_job, task.cost_s, task.first_trial, task.stop_trial
+        )
         return Claim(task.id, attempt, task.batch_id, task.kind, span, task.losses)
 
     @property
@@ -46,7 +48,9 @@ class Claim:
 
     @property
     def in_span(self) -> ColumnElement[bool]:
-        return (jobs.c.batch_id == self.batch) & jobs.c.position.between(self.span.first_job, self.span.last_job)
+        return (jobs.c.batch_id == self.batch) & jobs.c.position.between(
+            self.span.first_job, self.span.last_job
+        )
 
     @property
     def own_jobs(self) -> ColumnElement[bool]:
@@ -56,7 +60,11 @@ class Claim:
 
     @property
     def shards_of_its_job(self) -> ColumnElement[bool]:
-        return (tasks.c.batch_id == self.batch) & (tasks.c.first_job == self.span.first_job) & (tasks.c.kind == "shard")
+        return (
+            (tasks.c.batch_id == self.batch)
+            & (tasks.c.first_job == self.span.first_job)
+            & (tasks.c.kind == "shard")
+        )
 
 
 def count_queued(connection: Connection, most: int) -> int:
@@ -64,34 +72,58 @@ def count_queued(connection: Connection, most: int) -> int:
     return connection.execute(select(func.count()).select_from(some)).scalar_one()
 
 
-def claim_most_urgent(connection: Connection, worker: str, lease_seconds: float, lost_too: bool = True) -> Claim | None:
+def claim_most_urgent(
+    connection: Connection, worker: str, lease_seconds: float, lost_too: bool = True
+) -> Claim | None:
     """Passes over batches that need what this release does not know, and unless `lost_too`, tasks once lost."""
     task = _most_urgent(connection, lost_too)
     if task is None:
         return None
-    what = {name: task._mapping[name] for name in ("batch_id", "first_job", "last_job", "first_trial")}
-    new = connection.execute(insert(attempts).values(**what, worker=worker, started_at=now())).inserted_primary_key
+    what = {
+        name: task._mapping[name] for name in ("batch_id", "first_job", "last_job", "first_trial")
+    }
+    new = connection.execute(
+        insert(attempts).values(**what, worker=worker, started_at=now())
+    ).inserted_primary_key
     assert new
     claim = Claim.of(task, new[0])
     connection.execute(
         update(tasks)
         .where(tasks.c.id == task.id, tasks.c.state == "queued")
-        .values(state="running", attempt_id=claim.attempt, lease_until=now() + lease_seconds, compiling=None)
+        .values(
+            state="running",
+            attempt_id=claim.attempt,
+            lease_until=now() + lease_seconds,
+            compiling=None,
+        )
     )
-    taken = {"attempt_id": claim.attempt, "attempts": jobs.c.attempts + 1, "worker": worker, "started_at": now()}
+    taken = {
+        "attempt_id": claim.attempt,
+        "attempts": jobs.c.attempts + 1,
+        "worker": worker,
+        "started_at": now(),
+    }
     counts.move(connection, claim.batch, claim.in_span, "queued", "running", **taken)
     return claim
 
 
-def renew_if_held(connection: Connection, claim: Claim, lease_seconds: float, compiling: bool = False) -> bool:
-    renewal = update(tasks).where(claim.held).values(lease_until=now() + lease_seconds, compiling=compiling)
+def renew_if_held(
+    connection: Connection, claim: Claim, lease_seconds: float, compiling: bool = False
+) -> bool:
+    renewal = (
+        update(tasks)
+        .where(claim.held)
+        .values(lease_until=now() + lease_seconds, compiling=compiling)
+    )
     return bool(connection.execute(renewal).rowcount)
 
 
 def excuse(connection: Connection, processes: list[str]) -> None:
     """These processes were asked to stop. If they are killed before they finish, their jobs are not to blame."""
     under_way = attempts.c.id.in_(select(tasks.c.attempt_id).where(tasks.c.state == "running"))
-    connection.execute(update(attempts).where(under_way, attempts.c.worker.in_(processes)).values(stopping=True))
+    connection.execute(
+        update(attempts).where(under_way, attempts.c.worker.in_(processes)).values(stopping=True)
+    )
 
 
 def holds(connection: Connection, claim: Claim, *, alone: bool) -> bool:
@@ -111,7 +143,12 @@ def batches_with_expired(connection: Connection) -> list[int]:
 def requeue_expired(connection: Connection, batch: int) -> int:
     locking.wait_at_most(connection, 1)
     locking.lock_batch(connection, batch, alone=True)
-    expired = select(tasks).where(tasks.c.batch_id == batch, _expired()).limit(1).with_for_update(skip_locked=True)
+    expired = (
+        select(tasks)
+        .where(tasks.c.batch_id == batch, _expired())
+        .limit(1)
+        .with_for_update(skip_locked=True)
+    )
     count = 0
     # One at a time, since the loss of one shard may withdraw the others.
     while task := connection.execute(expired).first():
@@ -128,7 +165,15 @@ def give_up_if_held(connection: Connection, claim: Claim, reason: str) -> None:
 
 def fail_running(connection: Connection, claim: Claim, reason: str) -> None:
     """Fail the one job of a claim that is held. Its unfinished shards are kept for a retry."""
-    if counts.move(connection, claim.batch, claim.own_jobs, "running", "failed", reason=reason, finished_at=now()):
+    if counts.move(
+        connection,
+        claim.batch,
+        claim.own_jobs,
+        "running",
+        "failed",
+        reason=reason,
+        finished_at=now(),
+    ):
         log_failure(f"{claim.batch}.{claim.span.first_job}", reason)
     if claim.kind == "shard":
         withdraw(connection, claim.shards_of_its_job)
@@ -155,7 +200,9 @@ def withdraw(connection: Connection, which: ColumnElement[bool]) -> None:
     running = attempts.c.id.in_(select(tasks.c.attempt_id).where(which, tasks.c.state == "running"))
     end_attempts(connection, running & attempts.c.outcome.is_(None), "cancelled")
     connection.execute(delete(tasks).where(which, tasks.c.kind != "shard"))
-    connection.execute(update(tasks).where(which).values(state="held", attempt_id=None, lease_until=None))
+    connection.execute(
+        update(tasks).where(which).values(state="held", attempt_id=None, lease_until=None)
+    )
 
 
 def _most_urgent(connection: Connection, lost_too: bool) -> Row[Any] | None:
@@ -163,7 +210,9 @@ def _most_urgent(connection: Connection, lost_too: bool) -> Row[Any] | None:
     queued = select(tasks, needs.label("needs")).where(tasks.c.state == "queued")
     queued = queued if lost_too else queued.where(tasks.c.losses == 0)
     queued = (
-        queued.order_by(tasks.c.priority, tasks.c.turn, tasks.c.id).limit(1).with_for_update(skip_locked=True, of=tasks)
+        queued.order_by(tasks.c.priority, tasks.c.turn, tasks.c.id)
+        .limit(1)
+        .with_for_update(skip_locked=True, of=tasks)
     )
     busy = False
     while task := connection.execute(queued).first():
@@ -205,7 +254,11 @@ def _requeue(connection: Connection, claim: Claim, losses: int) -> None:
     else:
         # A shared job goes on running, since other workers may have its other shards.
         connection.execute(update(jobs).where(claim.own_jobs).values(attempts=jobs.c.attempts + 1))
-    again = update(tasks).where(claim.held).values(state="queued", losses=losses, attempt_id=None, lease_until=None)
+    again = (
+        update(tasks)
+        .where(claim.held)
+        .values(state="queued", losses=losses, attempt_id=None, lease_until=None)
+    )
     connection.execute(again)
 
 
@@ -215,5 +268,5 @@ def _split(connection: Connection, claim: Claim, priority: int) -> None:
     left = [(position, estimate) for position, estimate in connection.execute(own)]
     counts.move(connection, claim.batch, claim.own_jobs, "running", "queued", attempt_id=None)
     connection.execute(delete(tasks).where(claim.held))
-    parts = packing.packs(left, math.ceil(len(left) / _PARTS_OF_A_LOST_PACK))
-    packing.add_tasks(connection, claim.batch, priority, list(parts), losses=1)
+    parts = task_sizing.packs(left, math.ceil(len(left) / _PARTS_OF_A_LOST_PACK))
+    task_sizing.add_tasks(connection, claim.batch, priority, list(parts), losses=1)

@@ -47,4 +47,8 @@ def wait_at_most(connection: Connection, seconds: float) -> None:
 
 
 def _lock(connection: Connection, call: str) -> object:
-    return connection.exec_driver_sql(f"SELECT {call}").scalar() if connection.dialect.name == "postgresql" else None
+    return (
+        connection.exec_driver_sql(f"SELECT {call}").scalar()
+        if connection.dialect.name == "postgresql"
+        else None
+    )

@@ -10,7 +10,7 @@ from typing import Any
 
 from sqlalchemy import Connection, create_engine, event, make_url, text
 
-from strcut import extras
+from strcut.base import extras
 from strcut.errors import InputError, ServiceError, StatementRefused, StrcutError
 from strcut.services.urls import describe, without_password
 from strcut.store import stalls
@@ -18,16 +18,19 @@ from strcut.store.workers import process_name
 
 _REPEATABLE = ("40P01", "40001")  # a deadlock; a serialization failure
 _UNTRANSLATABLE = "22P05"
-_REFUSED_CLASSES = ("23", "42", "55")  # of SQLSTATE: a broken constraint; no such table or column; a view's refusal
+_REFUSED_CLASSES = (
+    "23",
+    "42",
+    "55",
+)  # of SQLSTATE: a broken constraint; no such table or column; a view's refusal
 _LEAST_ANSWER_SECONDS = 10
 
 _OWN_PID = text("SELECT pg_backend_pid()")
-_SET_UP = (
-    "set_config('idle_in_transaction_session_timeout', :milliseconds, true), set_config('application_name', {}, true)"
-)
+_SET_UP = "set_config('idle_in_transaction_session_timeout', :milliseconds, true), set_config('application_name', {}, true)"
 _BEGIN_FOR_CLIENT = text(f"SELECT pg_backend_pid(), {_SET_UP.format(':name')}")
 _BEGIN_FOR_WORKER = text(
-    "SELECT " + _SET_UP.format("concat(CAST(:name AS TEXT), CAST(to_regclass('task_queue') AS OID))")
+    "SELECT "
+    + _SET_UP.format("concat(CAST(:name AS TEXT), CAST(to_regclass('task_queue') AS OID))")
 )
 
 
@@ -39,29 +42,48 @@ class PostgreSQL:
         self._for_worker = for_worker
         self.place = describe(url)
         parsed = make_url(_hosts_in_query(url)).set(drivername="postgresql+psycopg")
-        usual = {"connect_timeout": 4, "tcp_user_timeout": 30_000, "keepalives_idle": 30, "application_name": "strcut"}
-        options: dict[str, Any] = {key: value for key, value in usual.items() if key not in parsed.query}
+        usual = {
+            "connect_timeout": 4,
+            "tcp_user_timeout": 30_000,
+            "keepalives_idle": 30,
+            "application_name": "strcut",
+        }
+        options: dict[str, Any] = {
+            key: value for key, value in usual.items() if key not in parsed.query
+        }
         # A prepared plan made while a table was nearly empty is ruinous once a batch has filled it.
         options |= {"prepare_threshold": None, "client_encoding": "utf8"}
         # Every change is written for this level, whatever the server's default.
-        self.engine = create_engine(parsed, connect_args=options, pool_pre_ping=True, isolation_level="READ COMMITTED")
+        self.engine = create_engine(
+            parsed, connect_args=options, pool_pre_ping=True, isolation_level="READ COMMITTED"
+        )
         if for_worker:
             impatient = _impatient_connection(max(2 * lease_seconds, _LEAST_ANSWER_SECONDS))
-            event.listen(self.engine, "do_connect", lambda _, __, args, named: impatient.connect(*args, **named))
+            event.listen(
+                self.engine,
+                "do_connect",
+                lambda _, __, args, named: impatient.connect(*args, **named),
+            )
 
     def exists(self) -> bool:
         return True
 
-    def begun(self, connection: Connection, write: bool, attempt: int | None) -> AbstractContextManager[None]:
+    def begun(
+        self, connection: Connection, write: bool, attempt: int | None
+    ) -> AbstractContextManager[None]:
         """A process that freezes within a write must not hold its locks for ever; see `stalls`."""
         if self._for_worker:
             if write:
                 name = f"{stalls.WORKER}{attempt or 0} in "
-                connection.execute(_BEGIN_FOR_WORKER, _set_up(name, stalls.patience_for(self._lease_seconds)))
+                connection.execute(
+                    _BEGIN_FOR_WORKER, _set_up(name, stalls.patience_for(self._lease_seconds))
+                )
             return nullcontext()
         if write:
             name = f"{stalls.CLIENT}{process_name()}"
-            own_pid = connection.scalar(_BEGIN_FOR_CLIENT, _set_up(name, stalls.CLIENT_PATIENCE_SECONDS))
+            own_pid = connection.scalar(
+                _BEGIN_FOR_CLIENT, _set_up(name, stalls.CLIENT_PATIENCE_SECONDS)
+            )
         else:
             own_pid = connection.scalar(_OWN_PID)
         return stalls.watched(self.engine, own_pid, self._lease_seconds)
@@ -78,7 +100,9 @@ class PostgreSQL:
             )
         refused = (getattr(cause, "sqlstate", None) or "").startswith(_REFUSED_CLASSES)
         kind = StatementRefused if refused else ServiceError
-        return kind(f"The database {self.place} cannot be used: {reason}. Check the server and STRCUT_DATABASE_URL.")
+        return kind(
+            f"The database {self.place} cannot be used: {reason}. Check the server and STRCUT_DATABASE_URL."
+        )
 
     def migrating(self) -> AbstractContextManager[None]:
         return nullcontext()

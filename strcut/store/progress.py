@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, Double, Table, cast, func, select
 
+from strcut.display.words import UNFINISHED
 from strcut.errors import InputError
-from strcut.jobs.records import Status
+from strcut.model.records import Status
 from strcut.options.declaring import flag_of
 from strcut.store import counts, workers
 from strcut.store.ids import Ref
 from strcut.store.schema import attempts, batches, jobs, now, shares, tasks
-from strcut.words import UNFINISHED
 
 _LONG_SECONDS = 1.0  # a task that is expected to take longer counts before it is done
 _BATCHES_AT_ONCE = 5_000
@@ -72,7 +72,9 @@ def needs_of_unfinished(connection: Connection, ref: Ref | None) -> set[str]:
 
 
 def waits_for_compiler(connection: Connection, ref: Ref) -> bool:
-    compiling = select(tasks.c.id).where(tasks.c.state == "running", tasks.c.compiling, ref.rows_of(tasks))
+    compiling = select(tasks.c.id).where(
+        tasks.c.state == "running", tasks.c.compiling, ref.rows_of(tasks)
+    )
     return connection.execute(compiling.limit(1)).first() is not None
 
 
@@ -89,7 +91,12 @@ def _unfinished_among(by_state: dict[str, int]) -> int:
 
 def _listed(connection: Connection, ids: list[int]) -> list[Listed]:
     """A batch with no name goes by where its first job came from."""
-    first_source = select(jobs.c.source).where(jobs.c.batch_id == batches.c.id).order_by(jobs.c.position).limit(1)
+    first_source = (
+        select(jobs.c.source)
+        .where(jobs.c.batch_id == batches.c.id)
+        .order_by(jobs.c.position)
+        .limit(1)
+    )
     name = func.coalesce(batches.c.name, first_source.scalar_subquery()).label("name")
     query = select(batches.c.id, name, batches.c.submitted_at).where(batches.c.id.in_(ids))
     rows = connection.execute(query.order_by(batches.c.id.desc())).all()
@@ -102,7 +109,9 @@ def _listed(connection: Connection, ids: list[int]) -> list[Listed]:
     ]
 
 
-def _statuses(connection: Connection, by_batch: dict[int, dict[str, int]], position: int | None) -> dict[int, Status]:
+def _statuses(
+    connection: Connection, by_batch: dict[int, dict[str, int]], position: int | None
+) -> dict[int, Status]:
     """From each batch's counts by state. With a `position`, those are of that one job."""
     unfinished = [batch for batch, by_state in by_batch.items() if _unfinished_among(by_state)]
     partly_done = _partly_done(connection, unfinished, position) if unfinished else {}
@@ -135,12 +144,18 @@ def _reasons_to_wait(connection: Connection, ids: Collection[int]) -> dict[int, 
     """For those of the batches that need something that no live worker knows."""
     known_by_each = workers.known_by_each(connection)
     reasons = {}
-    for batch, needs in connection.execute(select(batches.c.id, batches.c.needs).where(batches.c.id.in_(ids))):
+    for batch, needs in connection.execute(
+        select(batches.c.id, batches.c.needs).where(batches.c.id.in_(ids))
+    ):
         needed = set((needs or "").split())
-        fewest_missing = min((sorted(needed - known) for known in known_by_each), key=len, default=[])
+        fewest_missing = min(
+            (sorted(needed - known) for known in known_by_each), key=len, default=[]
+        )
         if fewest_missing:
             flags = ", ".join(flag_of(word).replace("=", " ") for word in fewest_missing)
-            reasons[batch] = f"No live worker knows {flags}. Upgrade the workers to the release that submitted this."
+            reasons[batch] = (
+                f"No live worker knows {flags}. Upgrade the workers to the release that submitted this."
+            )
     return reasons
 
 
@@ -149,7 +164,9 @@ def _partly_done(connection: Connection, ids: list[int], position: int | None) -
 
     def chosen(table: Table, position_column: str) -> ColumnElement[bool]:
         in_batches = table.c.batch_id.in_(ids)
-        return in_batches if position is None else in_batches & (table.c[position_column] == position)
+        return (
+            in_batches if position is None else in_batches & (table.c[position_column] == position)
+        )
 
     worth: dict[int, float] = defaultdict(float)
     # A shared job has its finished shards behind it. The reduce counts as one more shard.
@@ -165,7 +182,9 @@ def _partly_done(connection: Connection, ids: list[int], position: int | None) -
     long_tasks = (
         select(tasks.c.batch_id, spent, select(shares.c.shards).where(its_share).scalar_subquery())
         .join_from(tasks, attempts, attempts.c.id == tasks.c.attempt_id)
-        .where(tasks.c.state == "running", tasks.c.cost_s > _LONG_SECONDS, chosen(tasks, "first_job"))
+        .where(
+            tasks.c.state == "running", tasks.c.cost_s > _LONG_SECONDS, chosen(tasks, "first_job")
+        )
     )
     for batch, share_of_estimate, shards in connection.execute(long_tasks):
         worth[batch] += _likely_done(share_of_estimate) / ((shards or 0) + 1)
@@ -180,4 +199,6 @@ def _likely_done(share_of_estimate: float) -> float:
 
 
 def _unknown(ref: Ref) -> InputError:
-    return InputError(f"There is no {ref.title.lower()}. `strcut status` and `strcut jobs` list what there is.")
+    return InputError(
+        f"There is no {ref.title.lower()}. `strcut status` and `strcut jobs` list what there is."
+    )

@@ -10,18 +10,16 @@ from sqlalchemy import ColumnElement, Connection, Row, delete, select, update
 
 from strcut.exact.decimals import Exact, show
 from strcut.jobs import chunks
+from strcut.jobs.goals import Goal
 from strcut.jobs.running import Outcome
-from strcut.solver.goals import Goal
-from strcut.solver.shapes import Best, OutOfTime
+from strcut.shapes.contract.shape import Best, OutOfTime
 from strcut.store import bulk, counts, goal_columns, leases
 from strcut.store.blobs import Stored
 from strcut.store.ids import Ref, storable_in
 from strcut.store.leases import Claim
 from strcut.store.schema import attempts, jobs, members, now, partitions, results, shares, tasks
 
-_RESULT_COLUMNS = (
-    "job_id batch_id algorithm magnitude load_s solve_s store_s count smallest largest bound optimal cut_edges proof"
-)
+_RESULT_COLUMNS = "job_id batch_id algorithm magnitude load_s solve_s store_s count smallest largest bound optimal cut_edges proof"
 
 
 class ClaimedJob(NamedTuple):
@@ -52,16 +50,24 @@ def claimed_jobs(connection: Connection, claim: Claim) -> list[ClaimedJob]:
         for row in connection.execute(select(*columns).where(claim.own_jobs))
     }
     in_span = shares.c.position.between(claim.span.first_job, claim.span.last_job)
-    for share in connection.execute(select(shares).where(shares.c.batch_id == claim.batch, in_span)):
+    for share in connection.execute(
+        select(shares).where(shares.c.batch_id == claim.batch, in_span)
+    ):
         if share.position in found:
-            best = Best(int(share.score), share.trial, share.found) if share.shards_done == share.shards else None
+            best = (
+                Best(int(share.score), share.trial, share.found)
+                if share.shards_done == share.shards
+                else None
+            )
             found[share.position] = found[share.position]._replace(
                 best=best, shards_s=share.solve_s, spent_s=share.spent_s, cut_short=share.cut_short
             )
     return list(found.values())
 
 
-def record_if_held(connection: Connection, claim: Claim, worker: str, ended: list[tuple[ClaimedJob, Outcome]]) -> bool:
+def record_if_held(
+    connection: Connection, claim: Claim, worker: str, ended: list[tuple[ClaimedJob, Outcome]]
+) -> bool:
     """Record a pack or a reduce. Jobs that were cancelled meanwhile stay cancelled."""
     began = time.perf_counter()
     if not leases.holds(connection, claim, alone=False):
@@ -82,7 +88,12 @@ def record_if_held(connection: Connection, claim: Claim, worker: str, ended: lis
     rows = (
         (
             *(job.id, claim.batch, job.goal.algorithm, len(str(job.n))),
-            *(round(outcome.load_s, 6), round(outcome.solve_s + job.shards_s, 6), store_s, *_summary(outcome)),
+            *(
+                round(outcome.load_s, 6),
+                round(outcome.solve_s + job.shards_s, 6),
+                store_s,
+                *_summary(outcome),
+            ),
         )
         for job, outcome in ended
         if outcome.state != "failed"
@@ -112,7 +123,9 @@ def record_shard_if_held(connection: Connection, claim: Claim, found: Best, seco
     return True
 
 
-def stop_shards_if_held(connection: Connection, claim: Claim, job: ClaimedJob, late: OutOfTime, seconds: float) -> bool:
+def stop_shards_if_held(
+    connection: Connection, claim: Claim, job: ClaimedJob, late: OutOfTime, seconds: float
+) -> bool:
     """The job has passed its time limit. It fails, unless a trial that has finished is an answer by itself."""
     if not leases.holds(connection, claim, alone=True):
         return False
@@ -125,7 +138,15 @@ def stop_shards_if_held(connection: Connection, claim: Claim, job: ClaimedJob, l
     others = claim.shards_of_its_job & (tasks.c.id != claim.task)
     leases.withdraw(connection, others)
     connection.execute(delete(tasks).where(others))
-    _add_to_share(connection, claim, share, late.best, seconds, shards_done=share.shards, cut_short=late.excuse)
+    _add_to_share(
+        connection,
+        claim,
+        share,
+        late.best,
+        seconds,
+        shards_done=share.shards,
+        cut_short=late.excuse,
+    )
     _turn_into_reduce(connection, claim)
     return True
 
@@ -140,17 +161,26 @@ def _locked_share(connection: Connection, claim: Claim) -> Row[Any]:
 
 
 def _add_to_share(
-    connection: Connection, claim: Claim, share: Row[Any], found: Best | None, seconds: float, **values: Any
+    connection: Connection,
+    claim: Claim,
+    share: Row[Any],
+    found: Best | None,
+    seconds: float,
+    **values: Any,
 ) -> None:
     values |= {"solve_s": shares.c.solve_s + seconds, "spent_s": shares.c.spent_s + seconds}
-    if found is not None and (share.score is None or found.rank > Best(int(share.score), share.trial).rank):
+    if found is not None and (
+        share.score is None or found.rank > Best(int(share.score), share.trial).rank
+    ):
         values |= {"score": str(found.score), "trial": found.trial, "found": found.found}
     connection.execute(update(shares).where(_share_of(claim)).values(values))
 
 
 def _turn_into_reduce(connection: Connection, claim: Claim) -> None:
     fresh = dict.fromkeys(("attempt_id", "lease_until", "first_trial", "stop_trial"))
-    connection.execute(update(tasks).where(claim.held).values(kind="reduce", state="queued", losses=0, **fresh))
+    connection.execute(
+        update(tasks).where(claim.held).values(kind="reduce", state="queued", losses=0, **fresh)
+    )
 
 
 def _drop_later_shards(connection: Connection, claim: Claim, found: Best) -> int:
@@ -167,10 +197,19 @@ def _summary(outcome: Outcome) -> tuple[Any, ...]:
     if not (answer := outcome.answer):
         return (None,) * 7
     extremes = text(answer.smallest), text(answer.largest)
-    return len(answer.starts), *extremes, text(answer.bound), answer.optimal, answer.cut_edges, answer.proof
+    return (
+        len(answer.starts),
+        *extremes,
+        text(answer.bound),
+        answer.optimal,
+        answer.cut_edges,
+        answer.proof,
+    )
 
 
-def _set_states(connection: Connection, claim: Claim, worker: str, ended: list[tuple[ClaimedJob, Outcome]]) -> None:
+def _set_states(
+    connection: Connection, claim: Claim, worker: str, ended: list[tuple[ClaimedJob, Outcome]]
+) -> None:
     """Most jobs are simply done, and those take one statement between them."""
     others = defaultdict(list)
     for job, outcome in ended:
@@ -179,7 +218,9 @@ def _set_states(connection: Connection, claim: Claim, worker: str, ended: list[t
     finish = update(jobs).values(finished_at=now(), worker=worker)
     moved = Counter[str]()
     for (state, reason), ids in others.items():
-        change = finish.where(jobs.c.id.in_(ids)).values(state=state, reason=storable_in(connection, reason))
+        change = finish.where(jobs.c.id.in_(ids)).values(
+            state=state, reason=storable_in(connection, reason)
+        )
         moved[state] += connection.execute(change).rowcount
     moved["done"] += connection.execute(finish.where(claim.own_jobs).values(state="done")).rowcount
     # Each infeasible job may have a reason of its own, so the counts change once and not with every statement.

@@ -23,7 +23,7 @@ from sqlalchemy import (
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.functions import FunctionElement
 
-from strcut.words import STATES
+from strcut.display.words import STATES
 
 PRIORITIES = {"high": 0, "normal": 3, "low": 6}
 
@@ -68,7 +68,9 @@ input_uses = Table(
     Column("digest", Text, primary_key=True),
     Column("batch_id", Integer, primary_key=True),
     _required("uses", Integer),
-    Index("unused_inputs", "digest", sqlite_where=text("uses = 0"), postgresql_where=text("uses = 0")),
+    Index(
+        "unused_inputs", "digest", sqlite_where=text("uses = 0"), postgresql_where=text("uses = 0")
+    ),
     sqlite_with_rowid=False,
 )
 
@@ -131,8 +133,13 @@ jobs = Table(
     Column("finished_at", Double),
     UniqueConstraint("batch_id", "position", name="jobs_in_order"),
     Index("jobs_by_state", "state", "batch_id", "position"),
-    CheckConstraint("state IN ('queued', 'running', 'done', 'infeasible', 'failed', 'cancelled')", name="job_state"),
-    CheckConstraint("(finished_at IS NULL) = (state IN ('queued', 'running'))", name="job_finished"),
+    CheckConstraint(
+        "state IN ('queued', 'running', 'done', 'infeasible', 'failed', 'cancelled')",
+        name="job_state",
+    ),
+    CheckConstraint(
+        "(finished_at IS NULL) = (state IN ('queued', 'running'))", name="job_finished"
+    ),
 )
 
 # A batch's rows add up to the number of its jobs in each state; see `counts`.
@@ -211,12 +218,17 @@ tasks = Table(
     Column("lease_until", Double),
     _required("cost_s", Double),
     _required("turn", Double),  # see `packing`
-    Column("compiling", Boolean),  # whether its worker was waiting for the compiler at the last heartbeat
+    Column(
+        "compiling", Boolean
+    ),  # whether its worker was waiting for the compiler at the last heartbeat
     Index("tasks_by_turn", "state", "priority", "turn", "id"),
     Index("tasks_by_batch", "batch_id", "first_job"),
     CheckConstraint("kind IN ('pack', 'shard', 'reduce')", name="task_kind"),
     CheckConstraint("state IN ('queued', 'running', 'held')", name="task_state"),
-    CheckConstraint("(state = 'running') = (attempt_id IS NOT NULL AND lease_until IS NOT NULL)", name="task_lease"),
+    CheckConstraint(
+        "(state = 'running') = (attempt_id IS NOT NULL AND lease_until IS NOT NULL)",
+        name="task_lease",
+    ),
     sqlite_autoincrement=True,
 )
 
@@ -266,7 +278,9 @@ workers = Table(
     Column("knows", Text),
     Column("broker", Text),  # with no password
     Column("stopping", Boolean),
-    CheckConstraint("broker IS NOT NULL", name="this worker is older than the database: upgrade strcut"),
+    CheckConstraint(
+        "broker IS NOT NULL", name="this worker is older than the database: upgrade strcut"
+    ),
 )
 
 # The doctor's questions, for as long as it waits for their answers.

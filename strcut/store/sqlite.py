@@ -14,16 +14,19 @@ from typing import Any
 
 from sqlalchemy import URL, Connection, create_engine, event
 
+from strcut.display.words import WORTH_A_NOTE_SECONDS, log
 from strcut.errors import ServiceError, StatementRefused
 from strcut.services import locks
 from strcut.services.settings import Settings
-from strcut.words import WORTH_A_NOTE_SECONDS, log
 
 _OLDEST = (3, 34)
 # SQLite waits where no signal reaches it, so it waits briefly and is asked again.
 _BUSY_SECONDS = 0.05
 _WRITE_LOCK_BYTE = 120  # of the -shm file
-_REFUSALS = (sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CONSTRAINT)  # the first is for no such table or column
+_REFUSALS = (
+    sqlite3.SQLITE_ERROR,
+    sqlite3.SQLITE_CONSTRAINT,
+)  # the first is for no such table or column
 # Moving a page to shrink the file logs up to four: itself, its parent, and two of the map. This is twice that.
 _LOG_BYTES_A_MOVE = 8 * 4096
 
@@ -48,7 +51,9 @@ class SQLite:
     def exists(self) -> bool:
         return os.path.exists(self._file)  # noqa: PTH110 (it never raises)
 
-    def begun(self, connection: Connection, write: bool, attempt: int | None) -> AbstractContextManager[None]:
+    def begun(
+        self, connection: Connection, write: bool, attempt: int | None
+    ) -> AbstractContextManager[None]:
         # A reader that later wants to write would be refused at once, instead of waiting its turn.
         connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
         return nullcontext()
@@ -58,7 +63,11 @@ class SQLite:
             return False
         if not self._for_worker:
             if self._last_waited <= WORTH_A_NOTE_SECONDS < waited:
-                log.warning("Waiting for a lock on %s, which is held by %s.", self.place, self._describe_writer())
+                log.warning(
+                    "Waiting for a lock on %s, which is held by %s.",
+                    self.place,
+                    self._describe_writer(),
+                )
             self._last_waited = waited
         elif waited > self._lease_seconds and waited % 1 < 3 * _BUSY_SECONDS:  # about once a second
             self._end_frozen_writer()
@@ -68,24 +77,32 @@ class SQLite:
         reason = str(cause).strip().partition("\n")[0].rstrip(".")
         problem = f"The database {self.place} cannot be used: {reason}."
         if _code_of(cause) == sqlite3.SQLITE_BUSY:
-            return ServiceError(f"{problem} It is held by {self._describe_writer()}. Let that finish, or end it.")
+            return ServiceError(
+                f"{problem} It is held by {self._describe_writer()}. Let that finish, or end it."
+            )
         if _code_of(cause) == sqlite3.SQLITE_FULL:
             # What the failed write left in the log would otherwise keep the last of the disk.
             with suppress(Exception):
                 self.empty_log()
-            return ServiceError(f"{problem} Make room on its disk, as by `strcut delete --before AGE`.")
+            return ServiceError(
+                f"{problem} Make room on its disk, as by `strcut delete --before AGE`."
+            )
         kind = StatementRefused if _code_of(cause) in _REFUSALS else ServiceError
         return kind(f"{problem} Check the file and its disk.")
 
     @contextmanager
     def migrating(self) -> Iterator[None]:
         self._file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with locks.holding(self._file.with_name(f"{self._file.name}.lock"), "upgrading the database"):
+        with locks.holding(
+            self._file.with_name(f"{self._file.name}.lock"), "upgrading the database"
+        ):
             yield
 
     def prepare(self) -> None:
         with self._outside_a_transaction() as raw:
-            if raw.execute("PRAGMA journal_mode").fetchone() != ("wal",) and os.access(self._file, os.W_OK):
+            if raw.execute("PRAGMA journal_mode").fetchone() != ("wal",) and os.access(
+                self._file, os.W_OK
+            ):
                 # A new file, or one restored from a copy that dropped the mode.
                 raw.executescript("PRAGMA auto_vacuum=INCREMENTAL; PRAGMA journal_mode=WAL;")
 
@@ -139,7 +156,9 @@ class SQLite:
 
         holder = self._writer()
         if holder and processes.kill_if_frozen(holder, among=self._worker_pids()):
-            logging.getLogger("strcut.worker").warning("Killed process %d, which was frozen within a write.", holder)
+            logging.getLogger("strcut.worker").warning(
+                "Killed process %d, which was frozen within a write.", holder
+            )
 
     def _worker_pids(self) -> set[int]:
         from strcut.store import workers

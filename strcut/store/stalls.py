@@ -13,7 +13,7 @@ from contextlib import contextmanager, suppress
 from sqlalchemy import Connection, Engine, text
 from sqlalchemy.exc import SQLAlchemyError
 
-from strcut.words import WORTH_A_NOTE_SECONDS, log
+from strcut.display.words import WORTH_A_NOTE_SECONDS, log
 
 CLIENT = "strcut client "  # then its host and process id
 WORKER = "strcut worker "  # then its attempt, " in ", and the OID of the queue, which tells schemas apart
@@ -43,7 +43,9 @@ _END_STALLED = text(f"""
     SELECT count(pg_terminate_backend(pid)) FROM pg_stat_activity a
     WHERE ({_IS_WORKER_WITHOUT_LEASE}) OR ({_IS_SILENT_CLIENT})
 """)
-_BLOCKERS = text("SELECT pid, application_name FROM pg_stat_activity WHERE pid = ANY(pg_blocking_pids(:waiter))")
+_BLOCKERS = text(
+    "SELECT pid, application_name FROM pg_stat_activity WHERE pid = ANY(pg_blocking_pids(:waiter))"
+)
 _END_IF_SILENT_CLIENT = text(
     f"SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE pid = :blocker AND {_IS_SILENT_CLIENT}"
 )
@@ -58,7 +60,10 @@ def end_stalled_writes(connection: Connection, lease_seconds: float) -> int:
     """For a worker's sweep. Returns how many were ended."""
     if connection.dialect.name != "postgresql":
         return 0
-    limits = {"worker_seconds": patience_for(lease_seconds), "client_seconds": CLIENT_PATIENCE_SECONDS}
+    limits = {
+        "worker_seconds": patience_for(lease_seconds),
+        "client_seconds": CLIENT_PATIENCE_SECONDS,
+    }
     return int(connection.execute(_END_STALLED, limits).scalar_one())
 
 
@@ -66,7 +71,9 @@ def end_stalled_writes(connection: Connection, lease_seconds: float) -> int:
 def watched(engine: Engine, waiter: int, lease_seconds: float) -> Iterator[None]:
     """While the server process `waiter` works for us, say what it waits for, and end a silent client in its way."""
     over = threading.Event()
-    threading.Thread(target=_watch, args=(engine, waiter, patience_for(lease_seconds), over), daemon=True).start()
+    threading.Thread(
+        target=_watch, args=(engine, waiter, patience_for(lease_seconds), over), daemon=True
+    ).start()
     try:
         yield
     finally:
@@ -84,5 +91,9 @@ def _watch(engine: Engine, waiter: int, patience: float, over: threading.Event) 
                 if blocker not in named:
                     named.add(blocker)
                     log.warning("Waiting for a lock in the database, which is held by %s.", holder)
-                if connection.scalar(_END_IF_SILENT_CLIENT, {"blocker": blocker, "client_seconds": patience}):
-                    log.warning("Ended the transaction of %s, which was silent for %g s.", holder, patience)
+                if connection.scalar(
+                    _END_IF_SILENT_CLIENT, {"blocker": blocker, "client_seconds": patience}
+                ):
+                    log.warning(
+                        "Ended the transaction of %s, which was silent for %g s.", holder, patience
+                    )

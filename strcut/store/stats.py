@@ -31,7 +31,10 @@ def timings(connection: Connection, ref: Ref | None) -> list[Timing]:
     if ref:
         query = query.where(_results_of(connection, ref))
     groups = groupby(connection.execute(query), key=lambda row: row[:2])
-    return [_timing(algorithm, magnitude, [row[2:] for row in rows]) for (algorithm, magnitude), rows in groups]
+    return [
+        _timing(algorithm, magnitude, [row[2:] for row in rows])
+        for (algorithm, magnitude), rows in groups
+    ]
 
 
 def _results_of(connection: Connection, ref: Ref) -> ColumnElement[bool]:
@@ -52,5 +55,10 @@ def _timing(algorithm: str, magnitude: int, tally: list[tuple[float, int]]) -> T
 
     median = (at((total + 1) // 2) + at(total // 2 + 1)) / 2
     return Timing(
-        algorithm, 10 ** (magnitude - 1), 10**magnitude - 1, total, round(median, 7), at(-(-95 * total // 100))
+        algorithm,
+        10 ** (magnitude - 1),
+        10**magnitude - 1,
+        total,
+        round(median, 7),
+        at(-(-95 * total // 100)),
     )

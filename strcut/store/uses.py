@@ -10,7 +10,17 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 
-from sqlalchemy import ColumnElement, Connection, delete, exists, func, literal_column, select, union_all, update
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    delete,
+    exists,
+    func,
+    literal_column,
+    select,
+    union_all,
+    update,
+)
 
 from strcut.store import bulk, locking
 from strcut.store.blobs import DIGEST_COLUMNS
@@ -29,7 +39,8 @@ def add(connection: Connection, batch: int, digests: Iterable[str]) -> None:
 def take_away(connection: Connection, batch: int, which: ColumnElement[bool]) -> None:
     """For jobs of the batch that are about to be deleted."""
     each_column = (
-        select(jobs.c[name].label("digest")).where(which, jobs.c[name].is_not(None)) for name in DIGEST_COLUMNS
+        select(jobs.c[name].label("digest")).where(which, jobs.c[name].is_not(None))
+        for name in DIGEST_COLUMNS
     )
     named = union_all(*each_column).subquery()
     going = select(named.c.digest, func.count().label("times")).group_by(named.c.digest).subquery()
@@ -38,7 +49,10 @@ def take_away(connection: Connection, batch: int, which: ColumnElement[bool]) ->
 
 
 def any_to_free(connection: Connection) -> bool:
-    return connection.execute(select(input_uses.c.digest).where(_IS_UNUSED).limit(1)).first() is not None
+    return (
+        connection.execute(select(input_uses.c.digest).where(_IS_UNUSED).limit(1)).first()
+        is not None
+    )
 
 
 def free_some(connection: Connection, most: int) -> bool:

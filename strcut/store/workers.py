@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sqlalchemy import ColumnElement, Connection, delete, func, insert, select, update
 
 from strcut._version import __version__
-from strcut.solver.goals import KNOWN
+from strcut.jobs.goals import KNOWN
 from strcut.store.schema import attempts, now, probes, tasks, workers
 
 REPORT_SECONDS = 3
@@ -48,8 +48,15 @@ def pids_here(connection: Connection) -> set[int]:
 
 
 def report(connection: Connection, own: Report) -> None:
-    about = {**own._asdict(), "version": __version__, "knows": " ".join(sorted(KNOWN)), "seen_at": now()}
-    if not connection.execute(update(workers).where(workers.c.name == own.name).values(about)).rowcount:
+    about = {
+        **own._asdict(),
+        "version": __version__,
+        "knows": " ".join(sorted(KNOWN)),
+        "seen_at": now(),
+    }
+    if not connection.execute(
+        update(workers).where(workers.c.name == own.name).values(about)
+    ).rowcount:
         connection.execute(delete(workers).where(workers.c.seen_at < now() - _STALE_SECONDS))
         connection.execute(insert(workers).values(about))
 
@@ -71,7 +78,9 @@ def known_by_each(connection: Connection) -> list[set[str]]:
 
 def names_using(connection: Connection, own_broker: str) -> list[str]:
     """The live workers that get their messages from this host's embedded broker."""
-    using = connection.scalars(select(workers.c.name).where(_is_alive(), workers.c.broker == own_broker))
+    using = connection.scalars(
+        select(workers.c.name).where(_is_alive(), workers.c.broker == own_broker)
+    )
     return [name for name in using if pid_here(name) is not None]
 
 
@@ -92,14 +101,18 @@ def last_attempt(connection: Connection) -> int | None:
 
 
 def tasks_in_hand(connection: Connection, processes: list[str]) -> int:
-    held = select(func.count()).select_from(tasks.join(attempts, attempts.c.id == tasks.c.attempt_id))
+    held = select(func.count()).select_from(
+        tasks.join(attempts, attempts.c.id == tasks.c.attempt_id)
+    )
     live_lease = (tasks.c.state == "running") & (tasks.c.lease_until > now())
     return connection.execute(held.where(live_lease, attempts.c.worker.in_(processes))).scalar_one()
 
 
 def add_probes(connection: Connection, token: str, names: list[str]) -> None:
     connection.execute(delete(probes).where(probes.c.sent_at < now() - _STALE_SECONDS))
-    connection.execute(insert(probes).values(token=token, sent_at=now()), [{"worker": name} for name in names])
+    connection.execute(
+        insert(probes).values(token=token, sent_at=now()), [{"worker": name} for name in names]
+    )
 
 
 def is_probed(connection: Connection, name: str) -> bool:
@@ -109,7 +122,11 @@ def is_probed(connection: Connection, name: str) -> bool:
 
 def answer_probes(connection: Connection, name: str, answer: str) -> None:
     """An empty answer says that all is well."""
-    connection.execute(update(probes).where(probes.c.worker == name, probes.c.answer.is_(None)).values(answer=answer))
+    connection.execute(
+        update(probes)
+        .where(probes.c.worker == name, probes.c.answer.is_(None))
+        .values(answer=answer)
+    )
 
 
 def probe_answers(connection: Connection, token: str) -> dict[str, str | None]:

@@ -14,11 +14,15 @@ from strcut.errors import InputError
 
 def require_writable(path: Path) -> None:
     try:
-        usable = not path.is_dir() and os.access(path if path.exists() else path.parent / ".", os.W_OK)
+        usable = not path.is_dir() and os.access(
+            path if path.exists() else path.parent / ".", os.W_OK
+        )
     except OSError:
         usable = False
     if not usable or not path.parent.is_dir():
-        raise InputError(f"{path} cannot be written. Name a file in a folder that exists and that you may write to.")
+        raise InputError(
+            f"{path} cannot be written. Name a file in a folder that exists and that you may write to."
+        )
 
 
 @contextmanager

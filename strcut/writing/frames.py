@@ -12,7 +12,7 @@ from typing import TextIO
 
 import polars as pl
 
-from strcut import terminal
+from strcut.display import terminal
 from strcut.exact.decimals import NUMBER
 from strcut.writing.rows import TEXT, is_exact
 from strcut.writing.tables import Sheet
@@ -22,7 +22,9 @@ _FORMULA = r"^\s*[-=+@＝＋－＠]|^[\t\r]"
 
 
 def write(frames: Iterator[pl.DataFrame], format: str, stream: TextIO) -> None:
-    {"csv": _write_csv, "json": _write_json, "parquet": _write_parquet, "table": _write_table}[format](frames, stream)
+    {"csv": _write_csv, "json": _write_json, "parquet": _write_parquet, "table": _write_table}[
+        format
+    ](frames, stream)
 
 
 def whole(frames: Iterator[pl.DataFrame]) -> pl.DataFrame:
@@ -35,7 +37,9 @@ def _as_text(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def _write_csv(frames: Iterator[pl.DataFrame], stream: TextIO) -> None:
-    direct = hasattr(stream, "buffer") and stream.encoding.lower() == "utf-8" and not stream.isatty()
+    direct = (
+        hasattr(stream, "buffer") and stream.encoding.lower() == "utf-8" and not stream.isatty()
+    )
     stream.flush()
 
     def text_of(frame: pl.DataFrame, header: bool) -> io.BytesIO:
@@ -69,7 +73,9 @@ def _guarded(texts: pl.Series) -> pl.Series:
     if not formula.any():
         return texts
     return (
-        ("'" + texts).zip_with((formula & ~texts.str.contains(f"^{NUMBER}$")).fill_null(False), texts).alias(texts.name)
+        ("'" + texts)
+        .zip_with((formula & ~texts.str.contains(f"^{NUMBER}$")).fill_null(False), texts)
+        .alias(texts.name)
     )
 
 
@@ -88,7 +94,10 @@ def _write_table(frames: Iterator[pl.DataFrame], stream: TextIO) -> None:
     for frame in frames:
         total, tail = total + len(frame), pl.concat([tail, _as_text(frame.tail(half))]).tail(half)
     headings = [name if name in (*TEXT, "job", "flag") else f">{name}" for name in first.columns]
-    top, bottom = ([list(row) for row in part.cast(pl.String).fill_null("").iter_rows()] for part in (head, tail))
+    top, bottom = (
+        [list(row) for row in part.cast(pl.String).fill_null("").iter_rows()]
+        for part in (head, tail)
+    )
     Sheet([], headings, top, bottom, total - len(top) - len(bottom)).write(stream)
 
 
@@ -108,7 +117,9 @@ def _write_parquet(frames: Iterator[pl.DataFrame], stream: TextIO) -> None:
 def _typed(rows: pl.LazyFrame) -> pl.LazyFrame:
     schema = rows.collect_schema()
     return rows.with_columns(
-        pl.nth(at).cast(_exact_type(rows, pl.nth(at))) for at, name in enumerate(schema) if is_exact(name)
+        pl.nth(at).cast(_exact_type(rows, pl.nth(at)))
+        for at, name in enumerate(schema)
+        if is_exact(name)
     )
 
 

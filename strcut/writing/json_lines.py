@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import TextIO
 
 from strcut.exact import json_text
-from strcut.jobs.records import Record
+from strcut.model.records import Record
 from strcut.writing.views import view_of
 
 
@@ -29,11 +29,24 @@ def _head(record: Record) -> dict[str, object]:
     names = ["job", "name", "state", "goal", "target", "objective", "cyclic"]
     names += ["circumference"] * (record.circumference is not None) + ["algorithm", "n"]
     if record.state == "done":
-        names += ["count", *["merges"] * (record.merges is not None), "smallest", "largest", *view_of(record).fields]
-    return {name: getattr(record, name) for name in names + ["reason"] * (record.reason is not None)}
+        names += [
+            "count",
+            *["merges"] * (record.merges is not None),
+            "smallest",
+            "largest",
+            *view_of(record).fields,
+        ]
+    return {
+        name: getattr(record, name) for name in names + ["reason"] * (record.reason is not None)
+    }
 
 
 def _tail(record: Record) -> dict[str, object]:
     submitted = record.submitted_at and record.submitted_at.isoformat(timespec="milliseconds")
     whence = {"source": record.source, "submitted_at": submitted, "options": record.options}
-    return {"attempts": record.attempts, "worker": record.worker, "timings": record.timings, **whence}
+    return {
+        "attempts": record.attempts,
+        "worker": record.worker,
+        "timings": record.timings,
+        **whence,
+    }

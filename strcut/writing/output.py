@@ -11,13 +11,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
-from strcut import progress
+from strcut.display import progress
+from strcut.display.words import log
 from strcut.errors import InputError
-from strcut.jobs.records import Record
+from strcut.jobs.goals import Goal
+from strcut.model.records import Record
 from strcut.options.declaring import require_choice, switch
 from strcut.options.output import FORMATS, SUFFIXES
-from strcut.solver.goals import Goal
-from strcut.words import log
 from strcut.writing import json_lines, tables
 from strcut.writing.files import replacing, require_writable
 from strcut.writing.wording import why_unanswered
@@ -43,14 +43,22 @@ class Output:
         self._per_row = switch(per_row, "--per-row")
         if self._path and not (format := format or SUFFIXES.get(self._path.suffix.lower())):
             require_writable(self._path)
-            raise InputError(f"{self._path} does not show its format. Add --format, or use {', '.join(SUFFIXES)}.")
+            raise InputError(
+                f"{self._path} does not show its format. Add --format, or use {', '.join(SUFFIXES)}."
+            )
         self.format = require_choice("--format", format or "table", FORMATS)
         if per_row and self.format in ("geojson", "pha"):
             raise InputError(f"--per-row does not go with --format {self.format}. Leave it out.")
-        self._in_folder = self.format == "pha" and path is not None and (str(path).endswith("/") or Path(path).is_dir())
+        self._in_folder = (
+            self.format == "pha"
+            and path is not None
+            and (str(path).endswith("/") or Path(path).is_dir())
+        )
         if self._path and not self._in_folder:
             require_writable(self._path)
-        if not self._path and (self.format == "pha" or (self.format == "parquet" and sys.stdout.isatty())):
+        if not self._path and (
+            self.format == "pha" or (self.format == "parquet" and sys.stdout.isatty())
+        ):
             raise InputError(f"--format {self.format} is not for a terminal. Name a file with -o.")
 
     def write(self, listing: Listing) -> None:
@@ -65,7 +73,9 @@ class Output:
             return False
         if any(record.state == "done" for record in listing.records()):
             return False
-        deque(answered(listing.records()), maxlen=0)  # gives the reasons, which the file will not hold
+        deque(
+            answered(listing.records()), maxlen=0
+        )  # gives the reasons, which the file will not hold
         return True
 
     def _write(self, listing: Listing) -> None:
@@ -83,7 +93,11 @@ class Output:
             elif self._per_row or self.format in ("csv", "parquet"):
                 from strcut.writing import frames, rows
 
-                frames.write(rows.of(answered(listing.records()), listing.goals(), self._per_row), self.format, stream)
+                frames.write(
+                    rows.of(answered(listing.records()), listing.goals(), self._per_row),
+                    self.format,
+                    stream,
+                )
             elif self.format == "json":
                 json_lines.write(listing.records(), stream)
             else:
@@ -95,7 +109,10 @@ class Output:
             with _standard_output(for_programs=self.format != "table") as stream:
                 yield stream
             return
-        with replacing(self._path) as file, io.TextIOWrapper(file, "utf-8", "backslashreplace") as stream:
+        with (
+            replacing(self._path) as file,
+            io.TextIOWrapper(file, "utf-8", "backslashreplace") as stream,
+        ):
             yield stream
         log.info("Wrote %s.", self._path)
 

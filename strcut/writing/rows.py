@@ -14,15 +14,15 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from strcut import threads
+from strcut.base import threads
 from strcut.exact.decimals import show
 from strcut.exact.numbers import Array, Numbers
 from strcut.jobs.chunks import texts
+from strcut.jobs.goals import Goal
 from strcut.jobs.pieces import Members
-from strcut.jobs.records import Record
-from strcut.solver.answers import FLAGS
-from strcut.solver.goals import Goal
-from strcut.solver.inputs import Labels
+from strcut.model.answers import FLAGS
+from strcut.model.inputs import Labels
+from strcut.model.records import Record
 from strcut.writing.views import VIEWS
 
 TEXT = ("name", "from", "to", "label")
@@ -55,13 +55,25 @@ def of(records: Iterable[Record], goals: list[Goal], per_row: bool) -> Iterator[
 
 
 def _columns(goals: list[Goal], per_row: bool) -> list[str]:
-    flag = ["flag"] * any(goal.more.get("tail") == "keep" or "oversize" in goal.more for goal in goals)
+    flag = ["flag"] * any(
+        goal.more.get("tail") == "keep" or "oversize" in goal.more for goal in goals
+    )
     if per_row:
         return ["job", "name", "line", "label", "value", "piece", *flag]
     views = list(dict.fromkeys(VIEWS[goal.shape.name] for goal in goals))
     own = (views[0] if len(views) == 1 else VIEWS["sequence"]).columns
-    also = dict.fromkeys(f"sum_{column}" for goal in goals for column in goal.more.get("also_sum", ()))
-    return ["job", "name", "target", *own, *(name for view in views for name in view.added_columns), *flag, *also]
+    also = dict.fromkeys(
+        f"sum_{column}" for goal in goals for column in goal.more.get("also_sum", ())
+    )
+    return [
+        "job",
+        "name",
+        "target",
+        *own,
+        *(name for view in views for name in view.added_columns),
+        *flag,
+        *also,
+    ]
 
 
 def _about(record: Record) -> dict[str, Any]:
@@ -73,11 +85,23 @@ def _labeller(packed: bytes | None, n: int) -> Callable[[Array], list[str] | pl.
         return lambda indices: None
     if n < _MANY_LABELS:
         return Labels(packed).take
-    cuts = sorted({-1, len(packed), *(packed.rfind(b"\0", 0, at) for at in range(0, len(packed), _LABEL_BYTES))})
-    every = pl.concat(threads.each(lambda ends: _split(packed[ends[0] + 1 : ends[1]]), pairwise(cuts)))
+    cuts = sorted(
+        {
+            -1,
+            len(packed),
+            *(packed.rfind(b"\0", 0, at) for at in range(0, len(packed), _LABEL_BYTES)),
+        }
+    )
+    every = pl.concat(
+        threads.each(lambda ends: _split(packed[ends[0] + 1 : ends[1]]), pairwise(cuts))
+    )
 
     def take(indices: Array) -> pl.Series:
-        if indices[-1] < n and indices[-1] - indices[0] < len(indices) and (np.diff(indices) == 1).all():
+        if (
+            indices[-1] < n
+            and indices[-1] - indices[0] < len(indices)
+            and (np.diff(indices) == 1).all()
+        ):
             return every.slice(int(indices[0]), len(indices))
         return every.gather(indices % n)
 
@@ -100,33 +124,68 @@ def _piece_blocks(record: Record) -> Iterator[_Block]:
     for chunk in record._detail.chunks():
         count = len(chunk.starts)
         numbers, firsts = np.arange(first, first + count), label(chunk.starts)
-        block = _about(record) | {"piece": numbers, "start": chunk.starts, "length": chunk.lengths, "sum": chunk.sums}
-        block |= {"from": firsts, "to": label(chunk.starts + chunk.lengths - 1), "flag": _flags(chunk.flags)}
+        block = _about(record) | {
+            "piece": numbers,
+            "start": chunk.starts,
+            "length": chunk.lengths,
+            "sum": chunk.sums,
+        }
+        block |= {
+            "from": firsts,
+            "to": label(chunk.starts + chunk.lengths - 1),
+            "flag": _flags(chunk.flags),
+        }
         block |= {"point": numbers, "index": chunk.starts, "position": chunk.sums, "label": firsts}
-        block |= zip((f"sum_{column}" for column in record._goal.more.get("also_sum", ())), chunk.also, strict=True)
+        block |= zip(
+            (f"sum_{column}" for column in record._goal.more.get("also_sum", ())),
+            chunk.also,
+            strict=True,
+        )
         if members:
-            block["members"] = [json.dumps(ids, ensure_ascii=False) for ids in members.of(range(first, first + count))]
+            block["members"] = [
+                json.dumps(ids, ensure_ascii=False)
+                for ids in members.of(range(first, first + count))
+            ]
         yield count, block
         first += count
 
 
 def _value_blocks(record: Record) -> Iterator[_Block]:
-    given, flags = record._detail.input(), [chunk.flags for chunk in record._detail.chunks() if chunk.flags is not None]
-    label, lines, flagged = _labeller(given.labels, record.n), given.line_numbers(), flags and np.concatenate(flags)
+    given, flags = (
+        record._detail.input(),
+        [chunk.flags for chunk in record._detail.chunks() if chunk.flags is not None],
+    )
+    label, lines, flagged = (
+        _labeller(given.labels, record.n),
+        given.line_numbers(),
+        flags and np.concatenate(flags),
+    )
     for first in range(0, record.n, _FRAME_ROWS):
         part = slice(first, min(record.n, first + _FRAME_ROWS))
         pieces = record._assignment_as_solved[part]
-        block = {"line": lines[part], "label": label(np.arange(part.start, part.stop)), "value": given.values[part]}
+        block = {
+            "line": lines[part],
+            "label": label(np.arange(part.start, part.stop)),
+            "value": given.values[part],
+        }
         yield (
             len(pieces),
-            _about(record) | block | {"piece": pieces, "flag": _flags(flagged[pieces] if flags else None)},
+            _about(record)
+            | block
+            | {"piece": pieces, "flag": _flags(flagged[pieces] if flags else None)},
         )
 
 
 def _frame(names: list[str], blocks: list[_Block]) -> pl.DataFrame:
     sizes = [size for size, _ in blocks]
-    frame = pl.DataFrame({name: _joined(name, [block.get(name) for _, block in blocks], sizes) for name in names})
-    return frame.with_columns(pl.when(pl.col("piece") >= 0).then("piece")) if "line" in frame else frame
+    frame = pl.DataFrame(
+        {name: _joined(name, [block.get(name) for _, block in blocks], sizes) for name in names}
+    )
+    return (
+        frame.with_columns(pl.when(pl.col("piece") >= 0).then("piece"))
+        if "line" in frame
+        else frame
+    )
 
 
 def _joined(name: str, parts: list[Any], sizes: list[int]) -> pl.Series:
@@ -135,9 +194,12 @@ def _joined(name: str, parts: list[Any], sizes: list[int]) -> pl.Series:
     if all(part is None or isinstance(part, str) for part in parts):
         if len(set(parts)) == 1:
             return pl.Series(parts[:1], dtype=pl.String).new_from_index(0, sum(sizes))
-        return pl.Series(parts, dtype=pl.String).gather(np.repeat(np.arange(len(parts), dtype=np.uint32), sizes))
+        return pl.Series(parts, dtype=pl.String).gather(
+            np.repeat(np.arange(len(parts), dtype=np.uint32), sizes)
+        )
     if all(
-        isinstance(part, Numbers) and part.units.dtype == np.int64 and part.scale == parts[0].scale for part in parts
+        isinstance(part, Numbers) and part.units.dtype == np.int64 and part.scale == parts[0].scale
+        for part in parts
     ):
         return _exact(Numbers.joined(parts))
     if all(isinstance(part, pl.Series) for part in parts):
@@ -155,4 +217,8 @@ def _exact(numbers: Numbers) -> pl.Series:
     unit = pl.Series([f"1e-{numbers.scale}"]).cast(pl.Decimal(38, numbers.scale))
     text = (pl.first().cast(pl.Decimal(38, 0)) * pl.lit(unit).first()).cast(pl.String)
     frame = pl.LazyFrame({"units": numbers.units})
-    return frame.select(text.str.strip_chars_end("0").str.strip_suffix(".")).collect(engine="streaming").to_series()
+    return (
+        frame.select(text.str.strip_chars_end("0").str.strip_suffix("."))
+        .collect(engine="streaming")
+        .to_series()
+    )

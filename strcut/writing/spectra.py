@@ -10,26 +10,34 @@ from pathlib import Path
 
 import numpy as np
 
-from strcut import fits
 from strcut._version import __version__
+from strcut.display.words import counted, log
 from strcut.errors import InputError
 from strcut.exact.decimals import show
 from strcut.exact.numbers import Array
-from strcut.jobs.records import Record
-from strcut.solver.inputs import Input, Original
-from strcut.words import counted, log
+from strcut.fits import hdus
+from strcut.fits.tables import Table
+from strcut.model.inputs import Input, Original
+from strcut.model.records import Record
 from strcut.writing.files import replacing, require_writable
-from strcut.writing.fits_tables import Table
 from strcut.writing.wording import goal_of
 
-_STALE = ("GRP_NUM", "CHANS_PER_GRP", "GRP_DATA", "GRP_STAT_ERR")  # dmgroup's, which describe the old groups
+_STALE = (
+    "GRP_NUM",
+    "CHANS_PER_GRP",
+    "GRP_DATA",
+    "GRP_STAT_ERR",
+)  # dmgroup's, which describe the old groups
 _TAIL = 2
 
 Jobs = Iterable[Record]
 
 
 def write(
-    records: Callable[[], Jobs], answered: Callable[[Jobs], Iterator[Record]], path: Path, in_folder: bool
+    records: Callable[[], Jobs],
+    answered: Callable[[Jobs], Iterator[Record]],
+    path: Path,
+    in_folder: bool,
 ) -> None:
     """Every name is settled before anything is written."""
     inputs = _Inputs()
@@ -60,7 +68,9 @@ def _original(record: Record, given: Input) -> Original:
         or record.cyclic
         or (record.merges is None and record.count)
     ):
-        raise InputError(f"Job {record.job} is not a spectrum cut along a line. Use a --format other than pha.")
+        raise InputError(
+            f"Job {record.job} is not a spectrum cut along a line. Use a --format other than pha."
+        )
     return given.original
 
 
@@ -73,7 +83,13 @@ def _plan(records: Jobs, inputs: _Inputs, path: Path, in_folder: bool) -> dict[s
         targets[source].add(record.target)
         if record.state == "done":
             jobs.append(
-                (record.job, record.target, source, original.facts["name"] or "spectrum.pha", original.facts["row"])
+                (
+                    record.job,
+                    record.target,
+                    source,
+                    original.facts["name"] or "spectrum.pha",
+                    original.facts["row"],
+                )
             )
     plan, owners, taken = {}, dict[Path, tuple[object, str]](), dict[tuple[Path, int | None], str]()
     for job, target, source, name, row in jobs:
@@ -82,10 +98,16 @@ def _plan(records: Jobs, inputs: _Inputs, path: Path, in_folder: bool) -> dict[s
         plan[job] = place = path / own if in_folder else path
         owner, other = owners.setdefault(place, ((source, target), job))
         if owner != (source, target) or (other := taken.setdefault((place, row), job)) != job:
-            cure = "Rename an input, or write each job by itself" if in_folder else "Give -o a folder, ending in /"
+            cure = (
+                "Rename an input, or write each job by itself"
+                if in_folder
+                else "Give -o a folder, ending in /"
+            )
             raise InputError(f"Jobs {other} and {job} would both be written to {place}. {cure}.")
     for place in filter(inputs.holds, owners):
-        raise InputError(f"{place} is an input, and is never overwritten. Give -o another name or folder.")
+        raise InputError(
+            f"{place} is an input, and is never overwritten. Give -o another name or folder."
+        )
     return plan
 
 
@@ -102,7 +124,9 @@ class _Inputs:
         if record.job in self._kept:
             return self._kept.pop(record.job)
         given = record._detail.input()
-        self._room -= given.values.units.nbytes + (len(given.original.data) if given.original else 0)
+        self._room -= given.values.units.nbytes + (
+            len(given.original.data) if given.original else 0
+        )
         if self._room > 0:
             self._kept[record.job] = given
         return given
@@ -120,7 +144,10 @@ class _Inputs:
             about = place.stat()
             if (about.st_dev, about.st_ino) in self._files:
                 return True
-            return fits.starts_as_fits(place) and self._fingerprint(fits.unzipped(place.read_bytes())) in self._contents
+            return (
+                hdus.starts_as_fits(place)
+                and self._fingerprint(hdus.unzipped(place.read_bytes())) in self._contents
+            )
         return False
 
     @staticmethod
@@ -132,23 +159,40 @@ def _grouped(records: list[Record], known: _Inputs) -> bytes:
     """A row of a type II file that has no job here keeps the groups and flags that it had."""
     inputs = list(map(known.of, records))
     first = _original(records[0], inputs[0])
-    table, size = Table(first.data[: first.facts["size"]], first.facts["part"]), sum(first.facts["runs"])
+    table, size = (
+        Table(first.data[: first.facts["size"]], first.facts["part"]),
+        sum(first.facts["runs"]),
+    )
     shape = (table.rows, 1 if first.facts["row"] is None else size)
     grouping = np.where(np.broadcast_to(table.integers("GROUPING", 1), shape) < 0, -1, 1)
     quality = np.broadcast_to(table.integers("QUALITY", 0), shape).astype(np.int16)
     for record, given in zip(records, inputs, strict=True):
-        original, rows, chunks = _original(record, given), given.line_numbers() - 1, list(record._detail.chunks())
+        original, rows, chunks = (
+            _original(record, given),
+            given.line_numbers() - 1,
+            list(record._detail.chunks()),
+        )
         own_quality = quality_of(original)
-        own_grouping = _grouping(rows, np.concatenate([chunk.starts for chunk in chunks]), own_quality)
+        own_grouping = _grouping(
+            rows, np.concatenate([chunk.starts for chunk in chunks]), own_quality
+        )
         if chunks[0].flags is not None and record._goal.more.get("tail") == "keep":
             short = rows[
-                np.concatenate([np.repeat(one.flags > 0, one.lengths) for one in chunks if one.flags is not None])
+                np.concatenate(
+                    [
+                        np.repeat(one.flags > 0, one.lengths)
+                        for one in chunks
+                        if one.flags is not None
+                    ]
+                )
             ]
             own_quality[short[own_quality[short] == 0]] = _TAIL
         place = np.s_[:, 0] if original.facts["row"] is None else np.s_[original.facts["row"], :]
         grouping[place], quality[place] = own_grouping, own_quality
     history = f"Grouped by strcut {__version__} on {first.facts['column']}: {goal_of(records[0])}"
-    return table.with_columns({"QUALITY": quality, "GROUPING": grouping}, _STALE, ascii(history)[1:-1])
+    return table.with_columns(
+        {"QUALITY": quality, "GROUPING": grouping}, _STALE, ascii(history)[1:-1]
+    )
 
 
 def _grouping(rows: Array, starts: Array, quality: Array) -> Array:

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
+from strcut.display.words import counted
 from strcut.exact.decimals import Exact, show
-from strcut.jobs.records import Record
+from strcut.model.records import Record
 from strcut.options.amounts import duration_text
-from strcut.words import counted
 from strcut.writing.wording import text_of
 
 if TYPE_CHECKING:
@@ -34,7 +34,12 @@ class PiecesView:
         return f"{counted(record.count or 0, 'piece')} from {counted(record.n, 'value')}: {_extremes(record)}"
 
     def table(self, record: Record, some: Columns, unicode: bool) -> Table:
-        where = {">start": _texts(some.starts), ">length": _texts(some.lengths), "from": some.firsts, "to": some.lasts}
+        where = {
+            ">start": _texts(some.starts),
+            ">length": _texts(some.lengths),
+            "from": some.firsts,
+            "to": some.lasts,
+        }
         return {">piece": _texts(some.numbers), **where, **_sums(record, some, unicode)}
 
     def lists(self, record: Record) -> Lists:
@@ -76,12 +81,21 @@ class GraphView(PiecesView):
     added_columns = ("members",)
 
     def headline(self, record: Record) -> str:
-        made = f"{counted(record.count or 0, 'piece')} from {counted(record.n, 'vertex', 'vertices')}"
+        made = (
+            f"{counted(record.count or 0, 'piece')} from {counted(record.n, 'vertex', 'vertices')}"
+        )
         return f"{made}: {_extremes(record)}, {counted(record.cut_edges or 0, 'cut edge')}.\n{_verdict(record)}"
 
     def table(self, record: Record, some: Columns, unicode: bool) -> Table:
-        members = [", ".join(ids[:_MOST_MEMBERS]) + ", ..." * (len(ids) > _MOST_MEMBERS) for ids in some.members]
-        about = {">piece": _texts(some.numbers), ">length": _texts(some.lengths), "members": members}
+        members = [
+            ", ".join(ids[:_MOST_MEMBERS]) + ", ..." * (len(ids) > _MOST_MEMBERS)
+            for ids in some.members
+        ]
+        about = {
+            ">piece": _texts(some.numbers),
+            ">length": _texts(some.lengths),
+            "members": members,
+        }
         return about | _sums(record, some, unicode)
 
 
@@ -105,9 +119,17 @@ def _verdict(record: Record) -> str:
         more = int(bound) - (record.count or 0)
         return f"This may not be the best: there could be up to {counted(more, 'piece')} more, but not over {bound:,}"
     found = (record.smallest if goal.max_min else record.largest) or 0
-    what, better, limit = ("smallest", "larger", "over") if goal.max_min else ("largest", "smaller", "under")
-    by = f" up to {float(abs(Decimal(bound) - found) / found) * 100:.2g}%" if found and bound < 2 * found else ""
-    return f"This may not be the best: the {what} could be{by} {better}, but not {limit} {show(bound)}"
+    what, better, limit = (
+        ("smallest", "larger", "over") if goal.max_min else ("largest", "smaller", "under")
+    )
+    by = (
+        f" up to {float(abs(Decimal(bound) - found) / found) * 100:.2g}%"
+        if found and bound < 2 * found
+        else ""
+    )
+    return (
+        f"This may not be the best: the {what} could be{by} {better}, but not {limit} {show(bound)}"
+    )
 
 
 def _texts(numbers: list[int] | range) -> list[str]:
@@ -128,15 +150,31 @@ def _bar(total: str, largest: Exact | None, unicode: bool) -> str:
 def _pieces(some: Columns) -> str:
     """Written by hand, which keeps numbers exact and is several times quicker."""
     numbers = zip(some.starts, some.lengths, some.sums, strict=True)
-    fields = [f'"start": {start}, "length": {length}, "sum": {total}' for start, length, total in numbers]
+    fields = [
+        f'"start": {start}, "length": {length}, "sum": {total}' for start, length, total in numbers
+    ]
     if some.firsts:
-        labelled = zip(fields, map(json.dumps, some.firsts), map(json.dumps, some.lasts), strict=True)
+        labelled = zip(
+            fields, map(json.dumps, some.firsts), map(json.dumps, some.lasts), strict=True
+        )
         fields = [f'{own}, "from": {first}, "to": {last}' for own, first, last in labelled]
     if some.members:
-        fields = [f'{own}, "members": {json.dumps(ids)}' for own, ids in zip(fields, some.members, strict=True)]
+        fields = [
+            f'{own}, "members": {json.dumps(ids)}'
+            for own, ids in zip(fields, some.members, strict=True)
+        ]
     if some.flags:
-        fields = [f'{own}, "flag": "{flag}"' if flag else own for own, flag in zip(fields, some.flags, strict=True)]
+        fields = [
+            f'{own}, "flag": "{flag}"' if flag else own
+            for own, flag in zip(fields, some.flags, strict=True)
+        ]
     if some.also:
-        pairs = [[f"{json.dumps(column)}: {total}" for total in sums] for column, sums in some.also.items()]
-        fields = [f'{own}, "also": {{{", ".join(also)}}}' for own, *also in zip(fields, *pairs, strict=True)]
+        pairs = [
+            [f"{json.dumps(column)}: {total}" for total in sums]
+            for column, sums in some.also.items()
+        ]
+        fields = [
+            f'{own}, "also": {{{", ".join(also)}}}'
+            for own, *also in zip(fields, *pairs, strict=True)
+        ]
     return "{" + "}, {".join(fields) + "}"

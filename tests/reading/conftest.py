@@ -1,8 +1,8 @@
 import pytest
 
+from strcut.jobs.goals import make_goal
 from strcut.reading.files import read_file
 from strcut.reading.options import ReadOptions, Report
-from strcut.solver.goals import make_goal
 
 
 @pytest.fixture(scope="session")

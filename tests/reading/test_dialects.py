@@ -7,7 +7,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from strcut import InputError
-from strcut.solver.inputs import Labels
+from strcut.model.inputs import Labels
 
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 LABELS = ["a", "Köln", "New York", "x,y", "p;q", 'say "hi"', "2024-01-31", "=1+1", "€"]

@@ -13,7 +13,8 @@ import openpyxl
 import polars as pl
 import pytest
 
-from strcut import InputError, capacity
+from strcut import InputError
+from strcut.base import capacity
 
 
 def workbook(**sheets):

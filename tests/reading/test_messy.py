@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from strcut import InputError
-from strcut.solver.inputs import Labels
+from strcut.model.inputs import Labels
 from tests.reading.test_text import name
 
 LS = "total 12\ndrwxr-xr-x 2 u g 4096 Mar  3  2021 old work\n-rw-r--r--+ 1 u g 7 Mar 14 09:26 2024 plan.txt\n"

@@ -5,10 +5,10 @@ import re
 import pytest
 
 from strcut import InputError
+from strcut.model.inputs import Labels
 from strcut.reading.files import read_typed
 from strcut.reading.options import ReadOptions, Report
 from strcut.reading.text import body
-from strcut.solver.inputs import Labels
 
 READ = [
     ("3\n1\n4", {}, "3 1 4"),

@@ -11,7 +11,7 @@ GATE = "gate"  # a gated job computes until this file appears in the worker's fo
 
 
 def _install():
-    from strcut.solver.sequence.problem import Cutting
+    from strcut.shapes.sequence.algorithms.problem import Cutting
 
     solve = Cutting.solve
 

@@ -10,9 +10,9 @@ from pathlib import Path
 import psutil
 
 import strcut
+from strcut.display.words import STATES
 from strcut.services.embedded import Stack
 from strcut.store.blobs import DIGEST_COLUMNS
-from strcut.words import STATES
 from tests.rig.servers import until
 
 ROOT = Path(__file__).parents[2]

@@ -12,7 +12,7 @@ import numpy as np
 import psutil
 
 import strcut
-from strcut.store import packing
+from strcut.store import task_sizing
 from tests.rig import relay
 from tests.rig.installation import kill_family
 
@@ -65,7 +65,7 @@ class Soak:
 
     def _submit(self, number, size):
         for key, (inputs, goal) in {number: self._work(number, size), -number - 1: ([RING], SHARED)}.items():
-            with patch.object(packing, "shard_count", lambda plan: 6):
+            with patch.object(task_sizing, "shard_count", lambda plan: 6):
                 batch = self._patiently(self._site.client.submit, inputs, **goal, key=str(key))
             self._submitted[batch.id] = key, len(inputs)
 

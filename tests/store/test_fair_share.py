@@ -2,8 +2,8 @@
 
 import pytest
 
-from strcut.solver.sequence.shape import Sequence
-from strcut.solver.shapes import Plan
+from strcut.shapes.contract.shape import Plan
+from strcut.shapes.sequence.shape import Sequence
 from tests.store.test_state_changes import claim
 
 SECONDS_OF_A_LONG_JOB = 1.0

@@ -9,8 +9,8 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 import strcut
-from strcut.solver.shapes import Best
-from strcut.store import counts, leases, packing, recording, schema
+from strcut.shapes.contract.shape import Best
+from strcut.store import counts, leases, recording, schema, task_sizing
 from tests.rig.installation import ROPE
 from tests.store.test_state_changes import claim, record
 
@@ -25,7 +25,7 @@ def together(*calls):
 @pytest.fixture
 def shared_job(cluster, monkeypatch):
     """A job of three shards, of which one has reported a poor rotation."""
-    monkeypatch.setattr(packing, "shard_count", lambda plan: 3)
+    monkeypatch.setattr(task_sizing, "shard_count", lambda plan: 3)
     batch = cluster.client.submit([ROPE], **ROTATIONS)
     cluster.database.write(recording.record_shard_if_held, claim(cluster), Best(9, 1), 0.1)
     return batch
@@ -49,7 +49,7 @@ def test_a_shared_job_trusts_no_best_until_every_shard_has_reported(cluster, sha
     """However it came to be a pack."""
     cluster.sql("DELETE FROM task_queue")
     cluster.database.write(counts.move, 1, schema.jobs.c.batch_id == 1, "running", "queued")
-    cluster.database.write(packing.add_tasks, 1, 3, [packing.Span(0, 0, 0.1)])
+    cluster.database.write(task_sizing.add_tasks, 1, 3, [task_sizing.Span(0, 0, 0.1)])
     assert record(cluster, claim(cluster))
     assert shared_job.results()[0].smallest == strcut.cut(ROPE, **ROTATIONS).smallest == 11
 
@@ -78,7 +78,7 @@ def test_a_stricter_default_isolation_changes_nothing(make_site, postgres, broke
 
 
 def test_batches_of_one_priority_take_turns(cluster, monkeypatch):
-    monkeypatch.setattr(packing, "shard_count", lambda plan: 9)
+    monkeypatch.setattr(task_sizing, "shard_count", lambda plan: 9)
     cluster.client.submit([ROPE], **ROTATIONS)
     assert [claim(cluster).batch for _ in range(3)] == [1, 1, 1]
     cluster.client.submit([ROPE], pieces=3)

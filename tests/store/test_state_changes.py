@@ -5,9 +5,9 @@ import pytest
 import strcut
 from strcut.exact.numbers import Numbers
 from strcut.jobs import running
-from strcut.solver.inputs import Input
-from strcut.solver.shapes import Best
-from strcut.store import leases, packing, recording
+from strcut.model.inputs import Input
+from strcut.shapes.contract.shape import Best
+from strcut.store import leases, recording, task_sizing
 from tests.rig.installation import ROPE
 
 
@@ -71,7 +71,7 @@ def test_cancelling_takes_the_task_away(cluster):
 
 
 def test_the_lowest_best_rotation_wins_in_any_order_and_a_retry_keeps_shards(cluster, monkeypatch):
-    monkeypatch.setattr(packing, "shard_count", lambda *_: 3)
+    monkeypatch.setattr(task_sizing, "shard_count", lambda *_: 3)
     batch = cluster.client.submit([ROPE], pieces=3, cyclic=True, algorithm="rotations")
     first, second, third = (claim(cluster) for _ in range(3))
     assert cluster.database.write(recording.record_shard_if_held, third, Best(11, 7), 1.0)
@@ -90,7 +90,7 @@ def test_the_lowest_best_rotation_wins_in_any_order_and_a_retry_keeps_shards(clu
 
 
 def test_a_shard_that_is_always_lost_fails_its_job(cluster, monkeypatch):
-    monkeypatch.setattr(packing, "shard_count", lambda *_: 3)
+    monkeypatch.setattr(task_sizing, "shard_count", lambda *_: 3)
     batch = cluster.client.submit([ROPE], pieces=3, cyclic=True, algorithm="rotations")
     for _ in range(leases.MOST_ATTEMPTS):
         cluster.database.write(leases.give_up_if_held, claim(cluster), "it broke")

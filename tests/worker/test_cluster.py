@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import strcut
-from strcut.store import packing
+from strcut.store import task_sizing
 from tests.rig.installation import ROPE, kill_family
 from tests.rig.servers import until
 
@@ -64,7 +64,7 @@ def test_the_views_and_the_history(cluster):
 
 
 def test_rotations_are_shared_and_resume_after_a_crash(cluster, monkeypatch):
-    monkeypatch.setattr(packing, "_SHARD_SECONDS", 0.03)
+    monkeypatch.setattr(task_sizing, "_SHARD_SECONDS", 0.03)
     workers = [cluster.worker(wait=False), cluster.worker()]
     until(lambda: cluster.count("workers") == 2)
     batch = cluster.client.submit([np.tile(RING, 2)], at_least=500, **ROTATIONS)
@@ -92,7 +92,7 @@ def test_small_work_passes_a_huge_job_and_cancelling_frees_the_worker(cluster):
 
 
 def test_a_time_limit_fails_the_job_and_a_retry_can_raise_it(cluster, monkeypatch):
-    monkeypatch.setattr(packing, "_SHARD_SECONDS", 0.1)
+    monkeypatch.setattr(task_sizing, "_SHARD_SECONDS", 0.1)
     cluster.worker()
     batch = cluster.client.submit([RING, ROPE], at_least=30, time_limit=0.25, **ROTATIONS)
     assert batch.wait(60).counts == {"done": 1, "failed": 1}

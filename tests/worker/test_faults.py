@@ -149,7 +149,7 @@ def test_sigterm_lets_the_work_in_hand_finish(cluster):
 def test_a_submit_killed_half_way_leaves_nothing(cluster):
     """It is killed with its inputs and jobs written, as it turns to the tasks."""
     script = (
-        "import os, strcut, strcut.store.packing as packing;"
+        "import os, strcut, strcut.store.task_sizing as packing;"
         "packing.add_tasks = lambda *_: os.kill(os.getpid(), 9);"
         "strcut.Client().submit([[n, 1] for n in range(3000)], pieces=2)"
     )

@@ -9,7 +9,9 @@ def main(arguments: list[str]) -> None:
 
     # Workers learn all they need from the database, and start a second sooner without hearing from each other.
     quiet = ["--without-mingle", "--without-gossip"]
-    app.worker_main(["--quiet", "worker", "--hostname", f"strcut-{os.getpid()}@%h", *quiet, *arguments])
+    app.worker_main(
+        ["--quiet", "worker", "--hostname", f"strcut-{os.getpid()}@%h", *quiet, *arguments]
+    )
 
 
 if __name__ == "__main__":

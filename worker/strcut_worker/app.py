@@ -65,13 +65,15 @@ def _executor(pid: int, thread: int) -> Executor:
 
 @signals.worker_init.connect
 def _prepare(sender: Any, **_: Any) -> None:
-    import_module("strcut.solver.sequence.problem")
+    import_module("strcut.shapes.sequence.algorithms.problem")
     gc.set_threshold(50_000)
     gc.freeze()  # keeps the imports shared with forked processes, and out of their collections
     if _settings.broker_url is None:
         stack = Stack(_settings)
         stack.start()
-        processes.wait_until(stack.socket.exists, 10)  # or Celery would open with a connection error
+        processes.wait_until(
+            stack.socket.exists, 10
+        )  # or Celery would open with a connection error
     app.amqp.queues.select_add(broker.own_queue(process_name()))
     if not _has_channels():
         app.conf.worker_enable_remote_control = sender.task_events = False
@@ -81,7 +83,9 @@ def _prepare(sender: Any, **_: Any) -> None:
 def _has_channels() -> bool:
     """They serve monitors such as Flower, which the embedded stack has none of. In doubt, jobs come first."""
     with suppress(ServiceError):
-        return SUPERVISOR_VARIABLE not in os.environ and broker.Broker(_broker_url).allows_channels()
+        return (
+            SUPERVISOR_VARIABLE not in os.environ and broker.Broker(_broker_url).allows_channels()
+        )
     return False
 
 

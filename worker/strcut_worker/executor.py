@@ -11,11 +11,11 @@ from typing import TypeVar
 
 from strcut.errors import InfeasibleError, InputError, ServiceError
 from strcut.jobs import running
+from strcut.jobs.goals import Goal
+from strcut.kernels.running import solving_clock
+from strcut.model.inputs import Input
 from strcut.services.settings import Settings
-from strcut.solver.goals import Goal
-from strcut.solver.inputs import Input
-from strcut.solver.kernels.running import solving_clock
-from strcut.solver.shapes import Best, Checkpoint, OutOfTime, Problem
+from strcut.shapes.contract.shape import Best, Checkpoint, OutOfTime, Problem
 from strcut.store import blobs, encoding, leases, recording
 from strcut.store.blobs import Stored
 from strcut.store.database import Database
@@ -71,7 +71,9 @@ class Executor:
         """Returns whether there may be more to do."""
         alone = _suspect.acquire(timeout=0.05)
         try:
-            claim = self.database.write(leases.claim_most_urgent, self._name, self._lease_seconds, alone)
+            claim = self.database.write(
+                leases.claim_most_urgent, self._name, self._lease_seconds, alone
+            )
             if alone and not (claim and claim.losses):
                 _suspect.release()
                 alone = False
@@ -89,18 +91,30 @@ class Executor:
     def _attempt(self, claim: Claim) -> None:
         try:
             with Heartbeat(self.database, claim, self._lease_seconds) as heartbeat:
-                (self._run_shard if claim.kind == "shard" else self._run_pack)(claim, heartbeat.check)
+                (self._run_shard if claim.kind == "shard" else self._run_pack)(
+                    claim, heartbeat.check
+                )
         except ClaimGone:
-            log.info("Dropped attempt %s of batch %s: it was cancelled or taken over.", claim.attempt, claim.batch)
+            log.info(
+                "Dropped attempt %s of batch %s: it was cancelled or taken over.",
+                claim.attempt,
+                claim.batch,
+            )
         except MemoryError:
             self.database.write(leases.give_up_if_held, claim, running.OUT_OF_MEMORY)
         except ServiceError as error:
-            self.database.write(leases.give_up_if_held, claim, f"it could not be loaded or stored ({error})")
+            self.database.write(
+                leases.give_up_if_held, claim, f"it could not be loaded or stored ({error})"
+            )
         except InputError as error:
             self.database.write(leases.give_up_if_held, claim, str(error))
         except Exception as error:
-            log.exception("Attempt %s of batch %s met a fault in strcut.", claim.attempt, claim.batch)
-            self.database.write(leases.give_up_if_held, claim, f"it met a fault in strcut ({type(error).__name__})")
+            log.exception(
+                "Attempt %s of batch %s met a fault in strcut.", claim.attempt, claim.batch
+            )
+            self.database.write(
+                leases.give_up_if_held, claim, f"it met a fault in strcut ({type(error).__name__})"
+            )
 
     def _run_pack(self, claim: Claim, checkpoint: Checkpoint) -> None:
         began = time.perf_counter()
@@ -114,11 +128,15 @@ class Executor:
         for at, job in enumerate(jobs):
             if (outcome := quick.get(at)) is None:
                 whole = partial(self._load_whole, job)
-                outcome = running.run(inputs[at], job.goal, checkpoint, job.best, whole, job.time_limit)
+                outcome = running.run(
+                    inputs[at], job.goal, checkpoint, job.best, whole, job.time_limit
+                )
             outcome.reason = outcome.reason or job.cut_short
             outcome.load_s += load_s
             ended.append((job, outcome))
-        self._record(lambda: self.database.write(recording.record_if_held, claim, self._name, ended))
+        self._record(
+            lambda: self.database.write(recording.record_if_held, claim, self._name, ended)
+        )
         for job, outcome in ended:
             if outcome.state == "failed":
                 leases.log_failure(job.id, outcome.reason)
@@ -130,7 +148,9 @@ class Executor:
         assert claim.span.first_trial is not None and claim.span.stop_trial is not None
         trials = range(claim.span.first_trial, claim.span.stop_trial)
         problem = self._problem_of(jobs[0])
-        self._shard_checkpoint = running.with_time_limit(checkpoint, jobs[0].time_limit, jobs[0].spent_s)
+        self._shard_checkpoint = running.with_time_limit(
+            checkpoint, jobs[0].time_limit, jobs[0].spent_s
+        )
         began = solving_clock()
         try:
             found = problem.search(trials)
@@ -138,10 +158,21 @@ class Executor:
             found = Best(0, trials.start, final=True)  # the reduce will give the reason
         except OutOfTime as late:
             seconds = solving_clock() - began
-            self._record(partial(self.database.write, recording.stop_shards_if_held, claim, jobs[0], late, seconds))
+            self._record(
+                partial(
+                    self.database.write,
+                    recording.stop_shards_if_held,
+                    claim,
+                    jobs[0],
+                    late,
+                    seconds,
+                )
+            )
             return
         seconds = solving_clock() - began
-        self._record(lambda: self.database.write(recording.record_shard_if_held, claim, found, seconds))
+        self._record(
+            lambda: self.database.write(recording.record_shard_if_held, claim, found, seconds)
+        )
 
     def _claimed_jobs(self, claim: Claim) -> list[ClaimedJob]:
         return self._patiently(lambda: self.database.read(recording.claimed_jobs, claim))
@@ -150,14 +181,19 @@ class Executor:
         key = job.input.to_solve(), job.goal
         if self._shared is None or self._shared[0] != key:
             (given,) = self._load([key[0]])
-            self._shared = key, job.goal.shape.problem(given, job.goal, lambda: self._shard_checkpoint())
+            self._shared = (
+                key,
+                job.goal.shape.problem(given, job.goal, lambda: self._shard_checkpoint()),
+            )
         return self._shared[1]
 
     def _load(self, wanted: list[Stored]) -> list[Input]:
         distinct = dict.fromkeys(wanted)
         digests = {digest for stored in distinct for digest in stored.digests}
         found = self._patiently(lambda: self.database.read(blobs.fetch, digests))
-        inputs = {stored: encoding.decode(stored, partial(blobs.intact, found)) for stored in distinct}
+        inputs = {
+            stored: encoding.decode(stored, partial(blobs.intact, found)) for stored in distinct
+        }
         return [inputs[stored] for stored in wanted]
 
     def _load_whole(self, job: ClaimedJob) -> Input:

@@ -6,7 +6,7 @@ import threading
 from contextlib import suppress
 
 from strcut.errors import ServiceError
-from strcut.solver.kernels.notice import is_compiling
+from strcut.kernels.notice import is_compiling
 from strcut.store import leases
 from strcut.store.database import Database
 
@@ -38,8 +38,12 @@ class Heartbeat:
             raise ClaimGone
 
     def _beat(self) -> None:
-        while not self._gone and not self._done.wait(min(_LONGEST_BEAT_SECONDS, self._lease_seconds / 4)):
+        while not self._gone and not self._done.wait(
+            min(_LONGEST_BEAT_SECONDS, self._lease_seconds / 4)
+        ):
             # While the database is away, nobody else can take the task either.
             with suppress(ServiceError):
-                held = self._database.write(leases.renew_if_held, self._claim, self._lease_seconds, is_compiling())
+                held = self._database.write(
+                    leases.renew_if_held, self._claim, self._lease_seconds, is_compiling()
+                )
                 self._gone = not held

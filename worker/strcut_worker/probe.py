@@ -8,15 +8,17 @@ import sys
 import numpy as np
 
 from strcut.exact.numbers import Numbers
+from strcut.kernels.prefix import Prefix
 from strcut.services.settings import Settings
-from strcut.solver.kernels.prefix import Prefix
 from strcut.store import workers
 from strcut.store.database import Database
 
 
 def answer(database: Database, worker: str) -> None:
     try:
-        total = Prefix.of(Numbers(np.arange(5)), ring=False, compile=True, checkpoint=lambda: None).total
+        total = Prefix.of(
+            Numbers(np.arange(5)), ring=False, compile=True, checkpoint=lambda: None
+        ).total
         fault = "" if total == 10 else "gets wrong sums from compiled code"
     except Exception as error:
         logging.getLogger("strcut.worker").exception("Compiled code cannot be run.")

@@ -83,10 +83,16 @@ class Supervisor:
         self._stopping = True
 
     def _revive_children(self) -> None:
-        if "broker" in self._children and self._due("broker", after=5) and not self._stack.socket.exists():
+        if (
+            "broker" in self._children
+            and self._due("broker", after=5)
+            and not self._stack.socket.exists()
+        ):
             self._stack.end(("broker",))  # something cleaned its socket away
         for role in ("broker", "worker"):
-            if role not in self._children or (self._children[role][0].poll() is not None and self._due(role)):
+            if role not in self._children or (
+                self._children[role][0].poll() is not None and self._due(role)
+            ):
                 self._spawn(role)
 
     def _due(self, role: str, after: float = _RESTART_SECONDS) -> bool:
@@ -94,9 +100,14 @@ class Supervisor:
 
     def _spawn(self, role: str) -> None:
         url = self._stack.broker_url()
-        command = self._broker_command() if role == "broker" else [sys.executable, "-P", "-m", "strcut_worker"]
+        command = (
+            self._broker_command()
+            if role == "broker"
+            else [sys.executable, "-P", "-m", "strcut_worker"]
+        )
         child = subprocess.Popen(
-            command, env=os.environ | {"STRCUT_BROKER_URL": url, SUPERVISOR_VARIABLE: str(os.getpid())}
+            command,
+            env=os.environ | {"STRCUT_BROKER_URL": url, SUPERVISOR_VARIABLE: str(os.getpid())},
         )
         self._children[role] = child, time.monotonic()
         processes.record(self._stack.pid_file(role), child.pid)
@@ -105,7 +116,18 @@ class Supervisor:
     def _broker_command(self) -> list[str]:
         """No TCP port, and nothing saved: the database is the record."""
         socket = ["--port", "0", "--unixsocket", str(self._stack.socket), "--unixsocketperm", "700"]
-        return [broker_program(), *socket, "--save", "", "--appendonly", "no", "--hz", "2", "--loglevel", "warning"]
+        return [
+            broker_program(),
+            *socket,
+            "--save",
+            "",
+            "--appendonly",
+            "no",
+            "--hz",
+            "2",
+            "--loglevel",
+            "warning",
+        ]
 
     def _end_children(self) -> None:
         for role in ("worker", "broker"):
@@ -118,5 +140,7 @@ class Supervisor:
 
 
 if __name__ == "__main__":
-    logging.basicConfig(level=logging.INFO, format="[%(asctime)s: %(levelname)s/Supervisor] %(message)s")
+    logging.basicConfig(
+        level=logging.INFO, format="[%(asctime)s: %(levelname)s/Supervisor] %(message)s"
+    )
     Supervisor(Settings.load()).run(int(sys.argv[1]))

@@ -45,13 +45,17 @@ class Sweeper:
         self._busy = threading.Lock()
         self._reported = float("-inf")
         self._grace_ends = float("-inf")
-        self._stopping: list[str] = []  # once the worker has been asked to stop, the names of its processes
+        self._stopping: list[
+            str
+        ] = []  # once the worker has been asked to stop, the names of its processes
 
     def start(self, concurrency: int) -> None:
         self._concurrency = concurrency
         # Celery forks to replace a dead pool process, and a connection must never cross a fork.
         release = self._busy.release
-        os.register_at_fork(before=self._disconnect, after_in_parent=release, after_in_child=release)
+        os.register_at_fork(
+            before=self._disconnect, after_in_parent=release, after_in_child=release
+        )
         threading.Thread(target=self._run, daemon=True).start()
 
     def expect_to_stop(self) -> None:
@@ -118,11 +122,15 @@ class Sweeper:
         if self._stopping:
             # At every sweep, since a process may take one more task before it hears of the stop.
             self._database.write(leases.excuse, self._stopping)
-        own = workers.Report(process_name(), self._concurrency, self._broker_name, bool(self._stopping))
+        own = workers.Report(
+            process_name(), self._concurrency, self._broker_name, bool(self._stopping)
+        )
         self._database.write(workers.report, own)
         self._answer_if_busy()
         if self._database.read(uses.any_to_free):
-            with suppress(ServiceError):  # as on a full disk, which must not keep leases from running out
+            with suppress(
+                ServiceError
+            ):  # as on a full disk, which must not keep leases from running out
                 self._database.write(uses.free_some, _INPUTS_FREED_A_SWEEP)
 
     def _requeue(self, batches: list[int]) -> None:
@@ -136,9 +144,9 @@ class Sweeper:
         name = process_name()
         if not self._database.read(workers.is_probed, name):
             return
-        if self._database.read(workers.tasks_in_hand, _family()) >= self._concurrency and self._broker.take_probes(
-            name
-        ):
+        if self._database.read(
+            workers.tasks_in_hand, _family()
+        ) >= self._concurrency and self._broker.take_probes(name):
             answering = subprocess.Popen([sys.executable, "-P", "-m", "strcut_worker.probe", name])
             threading.Thread(target=answering.wait, daemon=True).start()
 

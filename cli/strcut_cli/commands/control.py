@@ -5,9 +5,9 @@ from typing import Annotated
 import typer
 
 import strcut
+from strcut.display.terminal import local_time
+from strcut.display.words import counted, titled
 from strcut.options.amounts import moment
-from strcut.terminal import local_time
-from strcut.words import counted, titled
 from strcut_cli.options import AnyId, Id, Json, TimeLimit, option
 
 
@@ -34,7 +34,9 @@ def retry(id: Id, time_limit: TimeLimit = None, as_json: Json = False) -> None:
 
 def delete(
     id: AnyId = None,
-    before: Annotated[str | None, option("Every finished batch older than this, such as 30d or a date.", "AGE")] = None,
+    before: Annotated[
+        str | None, option("Every finished batch older than this, such as 30d or a date.", "AGE")
+    ] = None,
     yes: Annotated[bool, option("Do not ask first.", None, "--yes", "-y")] = False,
     as_json: Json = False,
 ) -> None:
@@ -70,4 +72,8 @@ def _confirm(what: str) -> None:
 
 
 def _report(id: str, verb: str, count: int, as_json: bool) -> None:
-    print(json.dumps({"id": id, verb: count}) if as_json else f"{titled(id)}: {verb} {counted(count, 'job')}.")
+    print(
+        json.dumps({"id": id, verb: count})
+        if as_json
+        else f"{titled(id)}: {verb} {counted(count, 'job')}."
+    )

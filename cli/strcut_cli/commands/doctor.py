@@ -2,14 +2,15 @@ import json
 from typing import Annotated
 
 import strcut
-from strcut import terminal
+from strcut.display import terminal
 from strcut_cli import exits
 from strcut_cli.options import Json, option
 
 
 def doctor(
     here: Annotated[
-        bool, option("Count only the workers of this host, as a health check should.", None, "--here")
+        bool,
+        option("Count only the workers of this host, as a health check should.", None, "--here"),
     ] = False,
     as_json: Json = False,
 ) -> int:

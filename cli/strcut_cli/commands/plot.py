@@ -2,12 +2,15 @@ from pathlib import Path
 from typing import Annotated
 
 import strcut
-from strcut import extras, progress
+from strcut.base import extras
+from strcut.display import progress
 from strcut_cli import console, exits
 from strcut_cli.options import Id, option
 
 
-def plot(id: Id, output: Annotated[Path, option("A .png or .svg file.", "FILE", "--output", "-o")]) -> int:
+def plot(
+    id: Id, output: Annotated[Path, option("A .png or .svg file.", "FILE", "--output", "-o")]
+) -> int:
     """Draw a job's cut or map, a sweep's optimum against its target, or a summary of a batch.
 
     Examples:

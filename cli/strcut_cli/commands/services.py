@@ -4,13 +4,15 @@ import sys
 from typing import Annotated
 
 import strcut
-from strcut import terminal
+from strcut.display import terminal
 from strcut_cli import console
 from strcut_cli.options import Json, option
 
 
 def worker(
-    concurrency: Annotated[int | None, option("Processes; by default one a core.", "N", min=1, max=1024)] = None,
+    concurrency: Annotated[
+        int | None, option("Processes; by default one a core.", "N", min=1, max=1024)
+    ] = None,
 ) -> None:
     """Run a Celery worker in the foreground. SIGTERM or Ctrl-C lets it finish the work in hand.
 
@@ -25,7 +27,9 @@ def worker(
     with strcut.Client() as client:
         client.workers()  # refuses a database that cannot be used
     broker = describe(settings.broker_url) if settings.broker_url else "the embedded broker"
-    console.note(f"Working for {client.database} through {broker}, concurrency {concurrency or settings.concurrency}.")
+    console.note(
+        f"Working for {client.database} through {broker}, concurrency {concurrency or settings.concurrency}."
+    )
     # The same process, so that signals reach Celery, but without this command's imports.
     options = ["--concurrency", str(concurrency)] if concurrency else []
     os.execv(sys.executable, [sys.executable, "-P", "-m", "strcut_worker", *options])
@@ -63,7 +67,13 @@ def local_stop(as_json: Json = False) -> None:
     from strcut.services.settings import Settings
 
     stopped = sum(stack.stop() for stack in Stack.all_in(Settings.load())) > 0
-    print(json.dumps({"stopped": stopped}) if as_json else "Stopped." if stopped else "It was not running.")
+    print(
+        json.dumps({"stopped": stopped})
+        if as_json
+        else "Stopped."
+        if stopped
+        else "It was not running."
+    )
 
 
 def db_upgrade(as_json: Json = False) -> None:

@@ -3,7 +3,9 @@ from strcut_cli import exits
 from strcut_cli.options import Inputs, OutputOptions, RequestOptions, TimeLimit
 
 
-def solve(request: RequestOptions, out: OutputOptions, inputs: Inputs = None, time_limit: TimeLimit = None) -> int:
+def solve(
+    request: RequestOptions, out: OutputOptions, inputs: Inputs = None, time_limit: TimeLimit = None
+) -> int:
     """Solve in this process, with no queue and no database.
 
     Examples:

@@ -6,15 +6,17 @@ from contextlib import suppress
 from typing import Annotated, Any
 
 import strcut
-from strcut import terminal
-from strcut.words import counted, tallied, titled
+from strcut.display import terminal
+from strcut.display.words import counted, tallied, titled
 from strcut_cli.following import follow
 from strcut_cli.options import AnyId, Json, option
 
 
 def status(
     id: AnyId = None,
-    watch: Annotated[bool, option("Follow it, with the time left, until it is finished.", None, "--watch")] = False,
+    watch: Annotated[
+        bool, option("Follow it, with the time left, until it is finished.", None, "--watch")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Show how far a batch or job has come; with no ID, the recent and unfinished batches, and the workers.
@@ -67,13 +69,31 @@ def _overview(client: "strcut.Client", as_json: bool) -> list[str]:
     if as_json:
         for batch in recent:
             print(
-                json.dumps(_fields(batch.status) | {"name": batch.name, "submitted_at": batch.submitted_at.isoformat()})
+                json.dumps(
+                    _fields(batch.status)
+                    | {"name": batch.name, "submitted_at": batch.submitted_at.isoformat()}
+                )
             )
         for worker in alive:
-            print(json.dumps({"worker": worker.name, "concurrency": worker.concurrency, "version": worker.version}))
+            print(
+                json.dumps(
+                    {
+                        "worker": worker.name,
+                        "concurrency": worker.concurrency,
+                        "version": worker.version,
+                    }
+                )
+            )
     else:
         rows = [
-            (one.id, name or "", one.state, f"{one.progress:.0%}", tallied(one.counts), terminal.local_time(submitted))
+            (
+                one.id,
+                name or "",
+                one.state,
+                f"{one.progress:.0%}",
+                tallied(one.counts),
+                terminal.local_time(submitted),
+            )
             for one, name, submitted in recent
         ]
         terminal.table((">batch", "name", "state", ">progress", "jobs", "submitted"), rows)
@@ -82,9 +102,14 @@ def _overview(client: "strcut.Client", as_json: bool) -> list[str]:
             if batch.status.waiting:
                 print(f"Batch {batch.status.id} waits. {batch.status.waiting}")
         for worker in alive:
-            print(terminal.safe(f"Worker {worker.name}: concurrency {worker.concurrency}, strcut {worker.version}."))
+            print(
+                terminal.safe(
+                    f"Worker {worker.name}: concurrency {worker.concurrency}, strcut {worker.version}."
+                )
+            )
         if not alive:
             print(
-                "No worker is running." + " One starts when it is needed." * (not os.environ.get("STRCUT_BROKER_URL"))
+                "No worker is running."
+                + " One starts when it is needed." * (not os.environ.get("STRCUT_BROKER_URL"))
             )
     return [batch.status.id for batch in reversed(recent) if not batch.status.finished]

@@ -3,7 +3,7 @@ from functools import partial
 from typing import Annotated
 
 import strcut
-from strcut.words import counted
+from strcut.display.words import counted
 from strcut_cli import console, exits
 from strcut_cli.following import follow
 from strcut_cli.options import Inputs, OutputOptions, RequestOptions, Several, choice, option
@@ -15,12 +15,20 @@ def submit(
     request: RequestOptions,
     out: OutputOptions,
     inputs: Inputs = None,
-    wait: Annotated[bool, _queue("Wait, and print the results in place of the id.", None, "--wait")] = False,
+    wait: Annotated[
+        bool, _queue("Wait, and print the results in place of the id.", None, "--wait")
+    ] = False,
     name: Annotated[str | None, _queue("A name to find the batch by.", "TEXT")] = None,
     tag: Annotated[Several, _queue("A tag to find the batch by. Repeatable.", "TEXT")] = None,
-    priority: Annotated[str, choice("Who goes first", "LEVEL", ("high", "normal", "low"), panel="Queue")] = "normal",
-    time_limit: Annotated[float | None, _queue("Fail any job that solves for longer than this.", "SECONDS")] = None,
-    key: Annotated[str | None, _queue("Repeating a submission with this key stores nothing more.", "TEXT")] = None,
+    priority: Annotated[
+        str, choice("Who goes first", "LEVEL", ("high", "normal", "low"), panel="Queue")
+    ] = "normal",
+    time_limit: Annotated[
+        float | None, _queue("Fail any job that solves for longer than this.", "SECONDS")
+    ] = None,
+    key: Annotated[
+        str | None, _queue("Repeating a submission with this key stores nothing more.", "TEXT")
+    ] = None,
 ) -> int | None:
     """Store and queue a batch of jobs, all or nothing, and print its id.
 
@@ -36,10 +44,20 @@ def submit(
         )
     destination = out.checked()
     batch = strcut.Client().submit_from(
-        inputs, name=name, tags=tag or [], priority=priority, time_limit=time_limit, key=key, **request
+        inputs,
+        name=name,
+        tags=tag or [],
+        priority=priority,
+        time_limit=time_limit,
+        key=key,
+        **request,
     )
     if not wait:
-        print(json.dumps({"id": batch.id, "jobs": batch.size}) if destination["format"] == "json" else batch.id)
+        print(
+            json.dumps({"id": batch.id, "jobs": batch.size})
+            if destination["format"] == "json"
+            else batch.id
+        )
         return None
     console.note(f"Submitted batch {batch.id}, with {counted(batch.size, 'job')}.")
     status = follow(batch, None)

@@ -10,7 +10,9 @@ from strcut_cli.options import Json, argument, option
 
 def wait(
     ids: Annotated[list[str], argument("Batches or jobs.", "ID")],
-    timeout: Annotated[float | None, option("Give up after this long, with exit code 4.", "SECONDS")] = None,
+    timeout: Annotated[
+        float | None, option("Give up after this long, with exit code 4.", "SECONDS")
+    ] = None,
     as_json: Json = False,
 ) -> int:
     """Block until the jobs are finished. The exit code says how they ended.

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from strcut.display.words import counted
 from strcut.exact.numbers import Numbers
 from strcut.model.columns import Column
 from strcut.model.units import BYTES, SECONDS, Measure, measure_of_cells
@@ -13,7 +14,6 @@ from strcut.reading.cells import dates, durations, kinds, scaling, separators, s
 from strcut.reading.cells.scaling import BadValue, Doubt
 from strcut.reading.options import ReadOptions, Unreadable
 from strcut.reading.table import Table
-from strcut.words import counted
 
 _TOO_WIDE = (pl.UInt64, pl.Int128, pl.UInt128)
 _SAMPLE = 50
@@ -24,7 +24,9 @@ class Converted(NamedTuple):
     column: Column
     times: str | None  # "dates" or "durations", where the values are seconds
     remarks: list[str]
-    assumed_hours: bool = False  # some cell such as 3:45 was read as hours and minutes, with no --clock to say so
+    assumed_hours: bool = (
+        False  # some cell such as 3:45 was read as hours and minutes, with no --clock to say so
+    )
 
 
 def convert(cells: pl.Series, table: Table, options: ReadOptions) -> Converted:
@@ -32,7 +34,11 @@ def convert(cells: pl.Series, table: Table, options: ReadOptions) -> Converted:
     kept = None
     remarks: list[str] = []
     try:
-        if cells.dtype == pl.String and not options.na and (plain := _as_plain(cells, table, options)) is not None:
+        if (
+            cells.dtype == pl.String
+            and not options.na
+            and (plain := _as_plain(cells, table, options)) is not None
+        ):
             found = Converted(None, Column(plain), None, remarks)
         else:
             kept, cells = _settle_missing(cells, options, remarks)
@@ -66,7 +72,9 @@ def as_text(cells: pl.Series, title: str | None) -> pl.Series:
 
 
 def is_missing(texts: pl.Series, options: ReadOptions) -> pl.Series:
-    return texts.str.to_lowercase().is_in([*kinds.MISSING, *(text.strip().lower() for text in options.na)])
+    return texts.str.to_lowercase().is_in(
+        [*kinds.MISSING, *(text.strip().lower() for text in options.na)]
+    )
 
 
 def form_of(texts: pl.Series) -> str | units.Unit | None:
@@ -93,7 +101,9 @@ def _as_plain(texts: pl.Series, table: Table, options: ReadOptions) -> Numbers |
     return None if doubtful else scaling.from_texts(texts, floats)
 
 
-def _settle_missing(cells: pl.Series, options: ReadOptions, remarks: list[str]) -> tuple[pl.Series | None, pl.Series]:
+def _settle_missing(
+    cells: pl.Series, options: ReadOptions, remarks: list[str]
+) -> tuple[pl.Series | None, pl.Series]:
     """Which cells are kept, if not all, and those cells."""
     if cells.dtype == pl.String:
         cells = separators.tidy(cells)
@@ -101,26 +111,40 @@ def _settle_missing(cells: pl.Series, options: ReadOptions, remarks: list[str]) 
         odd = floats.is_nan().fill_null(True)
         cells = units.without_flags(cells, odd, remarks) if options.strip_flags else cells
         short = (odd if options.na else odd & (cells.str.len_bytes() <= 4)).arg_true()
-        missing = odd.clone().scatter(odd.arg_true(), False).scatter(short, is_missing(cells.gather(short), options))
+        missing = (
+            odd.clone()
+            .scatter(odd.arg_true(), False)
+            .scatter(short, is_missing(cells.gather(short), options))
+        )
     else:
         floats = cells.to_physical()
         missing = (cells.fill_nan(None) if cells.dtype.is_float() else cells).is_null()
-    if len(marks := pl.Series(options.na, dtype=pl.String).cast(floats.dtype, strict=False).drop_nulls()):
+    if len(
+        marks := pl.Series(options.na, dtype=pl.String)
+        .cast(floats.dtype, strict=False)
+        .drop_nulls()
+    ):
         missing |= floats.is_in(marks.implode()).fill_null(False)
     if not (count := int(missing.sum())):
         return None, cells
     if not options.missing:
         cure = "Use --missing zero or --missing skip."
         raise BadValue(missing.arg_true()[0], "is not a number", cure, {"missing": "skip"})
-    remarks.append(f"{counted(count, 'missing value')} {'skipped' if options.missing == 'skip' else 'read as 0'}")
+    remarks.append(
+        f"{counted(count, 'missing value')} {'skipped' if options.missing == 'skip' else 'read as 0'}"
+    )
     if options.missing == "zero":
-        return None, cells.set(missing, "0") if cells.dtype == pl.String else floats.set(missing, 0).cast(cells.dtype)
+        return None, cells.set(missing, "0") if cells.dtype == pl.String else floats.set(
+            missing, 0
+        ).cast(cells.dtype)
     if count == len(cells):
         raise Doubt(0, "is not a number", "Nor is any other in this column; check --column.")
     return ~missing, cells.filter(~missing)
 
 
-def _to_numbers(cells: pl.Series, table: Table, options: ReadOptions, remarks: list[str]) -> Converted:
+def _to_numbers(
+    cells: pl.Series, table: Table, options: ReadOptions, remarks: list[str]
+) -> Converted:
     def as_column(numbers: Numbers, measure: Measure | None = None) -> Converted:
         return Converted(None, Column(numbers, measure), None, remarks)
 
@@ -138,7 +162,9 @@ def _to_numbers(cells: pl.Series, table: Table, options: ReadOptions, remarks: l
     if options.mixed_sizes and (parts := sizes.split_if_mixed(cells)):
         digits, size_units = parts
         remarks.append("sizes as bytes")
-        return as_column(sizes.to_bytes(_from_digits(digits, table, options, remarks), size_units), BYTES)
+        return as_column(
+            sizes.to_bytes(_from_digits(digits, table, options, remarks), size_units), BYTES
+        )
     form = form_of(cells)
     if form == "dates":
         return as_times(dates.to_seconds(cells, options.date_order, remarks), "dates")
@@ -147,7 +173,9 @@ def _to_numbers(cells: pl.Series, table: Table, options: ReadOptions, remarks: l
         return as_times(seconds, form)._replace(assumed_hours=assumed_hours)
     if form:
         digits = units.without_unit(cells, form, remarks)
-        return as_column(_from_digits(digits, table, options, remarks), measure_of_cells("".join(form)))
+        return as_column(
+            _from_digits(digits, table, options, remarks), measure_of_cells("".join(form))
+        )
     try:
         return as_column(_from_digits(cells, table, options, remarks))
     except BadValue as bad:
@@ -155,7 +183,9 @@ def _to_numbers(cells: pl.Series, table: Table, options: ReadOptions, remarks: l
         raise
 
 
-def _from_digits(cells: pl.Series, table: Table, options: ReadOptions, remarks: list[str]) -> Numbers:
+def _from_digits(
+    cells: pl.Series, table: Table, options: ReadOptions, remarks: list[str]
+) -> Numbers:
     plain = _as_plain(cells, table, options)
     if plain is not None:
         return plain

@@ -45,7 +45,9 @@ def to_seconds(texts: pl.Series, order: str | None, remarks: list[str]) -> Numbe
 
 
 def _match(cell: str) -> re.Match[str] | None:
-    return next(filter(None, (re.fullmatch(pattern, cell[:100], re.I) for pattern in kinds.STAMPS)), None)
+    return next(
+        filter(None, (re.fullmatch(pattern, cell[:100], re.I) for pattern in kinds.STAMPS)), None
+    )
 
 
 def _whole_seconds(texts: pl.Series, order: str) -> tuple[pl.Series, set[str]]:
@@ -58,7 +60,9 @@ def _whole_seconds(texts: pl.Series, order: str) -> tuple[pl.Series, set[str]]:
         if not (match := _match(texts[at])):
             break
         used |= {name for name, found in match.groupdict().items() if found}
-        stamps = texts.str.to_datetime(_format(match, order), strict=False, time_unit="ms", cache=False)
+        stamps = texts.str.to_datetime(
+            _format(match, order), strict=False, time_unit="ms", cache=False
+        )
         # %Y would take a year of two digits as it stands.
         found = stamps.to_physical() // 1000
         seconds = seconds.fill_null(found.set(found < -(10**10) * 5, None))
@@ -68,10 +72,18 @@ def _whole_seconds(texts: pl.Series, order: str) -> tuple[pl.Series, set[str]]:
 
 
 def _format(match: re.Match[str], order: str) -> str:
-    directives = _ORDERS[order] | {"f": "%.f", "z": "%#z", "H": "%I" if match.groupdict().get("p") else "%H"}
+    directives = _ORDERS[order] | {
+        "f": "%.f",
+        "z": "%#z",
+        "H": "%I" if match.groupdict().get("p") else "%H",
+    }
     text = match[0]
-    for name in sorted((name for name, found in match.groupdict().items() if found), key=match.start, reverse=True):
-        text = text[: match.start(name)] + directives.get(name, f"%{name}") + text[match.end(name) :]
+    for name in sorted(
+        (name for name, found in match.groupdict().items() if found), key=match.start, reverse=True
+    ):
+        text = (
+            text[: match.start(name)] + directives.get(name, f"%{name}") + text[match.end(name) :]
+        )
     return text
 
 
@@ -82,4 +94,6 @@ def _with_fractions(seconds: pl.Series, texts: pl.Series) -> Numbers:
         raise BadValue(long.arg_true()[0], f"is past the limit of {_MOST_PLACES} decimal places")
     scale = int(places.max())  # type: ignore[arg-type]
     fractions = digits.str.pad_end(scale, "0").cast(pl.Int128)
-    return scaling.from_int128(pl.select(pl.lit(seconds).cast(pl.Int128) * 10**scale + fractions).to_series(), scale)
+    return scaling.from_int128(
+        pl.select(pl.lit(seconds).cast(pl.Int128) * 10**scale + fractions).to_series(), scale
+    )

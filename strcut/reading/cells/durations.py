@@ -11,7 +11,10 @@ from strcut.reading.cells import kinds, scaling
 from strcut.reading.cells.scaling import BadValue, Doubt
 
 _NANOSECONDS = {"ns": 1, "us": 10**3, "ms": 10**6, "s": 10**9}
-_NANOSECONDS |= {name: seconds * 10**9 for name, seconds in (("m", 60), ("h", 3600), ("d", 86_400), ("w", 604_800))}
+_NANOSECONDS |= {
+    name: seconds * 10**9
+    for name, seconds in (("m", 60), ("h", 3600), ("d", 86_400), ("w", 604_800))
+}
 _FORMS = (kinds.CLOCK, kinds.LAP, kinds.SPAN, kinds.ISO_SPAN)
 _TWO_PARTS = r"^[0-9]+:[0-9]+$"
 _ASK = "Use --clock hh:mm or --clock mm:ss."
@@ -26,10 +29,14 @@ def from_typed(column: pl.Series) -> Numbers:
     ticks = column.to_physical().cast(pl.Int64).to_numpy()
     if column.dtype == pl.Date:
         return Numbers(ticks * 86_400)
-    return Numbers(ticks, {"ms": 3, "us": 6, "ns": 9}[getattr(column.dtype, "time_unit", "ns")]).trimmed()
+    return Numbers(
+        ticks, {"ms": 3, "us": 6, "ns": 9}[getattr(column.dtype, "time_unit", "ns")]
+    ).trimmed()
 
 
-def to_seconds(texts: pl.Series, clock: str | None, positions: bool, remarks: list[str]) -> tuple[Numbers, bool]:
+def to_seconds(
+    texts: pl.Series, clock: str | None, positions: bool, remarks: list[str]
+) -> tuple[Numbers, bool]:
     """Also returns whether a cell such as 3:45 was taken as hours and minutes for want of a `clock`."""
     # A long column of times repeats itself, so each distinct cell is read once.
     distinct = texts.unique(maintain_order=True)
@@ -89,6 +96,13 @@ def _read_as(texts: pl.Series, form: str) -> pl.Series:
         half, hours = pl.col("half").str.to_lowercase(), pl.col("h").cast(pl.Int128)
         on_the_day = pl.when(half.is_null()).then(hours).when(hours.is_between(1, 12))
         amounts["h"] = on_the_day.then(hours % 12 + 12 * (half == "p")) * 10**9
-    total = sum((amount.fill_null(0) * _NANOSECONDS[name] for name, amount in amounts.items()), pl.lit(0, pl.Int128))
-    read = amounts["h"].is_not_null() if "half" in parts else pl.any_horizontal(pl.col(names).is_not_null())
+    total = sum(
+        (amount.fill_null(0) * _NANOSECONDS[name] for name, amount in amounts.items()),
+        pl.lit(0, pl.Int128),
+    )
+    read = (
+        amounts["h"].is_not_null()
+        if "half" in parts
+        else pl.any_horizontal(pl.col(names).is_not_null())
+    )
     return parts.select(pl.when(read).then(total)).to_series()

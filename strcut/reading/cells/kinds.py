@@ -8,18 +8,61 @@ from enum import Enum
 from functools import lru_cache
 
 _NO_HEADING = (
-    *("", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "\\n", "-", "--", "---", "–", "—"),
+    *(
+        "",
+        "na",
+        "n/a",
+        "n.a.",
+        "#n/a",
+        "<na>",
+        "nan",
+        "null",
+        "none",
+        "\\n",
+        "-",
+        "--",
+        "---",
+        "–",
+        "—",
+    ),
     *(".", "..", "...", "…", ":", "?", "[c]", "[x]", "[z]"),
 )
 # The rest could also head a column, so they count only below the header.
 MISSING = (
     *_NO_HEADING,
-    *("----", "*", "**", "***", "/", "x", "nd", "n.d.", "n/d", "np", "n.p.", "nat", "[u]", "[w]", "[d]", "[s]"),
+    *(
+        "----",
+        "*",
+        "**",
+        "***",
+        "/",
+        "x",
+        "nd",
+        "n.d.",
+        "n/d",
+        "np",
+        "n.p.",
+        "nat",
+        "[u]",
+        "[w]",
+        "[d]",
+        "[s]",
+    ),
     *("(c)", "(d)", "(s)", "(x)", "(na)"),
 )
 # Other ways to write a sign, a digit or the gap between thousands.
-LOOK_ALIKES = {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'", "\uff0e": ".", "\uff0d": "-"}
-LOOK_ALIKES |= {chr(zero + digit): str(digit) for zero in (0xFF10, 0x0660, 0x06F0) for digit in range(10)}
+LOOK_ALIKES = {
+    "\u2212": "-",
+    "\u00a0": " ",
+    "\u202f": " ",
+    "\u2009": " ",
+    "\u2019": "'",
+    "\uff0e": ".",
+    "\uff0d": "-",
+}
+LOOK_ALIKES |= {
+    chr(zero + digit): str(digit) for zero in (0xFF10, 0x0660, 0x06F0) for digit in range(10)
+}
 LOOK_ALIKES |= {"\u200b": "", "\u200e": "", "\u200f": ""}
 
 
@@ -32,7 +75,9 @@ def _number(point: str, group: str) -> str:
 
 WITH_POINT = _number(r"\.", ",")
 WITH_COMMA = _number(",", r"\.").replace(r"|\.[0-9]+)", ")")
-DIGITS = r"\.?[0-9](?:[0-9.,' ]*[0-9])?(?:[eE][+-]?[0-9]+)?"  # loosely: `separators` has the last word
+DIGITS = (
+    r"\.?[0-9](?:[0-9.,' ]*[0-9])?(?:[eE][+-]?[0-9]+)?"  # loosely: `separators` has the last word
+)
 
 _SIGNS = "$€£¥₹₩₽₺₪฿"
 _CODES = "USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|kr|zł"
@@ -73,12 +118,20 @@ CLOCK = (
 )
 LAP = r"(?P<m>[0-9]{1,9}):(?P<s>[0-5][0-9]\.[0-9]{1,9})"
 _SOME = r"[0-9]{1,12}(?:\.[0-9]{1,9})?"
-_SPAN_UNITS = {"w": "w|weeks?", "d": "d|days?", "h": "h|hrs?|hours?", "m": "m|mins?|minutes?", "s": "s|secs?|seconds?"}
+_SPAN_UNITS = {
+    "w": "w|weeks?",
+    "d": "d|days?",
+    "h": "h|hrs?|hours?",
+    "m": "m|mins?|minutes?",
+    "s": "s|secs?|seconds?",
+}
 _SPAN_UNITS |= {"ms": "ms", "us": "[uµμ]s", "ns": "ns"}
-SPAN = "(?-i:" + "".join(rf"(?:(?P<{name}>{_SOME}) ?(?:{words}),? ?)?" for name, words in _SPAN_UNITS.items()) + ")"
-ISO_SPAN = (
-    rf"P(?:(?P<w>{_SOME})W)?(?:(?P<d>{_SOME})D)?(?:T(?:(?P<h>{_SOME})H)?(?:(?P<m>{_SOME})M)?(?:(?P<s>{_SOME})S)?)?"
+SPAN = (
+    "(?-i:"
+    + "".join(rf"(?:(?P<{name}>{_SOME}) ?(?:{words}),? ?)?" for name, words in _SPAN_UNITS.items())
+    + ")"
 )
+ISO_SPAN = rf"P(?:(?P<w>{_SOME})W)?(?:(?P<d>{_SOME})D)?(?:T(?:(?P<h>{_SOME})H)?(?:(?P<m>{_SOME})M)?(?:(?P<s>{_SOME})S)?)?"
 
 
 def any_of(*patterns: str) -> str:
@@ -90,9 +143,12 @@ TIME = any_of(*STAMPS, CLOCK, LAP, SPAN, ISO_SPAN)
 
 _WITH_POINT, _WITH_COMMA = re.compile(WITH_POINT), re.compile(WITH_COMMA)
 _SPOILT = re.compile(
-    r"[-+(<>~≈$€£¥ ]*[.,]?[0-9][0-9.,' _eE+-]*(?:[^\s0-9]{1,3}[0-9]*)?|[+-]?inf(?:inity)?|#\S+[!?]", re.I
+    r"[-+(<>~≈$€£¥ ]*[.,]?[0-9][0-9.,' _eE+-]*(?:[^\s0-9]{1,3}[0-9]*)?|[+-]?inf(?:inity)?|#\S+[!?]",
+    re.I,
 )
-_MEASURE = rf"[+-]?(?:(?:{CURRENCY}) ?[+-]?{DIGITS}(?:{ANY_UNIT})?|{DIGITS}(?:{ANY_UNIT}| {KNOWN_UNIT}))"
+_MEASURE = (
+    rf"[+-]?(?:(?:{CURRENCY}) ?[+-]?{DIGITS}(?:{ANY_UNIT})?|{DIGITS}(?:{ANY_UNIT}| {KNOWN_UNIT}))"
+)
 _PLAIN = str.maketrans(LOOK_ALIKES)
 
 
@@ -124,7 +180,9 @@ def is_number(cell: str) -> bool:
 def is_measure(cell: str) -> bool:
     """A number with a unit, a currency or a flag."""
     text = _tidy(cell)[:100]
-    return not is_number(cell) and bool(re.fullmatch(_MEASURE, text) or re.fullmatch(DIGITS + r" *[*#†‡]+", text))
+    return not is_number(cell) and bool(
+        re.fullmatch(_MEASURE, text) or re.fullmatch(DIGITS + r" *[*#†‡]+", text)
+    )
 
 
 def is_time(cell: str) -> bool:
@@ -133,12 +191,18 @@ def is_time(cell: str) -> bool:
 
 @lru_cache(maxsize=65536)
 def is_amount(cell: str) -> bool:
-    return is_number(cell) or (any(map(str.isdigit, cell[:100])) and (is_measure(cell) or is_time(cell)))
+    return is_number(cell) or (
+        any(map(str.isdigit, cell[:100])) and (is_measure(cell) or is_time(cell))
+    )
 
 
 def is_unit(cell: str) -> bool:
     """As in a row of units: a known one, or anything short in brackets."""
-    return bool(re.fullmatch(rf"{KNOWN_UNIT}|\([^()]{{1,15}}\)|\[[^\[\]]{{1,15}}\]|1/\S{{1,9}}", cell.strip()))
+    return bool(
+        re.fullmatch(
+            rf"{KNOWN_UNIT}|\([^()]{{1,15}}\)|\[[^\[\]]{{1,15}}\]|1/\S{{1,9}}", cell.strip()
+        )
+    )
 
 
 def decimal_mark_of(cell: str) -> str | None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from strcut import capacity, threads
+from strcut.base import capacity, threads
 from strcut.errors import InputError
 from strcut.exact import decimals
 from strcut.exact.numbers import WIDE, Array, Numbers
@@ -25,7 +25,13 @@ _BLOCK, _PART = 1 << 16, 1 << 19
 class BadValue(Exception):
     """A value that cannot be used. Whoever knows where it came from turns this into an InputError."""
 
-    def __init__(self, index: int, problem: str, cure: str | None = None, remedy: dict[str, Any] | None = None) -> None:
+    def __init__(
+        self,
+        index: int,
+        problem: str,
+        cure: str | None = None,
+        remedy: dict[str, Any] | None = None,
+    ) -> None:
         """`remedy` is the cure as options, where one can be tried without asking."""
         self.index, self.problem, self.cure, self.remedy = index, problem, cure, remedy
 
@@ -135,14 +141,22 @@ def _decimal_places(texts: pl.Series) -> pl.Series:
 
     text = pl.col("text")
     frame = texts.to_frame("text").with_row_index()
-    mark = text.str.find("e", literal=True).fill_null(text.str.find("E", literal=True)).cast(pl.Int64)
+    mark = (
+        text.str.find("e", literal=True).fill_null(text.str.find("E", literal=True)).cast(pl.Int64)
+    )
     point = text.str.find(".", literal=True).cast(pl.Int64)
     frame = frame.with_columns(mark=mark, point=point)
     written = (pl.col("mark").fill_null(text.str.len_bytes()) - pl.col("point") - 1).fill_null(0)
     places = frame.select(written.cast(pl.Float64)).to_series()
     marked = frame.filter(pl.col("mark").is_not_null())
-    exponents = marked.select(text.str.slice(pl.col("mark") + 1).cast(pl.Float64).clip(-1e9, 1e9)).to_series()
-    return places.scatter(marked["index"], places.gather(marked["index"]) - exponents) if len(marked) else places
+    exponents = marked.select(
+        text.str.slice(pl.col("mark") + 1).cast(pl.Float64).clip(-1e9, 1e9)
+    ).to_series()
+    return (
+        places.scatter(marked["index"], places.gather(marked["index"]) - exponents)
+        if len(marked)
+        else places
+    )
 
 
 def from_int128(units: pl.Series, scale: int) -> Numbers:

@@ -15,7 +15,10 @@ def may_hide_thousands(texts: pl.Series, table: Table, mark: str | None) -> bool
     """Whether a column that reads as plain numbers might still mean 1234 by 1.234."""
     if mark or table.delimiter in (None, ","):
         return mark == ","
-    return all(some.str.strip_chars().str.contains(_GROUPED_BY_POINT).all() for some in (texts.head(100), texts))
+    return all(
+        some.str.strip_chars().str.contains(_GROUPED_BY_POINT).all()
+        for some in (texts.head(100), texts)
+    )
 
 
 def tidy(texts: pl.Series) -> pl.Series:
@@ -31,7 +34,10 @@ def to_plain(texts: pl.Series, table: Table, mark: str | None, remarks: list[str
     if (neither := ~(point | comma)).any():
         at = neither.arg_true()[0]
         raise BadValue(
-            at, "is not finite" if texts[at].lower().lstrip("+-") in ("inf", "infinity") else "is not a number"
+            at,
+            "is not finite"
+            if texts[at].lower().lstrip("+-") in ("inf", "infinity")
+            else "is not a number",
         )
     chosen = mark or _detect(texts, point, comma, table)
     fits, name = (point, "point") if chosen == "." else (comma, "comma")

@@ -10,7 +10,9 @@ from strcut.model.units import LISTING_MEASURES, SIZE_MEASURES
 from strcut.reading.cells import kinds
 
 # Among sizes, a number with no unit is in bytes, as `ls -lh` writes a small file's.
-_BYTES_IN = {"": 1} | {written: one.size for written, one in (SIZE_MEASURES | LISTING_MEASURES).items()}
+_BYTES_IN = {"": 1} | {
+    written: one.size for written, one in (SIZE_MEASURES | LISTING_MEASURES).items()
+}
 _SIZE = rf"^([+-]?{kinds.DIGITS}) ?([A-Za-z]*)$"
 
 

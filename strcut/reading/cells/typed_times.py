@@ -34,7 +34,11 @@ def from_array(values: Array) -> Numbers:
         return from_array(values.astype("M8[D]"))
     measure = TIME_MEASURES.get(_NUMPY_NAMES.get(unit, unit))
     if measure is None:
-        raise BadValue(0, "is in a unit that cannot be put in seconds", 'Convert the array, as by astype("m8[s]").')
+        raise BadValue(
+            0,
+            "is in a unit that cannot be put in seconds",
+            'Convert the array, as by astype("m8[s]").',
+        )
     return Numbers(values.astype(np.int64)).times(count).times(measure.size).trimmed()
 
 

@@ -7,15 +7,17 @@ from collections import Counter
 
 import polars as pl
 
+from strcut.display.words import counted
 from strcut.exact.decimals import quote
 from strcut.reading.cells import kinds
 from strcut.reading.cells.scaling import BadValue, Doubt
-from strcut.words import counted
 
 Unit = tuple[str, str]  # before the digits, and after them
 
 _DRESSED = rf"^([+-]?)(?:({kinds.CURRENCY}) ?)?([+-]?{kinds.DIGITS})(?: ?({kinds.ANY_UNIT}))?$"
-_MARKS = "|".join(re.escape(mark) for mark in kinds.MISSING if mark and not mark[-1].isalpha() and mark != "*")
+_MARKS = "|".join(
+    re.escape(mark) for mark in kinds.MISSING if mark and not mark[-1].isalpha() and mark != "*"
+)
 _FLAGGED = rf"^([+-]?{kinds.DIGITS}|{_MARKS}){kinds.FLAG}$"
 _SCALED = r"[0-9] +(?:[kmcµ]?[gl]|[mcnu]m|[mnu]s|mn|bn|ha|lb|oz|hr|in|ft|sec)$"
 _SAMPLE = 200
@@ -37,10 +39,16 @@ def without_flags(texts: pl.Series, odd: pl.Series, remarks: list[str]) -> pl.Se
 
 def usual(texts: pl.Series) -> Unit | None:
     """The unit of most cells, if most have one. A 0 needs none, and so says nothing."""
-    some = [cell for cell in texts.gather_every(len(texts) // _SAMPLE + 1) if cell not in ("0", "-0")]
+    some = [
+        cell for cell in texts.gather_every(len(texts) // _SAMPLE + 1) if cell not in ("0", "-0")
+    ]
     found = [_unit_of(cell) for cell in some if not kinds.is_number(cell)]
     units = Counter(unit for unit in found if unit)
-    return units.most_common(1)[0][0] if 2 * units.total() > len(some) or (len(found) == len(some) and units) else None
+    return (
+        units.most_common(1)[0][0]
+        if 2 * units.total() > len(some) or (len(found) == len(some) and units)
+        else None
+    )
 
 
 def without_unit(texts: pl.Series, unit: Unit, remarks: list[str]) -> pl.Series:

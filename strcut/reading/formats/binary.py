@@ -9,7 +9,7 @@ import tokenize
 import numpy as np
 import polars as pl
 
-from strcut import capacity
+from strcut.base import capacity
 from strcut.reading.options import ReadOptions, Unreadable
 from strcut.reading.table import LINE, Table
 
@@ -27,7 +27,9 @@ def read_parquet(data: bytes, options: ReadOptions) -> Table:
         raise Unreadable(_DAMAGED) from None
 
     def load(columns: list[int]) -> pl.DataFrame:
-        chosen = scan.select(pl.nth(at).alias(str(at)) for at in columns).with_row_index(LINE, offset=1)
+        chosen = scan.select(pl.nth(at).alias(str(at)) for at in columns).with_row_index(
+            LINE, offset=1
+        )
         try:
             return chosen.slice(options.line_range.start - 1, len(options.line_range)).collect()
         except _PARQUET_ERRORS:
@@ -41,10 +43,16 @@ def read_npy(data: bytes, options: ReadOptions) -> Table:
     stream = io.BytesIO(data)
     try:
         version = np.lib.format.read_magic(stream)
-        read_header = np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
+        read_header = (
+            np.lib.format.read_array_header_1_0
+            if version == (1, 0)
+            else np.lib.format.read_array_header_2_0
+        )
         shape, fortran, dtype = read_header(stream)
         if dtype.hasobject:
-            raise Unreadable("it holds pickled Python objects, which are never loaded. Save a numeric array.")
+            raise Unreadable(
+                "it holds pickled Python objects, which are never loaded. Save a numeric array."
+            )
         if not 1 <= len(shape) <= (1 if dtype.names else 2):
             raise Unreadable(f"its array has the shape {shape}. Save one of one or two dimensions.")
         shape = shape[1:] if len(shape) == 2 and shape[0] == 1 else shape
@@ -56,7 +64,11 @@ def read_npy(data: bytes, options: ReadOptions) -> Table:
         raise Unreadable(_DAMAGED) from None
     if not array.size:
         raise Unreadable("it is empty. Give it some numbers.")
-    columns = [array[name] for name in dtype.names] if dtype.names else list(array.reshape(len(array), -1).T)
+    columns = (
+        [array[name] for name in dtype.names]
+        if dtype.names
+        else list(array.reshape(len(array), -1).T)
+    )
     frame = pl.DataFrame([_series(str(at), column) for at, column in enumerate(columns)])
     return Table.of_frame(frame, list(dtype.names or [""] * len(columns)), options, "row")
 

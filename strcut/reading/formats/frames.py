@@ -22,10 +22,14 @@ def table_of(frame: Any, options: ReadOptions) -> Table:
         columns = list(frame.items())
         if not isinstance(frame, Mapping):
             # pandas keeps some columns in its index.
-            named = [name for name in frame.index.names if name is not None and name not in frame.columns]
+            named = [
+                name for name in frame.index.names if name is not None and name not in frame.columns
+            ]
             columns += [(name, frame.index.get_level_values(name).to_series()) for name in named]
     if len({len(column) for _, column in columns}) != 1:
-        raise Unreadable("its columns differ in length, or it has none. Give columns of one length.")
+        raise Unreadable(
+            "its columns differ in length, or it has none. Give columns of one length."
+        )
     series = {str(at): _series(column) for at, (_, column) in enumerate(columns)}
     return Table.of_frame(pl.DataFrame(series), [str(name) for name, _ in columns], options, "row")
 
@@ -44,4 +48,7 @@ def _series(column: Any) -> pl.Series:
         fine = np.datetime_data(array.dtype)[0] == "ns"
         return pl.Series(array if fine else array.astype(f"{dtype.kind}8[us]"))
     absent = column.isna() if hasattr(column, "isna") else [cell is None for cell in column]
-    return pl.Series([None if gone else str(cell) for cell, gone in zip(column, absent, strict=True)], dtype=pl.String)
+    return pl.Series(
+        [None if gone else str(cell) for cell, gone in zip(column, absent, strict=True)],
+        dtype=pl.String,
+    )

@@ -25,7 +25,9 @@ def table_in(document: Any, options: ReadOptions, remarks: list[str]) -> Any:
     has_arrays = any(isinstance(value, list) for value in document.values())
     if not has_arrays and wanted and wanted <= _fields(document):
         return None
-    found = {path: node for path, node in _tables(document, ()) if not wanted or wanted & _names(node)}
+    found = {
+        path: node for path, node in _tables(document, ()) if not wanted or wanted & _names(node)
+    }
     found = {path: node for path, node in found.items() if not is_keyed(node)} or found
     if not found:
         return document if has_arrays else None
@@ -33,7 +35,9 @@ def table_in(document: Any, options: ReadOptions, remarks: list[str]) -> Any:
     if has_arrays and (() in found or len(at_the_top) == 1):
         return document
     if len(found) > 1:
-        choices = " or ".join(f"--sheet {shlex.quote('.'.join(path) or '.')}" for path in islice(found, 6))
+        choices = " or ".join(
+            f"--sheet {shlex.quote('.'.join(path) or '.')}" for path in islice(found, 6)
+        )
         raise Unreadable(f"it holds numbers in several places. Use {choices}.")
     ((path, node),) = found.items()
     remarks += [f"at {quote('.'.join(path))}"] * bool(path)
@@ -44,7 +48,9 @@ def is_keyed(node: Any) -> bool:
     """Whether it goes from names to numbers, or to flat records that are all alike."""
     some = list(islice(node.values(), _SAMPLE)) if isinstance(node, dict) else []
     if len(some) > 1 and all(type(item) is dict and item.keys() == some[0].keys() for item in some):
-        return _has_amount(some[0]) and not any(isinstance(value, list) for value in some[0].values())
+        return _has_amount(some[0]) and not any(
+            isinstance(value, list) for value in some[0].values()
+        )
     plain = all(item is None or isinstance(item, str) for item in some)
     return plain and 2 * sum(map(_has_amount, some)) > len(some)
 
@@ -65,19 +71,28 @@ def _tables(node: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...],
         return
     if isinstance(node, list) and _is_nested(node):
         wrapper = len(node) == 1 and isinstance(node[0], dict)
-        within = [one for one in _tables(node[0], (*path, "0")) if not is_keyed(one[1])] if wrapper else []
+        within = (
+            [one for one in _tables(node[0], (*path, "0")) if not is_keyed(one[1])]
+            if wrapper
+            else []
+        )
         yield from within or [(path, node)] * _has_amount(node)
     elif is_keyed(node):
         yield path, node
     elif isinstance(node, dict):
-        if any(isinstance(value, list) and not _is_nested(value) and _has_amount(value) for value in node.values()):
+        if any(
+            isinstance(value, list) and not _is_nested(value) and _has_amount(value)
+            for value in node.values()
+        ):
             yield path, node
         for key, value in islice(node.items(), 1000):
             yield from _tables(value, (*path, key))
 
 
 def _fields(record: dict[str, Any]) -> set[str]:
-    inner = [f"{key}.{name}" for key, value in record.items() if type(value) is dict for name in value]
+    inner = [
+        f"{key}.{name}" for key, value in record.items() if type(value) is dict for name in value
+    ]
     return set(map(name_key, [*record, *inner]))
 
 
@@ -93,7 +108,13 @@ def _names(node: Any) -> set[str]:
 def _at(document: Any, path: str) -> Any:
     node, rest = document, path.strip(".")
     while rest:
-        keys = node if isinstance(node, dict) else map(str, range(len(node))) if isinstance(node, list) else ()
+        keys = (
+            node
+            if isinstance(node, dict)
+            else map(str, range(len(node)))
+            if isinstance(node, list)
+            else ()
+        )
         key = max((key for key in keys if f"{rest}.".startswith(f"{key}.")), key=len, default=None)
         if key is None:
             break

@@ -15,13 +15,13 @@ import shapely
 from strcut.exact import json_text
 from strcut.exact.decimals import quote
 from strcut.exact.numbers import Array
+from strcut.model.inputs import Original
 from strcut.reading.formats import frames, json_files
 from strcut.reading.options import ReadOptions, Unreadable, counting_in
 from strcut.reading.table import Table
-from strcut.solver.inputs import Original
 
 if TYPE_CHECKING:
-    from strcut.solver.graph.graphs import Graph
+    from strcut.shapes.graph.algorithms.graphs import Graph
 
 _POLYGONS = (3, 6)
 _NEAR = 1e-7  # of a polygon's size: what rounding of coordinates may leave between two borders
@@ -35,9 +35,17 @@ class Shapes:
         """`properties` are JSON objects, and `crs` is as GeoJSON writes it."""
         self._polygons, self._properties, self._crs = polygons, properties, crs
         kinds = shapely.get_type_id(polygons)
-        for at in np.flatnonzero((~np.isin(kinds, (*_POLYGONS, 7))) | shapely.is_empty(polygons))[:1]:
-            what = "no shape" if kinds[at] < 0 or shapely.is_empty(polygons[at]) else f"a {polygons[at].geom_type}"
-            raise Unreadable(f"it has {what}, where a polygon is needed. Give it one, or remove it.", at + 1)
+        for at in np.flatnonzero((~np.isin(kinds, (*_POLYGONS, 7))) | shapely.is_empty(polygons))[
+            :1
+        ]:
+            what = (
+                "no shape"
+                if kinds[at] < 0 or shapely.is_empty(polygons[at])
+                else f"a {polygons[at].geom_type}"
+            )
+            raise Unreadable(
+                f"it has {what}, where a polygon is needed. Give it one, or remove it.", at + 1
+            )
         self._valid = polygons.copy()
         broken = ~shapely.is_valid(polygons)
         self._valid[broken] = shapely.make_valid(polygons[broken])
@@ -55,7 +63,9 @@ class Shapes:
         one, other = pairs[:, ~shared]
         reach = np.minimum(sizes[one], sizes[other]) * _NEAR
         shared[~shared] = (
-            shapely.length(shapely.intersection(own[one], shapely.buffer(own[other], reach, quad_segs=1)))
+            shapely.length(
+                shapely.intersection(own[one], shapely.buffer(own[other], reach, quad_segs=1))
+            )
             > 1000 * reach
         )
         return np.asarray(pairs[:, shared])
@@ -66,7 +76,9 @@ class Shapes:
         if len(alone) < max(2, graph.n // 20) or not options.edges_from_polygons:
             return []
         own = self._valid[rows - 1]
-        near = shapely.STRtree(own).query(own[alone], "dwithin", self._sizes[rows - 1][alone] * 5 * _GAP)
+        near = shapely.STRtree(own).query(
+            own[alone], "dwithin", self._sizes[rows - 1][alone] * 5 * _GAP
+        )
         if (close := len(np.unique(near[0][alone[near[0]] != near[1]]))) < 2:
             return []
         return [
@@ -87,10 +99,14 @@ def read_geojson(data: bytes, options: ReadOptions, remarks: list[str]) -> Table
     try:
         typed = json.loads(data)
         features = [
-            {"id": one["id"]} | (one["properties"] or {}) if "id" in one else one["properties"] or {}
+            {"id": one["id"]} | (one["properties"] or {})
+            if "id" in one
+            else one["properties"] or {}
             for one in document["features"]
         ]
-        geometries = [one.get("geometry") and json.dumps(one["geometry"]) for one in typed["features"]]
+        geometries = [
+            one.get("geometry") and json.dumps(one["geometry"]) for one in typed["features"]
+        ]
         exact = json_text.loads(data.decode())["features"]
         properties = [json_text.dumps(one["properties"] or {}) for one in exact]
     except (KeyError, TypeError, ValueError, AttributeError):
@@ -108,34 +124,59 @@ def read_layer(source: bytes | Path, options: ReadOptions) -> Table:
         with warnings.catch_warnings(action="ignore"):
             layer = _layer(source, options.sheet)
             about, _, shapes, fields = pyogrio.raw.read(
-                source, layer=layer, encoding=options.encoding, force_2d=True, datetime_as_string=True
+                source,
+                layer=layer,
+                encoding=options.encoding,
+                force_2d=True,
+                datetime_as_string=True,
             )
-    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError, IndexError):
+    except (
+        pyogrio.errors.DataSourceError,
+        pyogrio.errors.DataLayerError,
+        UnicodeError,
+        IndexError,
+    ):
         raise Unreadable(
             "it is damaged, or is not a map that can be opened. Export it again as a GeoPackage."
         ) from None
     if shapes is None or not len(shapes) or not len(fields):
-        raise Unreadable("it has no polygons with properties. Choose another layer with --sheet, or another file.")
+        raise Unreadable(
+            "it has no polygons with properties. Choose another layer with --sheet, or another file."
+        )
     columns = dict(zip(about["fields"], fields, strict=True))
-    cells = zip(*([None if cell != cell else cell for cell in field.tolist()] for field in fields), strict=True)
+    cells = zip(
+        *([None if cell != cell else cell for cell in field.tolist()] for field in fields),
+        strict=True,
+    )
     properties = [json.dumps(dict(zip(columns, row, strict=True)), default=str) for row in cells]
     table = frames.table_of(columns, options)
     with counting_in("feature"):
         polygons = shapely.from_wkb(shapes, on_invalid="fix")
-        return replace(table, unit="feature", shapes=Shapes(polygons, properties, _crs(about["crs"])))
+        return replace(
+            table, unit="feature", shapes=Shapes(polygons, properties, _crs(about["crs"]))
+        )
 
 
 def _mended(geometry: Any) -> Any:
     """A ring that is not closed is closed."""
     try:
         return shapely.geometry.shape(geometry)
-    except (AttributeError, KeyError, TypeError, ValueError, IndexError, shapely.errors.ShapelyError):
+    except (
+        AttributeError,
+        KeyError,
+        TypeError,
+        ValueError,
+        IndexError,
+        shapely.errors.ShapelyError,
+    ):
         return None
 
 
 def _layer(source: bytes | Path, wanted: str | None) -> str:
     layers = pyogrio.list_layers(source).tolist()
-    names = [name for name, kind in layers if "Polygon" in (kind or "")] or [name for name, _ in layers]
+    names = [name for name, kind in layers if "Polygon" in (kind or "")] or [
+        name for name, _ in layers
+    ]
     if wanted in names or (wanted is None and len(names) <= 1):
         return str(wanted or names[0])
     raise Unreadable(f"its layers are {', '.join(map(quote, names))}. Choose one with --sheet.")

@@ -8,6 +8,7 @@ import zipfile
 import fastexcel
 import polars as pl
 
+from strcut.display.words import counted
 from strcut.exact.decimals import quote
 from strcut.reading import unpacking
 from strcut.reading.cells.kinds import TIME, name_key
@@ -15,7 +16,6 @@ from strcut.reading.layout.header import find_layout
 from strcut.reading.layout.rows import Row
 from strcut.reading.options import ReadOptions, Unreadable, counting_in
 from strcut.reading.table import LINE, Table
-from strcut.words import counted
 
 _SAMPLE_ROWS = 2_000
 # A spreadsheet holds a clock time or a duration as a date just after its epoch.
@@ -29,14 +29,20 @@ def read_workbook(data: bytes, options: ReadOptions) -> Table:
             members = zipfile.ZipFile(io.BytesIO(data)).infolist()
             unpacking.require_fair_expansion(len(data), sum(member.file_size for member in members))
         book = fastexcel.read_excel(data)
-        names = book.sheet_names if options.sheet is None else [_find_sheet(book.sheet_names, options.sheet)]
+        names = (
+            book.sheet_names
+            if options.sheet is None
+            else [_find_sheet(book.sheet_names, options.sheet)]
+        )
         grids = {name: _grid(book, name) for name in names}
     except (fastexcel.FastExcelError, zipfile.BadZipFile):
         raise Unreadable(_DAMAGED) from None
     useful = [name for name, grid in grids.items() if _has_numbers(grid)]
     useful = useful or [name for name, grid in grids.items() if _has_times(grid)][:1] or names[:1]
     if len(useful) > 1:
-        raise Unreadable(f"several sheets hold numbers: {', '.join(map(quote, useful))}. Choose with --sheet.")
+        raise Unreadable(
+            f"several sheets hold numbers: {', '.join(map(quote, useful))}. Choose with --sheet."
+        )
     return read_grid(grids[useful[0]], options, "row", [f"sheet {quote(useful[0])}"])
 
 
@@ -47,12 +53,19 @@ def read_grid(grid: pl.DataFrame, options: ReadOptions, unit: str, remarks: list
     filled = pl.any_horizontal(pl.exclude(LINE).str.strip_chars() != "")
     grid = grid.with_row_index(LINE, offset=1).filter(filled)
     wanted = options.line_range
-    above, inside = pl.col(LINE) < wanted.start, pl.col(LINE).is_between(wanted.start, wanted.stop - 1)
-    sample = pl.concat([grid.filter(part).head(_SAMPLE_ROWS) for part in (above, inside)]).fill_null("")
+    above, inside = (
+        pl.col(LINE) < wanted.start,
+        pl.col(LINE).is_between(wanted.start, wanted.stop - 1),
+    )
+    sample = pl.concat(
+        [grid.filter(part).head(_SAMPLE_ROWS) for part in (above, inside)]
+    ).fill_null("")
     with counting_in(unit):
         layout = find_layout([Row(line, cells) for line, *cells in sample.iter_rows()], options)
     rows = grid.filter(inside, pl.col(LINE) >= layout.first_line)
-    table = Table.of_layout(layout, lambda columns: rows.select(LINE, *map(str, columns)), unit, remarks)
+    table = Table.of_layout(
+        layout, lambda columns: rows.select(LINE, *map(str, columns)), unit, remarks
+    )
     if blank := rows[LINE][-1] - layout.first_line + 1 - len(rows):
         remarks.append(f"skipped {counted(blank, f'blank {unit}')}")
     return table
@@ -63,7 +76,9 @@ def _find_sheet(names: list[str], wanted: str) -> str:
         for name, alias in zip(names, aliases, strict=True):
             if name_key(alias) == name_key(wanted):
                 return name
-    raise Unreadable(f"there is no sheet {quote(wanted)}. --sheet takes {', '.join(map(quote, names))}, or a position.")
+    raise Unreadable(
+        f"there is no sheet {quote(wanted)}. --sheet takes {', '.join(map(quote, names))}, or a position."
+    )
 
 
 def _grid(book: fastexcel.ExcelReader, name: str) -> pl.DataFrame:
@@ -72,10 +87,17 @@ def _grid(book: fastexcel.ExcelReader, name: str) -> pl.DataFrame:
     texts = sheet.to_polars()
     # The library rounds a number when it makes text of it, so numbers are fetched again as they are.
     floats = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="float").to_polars()
-    columns = {str(at): pl.repeat(None, len(texts), dtype=pl.String, eager=True) for at in range(_first_column(sheet))}
+    columns = {
+        str(at): pl.repeat(None, len(texts), dtype=pl.String, eager=True)
+        for at in range(_first_column(sheet))
+    }
     for at, (text, number) in enumerate(zip(texts, floats, strict=True)):
         if (early := text.str.contains(_FIRST_YEAR).fill_null(False)).any():
-            spans = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="duration").to_polars().to_series(at)
+            spans = (
+                book.load_sheet(name, header_row=None, skip_rows=0, dtypes="duration")
+                .to_polars()
+                .to_series(at)
+            )
             text = _as_clock(spans).zip_with(early & spans.is_not_null(), text)
         shown = text.cast(pl.Float64, strict=False)
         rounded = (shown.is_not_null() & (shown != number)).fill_null(False)

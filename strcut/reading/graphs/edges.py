@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from strcut.display.words import counted
 from strcut.exact.decimals import quote
 from strcut.exact.numbers import Array
 from strcut.options.goal import EdgeObject
-from strcut.reading import tables, unpacking
+from strcut.reading import detect_format, unpacking
 from strcut.reading.filtering import cells_of
 from strcut.reading.formats import frames, json_files
 from strcut.reading.options import ReadOptions, Report, Unreadable
@@ -21,13 +22,14 @@ from strcut.reading.table import FAULT, LINE, Table
 from strcut.reading.text import decoding
 from strcut.reading.text.comments import COMMENT
 from strcut.reading.text.dialect import split
-from strcut.words import counted
 
 _ENDS = ("one", "other")
 _WEIGHTS_HEADER = re.compile(rb"\s*(?:[0-9]+|0 +[0-9]+(?: +\S+ +\S+)?)[ \t]*\n")
 
 
-def read_pairs(source: str | EdgeObject, ids: pl.Series, vertices: str, options: ReadOptions, report: Report) -> Array:
+def read_pairs(
+    source: str | EdgeObject, ids: pl.Series, vertices: str, options: ReadOptions, report: Report
+) -> Array:
     """The indices of each edge's ends among `ids`, as two rows."""
     name = source if isinstance(source, str) else "edges"
     try:
@@ -41,7 +43,9 @@ def read_pairs(source: str | EdgeObject, ids: pl.Series, vertices: str, options:
     except Unreadable as problem:
         raise problem.about(name) from None
     if unknown.any():
-        report.warnings.append(f"{name}: {counted(int(unknown.sum()), 'edge')} to ids outside --lines left out.")
+        report.warnings.append(
+            f"{name}: {counted(int(unknown.sum()), 'edge')} to ids outside --lines left out."
+        )
     return np.array([end.filter(~unknown).to_numpy() for end in found], np.int32)
 
 
@@ -54,10 +58,12 @@ def _ends(source: str | EdgeObject, ids: pl.Series, options: ReadOptions) -> pl.
         data = unpacking.read_bytes(None if source == "-" else path)
     except Unreadable:
         if source != "-" and not path.exists():
-            raise Unreadable("there is no such file. --edges takes a file, or rook, queen or own.") from None
+            raise Unreadable(
+                "there is no such file. --edges takes a file, or rook, queen or own."
+            ) from None
         raise
-    if tables.is_binary(data):
-        return _of_table(tables.table_of(data, own), own)
+    if detect_format.is_binary(data):
+        return _of_table(detect_format.table_of(data, own), own)
     data = decoding.to_utf8(data, options.encoding, [])
     if json_files.looks_like_json(data):
         document = json_files.documents(data.decode())[0][1]
@@ -67,16 +73,27 @@ def _ends(source: str | EdgeObject, ids: pl.Series, options: ReadOptions) -> pl.
             and not own.columns
         ):
             return _of_neighbours(document)
-        rows = isinstance(document, list) and document and isinstance(document[0], list) and not own.columns
-        return _of_table(tables.table_of(data, ReadOptions(header=False) if rows else own), own)
+        rows = (
+            isinstance(document, list)
+            and document
+            and isinstance(document[0], list)
+            and not own.columns
+        )
+        return _of_table(
+            detect_format.table_of(data, ReadOptions(header=False) if rows else own), own
+        )
     if header := _WEIGHTS_HEADER.match(data):
         lines = data.decode().split("\n")
-        gwt = ".gwt" in path.suffixes or (".gal" not in path.suffixes and len(lines[1].split()) == 3)
+        gwt = ".gwt" in path.suffixes or (
+            ".gal" not in path.suffixes and len(lines[1].split()) == 3
+        )
         if gwt:
             data = b"\n" + data[header.end() :]
         elif ".gal" in path.suffixes or len(header[0].split()) != 2:
             if own.columns:
-                raise Unreadable("--edge-columns does not go with a GAL file, which has no columns. Leave it out.")
+                raise Unreadable(
+                    "--edge-columns does not go with a GAL file, which has no columns. Leave it out."
+                )
             return _of_gal(lines)
     return _of_text(data, ids, own)
 
@@ -84,34 +101,48 @@ def _ends(source: str | EdgeObject, ids: pl.Series, options: ReadOptions) -> pl.
 def _of_text(data: bytes, ids: pl.Series, own: ReadOptions) -> pl.DataFrame:
     """Ids need not be numbers, so it is the ids that tell a header from an edge."""
     lines = enumerate(data[:100_000].decode(errors="ignore").split("\n"), 1)
-    some = [(line, text) for line, text in lines if text.strip() and not COMMENT.match(text) and text[:4] != "sep="]
+    some = [
+        (line, text)
+        for line, text in lines
+        if text.strip() and not COMMENT.match(text) and text[:4] != "sep="
+    ]
     if not some or (len(some) == 1 and not set(re.split(r"[\s,;|]", some[0][1])) & set(ids)):
         return pl.DataFrame(schema={LINE: pl.UInt32, **dict.fromkeys(_ENDS, pl.String)})
     (line, first), second = some[0], some[:2][-1][1]
     delimiter = next((mark for mark in "\t;|," if mark in first and mark in second), " ")
     if own.columns and not all(name.isdecimal() for name in own.columns):
-        return _of_table(tables.table_of(data, ReadOptions(columns=own.columns, delimiter=delimiter)), own)
+        return _of_table(
+            detect_format.table_of(data, ReadOptions(columns=own.columns, delimiter=delimiter)), own
+        )
     cells = [cell.strip() for cell in split(first, delimiter)]
     if not cells[0] and not own.columns and len(cells) > 2:  # the index that pandas writes
         own = ReadOptions(columns=("2", "3"))
     ends = [cells[int(at) - 1] for at in own.columns or ("1", "2") if 0 < int(at) <= len(cells)]
     alike = ids.str.strip_chars_start("0").is_in([end.lstrip("0") for end in ends if end]).any()
     headed = not alike and not all(end.isdecimal() for end in ends)
-    reading = ReadOptions(delimiter=delimiter, header=False, lines=(f"{line + headed}..",), comments=True)
+    reading = ReadOptions(
+        delimiter=delimiter, header=False, lines=(f"{line + headed}..",), comments=True
+    )
     reading = replace(reading, columns=("1", "2"))  # so that a single edge is not taken for a list
-    return _of_table(tables.table_of(data, reading), own)
+    return _of_table(detect_format.table_of(data, reading), own)
 
 
 def _of_table(table: Table, own: ReadOptions) -> pl.DataFrame:
     if len(table.names) < 2:
-        raise Unreadable("it has one column, and an edge has two ends. Give a pair of ids on each line.")
+        raise Unreadable(
+            "it has one column, and an edge has two ends. Give a pair of ids on each line."
+        )
     columns = [table.find(wanted, "--edge-columns") for wanted in own.columns] or [0, 1]
     rows = table.load(list(dict.fromkeys(columns)))
     for line, fault in (
-        rows.filter(pl.col(FAULT).is_not_null()).select(LINE, FAULT).iter_rows() if FAULT in rows else ()
+        rows.filter(pl.col(FAULT).is_not_null()).select(LINE, FAULT).iter_rows()
+        if FAULT in rows
+        else ()
     ):
         raise Unreadable(f"{fault}. Give a pair of ids on each line.", line)
-    return rows.select(LINE, **{end: cells_of(rows, at, table) for end, at in zip(_ENDS, columns, strict=True)})
+    return rows.select(
+        LINE, **{end: cells_of(rows, at, table) for end, at in zip(_ENDS, columns, strict=True)}
+    )
 
 
 def _frame(rows: list[tuple[int | None, str, str]]) -> pl.DataFrame:
@@ -138,7 +169,9 @@ def _of_gal(lines: list[str]) -> pl.DataFrame:
             raise Unreadable("this should be an id and its number of neighbours. Correct it.", line)
         at, others = next(filled, (line, [])) if int(words[1]) else (line, [])
         if len(others) != int(words[1]):
-            raise Unreadable(f"it has {counted(len(others), 'neighbour')}, not {words[1]}. Correct it.", at)
+            raise Unreadable(
+                f"it has {counted(len(others), 'neighbour')}, not {words[1]}. Correct it.", at
+            )
         rows += [(line, words[0], words[0]), *((at, words[0], other) for other in others)]
         listed += 1
     if str(listed) != "".join(header[len(header) > 1 :][:1]).lstrip("0"):

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from strcut import capacity
+from strcut.base import capacity
 from strcut.errors import InputError
 from strcut.exact.numbers import Array
-from strcut.solver.graph.graphs import Graph
+from strcut.shapes.graph.algorithms.graphs import Graph
 
 
 def to_graph(edges: Any, n: int) -> Graph:
@@ -23,14 +23,18 @@ def to_graph(edges: Any, n: int) -> Graph:
             "libpysal W. For a dense matrix, pass numpy.argwhere(matrix)."
         )
     for at in np.flatnonzero(((pairs < 0) | (pairs >= n)).any(axis=1))[:1]:
-        raise InputError(f"edges[{at}] is {tuple(pairs[at].tolist())}, but indices run from 0 to {n - 1}.")
+        raise InputError(
+            f"edges[{at}] is {tuple(pairs[at].tolist())}, but indices run from 0 to {n - 1}."
+        )
     return Graph.of_pairs(n, *pairs.T.astype(np.int64))
 
 
 def _pairs(edges: Any, n: int) -> Array:
     def require_size(size: object) -> None:
         if size not in (n, (n, n)):
-            raise InputError(f"edges is of size {size}, and there are {n:,} weights. Give a weight for each vertex.")
+            raise InputError(
+                f"edges is of size {size}, and there are {n:,} weights. Give a weight for each vertex."
+            )
 
     if hasattr(edges, "nodes") and hasattr(edges, "edges"):
         require_size(len(index := {node: at for at, node in enumerate(edges.nodes)}))

@@ -27,7 +27,9 @@ def number_test(rows: Sequence[list[str]]) -> Callable[[str], bool]:
     plain = sum(any(map(is_number, cells)) for cells in rows)
     if 2 * plain > len(rows):
         return is_number
-    return is_amount if 2 * plain <= sum(any(map(is_amount, cells)) for cells in rows) else is_number
+    return (
+        is_amount if 2 * plain <= sum(any(map(is_amount, cells)) for cells in rows) else is_number
+    )
 
 
 class Usual:
@@ -51,23 +53,41 @@ class Usual:
 
     def may_be_data(self, row: Row) -> bool:
         kinds = self.kinds(row)
-        return bool(kinds & {Kind.NUMBER, Kind.SPOILT}) or (kinds == {Kind.MISSING} and len(row.cells) >= self.width)
+        return bool(kinds & {Kind.NUMBER, Kind.SPOILT}) or (
+            kinds == {Kind.MISSING} and len(row.cells) >= self.width
+        )
 
     def is_heading(self, row: Row) -> bool:
         filled = sum(bool(cell.strip()) for cell in row.cells)
-        wide = self.width == 1 or (filled > 1 and 2 * filled >= self.width) or self._heads_last_column(row)
-        return wide and Kind.TEXT in self.kinds(row) and not self.kinds(row) & {Kind.NUMBER, Kind.SPOILT}
+        wide = (
+            self.width == 1
+            or (filled > 1 and 2 * filled >= self.width)
+            or self._heads_last_column(row)
+        )
+        return (
+            wide
+            and Kind.TEXT in self.kinds(row)
+            and not self.kinds(row) & {Kind.NUMBER, Kind.SPOILT}
+        )
 
     def _kind(self, cell: str) -> Kind:
         return Kind.NUMBER if self._counts(cell) else kind_of(cell)
 
     def _is_numeric(self, at: int) -> bool:
         kinds = Counter(map(self._kind, self.column(at)))
-        return kinds[Kind.NUMBER] > 0 and 2 * kinds[Kind.NUMBER] >= kinds[Kind.TEXT] + kinds[Kind.SPOILT]
+        return (
+            kinds[Kind.NUMBER] > 0
+            and 2 * kinds[Kind.NUMBER] >= kinds[Kind.TEXT] + kinds[Kind.SPOILT]
+        )
 
     def _heads_last_column(self, row: Row) -> bool:
         """A header of one name: beside an unnamed index, or before a trailing delimiter."""
         if len(row.cells) != self.width:
             return False
-        used = {at for other in self.probe for at, cell in enumerate(other.cells[: self.width]) if cell.strip()}
+        used = {
+            at
+            for other in self.probe
+            for at, cell in enumerate(other.cells[: self.width])
+            if cell.strip()
+        }
         return bool(used) and bool(row.cells[max(used)].strip())

@@ -12,13 +12,22 @@ _ABOVE_LABELS = r"(?i)units?|-+|ts|rn|utc|local|[ymdhs]{2,4}([-/:. ][ymdhs]{2,4}
 
 def is_rule(row: Row, usual: Usual) -> bool:
     """Three dashes in one column are a missing value."""
-    return bool(re.fullmatch(r"[-=+: ]{3,}" if usual.width > 1 else r"-{5,}|={3,}", "".join(row.cells)))
+    return bool(
+        re.fullmatch(r"[-=+: ]{3,}" if usual.width > 1 else r"-{5,}|={3,}", "".join(row.cells))
+    )
 
 
 def is_units(row: Row, usual: Usual) -> bool:
-    filled = {at: cell.strip() for at, cell in enumerate(row.cells) if kind_of(cell) is not Kind.MISSING}
+    filled = {
+        at: cell.strip() for at, cell in enumerate(row.cells) if kind_of(cell) is not Kind.MISSING
+    }
     if not filled:  # dashes stand for no unit, in a row that lacks the label that the others have
-        return 0 not in usual.numeric and usual.width > 1 and not row.cells[0].strip() and all(usual.column(0))
+        return (
+            0 not in usual.numeric
+            and usual.width > 1
+            and not row.cells[0].strip()
+            and all(usual.column(0))
+        )
     if any(is_amount(cell) and not is_unit(cell) for cell in filled.values()):
         return False
     shifted = len(row.cells) != usual.width  # between spaces, a column with no unit leaves no cell
@@ -27,7 +36,10 @@ def is_units(row: Row, usual: Usual) -> bool:
     if not all(is_unit(cell) or re.fullmatch(_ABOVE_LABELS, cell) for cell in labels):
         return False
     unlabelled = (
-        not shifted and len(units) < usual.width and not row.cells[0].strip() and bool(usual.column(0)[-1:] != [""])
+        not shifted
+        and len(units) < usual.width
+        and not row.cells[0].strip()
+        and bool(usual.column(0)[-1:] != [""])
     )
     known = sum(is_unit(cell) or bool(re.fullmatch(_ABOVE_LABELS, cell)) for cell in units)
     return bool(units) and (2 * known >= len(units) or unlabelled)

@@ -9,8 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from strcut import extras, fits
+from strcut.base import extras
 from strcut.exact.numbers import Array
+from strcut.fits import hdus
 from strcut.reading import unpacking
 from strcut.reading.options import Unreadable
 
@@ -22,17 +23,18 @@ _OTHERS = {
 }
 
 
-def spectra_in(parts: list[fits.Part]) -> list[int]:
-    def is_spectrum(part: fits.Part) -> bool:
+def spectra_in(parts: list[hdus.Hdu]) -> list[int]:
+    def is_spectrum(part: hdus.Hdu) -> bool:
         named = part.keys.get(
-            "HDUCLAS1", "SPECTRUM" * ("PHAVERSN" in part.keys or part.keys.get("EXTNAME") == "SPECTRUM")
+            "HDUCLAS1",
+            "SPECTRUM" * ("PHAVERSN" in part.keys or part.keys.get("EXTNAME") == "SPECTRUM"),
         )
         return named.upper() == "SPECTRUM" and bool({"COUNTS", "RATE"} & set(part.columns))
 
     return [at for at, part in enumerate(parts) if is_spectrum(part)]
 
 
-def other_kind(parts: list[fits.Part]) -> str:
+def other_kind(parts: list[hdus.Hdu]) -> str:
     names = {part.keys.get(key, "").upper() for part in parts for key in ("HDUCLAS1", "EXTNAME")}
     if names & {"RESPONSE", "MATRIX", "SPECRESP", "SPECRESP MATRIX", "EBOUNDS"}:
         return "response"
@@ -45,14 +47,20 @@ def named_file(text: str) -> tuple[str, int | None] | None:
     """The name in a BACKFILE or RESPFILE, and the row in its {}. None if it names nothing."""
     match = re.fullmatch(r"(.*?)(?:\[[^\[\]]*\])?(?:\{([0-9]{1,9})\})?", text.strip(), re.S)
     assert match
-    return None if match[1].lower() in ("", "none", "%match%") else (match[1], int(match[2]) - 1 if match[2] else None)
+    return (
+        None
+        if match[1].lower() in ("", "none", "%match%")
+        else (match[1], int(match[2]) - 1 if match[2] else None)
+    )
 
 
 def beside(path: Path | None, name: str) -> Path | None:
     """Files are often moved together, or zipped, after their names are written."""
     folder = path.parent if path else Path()
     places = (
-        folder / f"{one}{end}" for one in (name, Path(name).name, name.removesuffix(".gz")) for end in ("", ".gz")
+        folder / f"{one}{end}"
+        for one in (name, Path(name).name, name.removesuffix(".gz"))
+        for end in ("", ".gz")
     )
     try:
         return next((place for place in places if place.is_file()), None)
@@ -64,9 +72,9 @@ class FitsFile:
     def __init__(self, data: bytes) -> None:
         extras.require("fits")
         try:
-            self.data, self.parts = data, fits.parts_of(data)
+            self.data, self.parts = data, hdus.hdus_of(data)
             self.spectra = spectra_in(self.parts)
-        except fits.Damaged as damage:
+        except hdus.Damaged as damage:
             raise Unreadable(f"{damage}. Fetch or copy it again.") from None
 
     def require_spectrum(self) -> int:
@@ -80,17 +88,22 @@ class FitsFile:
 
         part = self.parts[at]
         if part.keys.get("XTENSION") != "BINTABLE" or not part.number("NAXIS2"):
-            raise Unreadable("its spectrum is empty, or is not in a binary table. Extract it again.")
+            raise Unreadable(
+                "its spectrum is empty, or is not in a binary table. Extract it again."
+            )
         names = [name for name in wanted if name in part.columns]
         # By way of a file of our own, since CFITSIO reads brackets and URLs in a name as instructions.
         with tempfile.NamedTemporaryFile(prefix="strcut-") as file:
             file.write(
-                self.data[: self.parts[0].stop] + self.data[part.start : part.stop].ljust(part.stop - part.start, b"\0")
+                self.data[: self.parts[0].stop]
+                + self.data[part.start : part.stop].ljust(part.stop - part.start, b"\0")
             )
             file.flush()
             try:
                 with fitsio.FITS(file.name) as opened:
-                    table = opened[1].read(columns=[part.columns.index(name) for name in names], upper=True)
+                    table = opened[1].read(
+                        columns=[part.columns.index(name) for name in names], upper=True
+                    )
             except (OSError, ValueError, KeyError, TypeError, IndexError):
                 raise Unreadable("its table is damaged. Fetch or extract it again.") from None
         return {name: table[name].astype(table[name].dtype.newbyteorder("=")) for name in names}
@@ -104,13 +117,15 @@ class FitsFile:
                 per_kev = {"ev": 1000, "mev": 0.001}.get(
                     part.keys.get(f"TUNIT{part.columns.index('E_MIN') + 1}", "").lower(), 1
                 )
-                return np.vstack([np.ravel(channels), np.sort(np.reshape(ends, (2, -1)), axis=0) / per_kev])
+                return np.vstack(
+                    [np.ravel(channels), np.sort(np.reshape(ends, (2, -1)), axis=0) / per_kev]
+                )
         return None
 
 
 def opened(path: Path) -> FitsFile:
     try:
-        if not fits.is_fits(data := unpacking.read_bytes(path)):
+        if not hdus.is_fits(data := unpacking.read_bytes(path)):
             raise Unreadable("it is not a FITS file. Put the right file in its place.")
         return FitsFile(data)
     except Unreadable as problem:

@@ -12,7 +12,8 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from strcut import threads
+from strcut.base import threads
+from strcut.display.words import counted
 from strcut.reading.cells.kinds import KNOWN_UNIT
 from strcut.reading.layout.header import Layout
 from strcut.reading.options import ReadOptions, Unreadable
@@ -20,7 +21,6 @@ from strcut.reading.table import FAULT, LINE
 from strcut.reading.text import aligned
 from strcut.reading.text.comments import Comments
 from strcut.reading.text.dialect import CELL_PATTERNS, NOTED, ONE_COLUMN
-from strcut.words import counted
 
 _BLOCK_BYTES = 2**22
 _TEXT = pl.col("text")
@@ -39,7 +39,12 @@ class Body:
         options: ReadOptions,
     ) -> None:
         self.data, self.first_line, self.width = data, layout.first_line, len(layout.names)
-        self.delimiter, self.ragged, self.comments, self.remarks = delimiter, ragged, comments, remarks
+        self.delimiter, self.ragged, self.comments, self.remarks = (
+            delimiter,
+            ragged,
+            comments,
+            remarks,
+        )
         self._has_gaps = len(options.line_ranges) > 1
 
     def mentions_totals(self) -> bool:
@@ -49,7 +54,11 @@ class Body:
     def read(self, columns: list[int]) -> pl.DataFrame:
         above = self.comments.count if self.comments else 0
         plain = self.delimiter == ONE_COLUMN or self.delimiter in CELL_PATTERNS
-        if not plain and b'"' in self.data and not all(block()._quoted_regularly() for block in self._blocks()):
+        if (
+            not plain
+            and b'"' in self.data
+            and not all(block()._quoted_regularly() for block in self._blocks())
+        ):
             frame, passed_over = self._read_slowly(columns), "blank or continued line"
         else:
             if self.comments:
@@ -62,8 +71,13 @@ class Body:
         comments = self.comments.count if self.comments else 0
         if comments:
             self.remarks.append(f"skipped {counted(comments, 'comment')}")
-        if len(frame) and (gaps := frame[LINE][-1] - self.first_line + 1 - len(frame) - comments + above) > 0:
-            self.remarks.append(f"skipped {counted(gaps, 'line' if self._has_gaps else passed_over)}")
+        if (
+            len(frame)
+            and (gaps := frame[LINE][-1] - self.first_line + 1 - len(frame) - comments + above) > 0
+        ):
+            self.remarks.append(
+                f"skipped {counted(gaps, 'line' if self._has_gaps else passed_over)}"
+            )
         self.data = b""
         return frame.drop(_NOTE, strict=False)
 
@@ -75,7 +89,11 @@ class Body:
             yield partial(self._block, slice(start, end), line)
             if end == len(self.data):
                 return
-            start, line = end, line + int(np.count_nonzero(np.frombuffer(self.data, np.uint8)[start:end] == ord("\n")))
+            start, line = (
+                end,
+                line
+                + int(np.count_nonzero(np.frombuffer(self.data, np.uint8)[start:end] == ord("\n"))),
+            )
 
     def _block(self, part: slice, line: int) -> Body:
         block = copy(self)
@@ -83,7 +101,9 @@ class Body:
         return block
 
     def _lines(self) -> pl.DataFrame:
-        return pl.read_lines(self.data, name="text", row_index_name=LINE, row_index_offset=self.first_line)
+        return pl.read_lines(
+            self.data, name="text", row_index_name=LINE, row_index_offset=self.first_line
+        )
 
     def _read_by_lines(self, columns: list[int]) -> pl.DataFrame:
         frame, spaced = self._lines(), any(space in self.data for space in (b" ", b"\t"))
@@ -94,7 +114,9 @@ class Body:
             frame = self._between_spaces(frame, columns)
         elif spaced and (noted := _is_noted(frame["text"])).any():
             frame = frame.select(
-                LINE, frame["text"].str.extract(NOTED).zip_with(noted, frame["text"]), noted.alias(_NOTE)
+                LINE,
+                frame["text"].str.extract(NOTED).zip_with(noted, frame["text"]),
+                noted.alias(_NOTE),
             )
         frame = frame.rename({"text": "0"}, strict=False)
         if b'"' in self.data:
@@ -106,13 +128,17 @@ class Body:
         frame = lines.select(LINE, **aligned.cells_in(found, self.width, columns, self.ragged))
         if not (odd := found.list.len() != self.width).any():
             return frame
-        sound = (~odd).scatter(odd.arg_true(), aligned.is_sound(found.filter(odd), self.width, columns, self.ragged))
+        sound = (~odd).scatter(
+            odd.arg_true(), aligned.is_sound(found.filter(odd), self.width, columns, self.ragged)
+        )
         if self.ragged and self.ragged.core >= self.width:
             frame = frame.with_columns((odd & sound).alias(_NOTE))
         if sound.all():
             return frame
         cells = (
-            pl.when(found.list.len() == 1).then(pl.lit("1 cell")).otherwise(found.list.len().cast(pl.String) + " cells")
+            pl.when(found.list.len() == 1)
+            .then(pl.lit("1 cell"))
+            .otherwise(found.list.len().cast(pl.String) + " cells")
         )
         fault = "it has " + cells + f" between spaces, where the other lines have {self.width}"
         return frame.with_columns(pl.when(~sound).then(fault).alias(FAULT))
@@ -136,7 +162,9 @@ class Body:
         frame = frame.drop(map(str, surplus))
         first = frame[str(columns[0])]
         if first.null_count() or ((first < "!").any() and (first.str.strip_chars() == "").any()):
-            blank = self._lines().filter(_TEXT.str.contains(rf'^[\s"{_escaped(self.delimiter)}]*$'))[LINE]
+            blank = self._lines().filter(
+                _TEXT.str.contains(rf'^[\s"{_escaped(self.delimiter)}]*$')
+            )[LINE]
             frame = frame.filter(~pl.col(LINE).is_in(blank.implode()))
         return frame
 
@@ -144,7 +172,9 @@ class Body:
         """Whether every quote opens or closes a cell on its own line. Polars and the csv module agree on those."""
         mark = _escaped(self.delimiter)
         cell = rf'(?:"(?:[^"]|"")*"|[^"{mark}]*)'
-        return bool(self._lines().select(_TEXT.str.contains(rf"^{cell}(?:{mark}{cell})*$").all()).item())
+        return bool(
+            self._lines().select(_TEXT.str.contains(rf"^{cell}(?:{mark}{cell})*$").all()).item()
+        )
 
     def _read_slowly(self, columns: list[int]) -> pl.DataFrame:
         """For cells that span lines, padding around quotes, and inch marks."""
@@ -154,7 +184,9 @@ class Body:
                 lines.append(line)
                 cells.append([row[at] if at < len(row) else None for at in columns])
                 cells[-1].append(self._too_wide if any(map(str.strip, row[self.width :])) else None)
-        frame = pl.DataFrame(cells, schema=dict.fromkeys([*map(str, columns), FAULT], pl.String), orient="row")
+        frame = pl.DataFrame(
+            cells, schema=dict.fromkeys([*map(str, columns), FAULT], pl.String), orient="row"
+        )
         frame = frame if frame[FAULT].count() else frame.drop(FAULT)
         return frame.with_columns(pl.Series(LINE, lines, pl.UInt32))
 
@@ -169,7 +201,9 @@ class Body:
                     yield padding.sub("", text)
 
         try:
-            for row in csv.reader(lines(), delimiter=self.delimiter, skipinitialspace=True, strict=True):
+            for row in csv.reader(
+                lines(), delimiter=self.delimiter, skipinitialspace=True, strict=True
+            ):
                 yield opened[0], row
                 opened.clear()
         except csv.Error:

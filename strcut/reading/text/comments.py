@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
+from strcut.display.words import counted
 from strcut.reading.cells.kinds import is_number
 from strcut.reading.layout.header import Layout
 from strcut.reading.options import Unreadable
 from strcut.reading.text import dialect
-from strcut.words import counted
 
 COMMENT = re.compile(r"[ \t]*#(?!(?:N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)(?:\W|$))")
 _TRAILING = re.compile(
@@ -45,7 +45,9 @@ def without_trailing(data: bytes, remarks: list[str]) -> bytes:
 
 
 def _starts_a_line(data: bytes) -> bool:
-    return b"#" in data and (data.startswith(b"#") or any(space + b"#" in data for space in (b"\n", b" ", b"\t")))
+    return b"#" in data and (
+        data.startswith(b"#") or any(space + b"#" in data for space in (b"\n", b" ", b"\t"))
+    )
 
 
 @dataclass
@@ -59,7 +61,9 @@ class Comments:
         if not COMMENT.match(text):
             return False
         if not self.decided and self._fits_the_table(text.lstrip()):
-            raise Unreadable("this could be a comment or a row of data. Use --comments or --no-comments.", line)
+            raise Unreadable(
+                "this could be a comment or a row of data. Use --comments or --no-comments.", line
+            )
         self.count += 1
         return True
 
@@ -83,6 +87,11 @@ class Comments:
     def _fits_the_table(self, text: str) -> bool:
         """Whether it is a whole row whose first cell is a label such as #7 or #ff0000."""
         cells, numeric = dialect.split(text[:100_000], self.delimiter), self.layout.numeric
-        if len(cells) != len(self.layout.names) or not numeric or 0 in numeric or text.startswith("# "):
+        if (
+            len(cells) != len(self.layout.names)
+            or not numeric
+            or 0 in numeric
+            or text.startswith("# ")
+        ):
             return False
         return any(is_number(cells[at]) for at in numeric if at < len(cells))

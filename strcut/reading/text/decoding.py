@@ -47,7 +47,9 @@ def _decode(data: bytes, encoding: str | None, remarks: list[str]) -> str:
     except UnicodeError as error:
         if encoding:
             line = data[: getattr(error, "start", 0)].decode(encoding, "ignore").count("\n") + 1
-            raise Unreadable(f"this is not {encoding} text. Name the right one with --encoding.", line) from None
+            raise Unreadable(
+                f"this is not {encoding} text. Name the right one with --encoding.", line
+            ) from None
     # Digits are the same in every code page, so a wrong guess can spoil only names and labels.
     remarks.append("not UTF-8, so read as cp1252 (see --encoding)")
     return data.decode("cp1252", "replace")

@@ -20,7 +20,9 @@ CELL_PATTERNS = {SPACES: r'"[^"]*"|[^ \t]+', WIDE_SPACES: r"[^ \t]+(?: [^ \t]+)*
 _CANDIDATES = ("\t", ";", "|", ",", SPACES, WIDE_SPACES)  # ties go to the earlier
 _SPACED_NUMBERS = re.compile(r"\s*[-+]?[0-9]+(?:,[0-9]+)?(?:\s+[-+]?[0-9]+(?:,[0-9]+)?)+\s*")
 _NOTE = r"[ \t]{2,}[^\W\d_]{3}.*$|\t[^\W\d_]{3}.*$| \([^\W\d_]{4}.*$"
-NOTED = rf"^([-+]?[$€£¥]?[0-9]\S*)(?:{_NOTE})"  # a number in one column, and a note set apart from it
+NOTED = (
+    rf"^([-+]?[$€£¥]?[0-9]\S*)(?:{_NOTE})"  # a number in one column, and a note set apart from it
+)
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -33,7 +35,9 @@ def split(line: str, delimiter: str) -> list[str]:
     try:
         return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     except csv.Error:
-        raise Unreadable(f"a cell is past the limit of {csv.field_size_limit():,} characters. Shorten it.") from None
+        raise Unreadable(
+            f"a cell is past the limit of {csv.field_size_limit():,} characters. Shorten it."
+        ) from None
 
 
 class _Fit(NamedTuple):
@@ -50,30 +54,51 @@ def detect(lines: list[str], options: ReadOptions) -> str:
     if _one_amount_a_line(probe, options):
         return ONE_COLUMN
     # In `1,5 0,4 40`, no comma parts two cells.
-    spaced = 2 * sum(bool(_SPACED_NUMBERS.fullmatch(line[:500])) and not is_number(line) for line in probe) > len(probe)
+    spaced = 2 * sum(
+        bool(_SPACED_NUMBERS.fullmatch(line[:500])) and not is_number(line) for line in probe
+    ) > len(probe)
     candidates = [delimiter for delimiter in _CANDIDATES if not (spaced and delimiter == ",")]
     fits = [fit for delimiter in candidates if (fit := _fit(delimiter, probe, lines, is_number))]
     whole = [line for line in probe if is_number(split(line, ONE_COLUMN)[0])]
-    if not whole and not any(2 * fit.rows > len(probe) and (fit.delimiter[0] != " " or fit.has_header) for fit in fits):
-        dressed = [fit for delimiter in candidates if (fit := _fit(delimiter, probe, lines, is_amount))]
+    if not whole and not any(
+        2 * fit.rows > len(probe) and (fit.delimiter[0] != " " or fit.has_header) for fit in fits
+    ):
+        dressed = [
+            fit for delimiter in candidates if (fit := _fit(delimiter, probe, lines, is_amount))
+        ]
         most = max((fit.rows for fit in fits), default=0)
-        fits += [fit for fit in dressed if fit.rows >= 2 * most or (fit.rows >= most and fit.delimiter[0] != " ")]
+        fits += [
+            fit
+            for fit in dressed
+            if fit.rows >= 2 * most or (fit.rows >= most and fit.delimiter[0] != " ")
+        ]
     if not fits and not whole:
         # Nothing is a number. Finding the columns all the same lets the error name a cell.
-        return next((mark for mark in _CANDIDATES[:4] if probe and all(mark in line for line in probe)), ONE_COLUMN)
+        return next(
+            (mark for mark in _CANDIDATES[:4] if probe and all(mark in line for line in probe)),
+            ONE_COLUMN,
+        )
     enough = 0.8 * max([len(whole), *(fit.rows for fit in fits)])
     best = max((fit for fit in fits if fit.rows >= enough), key=lambda fit: fit[2:], default=None)
     if best is None or (len(whole) >= enough and _is_one_column(best, whole, lines, options)):
         return ONE_COLUMN
     # Columns two spaces apart may hold a name with a space in only a few rows.
-    wider = (fit for fit in fits if (best.delimiter, fit.delimiter) == (SPACES, WIDE_SPACES) and fit.rows > best.rows)
+    wider = (
+        fit
+        for fit in fits
+        if (best.delimiter, fit.delimiter) == (SPACES, WIDE_SPACES) and fit.rows > best.rows
+    )
     return next((fit for fit in wider if fit[2:] >= best[2:]), best).delimiter
 
 
 def _one_amount_a_line(probe: list[str], options: ReadOptions) -> bool:
     """Lines such as `2 Jan 2020`, `$1,200` and `5 kg`, which a delimiter would tear apart."""
     cells = [split(line, ONE_COLUMN)[0] for line in probe]
-    whole = [cell for cell in cells if is_time(cell) or (is_measure(cell) and not re.search(r"[0-9]\s+[0-9]", cell))]
+    whole = [
+        cell
+        for cell in cells
+        if is_time(cell) or (is_measure(cell) and not re.search(r"[0-9]\s+[0-9]", cell))
+    ]
     if 2 * len(whole) <= len(cells) - 1 or len(whole) < min(2, len(cells)) or not whole:
         return False
     heading = [] if cells[0] in whole else [name_key(cells[0])]
@@ -83,9 +108,7 @@ def _one_amount_a_line(probe: list[str], options: ReadOptions) -> bool:
         return False
     torn = [cell for cell in whole if re.match(r"[-+]?[0-9.]+,", cell)]
     if len(torn) == len(whole) and not (heading or options.decimal_mark):
-        problem = (
-            f'"{torn[0]}" could be one cell or two. Use --delimiter , for two; for one, --decimal , or --decimal .'
-        )
+        problem = f'"{torn[0]}" could be one cell or two. Use --delimiter , for two; for one, --decimal , or --decimal .'
         raise Unreadable(problem)
     return True
 
@@ -94,8 +117,14 @@ def _unquoted(cell: str) -> str:
     return cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
 
 
-def _fit(delimiter: str, probe: list[str], lines: list[str], counts: Callable[[str], bool]) -> _Fit | None:
-    rows = [cells for line in probe if len(cells := split(line, delimiter)) > 1 and any(map(counts, cells))]
+def _fit(
+    delimiter: str, probe: list[str], lines: list[str], counts: Callable[[str], bool]
+) -> _Fit | None:
+    rows = [
+        cells
+        for line in probe
+        if len(cells := split(line, delimiter)) > 1 and any(map(counts, cells))
+    ]
     if not rows:
         return None
     width = Counter(map(len, rows)).most_common(1)[0][0]
@@ -107,13 +136,17 @@ def _fit(delimiter: str, probe: list[str], lines: list[str], counts: Callable[[s
     for line in lines:
         cells = split(line, delimiter)
         if not any(map(counts, cells)):
-            has_header = len(cells) == width if delimiter in CELL_PATTERNS else has_header or len(cells) > 1
+            has_header = (
+                len(cells) == width if delimiter in CELL_PATTERNS else has_header or len(cells) > 1
+            )
         elif len(cells) >= width:
             break
     numbers = sum(sum(map(counts, cells)) for cells in rows)
     clean = not all(any(re.search(r"[\t;|]", cell.strip()) for cell in cells) for cells in rows)
     cells_held = sum(len(cells) - (delimiter == "\t" and not cells[-1]) for cells in rows)
-    return _Fit(delimiter, len(rows), has_header, clean, round(numbers / len(rows)), numbers == cells_held)
+    return _Fit(
+        delimiter, len(rows), has_header, clean, round(numbers / len(rows)), numbers == cells_held
+    )
 
 
 def _is_one_column(fit: _Fit, whole: list[str], lines: list[str], options: ReadOptions) -> bool:
@@ -131,7 +164,9 @@ def _is_one_column(fit: _Fit, whole: list[str], lines: list[str], options: ReadO
         return False
     if options.decimal_mark:
         return fit.delimiter == "," or len(whole) > 1
-    return len(heading.split()) == 1 and not _counts_up([split(line, fit.delimiter)[0] for line in whole])
+    return len(heading.split()) == 1 and not _counts_up(
+        [split(line, fit.delimiter)[0] for line in whole]
+    )
 
 
 def _counts_up(cells: list[str]) -> bool:

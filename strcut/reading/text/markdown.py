@@ -8,7 +8,9 @@ from strcut.reading.options import Unreadable
 
 _LOOKED_AT = 2**18
 _FENCE = re.compile(rb"\n {0,3}(?:```|~~~)[^\n`]*(?=\n)")
-_UNDER_HEADER = re.compile(rb"\n[^\n|]*\|[^\n]*(\n[ :|+]*-[-: ]*[|+][-:|+ ]*|\n *\|[ :]*-+[ :]*\|? *)(?=\n)")
+_UNDER_HEADER = re.compile(
+    rb"\n[^\n|]*\|[^\n]*(\n[ :|+]*-[-: ]*[|+][-:|+ ]*|\n *\|[ :]*-+[ :]*\|? *)(?=\n)"
+)
 _PAST_TABLE = re.compile(rb"\n(?![^\n]*\|)(?!\+-[-+]*\n)")
 _BORDER = re.compile(rb"\n\+-[-+]*(?=\n)")
 
@@ -20,9 +22,16 @@ def unfenced(data: bytes, wanted: range, remarks: list[str]) -> bytes:
         return data
     text = b"\n" + data + b"\n"
     fences = list(_FENCE.finditer(text))
-    blocks = [(opening.end(), closing.start()) for opening, closing in zip(fences[::2], fences[1::2], strict=False)]
+    blocks = [
+        (opening.end(), closing.start())
+        for opening, closing in zip(fences[::2], fences[1::2], strict=False)
+    ]
     blocks = [span for span in blocks if re.search(rb"[0-9]", text[span[0] : span[1]])]
-    if not blocks or _UNDER_HEADER.search(text[: min(_LOOKED_AT, blocks[0][0])]) or _has_table_after(text, blocks):
+    if (
+        not blocks
+        or _UNDER_HEADER.search(text[: min(_LOOKED_AT, blocks[0][0])])
+        or _has_table_after(text, blocks)
+    ):
         return data
     if not (span := _only(text, blocks, wanted, "fenced blocks")):
         return data
@@ -66,8 +75,15 @@ def _end_of_table(text: bytes, start: int) -> int:
 
 
 def _only(text: bytes, spans: list[Span], wanted: range, what: str) -> Span | None:
-    lines = {span: (text.count(b"\n", 0, span[0]) + 1, text.count(b"\n", 0, span[1])) for span in spans[:100]}
-    within = [span for span, (first, last) in lines.items() if first < wanted.stop and last >= wanted.start]
+    lines = {
+        span: (text.count(b"\n", 0, span[0]) + 1, text.count(b"\n", 0, span[1]))
+        for span in spans[:100]
+    }
+    within = [
+        span
+        for span, (first, last) in lines.items()
+        if first < wanted.stop and last >= wanted.start
+    ]
     if len(within) > 1:
         choices = " or ".join("--lines {}..{}".format(*lines[span]) for span in within[:6])
         raise Unreadable(f"it has several {what}. Use {choices}.")

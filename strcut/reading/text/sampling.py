@@ -18,7 +18,10 @@ _LONGEST_ROW = 2**23  # room for the most columns that a table may have, at 400 
 def sample(data: bytes, wanted: range, *, whole_lines: bool = False) -> list[tuple[int, str]]:
     """The first lines of the text that are not blank, and then the first of those wanted."""
     longest = _LONGEST_ROW if whole_lines else _LONGEST_LINE
-    return [*_lines(data, 1, wanted.start, longest), *_lines(data, wanted.start, wanted.stop, longest)]
+    return [
+        *_lines(data, 1, wanted.start, longest),
+        *_lines(data, wanted.start, wanted.stop, longest),
+    ]
 
 
 def may_be_cut_short(sample: list[tuple[int, str]]) -> bool:
@@ -28,7 +31,10 @@ def may_be_cut_short(sample: list[tuple[int, str]]) -> bool:
 
 def line_count(data: bytes) -> int:
     every = np.frombuffer(data, np.uint8)
-    return sum(int(np.count_nonzero(every[at : at + _BLOCK] == ord("\n"))) for at in range(0, len(data), _BLOCK))
+    return sum(
+        int(np.count_nonzero(every[at : at + _BLOCK] == ord("\n")))
+        for at in range(0, len(data), _BLOCK)
+    )
 
 
 def offset(data: bytes, line: int) -> int:
@@ -48,10 +54,14 @@ def without_gaps(data: bytes, ranges: list[range]) -> bytes:
     """The lines between the ranges become blank."""
     if len(ranges) == 1:
         return data
-    starts = np.concatenate([[0], np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n")) + 1, [len(data)]])
+    starts = np.concatenate(
+        [[0], np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n")) + 1, [len(data)]]
+    )
     parts, done = [], 0
     for before, after in pairwise(ranges):
-        first, stop = (int(starts[min(line, len(starts)) - 1]) for line in (before.stop, after.start))
+        first, stop = (
+            int(starts[min(line, len(starts)) - 1]) for line in (before.stop, after.start)
+        )
         parts += [data[done:first], b"\n" * data.count(b"\n", first, stop)]
         done = stop
     return b"".join([*parts, data[done:]])
@@ -61,10 +71,16 @@ def _lines(data: bytes, first: int, stop: int, longest: int) -> Iterator[tuple[i
     """A very long line is cut short between two cells."""
     stream = io.BytesIO(data)
     start = stream.seek(offset(data, first))
-    filled = ((line, text) for line, text in zip(range(first, stop), stream, strict=False) if not text.isspace())
+    filled = (
+        (line, text)
+        for line, text in zip(range(first, stop), stream, strict=False)
+        if not text.isspace()
+    )
     for count, (line, text) in enumerate(islice(filled, 50 * _SAMPLE_LINES)):
         if len(text) > longest:
-            text = text[: max(text.rfind(mark, 0, longest) for mark in b",;\t |") % len(text)][:longest]
+            text = text[: max(text.rfind(mark, 0, longest) for mark in b",;\t |") % len(text)][
+                :longest
+            ]
         yield line, text.decode(errors="ignore").removesuffix("\n")
         enough = count >= _SAMPLE_LINES or (count > 20 and stream.tell() - start > _SAMPLE_BYTES)
         if enough and not text.startswith(b"#"):

@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from strcut.display.words import tallied
 from strcut.exact.decimals import Exact
-from strcut.jobs.records import Record
-from strcut.words import tallied
+from strcut.model.records import Record
 from strcut.writing.plots import marks
 from strcut.writing.views import view_of
 from strcut.writing.wording import goal_of
@@ -24,7 +24,9 @@ def draw(figure: Figure, records: list[Record]) -> None:
     inputs = {(record.name, record.source) for record in records}
     targets = {record.target for record in records}
     sweep = len(goals) == 1 and len(targets) > 1 and len(inputs) <= _MOST_CURVES
-    (_draw_sweep if sweep and len(records) <= len(inputs) * len(targets) else _draw_summary)(figure, records)
+    (_draw_sweep if sweep and len(records) <= len(inputs) * len(targets) else _draw_summary)(
+        figure, records
+    )
 
 
 def _float(value: Exact | None) -> float:
@@ -45,7 +47,9 @@ def _draw_sweep(figure: Figure, records: list[Record]) -> None:
     for curve in curves.values():
         targets, found, bounds = np.array(sorted(curve)).T
         lines += axes.plot(targets, found, marker="o" if len(curve) <= 70 else None, markersize=4)
-        bounded = axes.plot(targets, bounds, ":", color=lines[-1].get_color()) * bool(np.isfinite(bounds).any())
+        bounded = axes.plot(targets, bounds, ":", color=lines[-1].get_color()) * bool(
+            np.isfinite(bounds).any()
+        )
     quantity = measure if goal.bounded else f"{measure} {view_of(first).measured}"
     axes.set(xlabel=first.goal, ylabel=quantity, ylim=(0, None))
     axes.grid(color="#e8e8e8")
@@ -53,33 +57,49 @@ def _draw_sweep(figure: Figure, records: list[Record]) -> None:
     if len(lines + bounded) > 1:
         axes.legend(lines + bounded, names + ["proved bound"] * len(bounded))
     left_out = len(records) - sum(map(len, curves.values()))
-    heading = f"{names[0]}: " * (len(curves) == 1 and bool(names[0])) + f"{quantity} against {marks.short(title, 70)}"
-    figure.suptitle(heading + f"\n{left_out:,} of {len(records):,} jobs have no answer" * bool(left_out))
+    heading = (
+        f"{names[0]}: " * (len(curves) == 1 and bool(names[0]))
+        + f"{quantity} against {marks.short(title, 70)}"
+    )
+    figure.suptitle(
+        heading + f"\n{left_out:,} of {len(records):,} jobs have no answer" * bool(left_out)
+    )
 
 
 def _draw_summary(figure: Figure, records: list[Record]) -> None:
     counts, smallest, largest = (
-        np.array([_float(getattr(record, name)) for record in records]) for name in ("count", "smallest", "largest")
+        np.array([_float(getattr(record, name)) for record in records])
+        for name in ("count", "smallest", "largest")
     )
     measured = " or ".join(sorted({view_of(record).measured for record in records}))
     if len(records) <= _MOST_NAMED:
         left, right = figure.subplots(1, 2, sharey=True)
         at = np.arange(len(records))
         left.barh(at, np.nan_to_num(counts), color=marks.DARK)
-        left.set_yticks(at, [marks.short(f"{record.job} {record.name or ''}", 28) for record in records])
+        left.set_yticks(
+            at, [marks.short(f"{record.job} {record.name or ''}", 28) for record in records]
+        )
         left.invert_yaxis()
         for place in np.flatnonzero(np.isnan(counts)):
             left.text(0, place, f" {records[place].state}", color=marks.ACCENT, va="center")
         right.hlines(at, smallest, largest, color=marks.GREY)
         right.plot(smallest, at, "o", color=marks.DARK, label="smallest")
-        right.plot(largest, at, "|", color=marks.ACCENT, markersize=11, markeredgewidth=2, label="largest")
+        right.plot(
+            largest, at, "|", color=marks.ACCENT, markersize=11, markeredgewidth=2, label="largest"
+        )
     else:
         left, right = figure.subplots(1, 2)
-        counts, smallest, largest = (some[np.isfinite(some)] for some in (counts, smallest, largest))
+        counts, smallest, largest = (
+            some[np.isfinite(some)] for some in (counts, smallest, largest)
+        )
         whole = np.arange(counts.min() - 0.5, counts.max() + 1) if np.ptp(counts) < 60 else 40
         left.hist(counts, whole, color=marks.DARK, rwidth=0.9)
         right.hist(
-            [smallest, largest], 40, color=[marks.DARK, marks.ACCENT], histtype="step", label=["smallest", "largest"]
+            [smallest, largest],
+            40,
+            color=[marks.DARK, marks.ACCENT],
+            histtype="step",
+            label=["smallest", "largest"],
         )
         left.set(ylabel="jobs")
     left.set(xlabel="count")
@@ -88,4 +108,6 @@ def _draw_summary(figure: Figure, records: list[Record]) -> None:
     marks.legend_above(right)
     goals = {goal_of(record) for record in records}
     common = f" ({marks.short(goals.pop(), 70)})" if len(goals) == 1 else ""
-    figure.suptitle(f"{len(records):,} jobs{common}: {tallied(Counter(record.state for record in records))}")
+    figure.suptitle(
+        f"{len(records):,} jobs{common}: {tallied(Counter(record.state for record in records))}"
+    )

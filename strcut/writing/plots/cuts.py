@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from strcut.exact.numbers import Array
-from strcut.jobs.records import Record
-from strcut.solver.inputs import Labels
+from strcut.model.inputs import Labels
+from strcut.model.records import Record
 from strcut.writing.plots import marks
 
 _BREAK: dict[str, Any] = {"color": "black", "linewidth": 1.6}
@@ -29,12 +29,22 @@ def draw(figure: Figure, record: Record) -> None:
         return [marks.short(label, 16) for label in Labels(given.labels).take(indices)]
 
     keys = [given.sides[side].units for side in ("break_on", "gaps") if side in given.sides]
-    breaks = np.flatnonzero(np.any([key != np.roll(key, 1) for key in keys], axis=0)) if keys else starts[:0]
+    breaks = (
+        np.flatnonzero(np.any([key != np.roll(key, 1) for key in keys], axis=0))
+        if keys
+        else starts[:0]
+    )
     if record.cyclic:
         _draw_ring(figure.add_subplot(1, 2, 1, projection="polar"), values, starts, breaks, names)
     else:
         _draw_line(figure.add_subplot(2, 1, 1), values, starts, breaks[breaks > 0], names)
-    marks.against_bound(figure.add_subplot(*((1, 2, 2) if record.cyclic else (2, 1, 2))), sums, record, "piece", "sum")
+    marks.against_bound(
+        figure.add_subplot(*((1, 2, 2) if record.cyclic else (2, 1, 2))),
+        sums,
+        record,
+        "piece",
+        "sum",
+    )
 
 
 def _shades(edges: Array, starts: Array) -> Array:
@@ -45,7 +55,10 @@ def _shades(edges: Array, starts: Array) -> Array:
 
 def _mark(axes: Axes, cuts: Array, breaks: Array, low: float, high: float, **more: Any) -> None:
     """Lines too dense to tell apart are left out. The pieces' sums then speak for them."""
-    for places, label, style in ((cuts, "cut", {"color": marks.ACCENT, "linewidth": 0.8}), (breaks, "break", _BREAK)):
+    for places, label, style in (
+        (cuts, "cut", {"color": marks.ACCENT, "linewidth": 0.8}),
+        (breaks, "break", _BREAK),
+    ):
         if 0 < len(places) <= marks.MOST_MARKS:
             axes.vlines(places, low, high, label=label, **style, **more)
         elif len(places):
@@ -82,7 +95,9 @@ def _draw_ring(axes: Axes, values: Array, starts: Array, breaks: Array, names: _
     bins = np.searchsorted(edges, fine, "right") - 1
     heights, light = mean[bins] / (mean.max() or 1), _shades(edges, starts)[bins]
     for shade, colour in ((~light, marks.DARK), (light, marks.LIGHT)):
-        axes.fill_between(fine * turn, 0.97, 1 + heights, where=shade.tolist(), color=colour, linewidth=0)
+        axes.fill_between(
+            fine * turn, 0.97, 1 + heights, where=shade.tolist(), color=colour, linewidth=0
+        )
     _mark(axes, starts * turn, breaks * turn, 0.85, 2.05)
     ticks = _ticks(len(values), starts)
     axes.set_xticks(ticks * turn, names(ticks))

@@ -12,7 +12,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from strcut.errors import InfeasibleError
-from strcut.jobs.records import Record
+from strcut.model.records import Record
 from strcut.writing.plots import batches, marks
 from strcut.writing.views import view_of
 from strcut.writing.wording import goal_of, why_unanswered
@@ -41,17 +41,27 @@ class _Picture(Figure):
 
 def draw(records: list[Record]) -> Figure:
     if not any(record.state == "done" for record in records):
-        raise InfeasibleError(f"There is nothing to draw. {why_unanswered(records[0]) if records else ''}".rstrip())
+        raise InfeasibleError(
+            f"There is nothing to draw. {why_unanswered(records[0]) if records else ''}".rstrip()
+        )
     with _styled():
         figure, first = _Picture(figsize=(10, 5.6), dpi=120, layout="constrained"), records[0]
         if len(records) > 1:
             batches.draw(figure, records)
             return figure
         view = view_of(first)
-        picture = _BY_ORIGIN.get(first._detail.origin() or "") if view.measured == "sum" and not first.cyclic else None
+        picture = (
+            _BY_ORIGIN.get(first._detail.origin() or "")
+            if view.measured == "sum" and not first.cyclic
+            else None
+        )
         import_module(f"{__package__}.{picture or view.picture}").draw(figure, first)
         title = f"{marks.short(first.name or f'Job {first.job}', 50)} ({marks.short(goal_of(first), 70)})"
-        figure.suptitle("\n".join([title, *(marks.short(line, 110) for line in view.headline(first).split("\n"))]))
+        figure.suptitle(
+            "\n".join(
+                [title, *(marks.short(line, 110) for line in view.headline(first).split("\n"))]
+            )
+        )
     return figure
 
 

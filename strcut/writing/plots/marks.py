@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from strcut.display.terminal import safe
 from strcut.exact.decimals import Exact
 from strcut.exact.numbers import Array
-from strcut.jobs.records import Record
-from strcut.solver.answers import FLAGS, OVER, SHORT
-from strcut.terminal import safe
+from strcut.model.answers import FLAGS, OVER, SHORT
+from strcut.model.records import Record
 
 DARK, LIGHT, ACCENT, GREY = "#2b6a9b", "#9cc3e0", "#c8401e", "#8a8a8a"
 FLAGGED = "#f2b134"
@@ -35,20 +35,28 @@ def near(value: Exact) -> float:
 
 def starts_and_sums(record: Record) -> tuple[Array, Array]:
     chunks = list(record._detail.chunks())
-    sums = [np.array(one.sums, float) if isinstance(one.sums, list) else one.sums.floats() for one in chunks]
+    sums = [
+        np.array(one.sums, float) if isinstance(one.sums, list) else one.sums.floats()
+        for one in chunks
+    ]
     return np.concatenate([chunk.starts for chunk in chunks]), drawable(np.concatenate(sums))
 
 
 def flags_of(record: Record) -> Array:
     return np.concatenate(
-        [np.zeros(len(one.starts)) if one.flags is None else one.flags for one in record._detail.chunks()]
+        [
+            np.zeros(len(one.starts)) if one.flags is None else one.flags
+            for one in record._detail.chunks()
+        ]
     )
 
 
 def binned(values: Array) -> tuple[Array, Array, Array, Array]:
     """The edges of at most BINS bins, and the least, mean and greatest value in each."""
     edges = np.unique(np.linspace(0, len(values), min(len(values), BINS) + 1).astype(np.int64))
-    least, total, greatest = (how.reduceat(values, edges[:-1]) for how in (np.minimum, np.add, np.maximum))
+    least, total, greatest = (
+        how.reduceat(values, edges[:-1]) for how in (np.minimum, np.add, np.maximum)
+    )
     return edges, least, total / np.diff(edges), greatest
 
 
@@ -60,20 +68,36 @@ def against_bound(axes: Axes, sizes: Array, record: Record, noun: str, quantity:
         edges, least, mean, greatest = binned(sizes)
         axes.use_sticky_edges = False
         if len(sizes) > BINS:
-            axes.stairs(greatest, edges, baseline=least, fill=True, color=LIGHT, label="least to greatest")
-        axes.stairs(mean, edges, baseline=None, color=DARK, label="mean" if len(sizes) > BINS else None)
+            axes.stairs(
+                greatest, edges, baseline=least, fill=True, color=LIGHT, label="least to greatest"
+            )
+        axes.stairs(
+            mean, edges, baseline=None, color=DARK, label="mean" if len(sizes) > BINS else None
+        )
     goal, flags = record._goal, flags_of(record)
     for flag, marker in ((SHORT, "v"), (OVER, "^")):
         if len(at := np.flatnonzero(flags == flag)):
             at = at[:: -(-len(at) // BINS)]
-            axes.plot(at, sizes[at], marker, color=FLAGGED, markeredgecolor="black", label=FLAGS[flag])
-    bound: Any = goal.target if goal.bounded else record.smallest if goal.max_min else record.largest
+            axes.plot(
+                at, sizes[at], marker, color=FLAGGED, markeredgecolor="black", label=FLAGS[flag]
+            )
+    bound: Any = (
+        goal.target if goal.bounded else record.smallest if goal.max_min else record.largest
+    )
     word = ("at least", "at most") if goal.bounded else ("smallest", "largest")
-    axes.axhline(near(bound), color=ACCENT, linestyle="--", label=f"{word[not goal.max_min]} {near(bound):.10g}")
+    axes.axhline(
+        near(bound),
+        color=ACCENT,
+        linestyle="--",
+        label=f"{word[not goal.max_min]} {near(bound):.10g}",
+    )
     for name in ("min_sum", "max_sum"):
         if (limit := goal.sum_limits(name).get("")) is not None:
             axes.axhline(
-                near(limit), color="black", linestyle=":", label=f"{name.replace('_', '-')} {near(limit):.10g}"
+                near(limit),
+                color="black",
+                linestyle=":",
+                label=f"{name.replace('_', '-')} {near(limit):.10g}",
             )
     axes.set(xlabel=noun, ylabel=quantity)
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))

@@ -1,0 +1,1 @@
+"""What everything else may lean on: limits of size, optional extras, threads and memory."""

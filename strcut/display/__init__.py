@@ -1,0 +1,1 @@
+"""Words, tables and progress bars for people."""

@@ -1,0 +1,1 @@
+"""The FITS format, as far as reading and copying spectra needs it."""

@@ -1,0 +1,33 @@
+"""Whether this process is waiting for the compiler, which takes long enough to need explaining."""
+
+from __future__ import annotations
+
+import functools
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from strcut.display.words import announce
+
+# Numba compiles one function at a time, so one flag serves all threads.
+_under_way = threading.Event()
+
+
+def is_compiling() -> bool:
+    return _under_way.is_set()
+
+
+@contextmanager
+def compiling() -> Iterator[None]:
+    say_once()
+    _under_way.set()
+    try:
+        yield
+    finally:
+        _under_way.clear()
+
+
+@functools.cache
+def say_once() -> None:
+    """Also for a client whose job is waiting for a worker's compiler."""
+    announce("Compiling the solver, which takes some seconds. Later runs load it from a cache.")

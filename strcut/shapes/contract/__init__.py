@@ -1,0 +1,1 @@
+"""What every shape must provide, and the helpers that shapes share."""

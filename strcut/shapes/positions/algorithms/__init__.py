@@ -1,0 +1,1 @@
+"""Positions are kept by cutting the gaps between them, as a sequence is cut."""

@@ -1,0 +1,1 @@
+"""The methods for lines and rings. `plan` chooses one, and `problem` runs it."""

@@ -1,0 +1,47 @@
+"""What kernels ask of one piece: where it may end, where it may start, and whether it fits.
+
+`soonest` and `earliest` are the arrays of `windows`. Both are empty where there are no limits but
+the bounds on the sum, which saves making them for a plain ring.
+"""
+
+from __future__ import annotations
+
+from strcut.kernels.seeking import Indices, Sum, Sums, index_at, seek
+
+
+def soonest_end(soonest: Indices, start: int) -> int:
+    """The first end that keeps the lower limits."""
+    if len(soonest):
+        return index_at(soonest, start)
+    return start + 1
+
+
+def earliest_start(earliest: Indices, end: int) -> int:
+    """The first start that keeps the upper limits."""
+    if len(earliest):
+        return index_at(earliest, end)
+    return 0
+
+
+def is_long_enough(p: Sums, soonest: Indices, start: int, end: int, low: Sum) -> bool:
+    return soonest_end(soonest, start) <= end and p[end] - p[start] >= low
+
+
+def is_short_enough(p: Sums, earliest: Indices, start: int, end: int, high: Sum) -> bool:
+    return earliest_start(earliest, end) <= start and p[end] - p[start] <= high
+
+
+def raised_end(p: Sums, soonest: Indices, start: int, end: int, low: Sum, guess: int) -> int:
+    """The first end, from `end` on, that makes the piece long enough. It may be past the sums."""
+    end = max(end, soonest_end(soonest, start))
+    if end < len(p) and p[end] - p[start] < low:
+        return seek(p, p[start] + low, max(end, guess))
+    return end
+
+
+def raised_start(p: Sums, earliest: Indices, start: int, end: int, high: Sum, guess: int) -> int:
+    """The first start, from `start` on, that makes the piece short enough."""
+    start = max(start, earliest_start(earliest, end))
+    if p[end] - p[start] > high:
+        return seek(p, p[end] - high, max(start, guess))
+    return start
