@@ -10,7 +10,10 @@ class InputError(StrcutError, ValueError):
 
 
 class WrongType(InputError, TypeError):
-    """A Python argument is of a type that it cannot have. Callers catch it as either of its bases."""
+    """A Python argument is of a type that it cannot have.
+
+    Callers catch it as either of its bases.
+    """
 
 
 class InfeasibleError(StrcutError):
@@ -26,4 +29,4 @@ class ServiceError(StrcutError):
 
 
 class StatementRefused(ServiceError):
-    """The database answered, but does not have the tables or the rules that this release expects."""
+    """The database answered, but lacks the tables or the rules that this release expects."""

@@ -1,7 +1,8 @@
 """Working under `ulimit -v`, as batch systems often set it.
 
-That limit counts address space, and allocators reserve gigabytes of it that they never touch. Polars
-aborts the process where an allocation fails, so what reading will take has to be judged beforehand.
+That limit counts address space, and allocators reserve gigabytes of it that they never touch.
+Polars aborts the process where an allocation fails, so what reading will take has to be judged
+beforehand.
 """
 
 from __future__ import annotations
@@ -29,7 +30,10 @@ def limit() -> int | None:
 
 @functools.cache
 def spare_if_limited() -> bool:
-    """Tell the allocators to reserve little, which only works before Polars is loaded. Returns whether it was."""
+    """Tell the allocators to reserve little, which only works before Polars is loaded.
+
+    Returns whether it was.
+    """
     if limit() is None or "polars" in sys.modules:
         return False
     import ctypes
@@ -49,4 +53,6 @@ def needed_to_read(file_bytes: int, values: int) -> int:
     threads = os.cpu_count() or 1
     needed = psutil.Process().memory_info().vms + _COMPILER_BYTES + threads * _BYTES_A_THREAD
     needed += file_bytes * _BYTES_A_BYTE_OF_FILE + values * _BYTES_A_VALUE
-    return needed if spare_if_limited() else needed + _RESERVED_BYTES
+    if not spare_if_limited():
+        needed += _RESERVED_BYTES
+    return needed

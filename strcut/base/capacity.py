@@ -4,7 +4,8 @@ from strcut.errors import InputError
 
 VALUES_PER_JOB = 10**8
 JOBS_PER_BATCH = 10**6
-VERTICES_PER_JOB, EDGES_PER_JOB = 10**7, 5 * 10**7
+VERTICES_PER_JOB = 10**7
+EDGES_PER_JOB = 5 * 10**7
 SHARDS_PER_BATCH = 10**6
 
 # Enough for any float64, even with its binary value written out in full.
@@ -39,5 +40,6 @@ def require_job_size(n: int) -> None:
 def require_graph_size(vertices: int, edges: int) -> None:
     if vertices > VERTICES_PER_JOB or edges > EDGES_PER_JOB:
         raise InputError(
-            f"The graph is past the limit of {VERTICES_PER_JOB:,} vertices and {EDGES_PER_JOB:,} edges. Split it."
+            f"The graph is past the limit of {VERTICES_PER_JOB:,} vertices and {EDGES_PER_JOB:,} "
+            "edges. Split it."
         )

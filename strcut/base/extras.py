@@ -3,10 +3,13 @@
 import importlib.util
 import shlex
 import sys
+from typing import Literal
 
 from strcut.errors import InputError
 
-_EXTRAS = {
+Extra = Literal["postgres", "plot", "geo", "fits"]
+
+_PACKAGES: dict[Extra, list[str]] = {
     "postgres": ["psycopg[binary]"],
     "plot": ["matplotlib"],
     "geo": ["shapely", "pyogrio"],
@@ -14,13 +17,14 @@ _EXTRAS = {
 }
 
 
-def has(extra: str) -> bool:
-    return all(importlib.util.find_spec(package.partition("[")[0]) for package in _EXTRAS[extra])
+def has(extra: Extra) -> bool:
+    modules = [package.partition("[")[0] for package in _PACKAGES[extra]]
+    return all(map(importlib.util.find_spec, modules))
 
 
-def require(extra: str) -> None:
+def require(extra: Extra) -> None:
     if not has(extra):
-        command = shlex.join([sys.executable, "-m", "pip", "install", *_EXTRAS[extra]])
+        command = shlex.join([sys.executable, "-m", "pip", "install", *_PACKAGES[extra]])
         raise InputError(
             f"This needs the extra strcut[{extra}], which is not installed. Run: {command}"
         )

@@ -1,4 +1,4 @@
-"""Polars and compiled code let go of the interpreter, so threads put idle cores to work on a large input."""
+"""Polars and compiled code let go of the interpreter, so threads can share a large input."""
 
 from __future__ import annotations
 
@@ -10,11 +10,14 @@ from typing import TypeVar
 T = TypeVar("T")
 U = TypeVar("U")
 
-CORES = min(8, os.cpu_count() or 1)
+_MOST_THREADS = 8
+CORES = min(_MOST_THREADS, os.cpu_count() or 1)
 
 
 def each(function: Callable[[T], U], items: Iterable[T]) -> list[U]:
-    if len(listed := list(items)) < 2:
-        return list(map(function, listed))
+    """As `map`, with the items shared among threads."""
+    every = list(items)
+    if len(every) < 2:
+        return list(map(function, every))
     with ThreadPoolExecutor(CORES) as pool:
-        return list(pool.map(function, listed))
+        return list(pool.map(function, every))

@@ -1,4 +1,4 @@
-"""A bar on standard error for work that takes a while. The library draws none unless its caller asks."""
+"""A bar on standard error for work that takes a while. None is drawn unless the caller asks."""
 
 from __future__ import annotations
 
@@ -7,11 +7,18 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
+from typing import TYPE_CHECKING
 
 from strcut.display.terminal import safe
 
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
 _DELAY_SECONDS = 0.7
+_FRAME_SECONDS = 0.1
+_STEPS = 10_000
+_BAR_CELLS = 20
+
 _wanted = ContextVar("wanted", default=False)
 
 
@@ -31,7 +38,7 @@ def can_draw() -> bool:
 @contextmanager
 def shown(title: str, *, unless: bool = False) -> Iterator[Bar]:
     """Work within the work gets no bar of its own."""
-    bar = Bar(title, _wanted.get() and can_draw() and not unless)
+    bar = Bar(title, drawn=_wanted.get() and can_draw() and not unless)
     try:
         with wanted(False):
             yield bar
@@ -43,7 +50,8 @@ class Bar:
     """It appears only once the work has taken a moment."""
 
     def __init__(self, title: str, drawn: bool) -> None:
-        self.drawn, self._title = drawn, title
+        self.drawn = drawn
+        self._title = title
         self._share: float | None = None
         self._remark = ""
         self._closed = threading.Event()
@@ -52,7 +60,9 @@ class Bar:
             self._thread.start()
 
     def update(self, share: float | None, remark: str = "") -> None:
-        self._share, self._remark = share, remark
+        """`share` runs from 0 to 1, and is None where it is not known."""
+        self._share = share
+        self._remark = remark
 
     def close(self) -> None:
         if self.drawn:
@@ -65,32 +75,24 @@ class Bar:
         with self._display() as display:
             task = display.add_task("", total=None)
             while True:
-                if self._share and display.tasks[0].total is None:
+                steps = (self._share or 0) * _STEPS
+                if steps and display.tasks[0].total is None:
                     # Work done before anyone was looking says nothing about the rate.
-                    display.reset(task, total=10_000, completed=int(self._share * 10_000))
-                display.update(
-                    task,
-                    completed=(self._share or 0) * 10_000,
-                    description=safe(self._remark),
-                    refresh=True,
-                )
-                if self._closed.wait(0.1):
+                    display.reset(task, total=_STEPS, completed=int(steps))
+                display.update(task, completed=steps, description=safe(self._remark), refresh=True)
+                if self._closed.wait(_FRAME_SECONDS):
                     return
 
-    def _display(self) -> Any:
-        from rich import progress as bars
+    def _display(self) -> Progress:
+        from rich import progress
         from rich.console import Console
 
-        columns = (
-            *(
-                bars.TextColumn(safe(self._title), markup=False),
-                bars.BarColumn(20),
-                bars.TaskProgressColumn(),
-            ),
-            *(bars.TimeRemainingColumn(), bars.TextColumn("{task.description}", markup=False)),
-        )
-        return bars.Progress(
-            *columns,
+        return progress.Progress(
+            progress.TextColumn(safe(self._title), markup=False),
+            progress.BarColumn(_BAR_CELLS),
+            progress.TaskProgressColumn(),
+            progress.TimeRemainingColumn(),
+            progress.TextColumn("{task.description}", markup=False),
             console=Console(stderr=True),
             transient=True,
             redirect_stdout=False,

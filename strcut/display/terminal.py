@@ -7,10 +7,11 @@ import re
 import sys
 from collections.abc import Iterable, Sequence
 from datetime import datetime
-from typing import TextIO
+from typing import Literal, TextIO
 
 # Control characters, and those that reverse or break a line.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
 _STATE_STYLES = {
     "done": "green",
     "finished": "green",
@@ -18,6 +19,10 @@ _STATE_STYLES = {
     "failed": "red",
     "cancelled": "red",
 }
+_UNLIMITED_WIDTH = 10_000  # for a file or a pipe, where no cell should be folded
+
+# A heading that starts with this is that of a column of numbers, which is set to the right.
+RIGHT = ">"
 
 
 def safe(text: str) -> str:
@@ -25,45 +30,68 @@ def safe(text: str) -> str:
 
 
 def seconds(value: float | None) -> str:
+    """To about three figures, in the unit that suits it."""
     if value is None:
         return ""
+    if value >= 100:
+        return f"{value:,.0f} s"
     if value >= 1:
-        return f"{value:,.0f} s" if value >= 100 else f"{value:.3g} s"
-    return f"{value * 1e3:.3g} ms" if value >= 1e-3 else f"{value * 1e6:.0f} µs"
+        return f"{value:.3g} s"
+    if value >= 1e-3:
+        return f"{value * 1e3:.3g} ms"
+    return f"{value * 1e6:.0f} µs"
 
 
 def local_time(moment: datetime | None) -> str:
     return moment.astimezone().strftime("%Y-%m-%d %H:%M") if moment else ""
 
 
+def side_of(heading: str) -> Literal["left", "right"]:
+    return "right" if heading.startswith(RIGHT) else "left"
+
+
+def filled_columns(width: int, rows: Sequence[Sequence[str]]) -> list[int]:
+    """The indices of the columns that have anything in them."""
+    return [at for at in range(width) if any(row[at] for row in rows)]
+
+
 def table(
     headings: Sequence[str], rows: Iterable[Sequence[str]], stream: TextIO | None = None
 ) -> None:
-    """A heading that starts with > is set to the right. Columns with nothing in them are left out."""
-    from rich.console import Console
+    """Print a table, without its empty columns."""
+    # Rich takes a while to load, and most output for programs never needs it.
     from rich.table import Table
     from rich.text import Text
 
-    stream, rows = stream or sys.stdout, list(rows)
-    used = [at for at in range(len(headings)) if any(row[at] for row in rows)]
-    if not used:
+    rows = list(rows)
+    shown = filled_columns(len(headings), rows)
+    if not shown:
         return
     grid = Table(box=None, pad_edge=False)
-    for at in used:
-        right = headings[at].startswith(">")
-        grid.add_column(
-            Text(safe(headings[at].lstrip(">"))),
-            justify="right" if right else "left",
-            overflow="fold",
-        )
+    for at in shown:
+        title = Text(safe(headings[at].lstrip(RIGHT)))
+        grid.add_column(title, justify=side_of(headings[at]), overflow="fold")
     for row in rows:
-        styles = [_STATE_STYLES.get(row[at], "") if headings[at] == "state" else "" for at in used]
-        grid.add_row(*(Text(safe(row[at]), style) for at, style in zip(used, styles, strict=True)))
-    plain = bool(os.environ.get("NO_COLOR")) or not stream.isatty()
-    width = None if stream.isatty() else 10_000
-    screen = Console(
-        file=stream, width=width, color_system=None if plain else "auto", force_jupyter=False
+        cells = [Text(safe(row[at]), _style_of(headings[at], row[at])) for at in shown]
+        grid.add_row(*cells)
+    _print_without_trailing_spaces(grid, stream or sys.stdout)
+
+
+def _style_of(heading: str, cell: str) -> str:
+    return _STATE_STYLES.get(cell, "") if heading == "state" else ""
+
+
+def _print_without_trailing_spaces(grid: object, stream: TextIO) -> None:
+    from rich.console import Console
+
+    in_colour = stream.isatty() and not os.environ.get("NO_COLOR")
+    console = Console(
+        file=stream,
+        width=None if stream.isatty() else _UNLIMITED_WIDTH,
+        color_system="auto" if in_colour else None,
+        force_jupyter=False,
     )
-    with screen.capture() as captured:
-        screen.print(grid)
-    stream.writelines(line.rstrip() + "\n" for line in captured.get().splitlines())
+    with console.capture() as captured:
+        console.print(grid)
+    for line in captured.get().splitlines():
+        stream.write(line.rstrip() + "\n")

@@ -1,21 +1,23 @@
-"""Words and phrases that many places share."""
+"""Words and phrases that many places share, and the log that carries them to users."""
+
+from __future__ import annotations
 
 import logging
 import sys
-from collections.abc import Mapping
-
-UNFINISHED = ("queued", "running")
-STATES = (*UNFINISHED, "done", "infeasible", "failed", "cancelled")
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 # Notes are its INFO, and warnings its WARNING.
 log = logging.getLogger("strcut")
+# What workers say of their own work.
+worker_log = logging.getLogger("strcut.worker")
 
 # A command that waits for longer than this says what it waits for.
 WORTH_A_NOTE_SECONDS = 3.0
 
 
 def announce(note: str) -> None:
-    """A note that explains a long silence. It reaches even a program that has not set up logging."""
+    """A note that explains a long silence. It reaches a program that has not set up logging."""
     if log.hasHandlers():
         log.info("%s", note)
     else:
@@ -23,15 +25,24 @@ def announce(note: str) -> None:
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+    """Such as "1 job" or "2,000 jobs"."""
+    if count != 1:
+        noun = plural or f"{noun}s"
+    return f"{count:,} {noun}"
 
 
-def tallied(counts: Mapping[str, int]) -> str:
+def tallied(counts: Mapping[Any, int]) -> str:
+    """Such as "3 done, 1 failed"."""
     return ", ".join(f"{count:,} {state}" for state, count in counts.items())
 
 
+def in_brackets(remarks: Sequence[str]) -> str:
+    """To follow a sentence's last word. It is empty if there are no remarks."""
+    return f" ({'; '.join(remarks)})" if remarks else ""
+
+
 def as_utf8(text: str) -> str:
-    """Mend an argument or a file name that Python decoded under a locale with no characters beyond ASCII."""
+    """Mend an argument or a file name that Python decoded under an ASCII locale."""
     if text.isascii():
         return text
     try:
@@ -41,4 +52,5 @@ def as_utf8(text: str) -> str:
 
 
 def titled(id: str) -> str:
-    return f"{'Job' if '.' in id else 'Batch'} {id}"
+    """Such as "Batch 7" or "Job 7.0"."""
+    return f"Job {id}" if "." in id else f"Batch {id}"

@@ -11,6 +11,7 @@ from decimal import Decimal
 
 from strcut.base import capacity
 from strcut.errors import InputError
+from strcut.exact.integers import ceil_div
 
 Exact = int | Decimal
 
@@ -18,6 +19,7 @@ NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _NUMBER = re.compile(NUMBER)
 _TOO_LARGE = 10**capacity.DIGITS_BEFORE_POINT
 _LONGEST_TEXT = 2 * (capacity.DIGITS_BEFORE_POINT + capacity.DIGITS_AFTER_POINT)
+_LONGEST_QUOTE = 60
 _TOO_WIDE = (
     f"is past the limit of {capacity.DIGITS_BEFORE_POINT} digits before the decimal point "
     f"and {capacity.DIGITS_AFTER_POINT} after it"
@@ -29,7 +31,7 @@ class BadNumber(ValueError):
 
 
 def split(value: object) -> tuple[int, int]:
-    """Return (units, scale) such that value = units / 10**scale, with the least scale of 0 or more."""
+    """Return (units, scale), with value = units / 10**scale and the least scale of 0 or more."""
     if isinstance(value, bool):
         raise BadNumber("is not a number")
     if isinstance(value, int | numbers.Integral):
@@ -37,28 +39,38 @@ def split(value: object) -> tuple[int, int]:
             raise BadNumber(_TOO_WIDE)
         return int(value), 0
     text = str(value).strip()
-    if len(text) > _LONGEST_TEXT:
-        raise BadNumber(_TOO_WIDE if text[:50].replace(".", "").isdigit() else "is not a number")
-    if not _NUMBER.fullmatch(text):
-        raise BadNumber(
-            "is not finite"
-            if text.lower().lstrip("+-") in ("inf", "infinity")
-            else "is not a number"
-        )
+    if len(text) > _LONGEST_TEXT or not _NUMBER.fullmatch(text):
+        raise BadNumber(_why_not_a_number(text))
+
     mantissa, _, exponent = text.lower().partition("e")
     whole, _, fraction = mantissa.partition(".")
     digits = (whole.lstrip("+-") + fraction).lstrip("0")
     significant = digits.rstrip("0")
     if not significant:
         return 0, 0
-    scale = len(fraction) - int(exponent or 0) - (len(digits) - len(significant))
-    if (
-        scale > capacity.DIGITS_AFTER_POINT
-        or len(significant) - scale > capacity.DIGITS_BEFORE_POINT
-    ):
+    trailing_zeros = len(digits) - len(significant)
+    scale = len(fraction) - int(exponent or 0) - trailing_zeros
+    whole_digits = len(significant) - scale
+    if scale > capacity.DIGITS_AFTER_POINT or whole_digits > capacity.DIGITS_BEFORE_POINT:
         raise BadNumber(_TOO_WIDE)
+
     units = int(significant) * 10 ** max(0, -scale)
-    return -units if whole.startswith("-") else units, max(0, scale)
+    if whole.startswith("-"):
+        units = -units
+    return units, max(0, scale)
+
+
+def _why_not_a_number(text: str) -> str:
+    if len(text) > _LONGEST_TEXT and text[:_LONGEST_QUOTE].replace(".", "").isdigit():
+        return _TOO_WIDE
+    if text.lower().lstrip("+-") in ("inf", "infinity"):
+        return "is not finite"
+    return "is not a number"
+
+
+def places(value: Exact) -> int:
+    """How many decimal places it needs."""
+    return split(value)[1]
 
 
 def parse(value: object, what: str) -> Exact:
@@ -76,7 +88,9 @@ def quote(value: object) -> str:
     if isinstance(value, int) and abs(value) >= _TOO_LARGE:
         return "the integer"
     text = str(value)
-    return f'"{text[:57]}..."' if len(text) > 60 else f'"{text}"'
+    if len(text) > _LONGEST_QUOTE:
+        text = text[: _LONGEST_QUOTE - len("...")] + "..."
+    return f'"{text}"'
 
 
 def text_of(units: int, scale: int) -> str:
@@ -84,7 +98,8 @@ def text_of(units: int, scale: int) -> str:
     if not scale:
         return str(units)
     digits = str(abs(units)).zfill(scale + 1)
-    return f"{'-' if units < 0 else ''}{digits[:-scale]}.{digits[-scale:]}".rstrip("0").rstrip(".")
+    sign = "-" if units < 0 else ""
+    return f"{sign}{digits[:-scale]}.{digits[-scale:]}".rstrip("0").rstrip(".")
 
 
 def from_text(text: str) -> Exact:
@@ -101,6 +116,10 @@ def show(value: Exact) -> str:
     return str(value) if isinstance(value, int) else format(value, "f")
 
 
+def show_if_any(value: Exact | None) -> str:
+    return "" if value is None else show(value)
+
+
 def product(one: Exact, other: Exact) -> Exact:
     units, scale = split(one)
     other_units, other_scale = split(other)
@@ -108,15 +127,17 @@ def product(one: Exact, other: Exact) -> Exact:
 
 
 def add(one: Exact, other: Exact) -> Exact:
-    scale = max(split(one)[1], split(other)[1])
+    scale = max(places(one), places(other))
     return join(floor_units(one, scale) + floor_units(other, scale), scale)
 
 
 def floor_units(value: Exact, scale: int) -> int:
+    """The value in units of 10**-scale, rounded down."""
     numerator, denominator = value.as_integer_ratio()
     return int(numerator * 10**scale // denominator)
 
 
 def ceil_units(value: Exact, scale: int) -> int:
+    """The value in units of 10**-scale, rounded up."""
     numerator, denominator = value.as_integer_ratio()
-    return int(-(-numerator * 10**scale // denominator))
+    return ceil_div(numerator * 10**scale, denominator)

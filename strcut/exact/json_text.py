@@ -11,14 +11,13 @@ from strcut.exact.decimals import show
 
 def dumps(value: object) -> str:
     if isinstance(value, dict):
-        return (
-            "{"
-            + ", ".join([f"{json.dumps(key)}: {dumps(item)}" for key, item in value.items()])
-            + "}"
-        )
+        members = [f"{json.dumps(key)}: {dumps(item)}" for key, item in value.items()]
+        return "{" + ", ".join(members) + "}"
     if isinstance(value, list):
         return "[" + ", ".join(map(dumps, value)) + "]"
-    return show(value) if isinstance(value, Decimal) else json.dumps(value)
+    if isinstance(value, Decimal):
+        return show(value)
+    return json.dumps(value)
 
 
 def loads(text: str) -> Any:

@@ -16,10 +16,17 @@ Array = NDArray[Any]
 # A signed 128-bit integer, laid out as the compiler, Arrow and Polars lay it out.
 WIDE = np.dtype([("low", "<u8"), ("high", "<i8")])
 
+_LARGEST_FLOAT_SCALE = 300  # past this, the power of ten is near the end of a float's range
+_FEW_TO_SUM = 200  # so few are summed sooner by Python than by NumPy
+_SUMMED_AT_ONCE = 65_536  # a block of this many stays in the cache
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Numbers:
-    """Value i is units[i] / 10**scale. The units are int64, WIDE, or Python integers in an object array."""
+    """Value i is units[i] / 10**scale.
+
+    The units are int64, WIDE, or Python integers in an object array.
+    """
 
     units: Array
     scale: int = 0
@@ -32,18 +39,22 @@ class Numbers:
         except OverflowError:
             pass
         try:
-            limbs = b"".join([unit.to_bytes(16, "little", signed=True) for unit in units])
+            limbs = [unit.to_bytes(WIDE.itemsize, "little", signed=True) for unit in units]
         except OverflowError:
             return Numbers(np.array(units, dtype=object), scale)
-        return Numbers(np.frombuffer(limbs, WIDE), scale)
+        return Numbers(np.frombuffer(b"".join(limbs), WIDE), scale)
 
     @staticmethod
-    def from_limbs(units: Array, scale: int) -> Numbers:
-        """Hold WIDE integers, narrowed to int64 if they all fit."""
-        low = units["low"].view(np.int64)
-        return Numbers(
-            np.ascontiguousarray(low) if np.array_equal(low >> 63, units["high"]) else units, scale
-        )
+    def narrowed(units: Array, scale: int = 0) -> Numbers:
+        """Hold an array of any of the three kinds at the narrowest width that fits it."""
+        if units.dtype == object:
+            return Numbers.from_ints(units.tolist(), scale)
+        if units.dtype == WIDE:
+            low = units["low"].view(np.int64)
+            only_the_sign = low >> 63
+            if np.array_equal(units["high"], only_the_sign):
+                return Numbers(np.ascontiguousarray(low), scale)
+        return Numbers(units, scale)
 
     @staticmethod
     def from_texts(texts: list[str]) -> Numbers:
@@ -52,18 +63,20 @@ class Numbers:
             return Numbers.from_ints(list(map(int, texts)))
         parts = [text.partition(".") for text in texts]
         scale = max(len(fraction) for _, _, fraction in parts)
-        return Numbers.from_ints(
-            [int(whole + fraction.ljust(scale, "0")) for whole, _, fraction in parts], scale
-        )
+        units = [int(whole + fraction.ljust(scale, "0")) for whole, _, fraction in parts]
+        return Numbers.from_ints(units, scale)
 
     @staticmethod
     def joined(parts: Sequence[Numbers]) -> Numbers:
         scale = max(part.scale for part in parts)
-        if all(part.scale == scale and part.units.dtype == parts[0].units.dtype for part in parts):
+        width = parts[0].units.dtype
+        if all(part.scale == scale and part.units.dtype == width for part in parts):
             return Numbers(np.concatenate([part.units for part in parts]), scale)
-        return Numbers.from_ints(
-            [unit * 10 ** (scale - part.scale) for part in parts for unit in part.ints()], scale
-        )
+        units = []
+        for part in parts:
+            factor = 10 ** (scale - part.scale)
+            units += [unit * factor for unit in part.ints()]
+        return Numbers.from_ints(units, scale)
 
     def __len__(self) -> int:
         return len(self.units)
@@ -71,17 +84,28 @@ class Numbers:
     def __getitem__(self, which: slice | Array) -> Numbers:
         return Numbers(self.units[which], self.scale)
 
+    @property
+    def is_int64(self) -> bool:
+        return self.units.dtype == np.int64
+
     def ints(self) -> list[int]:
         if self.units.dtype == WIDE:
             return [high << 64 | low for low, high in self.units.tolist()]
         return self.units.tolist()  # type: ignore[no-any-return]
+
+    def units_at(self, index: int) -> int:
+        return self[index : index + 1].ints()[0]
+
+    def text_at(self, index: int) -> str:
+        return decimals.text_of(self.units_at(index), self.scale)
 
     def limbs(self) -> Array:
         """The units as a contiguous WIDE array. They must not be Python integers."""
         if self.units.dtype == WIDE:
             return np.ascontiguousarray(self.units)
         limbs = np.empty(len(self), WIDE)
-        limbs["low"], limbs["high"] = self.units.view(np.uint64), self.units >> 63
+        limbs["low"] = self.units.view(np.uint64)
+        limbs["high"] = self.units >> 63
         return limbs
 
     def texts(self) -> list[str]:
@@ -91,52 +115,53 @@ class Numbers:
 
     def exact(self) -> Array:
         """An int64 array where that is exact, and otherwise an object array of int and Decimal."""
-        if self.scale == 0 and self.units.dtype == np.int64:
+        if self.scale == 0 and self.is_int64:
             return self.units
         return np.array([decimals.join(unit, self.scale) for unit in self.ints()], dtype=object)
 
     def floats(self) -> Array:
         """Near values, for estimates and drawing only."""
-        if self.units.dtype == object or self.scale > 300:
+        if self.units.dtype == object or self.scale > _LARGEST_FLOAT_SCALE:
             return np.array([float(f"{unit}e-{self.scale}") for unit in self.ints()])
         return np.asarray(self._float_units() / 10.0**self.scale)
 
+    def magnitude(self) -> int:
+        """The greatest absolute value of the units, which must be int64."""
+        return max(int(self.units.max()), -int(self.units.min()))
+
     def fits_times(self, factor: int) -> bool:
         """Whether the units are int64, and would still be after multiplying by this."""
-        if self.units.dtype != np.int64:
-            return False
-        return max(int(self.units.max()), -int(self.units.min()), 1) * factor < 2**63
+        return self.is_int64 and max(self.magnitude(), 1) * factor < 2**63
 
     def times(self, factor: decimals.Exact) -> Numbers:
-        units, scale = decimals.split(factor)
-        if units == 1:
-            return Numbers(self.units, self.scale + scale)
-        if self.fits_times(units):
-            return Numbers(self.units * units, self.scale + scale)
-        return Numbers.from_ints([own * units for own in self.ints()], self.scale + scale)
+        factor_units, factor_scale = decimals.split(factor)
+        scale = self.scale + factor_scale
+        if factor_units == 1:
+            return Numbers(self.units, scale)
+        if self.fits_times(factor_units):
+            return Numbers(self.units * factor_units, scale)
+        return Numbers.from_ints([unit * factor_units for unit in self.ints()], scale)
 
     def trimmed(self) -> Numbers:
         """Without the decimal places that are 0 in all of them, three at a time."""
         numbers = self
-        while (
-            numbers.scale >= 3
-            and numbers.units.dtype == np.int64
-            and not (numbers.units % 1000).any()
-        ):
+        while numbers.scale >= 3 and numbers.is_int64 and not (numbers.units % 1000).any():
             numbers = Numbers(numbers.units // 1000, numbers.scale - 3)
         return numbers
 
     def negatives(self) -> Array:
-        return np.flatnonzero((self.units["high"] if self.units.dtype == WIDE else self.units) < 0)
+        """The indices of the values that are less than 0."""
+        signed = self.units["high"] if self.units.dtype == WIDE else self.units
+        return np.flatnonzero(signed < 0)
 
     def above(self, units: int) -> Array:
         """The indices of the values that are more than so many units."""
         if self.units.dtype != WIDE:
             return np.flatnonzero(self.units > units)
-        high, low = self.units["high"], self.units["low"]
-        return np.flatnonzero(
-            (high > units >> 64) | ((high == units >> 64) & (low > units % 2**64))
-        )
+        high, low = divmod(units, 2**64)
+        above_by_high = self.units["high"] > high
+        above_by_low = (self.units["high"] == high) & (self.units["low"] > low)
+        return np.flatnonzero(above_by_high | above_by_low)
 
     def order(self) -> Array:
         """The indices that sort them, keeping equal ones in order."""
@@ -147,33 +172,39 @@ class Numbers:
     def argmax(self) -> int:
         if self.units.dtype != WIDE:
             return int(self.units.argmax())
-        top = np.flatnonzero(self.units["high"] == self.units["high"].max())
-        return int(top[self.units["low"][top].argmax()])
+        high = self.units["high"]
+        candidates = np.flatnonzero(high == high.max())
+        return int(candidates[self.units["low"][candidates].argmax()])
 
     def peak(self) -> int:
         """The units of the largest value."""
-        at = self.argmax()
-        return self[at : at + 1].ints()[0]
+        return self.units_at(self.argmax())
 
     def total(self) -> int:
         """The units of the exact sum."""
-        if self.units.dtype == object or len(self) < 200:
+        if self.units.dtype == object or len(self) < _FEW_TO_SUM:
             return sum(self.ints())
         if self.units.dtype == WIDE:
             return (_exact_sum(self.units["high"]) << 64) + _exact_sum(self.units["low"])
         return _exact_sum(self.units)
+
+    def total_text(self) -> str:
+        return decimals.text_of(self.total(), self.scale)
 
     def _float_units(self) -> Array:
         if self.units.dtype != WIDE:
             return self.units
         # A signed low limb keeps small negative numbers from cancelling to zero.
         low = self.units["low"].view(np.int64)
-        return np.asarray((self.units["high"].astype(float) + (low < 0)) * 2.0**64 + low)
+        high = self.units["high"].astype(float) + (low < 0)
+        return np.asarray(high * 2.0**64 + low)
 
 
 def _exact_sum(words: Array) -> int:
-    """Sum 64-bit words by halves, which cannot overflow, in blocks that stay in the cache."""
-    blocks = (words[at : at + 65536] for at in range(0, len(words), 65536))
-    return sum(
-        (int((block >> 32).sum()) << 32) + int((block & 0xFFFFFFFF).sum()) for block in blocks
-    )
+    """Sum 64-bit words by their halves, which cannot overflow."""
+    total = 0
+    for start in range(0, len(words), _SUMMED_AT_ONCE):
+        block = words[start : start + _SUMMED_AT_ONCE]
+        total += int((block >> 32).sum()) << 32
+        total += int((block & 0xFFFFFFFF).sum())
+    return total

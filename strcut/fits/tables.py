@@ -1,16 +1,24 @@
-"""Sets and drops columns of a FITS table in place, so that the rest of the file stays as it was."""
+"""Sets and drops columns of a FITS table, so that the rest of the file stays as it was.
+
+It is written by hand because `strcut result` must work without the extra that reads spectra.
+"""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Collection
+from typing import NamedTuple
 
 import numpy as np
 
 from strcut.errors import InputError
+from strcut.exact.integers import ceil_div
 from strcut.exact.numbers import Array
-from strcut.fits import hdus
+from strcut.fits import checksums, hdus
+from strcut.fits.checksums import CHECKSUM_KEYS, text_card
+from strcut.fits.hdus import KEY_WIDTH, Hdu
 
+# By the letter of a column's TFORM.
 _BYTES = {
     "L": 1,
     "B": 1,
@@ -25,135 +33,141 @@ _BYTES = {
     "P": 8,
     "Q": 16,
 }
-_TYPES = {"B": "u1", "I": ">i2", "J": ">i4", "K": ">i8", "E": ">f4", "D": ">f8"}
-_OF_A_COLUMN = re.compile(r"(T[A-Z]+|[1-9]C[A-Z]+)([1-9][0-9]{0,2})([A-Z]?) *")
-_SUMS = ("CHECKSUM", "DATASUM")
-_NOT_IN_A_CHECKSUM = frozenset(b":;<=>?@[\\]^_`")
+_NUMPY_TYPES = {"B": "u1", "I": ">i2", "J": ">i4", "K": ">i8", "E": ">f4", "D": ">f8"}
+
+_FORM = re.compile(r"\s*(?P<count>[0-9]*)(?P<letter>.)")
+_KEY_OF_A_COLUMN = re.compile(
+    r"(?P<stem>T[A-Z]+|[1-9]C[A-Z]+)(?P<number>[1-9][0-9]{0,2})(?P<suffix>[A-Z]?) *"
+)
+_SMALL_NONZERO_INTEGER = re.compile("-?[1-9][0-9]{0,3}")
+_VALUE_START = 10  # in a card
+_HISTORY_WIDTH = 72
 
 
-class Table:
-    def __init__(self, data: bytes, part: int) -> None:
-        self._data, self._parts = data, hdus.hdus_of(data)
-        self._part = self._parts[part]
-        self.names, self.rows = self._part.columns, self._part.number("NAXIS2")
-        width = self._part.number("NAXIS1")
-        cells = np.frombuffer(data, np.uint8, width * self.rows, self._part.data_start).reshape(
-            self.rows, width
-        )
-        forms = (
-            re.match(r"\s*([0-9]*)(.)", self._part.keys[f"TFORM{at + 1}"].upper())
-            for at in range(len(self.names))
-        )
-        self._forms = [(int(form[1] or 1), form[2]) for form in forms if form]
-        ends = np.cumsum(
-            [
-                -(-count // 8) if kind == "X" else count * _BYTES.get(kind, 0)
-                for count, kind in self._forms
-            ]
-        )
-        if len(ends) != len(self.names) or ends[-1] != width:
-            raise InputError(
-                "A spectrum's columns do not add up to its rows, so it cannot be copied. Extract it again."
-            )
-        self._cells = np.split(cells, ends[:-1], axis=1)
-        self._heap = data[
-            self._part.data_start + cells.size : self._part.data_start + self._part.data_size
-        ]
+class _Column(NamedTuple):
+    name: str
+    letter: str
+    cells: Array  # bytes, with a row for each of the table's
+
+
+class BinaryTable:
+    def __init__(self, data: bytes, index: int) -> None:
+        """The table is the HDU of that index, in the bytes of a whole file."""
+        self._data = data
+        self._hdus = hdus.hdus_of(data)
+        self._hdu = self._hdus[index]
+        self.rows = self._hdu.number("NAXIS2")
+        self._size = self.rows * self._hdu.number("NAXIS1")  # in bytes, without the heap
+        self._columns = self._read_columns()
 
     def integers(self, name: str, default: int) -> Array:
         """A row for each of the table's. A keyword stands in for a column that is not there."""
-        if name in self.names and (kind := self._forms[at := self.names.index(name)][1]) in _TYPES:
-            return np.ascontiguousarray(self._cells[at]).view(_TYPES[kind])
-        stated = self._part.keys.get(name, "")
-        return np.full(
-            (self.rows, 1), int(stated) if re.fullmatch("-?[1-9][0-9]{0,3}", stated) else default
-        )
+        column = next((column for column in self._columns if column.name == name), None)
+        if column and column.letter in _NUMPY_TYPES:
+            return np.ascontiguousarray(column.cells).view(_NUMPY_TYPES[column.letter])
+        stated = self._hdu.keys.get(name, "")
+        value = int(stated) if _SMALL_NONZERO_INTEGER.fullmatch(stated) else default
+        return np.full((self.rows, 1), value)
 
     def with_columns(self, new: dict[str, Array], dropped: Collection[str], history: str) -> bytes:
-        """The whole file. New columns are 16-bit integers, and replace columns and keywords of their names."""
-        kept = [at for at, name in enumerate(self.names) if name not in dropped]
-        names, cells = [self.names[at] for at in kept], [self._cells[at] for at in kept]
-        numbers = {old + 1: at + 1 for at, old in enumerate(kept) if self.names[old] not in new}
-        added = []
-        for name, column in new.items():
-            at = names.index(name) if name in names else len(names)
-            names[at : at + 1], cells[at : at + 1] = (
-                [name],
-                [np.ascontiguousarray(column, ">i2").view(np.uint8)],
+        """The whole file.
+
+        New columns are 16-bit, and replace columns and keywords of their names.
+        """
+        columns = []
+        new_numbers = {}  # by their old ones, of the columns whose keywords stay
+        for number, column in enumerate(self._columns, start=1):
+            if column.name not in dropped:
+                columns.append(column)
+                if column.name not in new:
+                    new_numbers[number] = len(columns)
+        added_cards = []
+        for name, integers in new.items():
+            number = _put(
+                columns, _Column(name, "I", np.ascontiguousarray(integers, ">i2").view(np.uint8))
             )
-            added += [_card(f"TTYPE{at + 1}", name), _card(f"TFORM{at + 1}", f"{column.shape[1]}I")]
-        table = np.hstack(cells)
-        body = (table.tobytes() + self._heap).ljust(
-            hdus.padded(table.size + len(self._heap)), b"\0"
-        )
-        changed = {"NAXIS1": table.shape[1], "TFIELDS": len(names)}
-        changed["THEAP"] = (
-            self._part.number("THEAP") + table.size - self.rows * self._part.number("NAXIS1")
-        )
-        cards = self._cards(numbers, changed, {*new, *_SUMS}) + added
-        cards += [f"HISTORY {history[at : at + 72]}" for at in range(0, len(history), 72)]
-        parts = (
-            _sealed(cards, body) if part is self._part else self._kept(part) for part in self._parts
-        )
-        return b"".join(parts) + self._data[self._parts[-1].stop :]
+            added_cards.append(text_card(f"TTYPE{number}", name))
+            added_cards.append(text_card(f"TFORM{number}", f"{integers.shape[1]}I"))
 
-    def _kept(self, part: hdus.Hdu) -> bytes:
-        """As it was, unless its checksums are wrong, or blank, which astropy cannot check."""
-        whole = self._data[part.start : part.stop].ljust(part.stop - part.start, b"\0")
-        sums = [part.keys[key] for key in _SUMS if key in part.keys]
-        if not sums or (all(sums) and _ones_complement(whole, 0) == 0xFFFFFFFF):
-            return whole
-        return _sealed(
-            [card for card in part.cards if card[:8].rstrip() not in _SUMS],
-            whole[part.data_start - part.start :],
-        )
+        table = np.hstack([column.cells for column in columns])
+        sizes = {
+            "NAXIS1": table.shape[1],
+            "TFIELDS": len(columns),
+            "THEAP": self._hdu.number("THEAP") + table.size - self._size,
+        }
+        cards = self._old_cards(new_numbers, sizes, gone=new) + added_cards
+        for start in range(0, len(history), _HISTORY_WIDTH):
+            cards.append(f"HISTORY {history[start : start + _HISTORY_WIDTH]}")
+        return self._file_with(cards, table.tobytes())
 
-    def _cards(self, numbers: dict[int, int], changed: dict[str, int], gone: set[str]) -> list[str]:
+    def _read_columns(self) -> list[_Column]:
+        names = self._hdu.columns
+        matches = [
+            _FORM.match(self._hdu.keys[f"TFORM{at + 1}"].upper()) for at in range(len(names))
+        ]
+        forms = [match for match in matches if match]
+        ends = np.cumsum(list(map(_width_of, forms)))
+        row_width = self._hdu.number("NAXIS1")
+        if len(forms) != len(names) or ends[-1] != row_width:
+            raise InputError(
+                "A spectrum's columns do not add up to its rows, so it cannot be copied. Extract "
+                "it again."
+            )
+        table = np.frombuffer(self._data, np.uint8, self._size, self._hdu.data_start)
+        cells = np.split(table.reshape(self.rows, row_width), ends[:-1], axis=1)
+        return [
+            _Column(name, form["letter"], own)
+            for name, form, own in zip(names, forms, cells, strict=True)
+        ]
+
+    def _old_cards(
+        self, new_numbers: dict[int, int], sizes: dict[str, int], gone: Collection[str]
+    ) -> list[str]:
         cards = []
-        for card in self._part.cards:
-            key, indexed = card[:8].rstrip(), _OF_A_COLUMN.fullmatch(card[:8])
-            if indexed and int(indexed[2]) <= len(self.names):
-                if number := numbers.get(int(indexed[2])):
-                    cards.append(f"{indexed[1]}{number}{indexed[3]}".ljust(8) + card[8:])
-            elif key in changed:
-                cards.append(f"{key:8}= {changed[key]:20}" + "".join(card[10:].partition(" /")[1:]))
+        for card in self._hdu.cards:
+            key = hdus.key_of(card)
+            indexed = _KEY_OF_A_COLUMN.fullmatch(card[:KEY_WIDTH])
+            if indexed and int(indexed["number"]) <= len(self._columns):
+                if number := new_numbers.get(int(indexed["number"])):
+                    new_key = f"{indexed['stem']}{number}{indexed['suffix']}"
+                    cards.append(new_key.ljust(KEY_WIDTH) + card[KEY_WIDTH:])
+            elif key in sizes:
+                _, slash, comment = card[_VALUE_START:].partition(" /")
+                cards.append(f"{key:8}= {sizes[key]:20}{slash}{comment}")
             elif key not in gone:
                 cards.append(card)
         return cards
 
+    def _file_with(self, cards: list[str], table: bytes) -> bytes:
+        body = (
+            table + self._data[self._hdu.data_start + self._size : self._hdu.data_stop]
+        )  # the heap
+        own = checksums.sealed(cards, body.ljust(hdus.padded(len(body)), b"\0"))
+        parts = [own if hdu is self._hdu else self._copy_of(hdu) for hdu in self._hdus]
+        return b"".join(parts) + self._data[self._hdus[-1].stop :]
 
-def _card(key: str, text: str) -> str:
-    return f"{key:8}= '{text:8}'"
-
-
-def _sealed(cards: list[str], body: bytes) -> bytes:
-    """The header and the data, with the checksums that make them sum to all ones."""
-
-    def header(checksum: str) -> bytes:
-        every = [*cards, _card("CHECKSUM", checksum), _card("DATASUM", str(data_sum)), "END"]
-        text = "".join(card[: hdus.CARD].ljust(hdus.CARD) for card in every)
-        return text.ljust(hdus.padded(len(text))).encode("latin-1")
-
-    data_sum = _ones_complement(body, 0)
-    return header(_as_letters(_ones_complement(header("0" * 16), data_sum) ^ 0xFFFFFFFF)) + body
-
-
-def _ones_complement(data: bytes, total: int) -> int:
-    total += int(np.frombuffer(data, ">u4").sum(dtype=np.uint64))
-    while total >> 32:
-        total = (total & 0xFFFFFFFF) + (total >> 32)
-    return total
+    def _copy_of(self, hdu: Hdu) -> bytes:
+        """As it was, unless its checksums are wrong, or blank, which astropy cannot check."""
+        whole = self._data[hdu.start : hdu.stop].ljust(hdu.stop - hdu.start, b"\0")
+        stated = [hdu.keys[key] for key in CHECKSUM_KEYS if key in hdu.keys]
+        if not stated or (all(stated) and checksums.is_sound(whole)):
+            return whole
+        return checksums.sealed(hdu.cards, whole[hdu.data_start - hdu.start :])
 
 
-def _as_letters(value: int) -> str:
-    """Each byte is spread over four letters or digits that add up to it, as appendix J of the FITS standard has it."""
-    quarters = []
-    for byte in value.to_bytes(4):
-        four = [byte // 4 + ord("0")] * 4
-        four[0] += byte % 4
-        for at in (0, 2):
-            while {four[at], four[at + 1]} & _NOT_IN_A_CHECKSUM:
-                four[at], four[at + 1] = four[at] + 1, four[at + 1] - 1
-        quarters.append(four)
-    text = bytes(letter for word in zip(*quarters, strict=True) for letter in word).decode()
-    return text[-1] + text[:-1]
+def _width_of(form: re.Match[str]) -> int:
+    """In bytes."""
+    count = int(form["count"] or 1)
+    if form["letter"] == "X":  # bits
+        return ceil_div(count, 8)
+    return count * _BYTES.get(form["letter"], 0)
+
+
+def _put(columns: list[_Column], new: _Column) -> int:
+    """In place of the column of its name, or else last. Returns its number, from 1."""
+    for at, column in enumerate(columns):
+        if column.name == new.name:
+            columns[at] = new
+            return at + 1
+    columns.append(new)
+    return len(columns)

@@ -1,0 +1,8 @@
+"""Integer arithmetic that Python has no operator for. Kernels may call it too."""
+
+from __future__ import annotations
+
+
+def ceil_div(dividend: int, divisor: int) -> int:
+    """The quotient, rounded up."""
+    return -(-dividend // divisor)
