@@ -1,1 +1,5 @@
-"""What a job is made of, as typed data. It lies at the bottom of the import order, and loads no NumPy."""
+"""What a job is made of, as typed data.
+
+`goals`, `states` and `records` load no NumPy, so a command that only looks at the queue starts
+quickly.
+"""

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from strcut.exact.decimals import Exact
+from strcut.exact.decimals import Exact, show
 from strcut.model.units import Unit
 
 
 @dataclass(frozen=True, slots=True)
 class Amount:
-    """1h is 3600 of Unit.SECOND. An amount with no unit is *bare*, and is in whatever unit its column has."""
+    """1h is 3600 of Unit.SECOND. A *bare* amount has no unit, and takes that of its column."""
 
     value: Exact
     unit: Unit | None = None
@@ -19,14 +19,33 @@ class Amount:
 
 
 @dataclass(frozen=True, slots=True)
-class SumLimit:
+class ColumnAmount:
+    """COL=X, as the user wrote it."""
+
     column: str | None  # None means the values
     amount: Amount
 
 
 @dataclass(frozen=True, slots=True)
+class SumLimit:
+    """A `ColumnAmount` as a goal holds it. The readers have put its column in its unit."""
+
+    column: str | None
+    amount: Exact
+
+    def said(self, flag: str) -> str:
+        """As on the command line."""
+        if self.column is None:
+            return f"{flag} {show(self.amount)}"
+        return f"{flag} {self.column}={show(self.amount)}"
+
+
+@dataclass(frozen=True, slots=True)
 class Demand:
-    """What an amount asks of the unit of its column. Two are equal if they ask the same, whatever their sizes."""
+    """What an amount asks of the unit of its column.
+
+    Two are equal if they ask the same, whatever their sizes.
+    """
 
     column: str | None  # None means the values
     unit: Unit | None

@@ -58,7 +58,8 @@ def _only_unit_among(demands: Sequence[Demand]) -> Demand | None:
     for other in with_units[1:]:
         if other.unit is not with_units[0].unit:
             raise UnitsDisagree(
-                f"{with_units[0].said} and {other.said} cannot both apply to it, since one is a duration and the "
+                f"{with_units[0].said} and {other.said} cannot both apply to it, since one is a "
+                "duration and the "
                 "other a size. Correct one, or name another column."
             )
     return with_units[0] if with_units else None
@@ -70,7 +71,8 @@ def _require_none_bare(
     for demand in demands:
         if demand.unit is None:
             raise UnitsDisagree(
-                f"{leading.said} converts it from {quote(measure.written)} to {unit.value}, which would change the "
+                f"{leading.said} converts it from {quote(measure.written)} to {unit.value}, which "
+                "would change the "
                 f"meaning of {demand.said}. Give that a unit too, or give neither one."
             )
 
@@ -82,6 +84,7 @@ def _require_clear_thousands(measure: Measure, demands: Sequence[Demand]) -> Non
     for demand in demands:
         if demand.in_thousands:
             raise UnitsDisagree(
-                f"its unit is {quote(measure.written)}, so the k in {demand.said} could be that unit or a thousand "
+                f"its unit is {quote(measure.written)}, so the k in {demand.said} could be that "
+                "unit or a thousand "
                 "of it. Write the number out, in the column's own unit."
             )

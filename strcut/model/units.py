@@ -62,7 +62,8 @@ def _size_measures() -> dict[str, Measure]:
 
 TIME_MEASURES = _time_measures()
 SIZE_MEASURES = _size_measures()
-# As `du -h` and `ls -lh` write sizes. A column may use these, but in an option they would be ambiguous.
+# As `du -h` and `ls -lh` write sizes.
+# A column may use these, but in an option they would be ambiguous.
 LISTING_MEASURES = {
     prefix: Measure(prefix, Unit.BYTE, 1024**power)
     for power, prefix in enumerate(_SIZE_PREFIXES, start=1)

@@ -1,0 +1,68 @@
+"""What a job asks for."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import ClassVar, Literal, get_args
+
+from strcut.exact.decimals import Exact
+from strcut.model.amounts import Demand
+
+Kind = Literal["pieces", "merges", "at-least", "at-most", "select", "min-gap"]
+Objective = Literal["max-min", "min-max"]
+
+# What a piece is: a run of neighbours, one position that is kept, or any set of values.
+PieceKind = Literal["run", "point", "set"]
+
+KINDS: tuple[Kind, ...] = get_args(Kind)
+OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
+
+# The kinds whose target is a count, with the least that it may be. The others' is an amount.
+LEAST_COUNT: Mapping[Kind, int] = {"pieces": 1, "merges": 0, "select": 2}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Goal:
+    """A target, and the options that have a column of their own in the jobs table.
+
+    Each shape has a subclass, whose fields declare the rest of its options. `jobs.goals.make_goal`
+    makes them from what users give. Their amounts are in the units of the input's columns.
+    """
+
+    piece_kind: ClassVar[PieceKind]
+
+    kind: Kind
+    target: Exact
+    objective: Objective = "max-min"
+    cyclic: bool = False
+    circumference: Exact | None = None
+    even: bool = False
+    reverse: bool = False
+    algorithm: str = "auto"
+    # JSON of the options that a newer release stored with it. It can be shown, but not checked.
+    newer_options: str | None = None
+    # What its amounts ask of the columns' units. The readers see to that, so it is not stored.
+    demands: tuple[Demand, ...] = field(default=(), compare=False, repr=False)
+
+    @property
+    def bounded(self) -> bool:
+        """Whether the target bounds the sums, and the number of pieces is what is optimised."""
+        return self.kind not in LEAST_COUNT
+
+    def pieces(self, n: int) -> int:
+        """How many pieces --pieces or --merges makes of n values."""
+        if self.kind == "merges":
+            return n - int(self.target)
+        return int(self.target)
+
+
+class Signs(Enum):
+    """What becomes of a negative number in the input."""
+
+    REFUSE = auto()
+    REFUSE_LIMIT = auto()  # in a column that a limit applies to, which --negative allow cannot cure
+    ZERO = auto()
+    ALLOW = auto()
+    POSITIONS = auto()  # the numbers are places, which are never summed

@@ -1,0 +1,75 @@
+"""What output needs of an input's file and solving does not, such as its polygons.
+
+The fields besides `data` are stored as JSON, under their names and in their order. Jobs from one
+file share `data`, which is stored once.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import ClassVar, Literal
+
+TimeKind = Literal["dates", "times", "durations"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Original:
+    format: ClassVar[str]  # its name in the database
+
+    data: bytes = field(repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Times(Original):
+    """The positions were read from times, and are in seconds. There is no `data`."""
+
+    format = "times"
+
+    kind: TimeKind
+
+
+@dataclass(frozen=True, kw_only=True)
+class Points(Original):
+    """`data` is each vertex's x and y, as little-endian doubles."""
+
+    format = "points"
+
+    names: list[str]  # of the two columns
+
+
+@dataclass(frozen=True, kw_only=True)
+class PolygonMap(Original):
+    """`data` has a line for each vertex: its properties as JSON, a tab, and its geometry."""
+
+    format = "polygons"
+
+    crs: object  # as GeoJSON's member of that name, or None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SpectrumFile(Original):
+    """`data` is the FITS file, and then its spectra's energy bounds, as little-endian floats."""
+
+    format = "pha"
+
+    size: int  # of the FITS file
+    name: str | None
+    path: str | None
+    part: int  # the HDU that holds the spectrum
+    row: int | None  # of a type II file, which has a spectrum in each row
+    energies: int | None  # where in `data` the low bounds start. The high ones follow them
+    exposure: float | None
+    quality: list[int]  # the flags of runs of channels, as they were read
+    runs: list[int]  # the lengths of those runs
+    column: str  # what was grouped, such as "counts"
+    first: int  # the number of the first channel
+
+    @property
+    def fits_file(self) -> bytes:
+        return self.data[: self.size]
+
+
+ORIGINALS: Mapping[str, type[Original]] = {
+    kind.format: kind for kind in (Times, Points, PolygonMap, SpectrumFile)
+}

@@ -1,0 +1,78 @@
+"""Pieces in their three forms: one for users, arrays for storing, and lists for writing."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import TYPE_CHECKING, NamedTuple
+
+from strcut.exact.decimals import Exact
+
+if TYPE_CHECKING:
+    from strcut.exact.numbers import Array, Numbers
+    from strcut.model.answers import Flag
+
+    # Sums that come from the database are on their way to be text again, so they stay text.
+    ChunkSums = Numbers | list[str]
+
+
+class _PieceTuple(NamedTuple):
+    start: int
+    length: int
+    sum: Exact
+    from_: str | None = None
+    to: str | None = None
+
+
+class Piece(_PieceTuple):
+    """A tuple of five. `from_` and `to` are the labels of its first and last value, if any."""
+
+    # These are attributes, since programs unpack a piece into five names.
+    flag: Flag | None = None
+    also: Mapping[str, Exact] = MappingProxyType({})  # the sums of other columns
+    members: list[str] | None = None  # the ids of a graph's vertices
+
+    def __repr__(self) -> str:
+        shown = [f"{name}={value!r}" for name, value in zip(self._fields, self, strict=True)]
+        for name in ("flag", "also", "members"):
+            if value := getattr(self, name):
+                shown.append(f"{name}={value!r}")
+        return f"Piece({', '.join(shown)})"
+
+
+class Chunk(NamedTuple):
+    """Consecutive pieces of one answer, few enough to hold in memory."""
+
+    starts: Array
+    lengths: Array
+    sums: ChunkSums
+    flags: Array | None
+    also: tuple[ChunkSums, ...]
+
+    def part(self, first: int, stop: int) -> Chunk:
+        wanted = slice(first, stop)
+        return Chunk(
+            starts=self.starts[wanted],
+            lengths=self.lengths[wanted],
+            sums=self.sums[wanted],
+            flags=None if self.flags is None else self.flags[wanted],
+            also=tuple(sums[wanted] for sums in self.also),
+        )
+
+
+class PieceColumns(NamedTuple):
+    """A chunk as Python lists, with its labels. A column that does not apply is empty."""
+
+    numbers: range
+    starts: list[int]
+    lengths: list[int]
+    sums: list[str]
+    firsts: list[str]  # the label of each one's first value
+    lasts: list[str]
+    flags: list[Flag | None]
+    also: dict[str, list[str]]  # by column
+    members: list[list[str]]
+
+
+def sums_as_text(sums: ChunkSums) -> list[str]:
+    return sums if isinstance(sums, list) else sums.texts()
