@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
 from strcut.errors import InputError
 from strcut.exact import decimals
 from strcut.exact.decimals import Exact, quote
-from strcut.model.amounts import Amount, SumLimit
+from strcut.model.amounts import Amount, ColumnAmount, SumLimit
 from strcut.model.units import LISTING_MEASURES, SIZE_MEASURES, TIME_MEASURES, Unit
-from strcut.options.declaring import Keyed, require_number_or_text
+from strcut.options.declaring import Form
+from strcut.options.values import Keyed, require_number_or_text
 
 _DIGITS = r"[0-9.]{1,30}(?:_[0-9.]{1,30}){0,10}"
 _WITH_SUFFIX = re.compile(rf"({_DIGITS}) ?([^\W\d_]*)")
@@ -44,7 +44,7 @@ def positive(value: object, flag: str) -> Amount:
     return found
 
 
-def sum_limit(value: object, flag: str) -> SumLimit:
+def column_amount(value: object, flag: str) -> ColumnAmount:
     """An amount, for the values, or COL=amount."""
     column = ""
     if isinstance(value, Keyed):
@@ -54,26 +54,35 @@ def sum_limit(value: object, flag: str) -> SumLimit:
     found = amount(value, flag)
     if found.value < 0:
         raise InputError(f"{flag} must be 0 or more, not {decimals.show(found.value)}.")
-    return SumLimit(column or None, found)
+    return ColumnAmount(column or None, found)
 
 
-def whole(least: int, most: int | None = None) -> Callable[[object, str], int]:
-    """A parser of counts in that range."""
+def whole(least: int, most: int | None = None) -> Form:
+    """The form of a count in that range."""
 
     def parse(value: object, flag: str) -> int:
         found = amount(value, flag)
         count = found.value
-        if (
-            found.unit is None
-            and isinstance(count, int)
-            and least <= count
-            and (most is None or count <= most)
-        ):
+        if found.unit is None and isinstance(count, int) and least <= count <= (most or count):
             return count
         allowed = f"{least} or more" if most is None else f"from {least} to {most:,}"
         raise InputError(f"{flag} must be a whole number, {allowed}, not {found.written}.")
 
-    return parse
+    return Form(parse, "int")
+
+
+def _without_unit(written: Amount) -> Exact:
+    return written.value
+
+
+def _as_limit(written: ColumnAmount) -> SumLimit:
+    return SumLimit(written.column, written.amount.value)
+
+
+# A goal needs no units, since the readers put each column in the unit of its amounts.
+AMOUNT = Form(amount, "Target")
+POSITIVE_AMOUNT = Form(positive, "Target", settle=_without_unit)
+COLUMN_AMOUNT = Form(column_amount, "Target", "Mapping[str, Target]", settle=_as_limit)
 
 
 def moment(value: datetime | timedelta | str, flag: str) -> datetime:
@@ -87,7 +96,8 @@ def moment(value: datetime | timedelta | str, flag: str) -> datetime:
     with suppress(ValueError, OverflowError):
         return datetime.fromisoformat(str(value)).astimezone()
     raise InputError(
-        f'{flag}: {quote(value)} is not a time. Write it like 2026-03-31, "2026-03-31 14:00", 12h or 7d.'
+        f"{flag}: {quote(value)} is not a time. Write it like 2026-03-31, "
+        '"2026-03-31 14:00", 12h or 7d.'
     )
 
 
@@ -121,11 +131,13 @@ def _with_unit(text: str, flag: str) -> Amount | None:
         return Amount(decimals.product(number, measure.size), measure.unit, written=text)
     if suffix in LISTING_MEASURES:
         raise InputError(
-            f"{flag}: {quote(text)} could count in 1000s or in 1024s. Write {digits}{suffix}B for the first or "
+            f"{flag}: {quote(text)} could count in 1000s or in 1024s. Write {digits}{suffix}B for "
+            "the first or "
             f"{digits}{suffix}iB for the second, or write the number out."
         )
     raise InputError(
-        f"{flag}: {quote(text)} is not a number. Give one such as 25, 0.5 or 8k, a duration such as 15m, "
+        f"{flag}: {quote(text)} is not a number. Give one such as 25, 0.5 or 8k, a duration such "
+        "as 15m, "
         "or a size such as 2MB."
     )
 

@@ -1,164 +1,124 @@
-"""What a declaration says, and what follows from one.
+"""What the declaration of an option says.
 
-Options are the fields of typed dictionaries, each annotated with an `Option`. Editors and mypy read the types.
+An option is a field of a dataclass, annotated with an `Option`. The field's type is that of the
+parsed value. A module that declares options must not postpone its annotations.
 """
 
 from __future__ import annotations
 
-import functools
-import inspect
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
-from numbers import Integral, Number
-from typing import Any, NamedTuple, ParamSpec, TypeVar
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass, fields
+from enum import Enum, auto
+from functools import cache
+from typing import Any, NamedTuple
 
-from strcut.display.words import as_utf8
-from strcut.errors import InputError, WrongType
-from strcut.exact.decimals import quote
-
-P = ParamSpec("P")
-T = TypeVar("T")
+from strcut.model.goals import Kind
+from strcut.options.values import flag_of, listed, require_choice, switch, text
 
 
-class Keyed(NamedTuple):
-    """An item of a mapping, which stands for KEY=VALUE."""
+class Heading(Enum):
+    """The panels of --help, in their order."""
 
-    key: str
-    value: Any
-
-
-def wrong_type(value: object, flag: str, wanted: str) -> WrongType:
-    """Only Python can give a value of the wrong type, so the message has the argument's name beside the flag."""
-    name = flag.removeprefix("--").replace("-", "_")
-    called = f"{name} ({flag})" if flag.startswith("--") else name
-    found = "a mapping" if isinstance(value, Keyed) else f"{type(value).__name__} {quote(value)}"
-    return WrongType(f"{called} takes {wanted}, not {found}.")
-
-
-def switch(value: object, flag: str) -> bool:
-    """1 and 0 will do, and so will NumPy's booleans. Any text would count as true, "false" among it."""
-    is_scalar = isinstance(value, Integral) or getattr(value, "shape", None) == ()
-    if not is_scalar or value not in (True, False):
-        raise wrong_type(value, flag, "True or False")
-    return bool(value)
+    GOAL = "Goal (repeat it, or give a range like 2..64; an amount may be 8k, 15m or 2MB)"
+    VALUES = "Which values"
+    QUEUE = "Queue"
+    OUTPUT = "Output"
+    MANNER = "How to cut"
+    LIMITS = "Limits on pieces"
+    GRAPHS = "Graphs"
+    SPECTRA = "X-ray spectra"
+    MESSY = "Messy files"
+    FILE = "How the file is written (mostly found without help)"
 
 
-def require_number_or_text(value: object, flag: str) -> None:
-    if isinstance(value, bool) or not isinstance(value, str | Number):
-        raise wrong_type(value, flag, "a number or text")
+class Role(Enum):
+    """What an option does with the columns that it names."""
+
+    BREAK_KEYS = auto()
+    TOGETHER_KEYS = auto()
+    LIMITED = auto()
+    SUMMED = auto()
+
+    @property
+    def is_keys(self) -> bool:
+        return self in (Role.BREAK_KEYS, Role.TOGETHER_KEYS)
 
 
-def text(value: object, flag: str) -> str:
-    """A number stands for its digits, as the position of a column does."""
-    require_number_or_text(value, flag)
-    return as_utf8(str(value))
+class Form(NamedTuple):
+    """A kind of value. `parse` takes one and the flag to name in its errors."""
+
+    parse: Callable[[Any, str], Any]
+    python_type: str  # what a caller may pass for one, as `strcut.keywords` spells it
+    mapping_type: str | None = None  # the mapping that may stand for several KEY=VALUE
+    split: Callable[[Any], list[Any]] = listed  # how to tell several values from one
+    settle: Callable[[Any], Any] | None = None  # what a goal keeps of a parsed one, if not all
 
 
-def condition(value: object, flag: str) -> str:
-    """COL=TEXT."""
-    if isinstance(value, Keyed):
-        return f"{value.key}={value.value}"
-    return text(value, flag)
+TEXT = Form(text, "str")
+COLUMN = Form(text, "str | int")
 
 
 @dataclass(frozen=True)
 class Option:
-    group: str  # its heading in --help
+    heading: Heading
     help: str
     metavar: str | None = None  # None for a switch
-    parse: Callable[[Any, str], Any] = text
+    form: Form = TEXT
+    _: KW_ONLY
     choices: tuple[str, ...] = ()
-    default: Any = None
-    several: bool = False  # it may be repeated, and is kept as a list
-    bare_if_one: bool = (
-        False  # results show a list of one as that one, as they did before it could be repeated
-    )
-    split: Callable[[Any], list[Any]] | None = (
-        None  # how to tell several values from one, if not as `listed` does
-    )
+    default: object = None  # giving this is the same as leaving the option out
+    implied: object = None  # the value in force where it is left out, which results show
+    several: bool = False  # it may be repeated, and is held as a tuple
+    bare_if_one: bool = False  # one value is stored without a list, as when it could not repeat
     negatable: bool = False  # a switch that also has a --no- form
-    shapes: tuple[str, ...] = ()  # the shapes and goals that it goes with; none means all
-    goals: tuple[str, ...] = ()
-    reads: str | None = (
-        None  # it names a column, to be read as a "key", a "sum", or the sum in a "limit"
-    )
-    for_some_formats: bool = (
-        False  # other formats have no use for it, whatever they hold; see `reading.heeding`
-    )
+    kinds: tuple[Kind, ...] = ()  # the goals that it goes with. None means all
+    role: Role | None = None
+    names_a_file: bool = False
+    instead: str | None = None  # the cure, where it is given for a shape that does not take it
+    for_some_formats: bool = False  # the others have no use for it; see `reading.core.heeding`
 
-    def clean(self, value: Any, flag: str) -> Any:
+    def clean(self, value: object, flag: str) -> Any:
         """The value, checked and parsed."""
         if self.metavar is None:
             return switch(value, flag)
         if self.choices:
             return require_choice(flag, value, self.choices)
         if not self.several:
-            return self.parse(value, flag)
-        items = self.split(value) if self.split else listed(value)
-        return list(dict.fromkeys(self.parse(item, flag) for item in items))
+            return self.form.parse(value, flag)
+        parsed = [self.form.parse(item, flag) for item in self.form.split(value)]
+        return tuple(dict.fromkeys(parsed))
+
+    def settled(self, parsed: Any) -> Any:
+        """A value that `clean` gave, as a goal holds it."""
+        if self.form.settle is None:
+            return parsed
+        if self.several:
+            return tuple(dict.fromkeys(map(self.form.settle, parsed)))
+        return self.form.settle(parsed)
 
 
-def flag_of(name: str) -> str:
-    return "--" + name.replace("_", "-")
+def declared(record: type) -> Mapping[str, Option]:
+    """The options among the fields of a dataclass, by name and in order."""
+    return _declared(record)
 
 
-def listed(value: Any) -> list[Any]:
-    """One thing or several. A mapping gives each of its values with its key, and a key of None stands for no key."""
-    if isinstance(value, Mapping):
-        return [
-            one if key is None else Keyed(str(key), one)
-            for key, item in value.items()
-            for one in listed(item)
-        ]
-    if isinstance(value, Iterable) and not isinstance(value, str | bytes | Keyed):
-        return list(value)
-    return [value]
+@cache
+def _declared(record: type) -> Mapping[str, Option]:
+    """It is apart because mypy takes no class that defines equality for hashable."""
+    options = {}
+    for one in fields(record):
+        for annotation in getattr(one.type, "__metadata__", ()):
+            options[one.name] = annotation
+    return options
 
 
-def require_choice(what: str, value: T, choices: tuple[str, ...]) -> T:
-    if not isinstance(value, str):
-        raise wrong_type(value, what, f"one of {', '.join(choices)}")
-    if value not in choices:
-        raise InputError(f"{what}: {quote(value)} is not known. Use one of {', '.join(choices)}.")
-    return value
-
-
-def declared(options: Any) -> dict[str, Option]:
-    return {name: hint.__metadata__[0] for name, hint in options.__annotations__.items()}
-
-
-def cleaned(given: Mapping[str, Any], known: Mapping[str, Option]) -> dict[str, Any]:
-    """Those of the known options that say something, parsed."""
-    found = {
-        name: one.clean(given[name], flag_of(name))
-        for name, one in known.items()
-        if given.get(name) is not None
-    }
-    return {name: value for name, value in found.items() if value not in (known[name].default, [])}
-
-
-def spelled_out(options: Any) -> Callable[[Callable[P, T]], Callable[P, T]]:
-    """For a function that takes `**options`: shows each in `help`, and refuses a name that is not declared."""
-
-    def decorate(function: Callable[P, T]) -> Callable[P, T]:
-        signature = inspect.signature(function)
-        parameters = list(signature.parameters.values())[:-1]
-        for name, hint in options.__annotations__.items():
-            default, kind = hint.__metadata__[0].default, inspect.Parameter.KEYWORD_ONLY
-            parameters.append(
-                inspect.Parameter(name, kind, default=default, annotation=hint.__origin__)
-            )
-        names = {parameter.name for parameter in parameters}
-
-        @functools.wraps(function)
-        def checked(*arguments: P.args, **keywords: P.kwargs) -> T:
-            for name in keywords.keys() - names:
-                raise TypeError(
-                    f"{function.__name__}() got an unexpected keyword argument {name!r}"
-                )
-            return function(*arguments, **keywords)
-
-        checked.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-        return checked
-
-    return decorate
+def cleaned(given: Mapping[str, object], known: Mapping[str, Option]) -> dict[str, Any]:
+    """Those of the known options that are given and say something, parsed."""
+    found = {}
+    for name, option in known.items():
+        if given.get(name) is None:
+            continue
+        value = option.clean(given[name], flag_of(name))
+        if value not in (option.default, ()):
+            found[name] = value
+    return found

@@ -1,123 +1,185 @@
-"""The options that say how to read an input, and all the options of a request together."""
+"""The options that say what to read, and how."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Any, TypedDict
+from typing import Annotated, Literal
 
 from strcut.errors import InputError
-from strcut.options.declaring import Option, condition, declared, listed, text
-from strcut.options.goal import GoalOptions, Sweep
-
-Column = str | int
-Texts = str | Iterable[str] | None
-Pair = str | tuple[Column, Column] | None
-Conditions = Texts | Mapping[str, Any]
-
-_which = partial(Option, "Which values")
-_messy = partial(Option, "Messy files")
-_graph = partial(Option, "Graphs")
-_spectra = partial(Option, "X-ray spectra")
-_file = partial(Option, "How the file is written (mostly found without help)")
-_text_file = partial(_file, for_some_formats=True)
+from strcut.options.declaring import COLUMN, Form, Heading, Option, declared
+from strcut.options.values import Keyed, listed, text
 
 
-def _pair(value: Any, flag: str) -> list[str]:
-    pair = (
-        text(value, flag).split(",")
-        if isinstance(value, str)
-        else [text(one, flag) for one in listed(value)]
-    )
-    if len(pair) != 2:
+def _condition(value: object, flag: str) -> str:
+    if isinstance(value, Keyed):
+        return f"{value.key}={value.value}"
+    return text(value, flag)
+
+
+def _pair(value: object, flag: str) -> tuple[str, ...]:
+    if isinstance(value, str):
+        columns = text(value, flag).split(",")
+    else:
+        columns = [text(column, flag) for column in listed(value)]
+    if len(columns) != 2:
         raise InputError(f"{flag} takes two columns. Write it like {flag} A,B.")
-    return pair
+    return tuple(columns)
 
 
-class Reading(TypedDict, total=False):
+_CONDITION = Form(_condition, "str", "Mapping[str, Any]")
+_PAIR = Form(_pair, "str | tuple[str | int, str | int]")
+
+_which = partial(Option, Heading.VALUES)
+_messy = partial(Option, Heading.MESSY)
+_graph = partial(Option, Heading.GRAPHS)
+_spectra = partial(Option, Heading.SPECTRA)
+_text_file = partial(Option, Heading.FILE, for_some_formats=True)
+
+# These stand in for INPUT.
+SOURCE_OPTIONS: Mapping[str, Option] = {
+    "values": _which('Take these numbers as an input, such as "3 1 4 1 5".', "TEXT", several=True),
+    "manifest": _which(
+        "Take the jobs from a file of JSON Lines, with an input and a goal on each line.",
+        "FILE",
+        Form(text, "Any"),
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """None leaves a matter to detection."""
+
     column: Annotated[
-        Column | Iterable[Column] | None,
+        tuple[str, ...],
         _which(
-            "A header name, or a position from 1. Repeat for one job each.", "COL", several=True
-        ),
-    ]
-    label: Annotated[Column | None, _which("Show pieces in this column's terms.", "COL")]
-    group_by: Annotated[
-        Column | Iterable[Column] | None,
-        _which(
-            "One job for each value of this column. Repeat it to combine columns.",
+            "Read this column, by its name or its position from 1. Repeat it for one job each.",
             "COL",
+            COLUMN,
             several=True,
         ),
-    ]
-    lines: Annotated[
-        Texts,
-        _which("Only these lines, numbered as in an editor. Repeatable.", "A..B", several=True),
-    ]
-    where: Annotated[
-        Conditions, _which("Only rows that match. Repeatable.", "COL=TEXT", condition, several=True)
-    ]
-    missing: Annotated[
-        str | None, _which("For empty and NA cells", "HOW", choices=("zero", "skip"))
-    ]
-    sheet: Annotated[
-        Column | None,
-        _which("A sheet's name or position, or a path into JSON.", "SHEET", for_some_formats=True),
-    ]
-    exclude: Annotated[
-        Conditions,
-        _messy(
-            "Drop rows that match; * is any text. Repeatable.", "COL=TEXT", condition, several=True
+    ] = ()
+    label: Annotated[
+        str | None,
+        _which("Show where each piece starts and ends by this column's cells.", "COL", COLUMN),
+    ] = None
+    group_by: Annotated[
+        tuple[str, ...],
+        _which(
+            "Make one job for each value in this column. Repeat it to combine columns.",
+            "COL",
+            COLUMN,
+            several=True,
         ),
-    ]
-    sort_by: Annotated[Column | None, _messy("Order the rows by this column first.", "COL")]
+    ] = ()
+    lines: Annotated[
+        tuple[str, ...],
+        _which(
+            "Read only these lines, numbered as in an editor. You may repeat it.",
+            "A..B",
+            several=True,
+        ),
+    ] = ()
+    where: Annotated[
+        tuple[str, ...],
+        _which(
+            "Read only the rows with this text in COL. You may repeat it.",
+            "COL=TEXT",
+            _CONDITION,
+            several=True,
+        ),
+    ] = ()
+    missing: Annotated[
+        Literal["zero", "skip"] | None,
+        _which(
+            "Count an empty or NA cell as zero, or skip its row.", "HOW", choices=("zero", "skip")
+        ),
+    ] = None
+    sheet: Annotated[
+        str | None,
+        _which(
+            "Read this sheet or layer, by its name or position, or this path into JSON.",
+            "SHEET",
+            COLUMN,
+            for_some_formats=True,
+        ),
+    ] = None
+
+    exclude: Annotated[
+        tuple[str, ...],
+        _messy(
+            "Leave out the rows with this text in COL, where * is any text. You may repeat it.",
+            "COL=TEXT",
+            _CONDITION,
+            several=True,
+        ),
+    ] = ()
+    sort_by: Annotated[str | None, _messy("Sort the rows by this column first.", "COL", COLUMN)] = (
+        None
+    )
     na: Annotated[
-        Texts, _messy("One more spelling of a missing value. Repeatable.", "TEXT", several=True)
-    ]
-    strip_flags: Annotated[bool, _messy("Read 12* and 76177 e as their numbers.", default=False)]
-    across: Annotated[bool, _messy("The values run along rows: one job a row.", default=False)]
-    all_cells: Annotated[bool, _messy("Every cell is a value, in reading order.", default=False)]
+        tuple[str, ...],
+        _messy("Take this text as a missing value too. You may repeat it.", "TEXT", several=True),
+    ] = ()
+    strip_flags: Annotated[
+        bool, _messy("Read cells such as 12* and 76177 e as their numbers.", default=False)
+    ] = False
+    across: Annotated[
+        bool, _messy("Read the values along each row, and make one job a row.", default=False)
+    ] = False
+    all_cells: Annotated[
+        bool, _messy("Take every cell as a value, in reading order.", default=False)
+    ] = False
     date_order: Annotated[
-        str | None, _messy("Where the dates do not show it", "ORDER", choices=("dmy", "mdy"))
-    ]
+        Literal["dmy", "mdy"] | None,
+        _messy("Read a date such as 03/04/2026 as dmy or as mdy.", "ORDER", choices=("dmy", "mdy")),
+    ] = None
     clock: Annotated[
-        str | None, _messy("How to read a time such as 3:45", "FORM", choices=("mm:ss", "hh:mm"))
-    ]
+        Literal["mm:ss", "hh:mm"] | None,
+        _messy(
+            "Read a time such as 3:45 as mm:ss or as hh:mm.", "FORM", choices=("mm:ss", "hh:mm")
+        ),
+    ] = None
+
     id: Annotated[
-        Column | None, _graph("The ids that edges use. By default, a column named id.", "COL")
-    ]
+        str | None,
+        _graph(
+            "Take the vertices' ids from this column. The default is the one named id.",
+            "COL",
+            COLUMN,
+        ),
+    ] = None
     edge_columns: Annotated[
-        Pair, _graph("The edge file's two columns, if not its first.", "A,B", _pair)
-    ]
-    xy: Annotated[Pair, _graph("Columns of coordinates, for plot.", "X,Y", _pair)]
-    channels: Annotated[str | None, _spectra("Group only these channels.", "A..B")]
+        tuple[str, ...],
+        _graph(
+            "Take the ends of the edges from these columns, and not the first two.", "A,B", _PAIR
+        ),
+    ] = ()
+    xy: Annotated[
+        tuple[str, ...],
+        _graph("Take coordinates for plot and GeoJSON from these columns.", "X,Y", _PAIR),
+    ] = ()
+
+    channels: Annotated[str | None, _spectra("Group only these channels.", "A..B")] = None
     energy: Annotated[
-        str | None, _spectra("Group only the channels that overlap these keV.", "A..B")
-    ]
-    delimiter: Annotated[str | None, _text_file("One sign, or tab, or space.", "SIGN")]
-    decimal: Annotated[str | None, _file("The decimal mark: a point or a comma.", "MARK")]
-    encoding: Annotated[str | None, _text_file("Such as utf-16 or cp1251.", "NAME")]
-    header: Annotated[bool | None, _text_file("Whether the first row is a header.", negatable=True)]
+        str | None, _spectra("Group only the channels that overlap this range of keV.", "A..B")
+    ] = None
+
+    delimiter: Annotated[
+        str | None, _text_file("Split lines at this sign, or at tab or space.", "SIGN")
+    ] = None
+    decimal: Annotated[
+        str | None, Option(Heading.FILE, "Take a point or a comma as the decimal mark.", "MARK")
+    ] = None
+    encoding: Annotated[
+        str | None, _text_file("Decode the file as this, such as utf-16 or cp1251.", "NAME")
+    ] = None
+    header: Annotated[
+        bool | None, _text_file("Say whether the first row is a header.", negatable=True)
+    ] = None
     comments: Annotated[
-        bool | None, _text_file("Whether lines that start with # are comments.", negatable=True)
-    ]
-
-
-class Request(Sweep, GoalOptions, Reading, total=False):
-    values: Annotated[Texts, _which('Numbers typed in, such as "3 1 4 1 5".', "TEXT", several=True)]
-    manifest: Annotated[Any, _which("JSON Lines, with an input and a goal on each line.", "FILE")]
+        bool | None, _text_file("Say whether lines that start with # are comments.", negatable=True)
+    ] = None
 
 
 READ_OPTIONS = declared(Reading)
-REQUEST_OPTIONS = declared(Request)
-# The headings of --help, by how they begin.
-HELP_ORDER = (
-    "Goal",
-    "Which",
-    "Queue",
-    "Output",
-    "How to",
-    "Limits",
-    "Graphs",
-    "X-ray",
-    "Messy",
-    "How the",
-)

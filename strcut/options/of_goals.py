@@ -1,0 +1,78 @@
+"""What follows from the declarations of a goal's own options: those that its shape adds to `Goal`.
+
+Many jobs share a few goals, so the answers are cached.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from strcut.exact import json_text
+from strcut.exact.decimals import show
+from strcut.model.amounts import Demand, SumLimit
+from strcut.model.goals import Goal
+from strcut.options.declaring import Role, declared
+from strcut.options.values import flag_of, listed
+
+_GOALS_CACHED = 1024
+
+
+class NamedColumn(NamedTuple):
+    """A column that an option needs beside the values."""
+
+    name: str
+    flag: str
+    role: Role
+
+
+@lru_cache(_GOALS_CACHED)
+def options_in_use(goal: Goal) -> Mapping[str, Any]:
+    """Those that were given, by name, in the order of their declarations."""
+    values = {name: getattr(goal, name) for name in declared(type(goal))}
+    return {name: value for name, value in values.items() if value is not None and value != ()}
+
+
+@lru_cache(_GOALS_CACHED)
+def columns_needed(goal: Goal) -> tuple[NamedColumn, ...]:
+    needed = []
+    for option, value in options_in_use(goal).items():
+        role = declared(type(goal))[option].role
+        if role is None:
+            continue
+        names = [limit.column for limit in value] if role is Role.LIMITED else listed(value)
+        needed += [NamedColumn(name, flag_of(option), role) for name in names if name is not None]
+    return tuple(dict.fromkeys(needed))
+
+
+def also_summed(goal: Goal) -> list[str]:
+    """The columns whose sums each piece is given."""
+    return [column.name for column in columns_needed(goal) if column.role is Role.SUMMED]
+
+
+def demands_of(goals: Iterable[Goal]) -> tuple[Demand, ...]:
+    """The distinct demands of goals that will be solved on the same columns."""
+    return tuple(dict.fromkeys(demand for goal in goals for demand in goal.demands))
+
+
+def document_of(goal: Goal) -> dict[str, Any]:
+    """The options in use as JSON values, which is how they are stored and shown."""
+    document: dict[str, Any] = {}
+    for name, value in options_in_use(goal).items():
+        option = declared(type(goal))[name]
+        if option.several and not (option.bare_if_one and len(value) == 1):
+            document[name] = [_json_value(item) for item in value]
+        else:
+            document[name] = _json_value(value[0] if option.several else value)
+    if goal.newer_options:
+        document |= json_text.loads(goal.newer_options)
+    return document
+
+
+def _json_value(item: object) -> object:
+    if not isinstance(item, SumLimit):
+        return item
+    if item.column is None:
+        return item.amount
+    return f"{item.column}={show(item.amount)}"

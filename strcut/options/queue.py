@@ -1,0 +1,25 @@
+"""The choices that the queue's commands and methods offer."""
+
+from __future__ import annotations
+
+import math
+from decimal import Decimal
+from numbers import Real
+from typing import Literal, get_args
+
+from strcut.errors import InputError, WrongType
+
+Priority = Literal["high", "normal", "low"]
+SortOrder = Literal["newest", "oldest", "slowest", "largest", "name"]
+
+PRIORITY_NAMES: tuple[Priority, ...] = get_args(Priority)
+SORT_ORDERS: tuple[SortOrder, ...] = get_args(SortOrder)
+
+
+def require_time_limit(seconds: float | None) -> None:
+    if isinstance(seconds, bool) or not isinstance(seconds, Real | Decimal | None):
+        raise WrongType(
+            f"time_limit (--time-limit) takes a number of seconds, not {type(seconds).__name__}."
+        )
+    if seconds is not None and not 0 < seconds < math.inf:
+        raise InputError(f"--time-limit must be a positive number of seconds, not {seconds}.")
