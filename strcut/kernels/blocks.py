@@ -1,6 +1,7 @@
 """Prefix sums that are stored only at every 64th value, and made up from the values in between.
 
-Writing them all out is most of the work where pieces are long. Kernels index and seek in these as in an array.
+Writing them all out is most of the work where pieces are long. Kernels index and seek in these as
+in an array.
 """
 
 from __future__ import annotations
@@ -21,29 +22,39 @@ class Blocks:
 
 
 def fill(values: Sums, starts: Sums) -> tuple[Sum, Sum]:
-    """Returns the least and the greatest value."""
+    """Returns the least and the greatest value, or 0 for either if that is further out."""
     running = least = peak = starts[0] = 0
     for block in range(len(starts) - 1):
         own = values[block << SHIFT : (block + 1) << SHIFT]
         for at in range(len(own)):
-            running, least, peak = running + own[at], min(least, own[at]), max(peak, own[at])
+            running += own[at]
+            least = min(least, own[at])
+            peak = max(peak, own[at])
         starts[block + 1] = running
     return least, peak
 
 
 def sum_before(p: Blocks, index: int) -> Sum:
-    total: int = p.starts[index >> SHIFT]
-    own = p.values[index >> SHIFT << SHIFT : index]
+    """What p[index] is in compiled code."""
+    block = index >> SHIFT
+    total: int = p.starts[block]
+    own = p.values[block << SHIFT : index]
     for at in range(len(own)):
         total += own[at]
     return total
 
 
 def seek_among(p: Blocks, target: Sum, guess: int) -> int:
-    if target <= 0 or target > p.starts[-1]:
-        return (len(p.values) + 1) * (target > 0)
+    """What `seek` is for these."""
+    if target <= 0:
+        return 0
+    if target > p.starts[-1]:
+        return len(p.values) + 1
     block = seek(p.starts, target, guess >> SHIFT) - 1
-    running, below, own = p.starts[block], 1, p.values[block << SHIFT : (block + 1) << SHIFT]
+    own = p.values[block << SHIFT : (block + 1) << SHIFT]
+    running = p.starts[block]
+    below = 1
+    # Counting through the whole block costs less than a branch that leaves it early.
     for at in range(len(own)):
         running += own[at]
         below += running < target

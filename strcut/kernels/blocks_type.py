@@ -52,7 +52,7 @@ def _from_python(kind: Any, given: Any, c: Any) -> Any:
         member = c.pyapi.object_getattr_string(given, name)
         setattr(native, name, c.unbox(field, member).value)
         c.pyapi.decref(member)
-    return NativeValue(native._getvalue(), is_error=c.pyapi.c_api_error())
+    return NativeValue(native._getvalue(), is_error=c.pyapi.c_api_error())  # noqa: SLF001
 
 
 @overload(len, jit_options=OPTIONS)

@@ -9,10 +9,15 @@ from pathlib import Path
 
 from strcut.services import locks
 
+_PATIENCE_SECONDS = 30
+
 
 @contextmanager
 def guarded(folder: Path, kernel: str) -> Iterator[bool]:
-    """Removes the kernel's files unless they are as they were left. Yields whether they are still there."""
+    """Removes the kernel's files unless they are as they were left.
+
+    Yields whether they are still there.
+    """
     seal = folder / f"{kernel}.sum"
 
     def files() -> list[Path]:
@@ -21,8 +26,9 @@ def guarded(folder: Path, kernel: str) -> Iterator[bool]:
     def digest() -> bytes:
         return hashlib.sha256(b"".join(file.read_bytes() for file in files())).hexdigest().encode()
 
-    # The lock also lets a second process wait for the first one's code, instead of compiling it again.
-    with locks.holding(seal, "compiling the solver", patience=30):
+    # The lock also lets a second process wait for the first one's code,
+    # instead of compiling it again.
+    with locks.holding(seal, "compiling the solver", patience=_PATIENCE_SECONDS):
         if seal.read_bytes() != digest():
             for file in files():
                 file.unlink(missing_ok=True)

@@ -1,4 +1,7 @@
-"""Compiles kernels with Numba. Importing this module takes about half a second, so small inputs never do."""
+"""Compiles kernels with Numba.
+
+Importing this module takes about half a second, so small inputs never do.
+"""
 
 from __future__ import annotations
 
@@ -23,6 +26,12 @@ from strcut.kernels.blocks_type import OPTIONS, blocks
 from strcut.kernels.int128 import int128
 from strcut.kernels.seeking import seek, seek_near
 
+Kernel = Callable[..., Any]
+
+# A kernel may call functions from these folders of the package, and from no other.
+_KERNEL_FOLDERS = ("exact", "kernels", "shapes")
+_STAMP_LENGTH = 10
+
 
 def start_up() -> None:
     """What Numba would otherwise do on its first use."""
@@ -30,40 +39,45 @@ def start_up() -> None:
         cpu_target.target_context.refresh()
 
 
-def compiled(kernel: Callable[..., Any], form: str) -> Any:
-    """The kernel as machine code. It trusts its caller to pass contiguous arrays of the annotated types.
+def compiled(kernel: Kernel, form: str) -> Kernel:
+    """The kernel as machine code, for the `running.SumsForm` of its first argument.
 
-    `form` is that of its first argument: "64", "128" or "blocks".
+    It trusts its caller to pass contiguous arrays of the annotated types.
     """
-    wide = form == "128"
-    number = int128 if wide else types.int64
-    known = {
+    is_wide = form == "128"
+    number = int128 if is_wide else types.int64
+    type_of = {
         "Sum": number,
-        "Sums": types.Array(number, 1, "C", aligned=not wide),
+        # NumPy aligns a pair of 64-bit limbs to 8 bytes, where the compiler would expect 16.
+        "Sums": types.Array(number, 1, "C", aligned=not is_wide),
         "Indices": types.Array(types.int32, 1, "C"),
         "int": types.int64,
         "bool": types.boolean,
     }
-    arguments = tuple(
-        known[parameter.annotation] for parameter in inspect.signature(kernel).parameters.values()
-    )
-    return _compiled(kernel, (blocks, *arguments[1:]) if form == "blocks" else arguments, form)
+    arguments = [type_of[annotation] for annotation in _annotations(kernel)]
+    if form == "blocks":
+        arguments[0] = blocks
+    return _compiled(kernel, tuple(arguments), form)
 
 
-def compiled_for(kernel: Callable[..., Any], examples: tuple[Any, ...]) -> Any:
-    """For a kernel of one width. Its arrays have the types of the examples, and its numbers those annotated."""
-    numbers = {"int": types.int64, "float": types.float64}
-    each = zip(inspect.signature(kernel).parameters.values(), examples, strict=True)
-    return _compiled(
-        kernel,
-        tuple(numbers.get(one.annotation) or numba.typeof(example) for one, example in each),
-        "own",
-    )
+def compiled_for(kernel: Kernel, examples: tuple[Any, ...]) -> Kernel:
+    """For a kernel of one width. Its arrays have the types of the examples."""
+    type_of = {"int": types.int64, "float": types.float64}
+    arguments = [
+        type_of.get(annotation) or numba.typeof(example)
+        for annotation, example in zip(_annotations(kernel), examples, strict=True)
+    ]
+    return _compiled(kernel, tuple(arguments), "own")
 
 
-def _compiled(kernel: Callable[..., Any], arguments: tuple[Any, ...], variant: str) -> Any:
+def _annotations(kernel: Kernel) -> list[str]:
+    return [parameter.annotation for parameter in inspect.signature(kernel).parameters.values()]
+
+
+def _compiled(kernel: Kernel, arguments: tuple[Any, ...], variant: str) -> Kernel:
     _register_callees(kernel)
-    # Numba's cache notices a change to the kernel's own file only, not to the helpers that it inlines.
+    # Numba's cache notices a change to the kernel's own file only, and not to the helpers that it
+    # inlines. So the kernel is cached under a name that changes with any of them.
     stamped = FunctionType(kernel.__code__, kernel.__globals__)
     stamped.__qualname__ = f"{kernel.__name__}_{_source_stamp()}_{variant}"
     with global_compiler_lock, _jit_enabled():
@@ -71,16 +85,20 @@ def _compiled(kernel: Callable[..., Any], arguments: tuple[Any, ...], variant: s
             dispatcher = numba.njit(cache=True, **OPTIONS)(stamped)
             with cache.guarded(Path(dispatcher.stats.cache_path), stamped.__qualname__) as cached:
                 _compile(dispatcher, arguments, cached)
-        except (RuntimeError, OSError):  # nowhere to keep a cache
+        except (RuntimeError, OSError):  # there is nowhere to keep a cache
             dispatcher = numba.njit(**OPTIONS)(stamped)
             _compile(dispatcher, arguments, cached=False)
-    return dispatcher.get_overload(arguments)
+    return dispatcher.get_overload(arguments)  # type: ignore[no-any-return]
 
 
 @contextmanager
 def _jit_enabled() -> Iterator[None]:
-    """NUMBA_DISABLE_JIT is meant for other code. As plain Python, kernels on arrays would overflow."""
-    before, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, 0
+    """NUMBA_DISABLE_JIT is meant for other code.
+
+    As plain Python, kernels on arrays would overflow.
+    """
+    before = numba.config.DISABLE_JIT
+    numba.config.DISABLE_JIT = 0
     try:
         yield
     finally:
@@ -95,19 +113,23 @@ def _compile(dispatcher: Any, arguments: tuple[Any, ...], cached: bool) -> None:
         dispatcher.compile(arguments)
 
 
-def _register_callees(function: Callable[..., Any]) -> None:
+def _register_callees(function: Kernel) -> None:
+    """Helpers carry no decorator, so that they run as Python too. This tells Numba of them."""
     for name in function.__code__.co_names:
-        if isinstance(callee := function.__globals__.get(name), FunctionType):
+        callee = function.__globals__.get(name)
+        if isinstance(callee, FunctionType):
             _register(callee)
 
 
 @functools.cache
-def _register(helper: Callable[..., Any]) -> None:
+def _register(helper: Kernel) -> None:
     body = seek_near if helper is seek else helper
     _register_callees(body)
 
-    def choose(*arguments: Any) -> Any:
-        return seek_among if helper is seek and arguments[0] == blocks else body
+    def choose(*arguments: Any) -> Kernel:
+        if helper is seek and arguments[0] == blocks:
+            return seek_among
+        return body
 
     overload(helper, jit_options={**OPTIONS, "forceinline": True}, strict=False)(choose)
 
@@ -115,7 +137,8 @@ def _register(helper: Callable[..., Any]) -> None:
 @functools.cache
 def _source_stamp() -> str:
     package = Path(__file__).parents[1]
-    sources = sorted(
-        path for folder in ("kernels", "shapes") for path in (package / folder).rglob("*.py")
-    )
-    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:10]
+    digest = hashlib.sha256()
+    for folder in _KERNEL_FOLDERS:
+        for source in sorted((package / folder).rglob("*.py")):
+            digest.update(source.read_bytes())
+    return digest.hexdigest()[:_STAMP_LENGTH]

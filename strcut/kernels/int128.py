@@ -21,7 +21,8 @@ from numba.extending import (
     unbox,
 )
 
-_I64, _I128 = ir.IntType(64), ir.IntType(128)
+_I64 = ir.IntType(64)
+_I128 = ir.IntType(128)
 
 
 class Int128(types.Type):
@@ -48,6 +49,7 @@ def _widen(context: Any, builder: Any, source: Any, target: Any, value: Any) -> 
 
 @unbox(Int128)
 def _from_python(kind: Any, number: Any, c: Any) -> Any:
+    """Python's C interface has no 128-bit integer, so it is taken as two halves."""
     shift = c.pyapi.long_from_longlong(_I64(64))
     top = c.pyapi.number_rshift(number, shift)
     mask = c.pyapi.long_from_ulonglong(_I64(-1))
@@ -72,6 +74,8 @@ def _to_python(kind: Any, value: Any, c: Any) -> Any:
 
 
 def _define(function: Any, result: Any, emit: Callable[[Any, Any, Any], Any]) -> None:
+    """Define a function of two integers, where either is 128 bits. `emit` builds its code."""
+
     @infer_global(function)
     class Typing(AbstractTemplate):
         key = function

@@ -5,21 +5,22 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import accumulate
-from math import inf
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from strcut.exact.integers import ceil_div
 from strcut.exact.numbers import WIDE, Array, Numbers
 from strcut.kernels import blocks
-from strcut.kernels.running import run_kernel
+from strcut.kernels.running import Checkpoint, never_stop, run_kernel
 from strcut.kernels.seeking import Indices, Sum, Sums
-from strcut.shapes.contract.shape import Checkpoint
 
 T = TypeVar("T")
 
-# A kernel adds a bound, at most the total, to sums that reach twice the total on a ring.
-_TOTAL_64, _TOTAL_128 = 2**61, 2**125
+# The totals up to which each width will do. They leave room, since a kernel adds a bound of up to
+# the total to sums that reach twice the total on a ring.
+ROOM_64 = 2**61
+_ROOM_128 = 2**125
 
 
 class NegativeValue(Exception):
@@ -33,81 +34,70 @@ class PieceSums(NamedTuple):
 
 
 def fits_compiled(values: Numbers) -> bool:
-    return values.units.dtype == np.int64 or (
-        values.units.dtype == WIDE and abs(values.total()) < _TOTAL_128
-    )
+    if values.units.dtype == WIDE:
+        return abs(values.total()) < _ROOM_128
+    return values.is_int64
 
 
 @dataclass(slots=True)
 class Prefix:
-    """sums[i] is the total of the first i values. A ring is laid out twice, so that any rotation is a run."""
+    """sums[i] is the total of the first i values.
+
+    A ring is laid out twice, so that any rotation is a run. The sums are a list where kernels are
+    to run as Python, and the indices and sums that this makes for kernels are then lists too.
+    """
 
     sums: Sums
     n: int
-    checkpoint: Checkpoint
+    checkpoint: Checkpoint  # called before every kernel
     total: int = 0
-    peak: int = 0
-    least: int = 0
+    peak: int = 0  # the largest value
+    least: int = 0  # the least value, or 0 if none is negative
 
     @staticmethod
-    def of(
-        values: Numbers, *, ring: bool, compile: bool, checkpoint: Checkpoint, signed: bool = False
-    ) -> Prefix:
-        """`checkpoint` is called before every kernel."""
-        n = len(values)
+    def of(values: Numbers, *, ring: bool, compile: bool, checkpoint: Checkpoint) -> Prefix:
+        """Raises NegativeValue for one in a list or in 64 bits."""
         if not (compile and fits_compiled(values)):
-            if min(ints := values.ints()) < 0 and not signed:
-                raise NegativeValue
-            sums = list(accumulate(ints * 2 if ring else ints, initial=0))
-            return Prefix(sums, n, checkpoint, sums[n], max(ints))
-        size = (2 * n if ring else n) + 1
-        if values.units.dtype == np.int64:
-            prefix = Prefix._filled(
-                np.empty(size, np.int64), np.ascontiguousarray(values.units), checkpoint
-            )
+            prefix = _in_a_list(values, ring, checkpoint)
             if prefix.least < 0:
                 raise NegativeValue
-            if prefix.peak * n < _TOTAL_64 or values.total() < _TOTAL_64:
+            return prefix
+        if values.is_int64:
+            prefix = _in_an_array(np.ascontiguousarray(values.units), ring, checkpoint)
+            if prefix.least < 0:
+                raise NegativeValue
+            # The first test is enough for most inputs, and needs no pass over the values.
+            if prefix.peak * len(values) < ROOM_64 or values.total() < ROOM_64:
                 return prefix
             del prefix
-        return Prefix._filled(np.empty(size, WIDE), values.limbs(), checkpoint)
+        return _in_an_array(values.limbs(), ring, checkpoint)
 
     @staticmethod
     def in_blocks(values: Numbers, checkpoint: Checkpoint) -> Prefix | None:
-        """For a line. Quicker to make and slower to read. None where the sums may not fit 64 bits."""
-        if values.units.dtype != np.int64:
+        """For a line: quicker to make and slower to read. None if it may not fit 64 bits."""
+        if not values.is_int64:
             return None
-        units, n = np.ascontiguousarray(values.units), len(values)
-        least, peak = run_kernel(
-            blocks.fill, units, starts := np.empty(-(-n // blocks.SIZE) + 1, np.int64)
-        )
+        units = np.ascontiguousarray(values.units)
+        starts = np.empty(ceil_div(len(units), blocks.SIZE) + 1, np.int64)
+        least, peak = run_kernel(blocks.fill, units, starts)
         if least < 0:
             raise NegativeValue
+        if peak * len(units) >= ROOM_64:
+            return None
         sums = blocks.Blocks(units, starts)
-        return Prefix(sums, n, checkpoint, int(starts[-1]), peak) if peak * n < _TOTAL_64 else None
+        return Prefix(sums, len(units), checkpoint, total=int(starts[-1]), peak=peak)
 
     @staticmethod
     def signed(values: Numbers, *, ring: bool, compile: bool, checkpoint: Checkpoint) -> Prefix:
         """For values that may be negative, whose total says nothing of how large a sum can be."""
-        reach = (
-            float(np.abs(Numbers(values.units).floats()).sum())
-            if compile and values.units.dtype != object
-            else inf
-        )
-        if reach >= _TOTAL_128:
-            return Prefix.of(values, ring=ring, compile=False, checkpoint=checkpoint, signed=True)
-        narrow = values.units.dtype == np.int64 and reach < _TOTAL_64
-        units = np.ascontiguousarray(values.units) if narrow else values.limbs()
-        return Prefix._filled(
-            np.empty((1 + ring) * len(values) + 1, units.dtype), units, checkpoint
-        )
-
-    @staticmethod
-    def _filled(sums: Sums, units: Sums, checkpoint: Checkpoint) -> Prefix:
-        sums[:1] = 0
-        prefix = Prefix(sums, len(units), checkpoint)
-        prefix.total, prefix.peak, prefix.least = prefix.run(_accumulate, units)
-        return prefix
+        if not compile or values.units.dtype == object:
+            return _in_a_list(values, ring, checkpoint)
+        reach = np.abs(Numbers(values.units).floats()).sum().item()
+        if reach >= _ROOM_128:
+            return _in_a_list(values, ring, checkpoint)
+        if values.is_int64 and reach < ROOM_64:
+            return _in_an_array(np.ascontiguousarray(values.units), ring, checkpoint)
+        return _in_an_array(values.limbs(), ring, checkpoint)
 
     @property
     def compiled(self) -> bool:
@@ -118,28 +108,25 @@ class Prefix:
         return run_kernel(kernel, self.sums, *arguments)
 
     def at(self, index: int) -> int:
-        return (
-            Numbers(self.sums[index : index + 1]).ints()[0]
-            if self.compiled
-            else int(self.sums[index])
-        )
+        if self.compiled:
+            return Numbers(self.sums).units_at(index)
+        return int(self.sums[index])
 
     def new_indices(self, size: int) -> Indices:
         return np.zeros(size, np.int32) if self.compiled else [0] * size
 
-    def indices(self, items: list[int] | range) -> Indices:
+    def indices(self, items: list[int] | range | Array) -> Indices:
         if not self.compiled:
-            return list(items)
-        return (
-            np.arange(items.start, items.stop, dtype=np.int32)
-            if isinstance(items, range)
-            else np.int32(items)
-        )  # type: ignore[arg-type]
+            return items.tolist() if isinstance(items, np.ndarray) else list(items)
+        if isinstance(items, range):
+            return np.arange(items.start, items.stop, dtype=np.int32)
+        return np.asarray(items, np.int32)
 
     def new_sums(self, size: int) -> Sums:
-        return (
-            np.zeros(size, getattr(self.sums, "dtype", np.int64)) if self.compiled else [0] * size
-        )
+        if not self.compiled:
+            return [0] * size
+        is_blocks = isinstance(self.sums, blocks.Blocks)
+        return np.zeros(size, np.int64 if is_blocks else self.sums.dtype)
 
     def extremes(self, cuts: Indices) -> tuple[int, int]:
         """The smallest and the largest piece between consecutive cuts."""
@@ -148,27 +135,40 @@ class Prefix:
     def piece_sums(self, cuts: Indices, scale: int) -> PieceSums:
         sums = self.new_sums(len(cuts) - 1)
         smallest, largest = self.run(_piece_sums, cuts, sums)
-        if not self.compiled:
-            return PieceSums(Numbers.from_ints(sums, scale), smallest, largest)
-        numbers = Numbers.from_limbs(sums, scale) if sums.dtype == WIDE else Numbers(sums, scale)
-        return PieceSums(numbers, smallest, largest)
+        each = Numbers.narrowed(sums, scale) if self.compiled else Numbers.from_ints(sums, scale)
+        return PieceSums(each, smallest, largest)
 
 
-def sums_between(values: Numbers, cuts: Array, compile: bool) -> PieceSums:
+def sums_between(values: Numbers, cuts: Array, compile: bool) -> Numbers:
     """The sums of any column between rising cuts, the last of which may have gone round."""
-    prefix = Prefix.signed(
-        values, ring=bool(cuts[-1] > len(values)), compile=compile, checkpoint=lambda: None
-    )
-    return prefix.piece_sums(
-        cuts.astype(np.int32) if prefix.compiled else cuts.tolist(), values.scale
-    )
+    goes_round = bool(cuts[-1] > len(values))
+    prefix = Prefix.signed(values, ring=goes_round, compile=compile, checkpoint=never_stop)
+    return prefix.piece_sums(prefix.indices(cuts), values.scale).each
+
+
+def _in_a_list(values: Numbers, ring: bool, checkpoint: Checkpoint) -> Prefix:
+    ints = values.ints()
+    sums = list(accumulate(ints + ints if ring else ints, initial=0))
+    n = len(ints)
+    return Prefix(sums, n, checkpoint, total=sums[n], peak=max(ints), least=min(min(ints), 0))
+
+
+def _in_an_array(units: Array, ring: bool, checkpoint: Checkpoint) -> Prefix:
+    laps = 2 if ring else 1
+    sums = np.empty(laps * len(units) + 1, units.dtype)
+    sums[:1] = 0
+    prefix = Prefix(sums, len(units), checkpoint)
+    prefix.total, prefix.peak, prefix.least = prefix.run(_accumulate, units)
+    return prefix
 
 
 def _accumulate(p: Sums, values: Sums) -> tuple[Sum, Sum, Sum]:
     n = len(values)
-    running = peak = least = p[0]
+    running = peak = least = p[0]  # a zero of the sums' own width
     for i in range(n):
-        running, peak, least = running + values[i], max(peak, values[i]), min(least, values[i])
+        running = running + values[i]
+        peak = max(peak, values[i])
+        least = min(least, values[i])
         p[i + 1] = running
     second_lap = p[n:]
     for i in range(1, len(second_lap)):
@@ -180,13 +180,16 @@ def extremes(p: Sums, cuts: Indices) -> tuple[Sum, Sum]:
     smallest = largest = p[cuts[1]] - p[cuts[0]]
     for j in range(1, len(cuts) - 1):
         piece = p[cuts[j + 1]] - p[cuts[j]]
-        smallest, largest = min(smallest, piece), max(largest, piece)
+        smallest = min(smallest, piece)
+        largest = max(largest, piece)
     return smallest, largest
 
 
 def _piece_sums(p: Sums, cuts: Indices, sums: Sums) -> tuple[Sum, Sum]:
     smallest = largest = p[cuts[1]] - p[cuts[0]]
     for j in range(len(sums)):
-        piece = sums[j] = p[cuts[j + 1]] - p[cuts[j]]
-        smallest, largest = min(smallest, piece), max(largest, piece)
+        piece = p[cuts[j + 1]] - p[cuts[j]]
+        sums[j] = piece
+        smallest = min(smallest, piece)
+        largest = max(largest, piece)
     return smallest, largest

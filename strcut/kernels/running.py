@@ -9,18 +9,25 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
-from strcut.exact.numbers import WIDE
+from strcut.exact.numbers import WIDE, Array
 from strcut.kernels.blocks import Blocks
 from strcut.kernels.seeking import Sums
 
 T = TypeVar("T")
 
+# What a kernel's first argument holds, for each of which it is compiled apart.
+SumsForm = Literal["64", "128", "blocks"]
+
+# Called between slices of work. It may raise to stop them.
+Checkpoint = Callable[[], None]
+
 _NEVER_COMPILED_WORK = 1_000
 _WORK_WORTH_COMPILING = 100_000
+
 _plain_work_done = 0
-_searches: dict[Callable[..., Any], Any] = {}
+_search_kernels: dict[Callable[..., Any], Callable[..., Any]] = {}
 
 
 class _Waited(threading.local):
@@ -30,8 +37,12 @@ class _Waited(threading.local):
 _waited = _Waited()
 
 
+def never_stop() -> None:
+    """The checkpoint of work that nobody can cancel."""
+
+
 def worth_compiling(work: float) -> bool:
-    """Small work runs as Python. Middling work does too, until this process has seen enough of it."""
+    """Small work runs as Python. Middling work does too, until this process has seen enough."""
     global _plain_work_done
     if work <= _NEVER_COMPILED_WORK:
         return False
@@ -40,45 +51,53 @@ def worth_compiling(work: float) -> bool:
 
 
 def run_kernel(kernel: Callable[..., T], sums: Sums, *arguments: Any) -> T:
+    """As Python if the sums are a list, and otherwise as machine code."""
     if isinstance(sums, list):
         return kernel(sums, *arguments)
-    form = (
-        "blocks" if isinstance(sums, Blocks) else "128" if sums.itemsize == WIDE.itemsize else "64"
-    )
-    return _load(kernel, form)(sums, *arguments)  # type: ignore[no-any-return]
+    return _load(kernel, _form_of(sums))(sums, *arguments)  # type: ignore[no-any-return]
 
 
 def run_search(kernel: Callable[..., T], *arguments: Any) -> T:
     """For a kernel that is only ever compiled, and always given the same types."""
-    if kernel not in _searches:
-        with _waiting():
+    if kernel not in _search_kernels:
+        with _off_the_clock():
             from strcut.kernels.compiler import compiled_for
 
-            _searches[kernel] = compiled_for(kernel, arguments)
-    return _searches[kernel](*arguments)  # type: ignore[no-any-return]
+            _search_kernels[kernel] = compiled_for(kernel, arguments)
+    return _search_kernels[kernel](*arguments)  # type: ignore[no-any-return]
 
 
 def load_ahead() -> None:
-    """Loads Numba in another thread, for a caller that is about to wait for a large input."""
+    """Load Numba in another thread, for a caller that is about to wait for a large input."""
+
+    def load() -> None:
+        import_module("strcut.kernels.compiler").start_up()
+
     if "numba" not in sys.modules:
-        threading.Thread(target=lambda: import_module("strcut.kernels.compiler").start_up()).start()
+        threading.Thread(target=load).start()
 
 
 def solving_clock() -> float:
-    """Seconds, less those that this thread spent on the compiler, which are no fault of the job at hand."""
+    """Seconds, less those that this thread spent on the compiler, which are no fault of a job."""
     return time.perf_counter() - _waited.seconds
 
 
+def _form_of(sums: Blocks | Array) -> SumsForm:
+    if isinstance(sums, Blocks):
+        return "blocks"
+    return "128" if sums.itemsize == WIDE.itemsize else "64"
+
+
 @functools.cache
-def _load(kernel: Callable[..., Any], form: str) -> Any:
-    with _waiting():
+def _load(kernel: Callable[..., Any], form: SumsForm) -> Callable[..., Any]:
+    with _off_the_clock():
         from strcut.kernels.compiler import compiled
 
         return compiled(kernel, form)
 
 
 @contextmanager
-def _waiting() -> Iterator[None]:
+def _off_the_clock() -> Iterator[None]:
     start = time.perf_counter()
     yield
     _waited.seconds += time.perf_counter() - start

@@ -1,8 +1,9 @@
-"""What a kernel is, and the one primitive that all kernels share.
+"""What a kernel is, and the primitives that all kernels share.
 
-A kernel is a plain function whose first argument is a run of prefix sums. Given a list, it runs as Python on
-integers of any size. Given an array, `compiler` turns the same text into machine code for 64 or 128 bits, taking
-the types from the annotations below. Kernels allocate nothing.
+A kernel is a plain function whose first argument is a run of prefix sums, which is always called
+`p`: p[i] is the total of the first i values. Given a list, a kernel runs as Python on integers of
+any size. Given an array, `compiler` turns the same text into machine code for 64 or 128 bits,
+taking the types from the names of the annotations below. Kernels allocate nothing.
 """
 
 from __future__ import annotations
@@ -14,30 +15,41 @@ Sum: TypeAlias = int
 Sums: TypeAlias = Any  # a list or an array of Sum
 Indices: TypeAlias = Any  # a list of int, or an int32 array
 
-_WINDOW = 16
+_WINDOW = 16  # sums around a guess, which are all compared at once
+
+
+def wide(index: int) -> int:
+    """The index as 64 bits. In compiled code, int() would leave it at 32."""
+    return index + 0
 
 
 def index_at(indices: Indices, at: int) -> int:
-    """Read an index as 64 bits. In compiled code, int() would leave it at 32."""
+    """Read an index as 64 bits, as `wide` does."""
     return indices[at] + 0  # type: ignore[no-any-return]
 
 
 def seek(p: Sums, target: Sum, guess: int) -> int:
-    """The first index at which p reaches target, or len(p). Compiled code calls `seek_near` in its place."""
+    """The first index at which p reaches the target, or len(p).
+
+    Compiled code calls `seek_near` in its place.
+    """
     return bisect_left(p, target)
 
 
 def seek_near(p: Sums, target: Sum, guess: int) -> int:
-    """`seek` in time logarithmic in the guess's error, and without a branch when the guess is close."""
+    """`seek` in time logarithmic in the guess's error, and with no branch if the guess is close."""
     size = len(p)
     if size < _WINDOW:
         return _halve(p, target, 0, size)
+
     left = max(0, min(guess - _WINDOW // 2, size - _WINDOW))
     below = 0
     for offset in range(_WINDOW):
         below += p[left + offset] < target
     if 0 < below < _WINDOW:
         return left + below
+
+    # The target is outside the window. Gallop towards it in doubling strides, and then bisect.
     stride = _WINDOW
     if below:
         left += _WINDOW
