@@ -1,23 +1,27 @@
-"""What a shape of input must answer. A goal has one, and the rest of strcut asks it instead of branching.
+"""What a shape must provide. The rest of strcut asks a goal's shape, and never branches on it.
 
-Commands that solve nothing load shapes too, so each imports its algorithms only when it is asked to run them.
+Commands that solve nothing load the shapes too. So a shape imports its algorithms, its checker and
+its picture only within the methods that need them.
 """
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
-from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from collections.abc import Collection, Mapping
+from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol, TypeVar
+
+from strcut.model.goals import Goal, Kind, Signs
+from strcut.model.records import Record
+from strcut.shapes.contract.view import View
 
 if TYPE_CHECKING:
-    from strcut.exact.numbers import Array
-    from strcut.jobs.goals import Goal
+    from matplotlib.figure import Figure
+
+    from strcut.kernels.running import Checkpoint
     from strcut.model.answers import Answer
     from strcut.model.inputs import Input
 
-# Called between slices of work. It may raise to stop them.
-Checkpoint = Callable[[], None]
+G = TypeVar("G", bound=Goal)
 
 
 class Plan(NamedTuple):
@@ -27,8 +31,8 @@ class Plan(NamedTuple):
     trials: int = 0  # how many independent tries there are for workers to share
 
 
-class Best(NamedTuple):
-    """The best of some trials. The lowest trial wins a tie, so it does not matter how they were shared out."""
+class BestTrial(NamedTuple):
+    """The best of some trials. The lowest wins a tie, so it does not matter who ran which."""
 
     score: int
     trial: int
@@ -41,9 +45,9 @@ class Best(NamedTuple):
 
 
 class OutOfTime(Exception):
-    """A checkpoint raises it, with the reason to record. A search may add the `best` of its finished trials."""
+    """A checkpoint raises it, with the reason to record."""
 
-    best: Best | None = None
+    best: BestTrial | None = None  # a search may add the best of its finished trials
 
     @property
     def excuse(self) -> str:
@@ -54,51 +58,60 @@ class OutOfTime(Exception):
 class Problem(Protocol):
     """One input under one goal. Both methods raise InfeasibleError if the goal cannot be met."""
 
-    def search(self, trials: range) -> Best: ...
+    def search(self, trials: range) -> BestTrial:
+        """Run some of the trials that the plan counts."""
 
-    def solve(self, best: Best | None = None) -> Answer:
+    def solve(self, best: BestTrial | None = None) -> Answer:
         """`best` is the best of all the trials, where `search` has already found it."""
 
 
-class Shape(ABC):
-    name: str
-    called: str  # in messages
-    fields: tuple[str, ...]  # the fields of a goal that mean something for it
-    defaults: Mapping[str, Any] = MappingProxyType({})  # of its other options
-    has_members = False  # a piece is any set of values, so each value's piece is stored
-    any_trial_answers = (
-        False  # each trial gives a valid answer, so a job that runs out of time can keep its best
-    )
+class Shape(ABC, Generic[G]):
+    called: str  # in messages: the option that chooses it, or else a phrase
+    goal_type: type[G]  # its fields declare the shape's own options
+    common_options: tuple[str, ...]  # those of `options.goal` that it takes, as results list them
+    restated_options: tuple[str, ...] = ()  # more that it accepts, since they can add nothing
+    algorithms: tuple[str, ...]
+    view: View
+    # Whether each trial gives a valid answer, so that a job that runs out of time keeps its best.
+    any_trial_answers = False
 
-    def signed(self, goal: Goal) -> bool:
-        """Whether the input may hold negative numbers."""
+    @abstractmethod
+    def accepts(self, kind: Kind, given: Collection[str]) -> bool:
+        """Whether a goal of this kind, with the options of these names, is its own."""
+
+    @abstractmethod
+    def validate(self, goal: G, given: Mapping[str, object]) -> None:
+        """Refuse options that contradict each other.
+
+        One that it does not take is already refused.
+        """
+
+    @abstractmethod
+    def signs(self, goal: G) -> Signs:
+        """What the readers are to do with a negative value."""
+
+    @abstractmethod
+    def plan(self, given: Input, goal: G) -> Plan:
+        """Choose the algorithm and guess its cost. Raises InputError for a job to be refused."""
+
+    @abstractmethod
+    def problem(self, given: Input, goal: G, checkpoint: Checkpoint) -> Problem: ...
+
+    @abstractmethod
+    def find_fault(self, given: Input, goal: G, answer: Answer | None) -> str | None:
+        """What is wrong with the answer, if anything. No answer claims that there can be none."""
+
+    @abstractmethod
+    def draw(self, figure: Figure, record: Record, goal: G) -> None:
+        """Draw a job that is done. The title is added afterwards."""
+
+    def may_flag(self, goal: G) -> bool:
+        """Whether a piece may be short or over, so that output needs a place to say so."""
         return False
 
-    @abstractmethod
-    def check(self, goal: Goal, given: Mapping[str, Any]) -> None:
-        """Refuse options that it cannot keep, or that contradict each other."""
+    def solve_together(self, inputs: list[Input], goal: G) -> dict[int, Answer]:
+        """The answers, by index, of those that are quicker solved at one go.
 
-    @abstractmethod
-    def plan(self, given: Input, goal: Goal) -> Plan: ...
-
-    @abstractmethod
-    def problem(self, given: Input, goal: Goal, checkpoint: Checkpoint) -> Problem: ...
-
-    @abstractmethod
-    def find_fault(self, given: Input, goal: Goal, answer: Answer | None) -> str | None:
-        """What is wrong with the answer, if anything. None claims that the goal is infeasible."""
-
-    @abstractmethod
-    def assignment(self, n: int, starts: Array, members: Callable[[], Any]) -> Array:
-        """Each value's piece, or -1 if it is in none."""
-
-    def solve_together(self, inputs: list[Input], goal: Goal) -> dict[int, Answer]:
-        """By index, the answers for those that are quicker solved at one go. They are the ones that `problem` gives."""
+        They must be the very ones that `problem` would give.
+        """
         return {}
-
-    def merges(self, n: int, count: int) -> int | None:
-        return n - count
-
-    def kept(self, items: list[Any]) -> list[Any]:
-        """Those of the items, one for each piece, that stand for a position that is kept."""
-        return []

@@ -1,1 +1,4 @@
-"""The vertices of a graph, merged into connected pieces. Forests are solved exactly, and other graphs by search."""
+"""The vertices of a graph, merged into connected pieces.
+
+Forests are solved exactly, and other graphs by search.
+"""

@@ -2,60 +2,67 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from strcut.errors import InputError
-from strcut.shapes.contract.shape import Checkpoint, Plan, Problem, Shape
+from strcut.model.goals import Goal, Kind, Signs
+from strcut.model.records import Record
+from strcut.shapes.contract.shape import Plan, Problem, Shape
+from strcut.shapes.positions.view import PositionsView
 
 if TYPE_CHECKING:
-    from strcut.exact.numbers import Array
-    from strcut.jobs.goals import Goal
+    from matplotlib.figure import Figure
+
+    from strcut.kernels.running import Checkpoint
     from strcut.model.answers import Answer
     from strcut.model.inputs import Input
 
 
-class Positions(Shape):
-    name, called = "positions", "--select or --min-gap"
-    fields = ("circumference", "even", "reverse", "algorithm")
+@dataclass(frozen=True, kw_only=True)
+class PositionsGoal(Goal):
+    """It has no options of its own."""
 
-    def signed(self, goal: Goal) -> bool:
-        return True
+    piece_kind = "point"
 
-    def check(self, goal: Goal, given: Mapping[str, Any]) -> None:
+
+class PositionsShape(Shape[PositionsGoal]):
+    called = "--select or --min-gap"
+    goal_type = PositionsGoal
+    common_options = ("circumference", "even", "reverse", "algorithm")
+    restated_options = ("objective", "cyclic")
+    algorithms = ("greedy", "bisect", "dp", "fpt", "direct", "rotations")
+    view = PositionsView()
+
+    def accepts(self, kind: Kind, given: Collection[str]) -> bool:
+        return kind in ("select", "min-gap")
+
+    def validate(self, goal: PositionsGoal, given: Mapping[str, object]) -> None:
         if goal.cyclic and goal.circumference is None:
             raise InputError(
                 "Positions on a circle need its length. Use --circumference L in place of --cyclic."
             )
 
-    def plan(self, given: Input, goal: Goal) -> Plan:
-        from strcut.shapes.sequence.algorithms.plan import make_plan
+    def signs(self, goal: PositionsGoal) -> Signs:
+        return Signs.POSITIONS
 
-        ends = not goal.cyclic
-        return make_plan(goal, given.values, len(given.values) - ends, int(goal.target) - ends)
+    def plan(self, given: Input, goal: PositionsGoal) -> Plan:
+        from strcut.shapes.positions.algorithms.problem import plan_for
 
-    def problem(self, given: Input, goal: Goal, checkpoint: Checkpoint) -> Problem:
-        from strcut.shapes.positions.algorithms.problem import Spreading
+        return plan_for(given.values, goal)
 
-        return Spreading(given.values, goal, self.plan(given, goal), checkpoint)
+    def problem(self, given: Input, goal: PositionsGoal, checkpoint: Checkpoint) -> Problem:
+        from strcut.shapes.positions.algorithms.problem import PositionsProblem
 
-    def find_fault(self, given: Input, goal: Goal, answer: Answer | None) -> str | None:
+        return PositionsProblem(given.values, goal, checkpoint)
+
+    def find_fault(self, given: Input, goal: PositionsGoal, answer: Answer | None) -> str | None:
         from strcut.shapes.positions.checker import find_fault
 
         return find_fault(given, goal, answer)
 
-    def assignment(self, n: int, starts: Array, members: Callable[[], Array]) -> Array:
-        import numpy as np
+    def draw(self, figure: Figure, record: Record, goal: PositionsGoal) -> None:
+        from strcut.shapes.positions import picture
 
-        pieces = np.full(n, -1)
-        pieces[starts] = np.arange(len(starts))
-        return pieces
-
-    def merges(self, n: int, count: int) -> None:
-        return None
-
-    def kept(self, items: list[Any]) -> list[Any]:
-        return items
-
-
-POSITIONS = Positions()
+        picture.draw(figure, record)

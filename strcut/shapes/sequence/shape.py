@@ -2,123 +2,114 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Collection, Mapping
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NoReturn
 
 from strcut.errors import InputError
-from strcut.exact.decimals import show
-from strcut.options.declaring import flag_of
-from strcut.shapes.contract.shape import Checkpoint, Plan, Problem, Shape
+from strcut.model.amounts import SumLimit
+from strcut.model.goals import Kind, Signs
+from strcut.model.originals import SpectrumFile
+from strcut.model.records import Record
+from strcut.options.values import flag_of
+from strcut.shapes.contract.shape import Plan, Problem, Shape
+from strcut.shapes.contract.shared_options import signs_under, tightest
+from strcut.shapes.contract.view import View
+from strcut.shapes.sequence.goal import SequenceGoal, limits_in
 
 if TYPE_CHECKING:
-    from strcut.exact.numbers import Array
-    from strcut.jobs.goals import Goal
+    from matplotlib.figure import Figure
+
+    from strcut.kernels.running import Checkpoint
     from strcut.model.answers import Answer
     from strcut.model.inputs import Input
 
-_LIMITS = (
-    "min_length",
-    "max_length",
-    "min_sum",
-    "max_sum",
-    "break_on",
-    "keep_together",
-    "tail",
-    "oversize",
-)
 
+class SequenceShape(Shape[SequenceGoal]):
+    called = "a line or a ring of values"
+    goal_type = SequenceGoal
+    common_options = ("objective", "cyclic", "even", "reverse", "algorithm")
+    algorithms = ("greedy", "bisect", "dp", "fpt", "direct", "rotations")
+    view = View()
 
-class Sequence(Shape):
-    name, called = "sequence", "a line or a ring of values"
-    fields = ("objective", "cyclic", "even", "reverse", "algorithm")
+    def accepts(self, kind: Kind, given: Collection[str]) -> bool:
+        return True
 
-    def check(self, goal: Goal, given: Mapping[str, Any]) -> None:
-        if goal.circumference is not None:
-            raise InputError(
-                "--circumference goes with --select or --min-gap. For a ring of values, use --cyclic."
-            )
-        if "tail" in given and goal.cyclic:
+    def validate(self, goal: SequenceGoal, given: Mapping[str, object]) -> None:
+        if goal.tail and goal.cyclic:
             raise InputError(
                 "--tail is for a line, since a ring has no tail. Leave out --tail or --cyclic."
             )
-        if given.get("negative") == "allow":
-            others = [
-                *limits_in(goal),
-                *(flag_of(name) for name in ("cyclic", "even") if given.get(name)),
-            ]
-            if goal.kind != "at-least" or others:
-                raise InputError(
-                    f"--negative allow is for --at-least on a line with no limits, and not for "
-                    f"{others[0] if others else '--' + goal.kind}. Use --negative zero."
-                )
-        _require_no_contradiction(goal)
+        if goal.negative == "allow":
+            _require_fit_for_negatives(goal, given)
+        if limits_in(goal):
+            _require_no_contradiction(goal)
 
-    def plan(self, given: Input, goal: Goal) -> Plan:
+    def signs(self, goal: SequenceGoal) -> Signs:
+        return signs_under(goal.negative)
+
+    def may_flag(self, goal: SequenceGoal) -> bool:
+        return goal.tail == "keep" or goal.oversize is not None
+
+    def plan(self, given: Input, goal: SequenceGoal) -> Plan:
         from strcut.shapes.sequence.algorithms.plan import make_plan
 
+        limits = limits_in(goal)
+        if given.gap_keys is not None:
+            limits += ("the gaps in the input",)
         n = len(given.values)
-        limits = (
-            limits_in(goal) + ["the gaps in the input"] * ("gaps" in given.sides)
-            if goal.more or given.sides
-            else []
-        )
         return make_plan(goal, given.values, n, goal.pieces(n), limits)
 
-    def problem(self, given: Input, goal: Goal, checkpoint: Checkpoint) -> Problem:
-        from strcut.shapes.sequence.algorithms.problem import Cutting
+    def problem(self, given: Input, goal: SequenceGoal, checkpoint: Checkpoint) -> Problem:
+        from strcut.shapes.sequence.algorithms.problem import SequenceProblem
 
-        return Cutting(given, goal, self.plan(given, goal), checkpoint)
+        return SequenceProblem(given, goal, self.plan(given, goal), checkpoint)
 
-    def solve_together(self, inputs: list[Input], goal: Goal) -> dict[int, Answer]:
+    def solve_together(self, inputs: list[Input], goal: SequenceGoal) -> dict[int, Answer]:
         from strcut.shapes.sequence.algorithms import many_small
 
         return many_small.solve(inputs, goal)
 
-    def find_fault(self, given: Input, goal: Goal, answer: Answer | None) -> str | None:
+    def find_fault(self, given: Input, goal: SequenceGoal, answer: Answer | None) -> str | None:
         from strcut.shapes.sequence.checker.pieces import find_fault
 
         return find_fault(given, goal, answer)
 
-    def assignment(self, n: int, starts: Array, members: Callable[[], Array]) -> Array:
-        import numpy as np
+    def draw(self, figure: Figure, record: Record, goal: SequenceGoal) -> None:
+        from strcut.shapes.sequence import picture, spectrum_picture
 
-        # On a ring, values before the first start belong to the last piece.
-        return np.repeat(
-            np.arange(-1, len(starts)) % len(starts), np.diff(starts, prepend=0, append=n)
+        given = record.detail.input()
+        if isinstance(given.original, SpectrumFile) and not goal.cyclic:
+            spectrum_picture.draw(figure, record, given, given.original)
+        else:
+            picture.draw(figure, record, given, goal)
+
+
+def _require_fit_for_negatives(goal: SequenceGoal, given: Mapping[str, object]) -> None:
+    obstacles = list(limits_in(goal))
+    obstacles += [flag_of(name) for name in ("cyclic", "even") if given.get(name)]
+    if goal.kind != "at-least":
+        obstacles.append(f"--{goal.kind}")
+    if obstacles:
+        raise InputError(
+            "--negative allow is for --at-least on a line with no limits, and not for "
+            f"{obstacles[0]}. Use --negative zero."
         )
 
 
-def limits_in(goal: Goal) -> list[str]:
-    """The flags that the paper's algorithms cannot keep."""
-    return [
-        flag_of(name)
-        for name in _LIMITS
-        if name in goal.more and (name, goal.more[name]) != ("tail", "join")
-    ]
+def _require_no_contradiction(goal: SequenceGoal) -> None:
+    def refuse(lower: str, upper: str) -> NoReturn:
+        raise InputError(f"{lower} and {upper} contradict each other. Relax one.")
 
+    if goal.min_length and goal.max_length and goal.min_length > goal.max_length:
+        refuse(f"--min-length {goal.min_length}", f"--max-length {goal.max_length}")
 
-def _require_no_contradiction(goal: Goal) -> None:
-    lower, upper = (
-        [
-            *(
-                [("length", f"--{end}-length ", goal.more[f"{end}_length"])]
-                if f"{end}_length" in goal.more
-                else []
-            ),
-            *([("sum:", f"--{kind} ", goal.target)] if goal.kind == kind else []),
-            *(
-                (f"sum:{of}", f"--{end}-sum {of}{'=' * bool(of)}", at)
-                for of, at in goal.sum_limits(f"{end}_sum").items()
-            ),
-        ]
-        for end, kind in (("min", "at-least"), ("max", "at-most"))
-    )
-    for (what, least_flag, least), (other, most_flag, most) in product(lower, upper):
-        if what == other and least > most:
-            raise InputError(
-                f"{least_flag}{show(least)} and {most_flag}{show(most)} contradict each other. Relax one."
-            )
-
-
-SEQUENCE = Sequence()
+    floors = [("--min-sum", limit) for limit in tightest(goal.min_sum, max)]
+    ceilings = [("--max-sum", limit) for limit in tightest(goal.max_sum, min)]
+    if goal.kind == "at-least":
+        floors.insert(0, ("--at-least", SumLimit(None, goal.target)))
+    elif goal.kind == "at-most":
+        ceilings.insert(0, ("--at-most", SumLimit(None, goal.target)))
+    for (floor_flag, floor), (ceiling_flag, ceiling) in product(floors, ceilings):
+        if floor.column == ceiling.column and floor.amount > ceiling.amount:
+            refuse(floor.said(floor_flag), ceiling.said(ceiling_flag))

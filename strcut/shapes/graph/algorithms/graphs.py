@@ -1,4 +1,7 @@
-"""A graph as two arrays of ends, and what NumPy can tell of one."""
+"""A graph as two arrays of ends, and what NumPy can tell of one.
+
+*Labels* give each vertex a number, which is the same for the vertices of one piece or part.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +10,10 @@ from functools import cached_property
 
 import numpy as np
 
-from strcut.exact.numbers import WIDE, Array, Numbers
+from strcut.exact.numbers import Array, Numbers
+from strcut.model.inputs import Input
+
+_ROOM = 2**60  # for a few times any sum, in 64 bits
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,49 +27,61 @@ class Graph:
     @staticmethod
     def of_pairs(n: int, ones: Array, others: Array) -> Graph:
         """Either direction, repeats and self-pairs are fine."""
-        keys = (np.minimum(ones, others).astype(np.int64) * n + np.maximum(ones, others))[
-            ones != others
-        ]
+        keys = np.minimum(ones, others).astype(np.int64) * n + np.maximum(ones, others)
+        keys = keys[ones != others]
         keys.sort()
         keys = keys[np.diff(keys, prepend=-1) > 0]
         return Graph(n, (keys // n).astype(np.int32), (keys % n).astype(np.int32))
 
     @staticmethod
-    def of_side(n: int, side: Numbers) -> Graph:
-        return Graph(n, side.units[0::2].astype(np.int32), side.units[1::2].astype(np.int32))
+    def of_input(given: Input) -> Graph:
+        assert given.edges is not None
+        tails, heads = given.edges.T
+        return Graph(len(given.values), tails.astype(np.int32), heads.astype(np.int32))
 
-    def as_side(self) -> Numbers:
-        return Numbers(np.stack([self.tails, self.heads], axis=1).astype(np.int64).ravel())
+    def as_edges(self) -> Array:
+        """As an `Input` holds them."""
+        return np.stack([self.tails, self.heads], axis=1).astype(np.int64)
 
     def keeping(self, edges: Array) -> Graph:
         return Graph(self.n, self.tails[edges], self.heads[edges])
 
+    def is_inner(self, labels: Array) -> Array:
+        """For each edge, whether its ends have one label."""
+        return np.asarray(labels[self.tails] == labels[self.heads])
+
     def within(self, labels: Array) -> Graph:
-        """Only the edges whose ends have one label."""
-        return self.keeping(labels[self.tails] == labels[self.heads])
+        return self.keeping(self.is_inner(labels))
+
+    def cut_edges(self, labels: Array) -> int:
+        return len(self.tails) - int(np.count_nonzero(self.is_inner(labels)))
 
     def induced(self, vertices: Array) -> Graph:
         """Those vertices, numbered in the order given."""
         numbers = np.full(self.n, -1, np.int32)
         numbers[vertices] = np.arange(len(vertices))
-        ones, others = numbers[self.tails], numbers[self.heads]
-        both = (ones >= 0) & (others >= 0)
-        return Graph.of_pairs(len(vertices), ones[both], others[both])
-
-    def cut_edges(self, labels: Array) -> int:
-        return int(np.count_nonzero(labels[self.tails] != labels[self.heads]))
+        ones = numbers[self.tails]
+        others = numbers[self.heads]
+        both_kept = (ones >= 0) & (others >= 0)
+        return Graph.of_pairs(len(vertices), ones[both_kept], others[both_kept])
 
     @cached_property
     def components(self) -> Array:
-        """Each vertex's component, numbered by their first vertices. Roots hook onto lower roots until none can."""
-        root, ones, others = np.arange(self.n, dtype=np.int32), self.tails, self.heads
+        """Each vertex's component, numbered by their first vertices."""
+        root = np.arange(self.n, dtype=np.int32)
+        ones = self.tails
+        others = self.heads
         while len(ones):
+            # Each root hooks onto the lowest root beside it, and then all chains are shortened.
             np.minimum.at(root, np.maximum(ones, others), np.minimum(ones, others))
             while not np.array_equal(above := root[root], root):
                 root = above
-            ones, others = root[ones], root[others]
-            ones, others = ones[apart := ones != others], others[apart]
-        return np.asarray(np.cumsum(root == np.arange(self.n), dtype=np.int32)[root] - 1)
+            ones = root[ones]
+            others = root[others]
+            apart = ones != others
+            ones = ones[apart]
+            others = others[apart]
+        return _numbered_by_first(root)
 
     @cached_property
     def component_count(self) -> int:
@@ -75,31 +93,37 @@ class Graph:
         edges = np.bincount(self.components[self.tails], minlength=self.component_count)
         return np.asarray(edges < np.bincount(self.components))
 
+    @property
+    def is_forest(self) -> bool:
+        # The count alone rules out most graphs, without finding their components.
+        return len(self.tails) < self.n and bool(self.is_tree.all())
+
     def neighbours(self) -> tuple[Array, Array]:
         """Where each vertex's neighbours start, and all of them."""
-        ends = np.concatenate([self.heads, self.tails])
-        starts = np.append(0, np.cumsum(np.bincount(ends, minlength=self.n))).astype(np.int32)
-        return starts, np.concatenate([self.tails, self.heads])[np.argsort(ends, kind="stable")]
+        sources = np.concatenate([self.heads, self.tails])
+        targets = np.concatenate([self.tails, self.heads])
+        degrees = np.bincount(sources, minlength=self.n)
+        starts = np.append(0, np.cumsum(degrees)).astype(np.int32)
+        return starts, targets[np.argsort(sources, kind="stable")]
 
 
 def numbered(labels: Array) -> Array:
     """The same pieces, numbered from 0 by their first vertices."""
     first = np.full(int(labels.max()) + 1, len(labels), np.int32)
     np.minimum.at(first, labels, np.arange(len(labels), dtype=np.int32))
-    return np.asarray(
-        np.cumsum(first[labels] == np.arange(len(labels)), dtype=np.int32)[first[labels]] - 1
-    )
+    return _numbered_by_first(first[labels])
 
 
-def plain(numbers: Numbers) -> Array:
-    """The units, as int64 where any sum of them fits that with room to spare, and else as Python's integers."""
-    units = numbers.units
-    if (
-        units.dtype != WIDE
-        and units.dtype != object
-        and max(int(units.max()), -int(units.min())) * len(units) < 2**60
-    ):
-        return units
+def _numbered_by_first(first: Array) -> Array:
+    """`first` gives, for each vertex, the first vertex of its piece."""
+    is_first = first == np.arange(len(first))
+    return np.asarray(np.cumsum(is_first, dtype=np.int32)[first] - 1)
+
+
+def summable_units(numbers: Numbers) -> Array:
+    """As int64 where any sum of them fits with room to spare, and else as Python's integers."""
+    if numbers.is_int64 and numbers.magnitude() * len(numbers) < _ROOM:
+        return numbers.units
     return np.array(numbers.ints(), dtype=object)
 
 

@@ -1,8 +1,9 @@
-"""A tighter bound on the count, by Lagrangian relaxation, for parts whose pieces hold few vertices.
+"""A tighter bound on the count, by Lagrangian relaxation, for parts whose pieces are small.
 
-Give each vertex a price. Every piece has one root, its heaviest vertex, so the count is at most the sum of all prices
-plus, for each root, what the cheapest possible piece there falls short of 1. That holds for any prices. Subgradient
-steps look for good ones, which are then judged in integers, and kept so that the checker can judge them again.
+Give each vertex a price. Every piece has one root, its heaviest vertex, so the count is at most the
+sum of all prices plus, for each root, what the cheapest possible piece there falls short of 1. That
+holds for any prices. Subgradient steps look for good ones, which are then judged in integers, and
+kept so that the checker can judge them again.
 """
 
 from __future__ import annotations
@@ -12,170 +13,240 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from strcut.exact.numbers import Array
-from strcut.kernels.running import run_search
-from strcut.shapes.contract.shape import Checkpoint
-from strcut.shapes.graph.algorithms.bounds import Parts
-from strcut.shapes.graph.algorithms.search.board import Scaled
+from strcut.kernels.running import Checkpoint, run_search
+from strcut.kernels.seeking import index_at
+from strcut.shapes.graph.algorithms.graphs import Graph
+from strcut.shapes.graph.algorithms.parts import Parts
+from strcut.shapes.graph.algorithms.search.scaling import Scaled
 
-ONE = 2**20
-_MOST_SETS = 600_000
+_ONE = 2**20  # the price of a piece
+
+# Every connected set that could be a piece is listed, so these keep to parts with few of them.
 _LARGEST_MEAN_PIECE = 7
-_DEEPEST = 64
+_LARGEST_PART = 30_000
+_MOST_SETS = 600_000
+_MOST_SETS_A_VERTEX = 6000
+_LARGEST_SET = 64
+
 _STEPS = 400
+_FIRST_STEP_SIZE = 0.03
+_STEP_DECAY = 0.9885  # to a hundredth, over all the steps
+_MOMENTUM = 0.9
+
+_NO_SET = -1
+_TOO_MANY = -1
 
 
-class Sets(NamedTuple):
-    """Connected sets as a forest: each is the set `within` it and one `added` vertex."""
+class Priced(NamedTuple):
+    most: Array  # pieces, in each part
+    proof: str | None  # the prices as `vertex:price,...`, the heaviest vertex first
+
+
+class _Sets(NamedTuple):
+    """Connected sets as a forest: each is the set `within` it and one `added` vertex.
+
+    The sets of one root are consecutive, and start with the root alone.
+    """
+
+    within: Any
+    added: Any
+    full: Any  # whether it reaches every floor
+
+
+class _Listing(NamedTuple):
+    """The graph, and the state of a depth-first search for its sets."""
 
     weights: Any
     floors: Any
-    starts: Any
+    starts: Any  # of each vertex's links
     links: Any
-    within: Any
-    added: Any
-    full: Any
     offered: Any  # the vertices that may be added, as a stack
     taken: Any  # whether a vertex is in `offered`, or is no longer free to join
-    frames: (
-        Any  # for each depth: its set, the next offer to try, the end of its offers, and its sums
-    )
+    # For each depth:
+    set_at: Any
+    next_offer: Any
+    end_of_offers: Any
+    sums_at: Any
 
 
-class Pricing(NamedTuple):
-    within: Any
-    added: Any
-    full: Any
-    prices: Any
-    costs: Any
-    uses: Any
-    gains: Any
-
-
-def tightened(parts: Parts, scaled: Scaled, checkpoint: Checkpoint) -> tuple[Array, str | None]:
-    """The most pieces in each part, and the prices that prove it as `vertex:price,...`, heaviest first."""
-    part, most, n = parts.graph.components, parts.most.copy(), parts.graph.n
+def tightened(parts: Parts, scaled: Scaled, checkpoint: Checkpoint) -> Priced:
+    most = parts.most.copy()
+    part = parts.graph.components
     sizes = np.bincount(part)
-    worth = (
-        ~parts.graph.is_tree
-        & (most > 1)
-        & (sizes <= _LARGEST_MEAN_PIECE * most)
-        & (sizes < _MOST_SETS // 20)
-    )
-    if not scaled.exact or not worth.any():
-        return most, None
-    within, added, full = (np.zeros(_MOST_SETS, np.int32) for _ in range(3))
-    offered, taken = np.zeros((2, n), np.int32)
-    frames = np.zeros((_DEEPEST + 1, 3 + len(scaled.floors)), np.int64)
-    sets = Sets(
-        scaled.weights,
-        scaled.floors,
-        *parts.graph.neighbours(),
-        within,
-        added,
-        full,
-        offered,
-        taken,
-        frames,
-    )
-    members, edges, count = (
-        np.argsort(part, kind="stable").astype(np.int32),
-        np.append(0, np.cumsum(sizes)),
-        0,
-    )
-    for one in sorted(np.flatnonzero(worth).tolist(), key=sizes.__getitem__):
-        checkpoint()
-        roots = members[edges[one] : edges[one + 1]]
-        roots = roots[np.argsort(-scaled.weights[roots, 0], kind="stable")]
-        found = run_search(
-            _list_sets, sets, roots, count, min(_MOST_SETS, count + 6000 * len(roots))
-        )
-        worth[one], count = found >= 0, max(count, found)
-    if not count:
-        return most, None
-    bounds, prices = _best_prices(sets, count, worth[part], part, scaled, checkpoint)
-    bounds = bounds[: len(most)]
-    better = worth & (bounds < most)
+    has_small_pieces = (sizes <= _LARGEST_MEAN_PIECE * most) & (sizes < _LARGEST_PART)
+    promising = ~parts.graph.is_tree & (most > 1) & has_small_pieces
+    if not scaled.exact or not promising.any():
+        return Priced(most, None)
+    sets, listed = _sets_in(parts.graph, np.flatnonzero(promising), scaled, checkpoint)
+    if not listed.any():
+        return Priced(most, None)
+
+    vertices = np.flatnonzero(listed[part])
+    sets = sets._replace(added=np.searchsorted(vertices, sets.added).astype(np.int32))
+    shares = np.minimum(scaled.weights[vertices, 0] / scaled.floors[0], 1)
+    totals, prices = _best_prices(sets, shares, part[vertices], len(most), checkpoint)
+    bounds = (totals // _ONE).astype(np.int64)
+    better = listed & (bounds < most)
     most[better] = bounds[better]
-    priced = np.flatnonzero(better[part])
-    priced = priced[np.argsort(-scaled.weights[priced, 0], kind="stable")]
-    return most, ",".join(map("{}:{}".format, priced.tolist(), prices[priced].tolist())) or None
+
+    in_proof = np.flatnonzero(better[part[vertices]])
+    in_proof = in_proof[_heaviest_first(vertices[in_proof], scaled)]
+    pairs = zip(vertices[in_proof].tolist(), prices[in_proof].tolist(), strict=True)
+    return Priced(most, ",".join(f"{vertex}:{price}" for vertex, price in pairs) or None)
+
+
+def _heaviest_first(vertices: Array, scaled: Scaled) -> Array:
+    return np.argsort(-scaled.weights[vertices, 0], kind="stable")
+
+
+def _sets_in(
+    graph: Graph, wanted: Array, scaled: Scaled, checkpoint: Checkpoint
+) -> tuple[_Sets, Array]:
+    """The sets of as many wanted parts as there is room for, and which parts those are."""
+    sets = _Sets(*np.zeros((3, _MOST_SETS), np.int32))
+    starts, links = graph.neighbours()
+    depths = _LARGEST_SET + 1
+    listing = _Listing(
+        weights=scaled.weights,
+        floors=scaled.floors,
+        starts=starts,
+        links=links,
+        offered=np.zeros(graph.n, np.int32),
+        taken=np.zeros(graph.n, np.int32),
+        set_at=np.zeros(depths, np.int64),
+        next_offer=np.zeros(depths, np.int64),
+        end_of_offers=np.zeros(depths, np.int64),
+        sums_at=np.zeros((depths, len(scaled.floors)), np.int64),
+    )
+    sizes = np.bincount(graph.components)
+    by_part = np.argsort(graph.components, kind="stable").astype(np.int32)
+    part_starts = np.append(0, np.cumsum(sizes))
+    listed = np.zeros(len(sizes), bool)
+    count = 0
+    for part in sorted(wanted.tolist(), key=sizes.__getitem__):
+        checkpoint()
+        roots = by_part[part_starts[part] : part_starts[part + 1]]
+        roots = roots[_heaviest_first(roots, scaled)]
+        room = min(_MOST_SETS, count + _MOST_SETS_A_VERTEX * len(roots))
+        found = run_search(_list_sets, listing, sets, roots, count, room)
+        if found != _TOO_MANY:
+            listed[part] = True
+            count = found
+    return _Sets(*(column[:count] for column in sets)), listed
 
 
 def _best_prices(
-    sets: Sets, count: int, listed: Array, part: Array, scaled: Scaled, checkpoint: Checkpoint
+    sets: _Sets, shares: Array, part: Array, parts: int, checkpoint: Checkpoint
 ) -> tuple[Array, Array]:
-    vertices = np.flatnonzero(listed)
-    added, part = np.searchsorted(vertices, sets.added[:count]).astype(np.int32), part[vertices]
-    own, uses, gains = (np.zeros(len(vertices), np.int64) for _ in range(3))
-    pricing = Pricing(
-        sets.within[:count], added, sets.full[:count], own, np.zeros(count, np.int64), uses, gains
-    )
-    near, drift = (
-        np.minimum(scaled.weights[vertices, 0] / scaled.floors[0], 1),
-        np.zeros(len(vertices)),
-    )
-    least, best, size = np.full(int(part.max()) + 1, np.inf), own.copy(), 0.03
+    """The least total in each part, and the prices that give it.
+
+    Each vertex's price starts as its share of the floor.
+    """
+    prices, uses, gains = np.zeros((3, len(shares)), np.int64)
+    costs = np.zeros(len(sets.added), np.int64)
+    best_prices = prices.copy()
+    least = np.full(parts, np.inf)
+    drift = np.zeros(len(shares))
+    step_size = _FIRST_STEP_SIZE
     for _ in range(_STEPS):
         checkpoint()
-        own[:] = near * ONE
-        run_search(_judge, pricing)
-        totals = np.bincount(part, own + gains)  # exact, being whole and far below 2^53
-        best, least = np.where((totals < least)[part], own, best), np.minimum(least, totals)
-        drift = 0.9 * drift + (1 - uses)
-        near, size = np.clip(near - size * drift, 0, 1), size * 0.9885
-    bounds, prices = np.zeros(len(listed), np.int64), np.zeros(len(listed), np.int64)
-    bounds[: len(least)], prices[vertices] = least // ONE, best
-    return bounds, prices
+        prices[:] = shares * _ONE
+        run_search(_judge, sets, prices, costs, uses, gains)
+        # These floats are exact, being whole and far below 2^53.
+        totals = np.bincount(part, prices + gains, minlength=parts)
+        best_prices = np.where((totals < least)[part], prices, best_prices)
+        least = np.minimum(least, totals)
+        # A vertex that no cheapest set uses is too dear, and one that several use is too cheap.
+        drift = _MOMENTUM * drift + (1 - uses)
+        shares = np.clip(shares - step_size * drift, 0, 1)
+        step_size *= _STEP_DECAY
+    return least, best_prices
 
 
-def _list_sets(s: Sets, roots: Any, first: int, room: int) -> int:
-    """Grows each set until it is enough. `roots` are heaviest first. Returns how many there are now, or -1."""
-    count, frames = first, s.frames
+def _list_sets(s: _Listing, sets: _Sets, roots: Any, first: int, room: int) -> int:
+    """Grow each set until it is full. Returns how many there are now, or _TOO_MANY.
+
+    `roots` are the heaviest first. Each stays taken, so no later root's set holds it.
+    """
+    count = first
     for root in roots:
-        s.offered[0], s.taken[root], depth = root, 1, 0
-        for column in range(frames.shape[1]):
-            frames[0, column] = 0
-        frames[0, 0], frames[0, 2] = -1, 1
+        s.offered[0] = root
+        s.taken[root] = 1
+        _enter(s, 0, _NO_SET, 0, 1)
+        depth = 0
         while depth >= 0:
-            at, end = frames[depth, 1], frames[depth, 2]
+            at = s.next_offer[depth]
+            end = s.end_of_offers[depth]
             if at == end:
                 depth -= 1
-                for undone in range(frames[depth, 2] if depth >= 0 else end, end):
-                    s.taken[s.offered[undone]] = 0
+                if depth >= 0:
+                    for withdrawn in range(s.end_of_offers[depth], end):
+                        s.taken[s.offered[withdrawn]] = 0
                 continue
-            if count == room or depth == _DEEPEST:
-                return -1
-            x, full = s.offered[at], 1
-            frames[depth, 1] += 1
-            for column in range(len(s.floors)):
-                frames[depth + 1, 3 + column] = frames[depth, 3 + column] + s.weights[x, column]
-                full &= frames[depth + 1, 3 + column] >= s.floors[column]
-            s.within[count], s.added[count], s.full[count] = frames[depth, 0], x, full
-            count += 1
-            if not full:
-                for link in range(s.starts[x], s.starts[x + 1]):
-                    if not s.taken[s.links[link]]:
-                        s.offered[end], s.taken[s.links[link]] = s.links[link], 1
-                        end += 1
+            if count == room or depth == _LARGEST_SET:
+                return _TOO_MANY
+
+            vertex = s.offered[at]
+            s.next_offer[depth] += 1
+            is_full = _add_weights(s, depth, vertex)
+            sets.within[count] = s.set_at[depth]
+            sets.added[count] = vertex
+            sets.full[count] = is_full
+            if not is_full:
                 depth += 1
-                frames[depth, 0], frames[depth, 1], frames[depth, 2] = count - 1, at + 1, end
+                _enter(s, depth, count, at + 1, _offer_neighbours(s, vertex, end))
+            count += 1
     return count
 
 
-def _judge(s: Pricing) -> None:
-    """What each root gains, and how many of the sets that gain use each vertex."""
-    for x in range(len(s.uses)):
-        s.uses[x] = s.gains[x] = 0
-    root, cheapest, cost = 0, -1, ONE
-    for at in range(len(s.added) + 1):
-        if at == len(s.added) or s.within[at] < 0:
-            s.gains[root] += ONE - cost
-            while cheapest >= 0:
-                s.uses[s.added[cheapest]] += 1
-                cheapest = s.within[cheapest] + 0
-            if at == len(s.added):
-                return
-            root, cost = s.added[at] + 0, ONE
-        s.costs[at] = s.prices[s.added[at]] + (s.costs[s.within[at]] if s.within[at] >= 0 else 0)
-        if s.full[at] and s.costs[at] < cost:
-            cheapest, cost = at, s.costs[at]
+def _enter(s: _Listing, depth: int, own_set: int, next_offer: int, end_of_offers: int) -> None:
+    s.set_at[depth] = own_set
+    s.next_offer[depth] = next_offer
+    s.end_of_offers[depth] = end_of_offers
+
+
+def _add_weights(s: _Listing, depth: int, vertex: int) -> bool:
+    """Set the sums at the next depth. Returns whether they reach every floor."""
+    is_full = True
+    for column in range(len(s.floors)):
+        total = s.sums_at[depth, column] + s.weights[vertex, column]
+        s.sums_at[depth + 1, column] = total
+        if total < s.floors[column]:
+            is_full = False
+    return is_full
+
+
+def _offer_neighbours(s: _Listing, vertex: int, end: int) -> int:
+    """Returns the new end of the offers."""
+    for link in range(s.starts[vertex], s.starts[vertex + 1]):
+        neighbour = s.links[link]
+        if not s.taken[neighbour]:
+            s.taken[neighbour] = 1
+            s.offered[end] = neighbour
+            end += 1
+    return end
+
+
+def _judge(sets: _Sets, prices: Any, costs: Any, uses: Any, gains: Any) -> None:
+    """Find what each root gains, and how many of the sets that gain use each vertex."""
+    for vertex in range(len(uses)):
+        uses[vertex] = gains[vertex] = 0
+    at = 0
+    while at < len(sets.added):
+        root = sets.added[at]
+        cheapest = _NO_SET
+        least_cost = _ONE
+        costs[at] = prices[root]
+        while True:
+            if sets.full[at] and costs[at] < least_cost:
+                cheapest = at
+                least_cost = costs[at]
+            at += 1
+            if at == len(sets.added) or sets.within[at] == _NO_SET:
+                break
+            costs[at] = costs[sets.within[at]] + prices[sets.added[at]]
+
+        gains[root] += _ONE - least_cost
+        while cheapest != _NO_SET:
+            uses[sets.added[cheapest]] += 1
+            cheapest = index_at(sets.within, cheapest)

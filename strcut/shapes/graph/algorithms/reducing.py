@@ -1,6 +1,6 @@
 """From an input and a goal to the graph that is really to be cut.
 
---break-on removes edges, and --keep-together makes one vertex of each group.
+--break-on removes edges, and --keep-together makes one vertex, an *atom*, of each group.
 """
 
 from __future__ import annotations
@@ -10,18 +10,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from strcut.errors import InfeasibleError, InputError
+from strcut.errors import InputError
 from strcut.exact import decimals
+from strcut.exact.decimals import Exact, show
 from strcut.exact.numbers import Array, Numbers
-from strcut.jobs.goals import Goal
 from strcut.model.inputs import Input
-from strcut.shapes.graph.algorithms.graphs import Graph, numbered, plain, sums_by
+from strcut.shapes.contract.shared_options import tightest
+from strcut.shapes.graph.algorithms.graphs import Graph, numbered, summable_units, sums_by
+from strcut.shapes.graph.goal import GraphGoal
 
 
 class Floor(NamedTuple):
     """Each piece's sum of `weights` is at least `units`."""
 
-    said: str
+    said: str  # as on the command line
     weights: Array
     units: int
     scale: int
@@ -29,77 +31,67 @@ class Floor(NamedTuple):
 
 @dataclass(frozen=True)
 class Reduced:
+    whole: Graph  # as it was given
     graph: Graph
-    atoms: Array | None  # each input vertex's vertex here, if they are not the same
+    atoms: Array | None  # each given vertex's vertex here, if they are not the same
     weights: Array
-    floors: list[Floor]
+    floors: list[Floor]  # that of --at-least comes first
+
+    def of_given_vertices(self, labels: Array) -> Array:
+        return labels if self.atoms is None else labels[self.atoms]
+
+    def is_short(self, labels: Array) -> Array:
+        """For each piece, whether it misses some floor."""
+        short = np.zeros(int(labels.max()) + 1, bool)
+        for floor in self.floors:
+            short |= sums_by(labels, floor.weights) < floor.units
+        return short
 
 
-class TooFewPieces(InputError, InfeasibleError):
-    """Refused before it is stored, since it mostly means that edges are missing."""
+def reduced_job(given: Input, goal: GraphGoal) -> Reduced:
+    whole = Graph.of_input(given)
+    graph, atoms = reduced_graph(whole, given)
 
+    def atom_weights(numbers: Numbers) -> Array:
+        units = summable_units(numbers)
+        return units if atoms is None else sums_by(atoms, units)
 
-def require_few_components(given: Input, goal: Goal) -> None:
-    n = len(given.values)
-    if goal.bounded or (graph := Graph.of_side(n, given.sides["edges"])).component_count <= max(
-        1, goal.pieces(n)
-    ):
-        return
-    least, sizes = graph.component_count, np.bincount(graph.components)
-    (place,) = given.places([int(np.argmax(graph.components == sizes.argmin()))])
-    cure = (
-        f"--pieces {least} or more" if goal.kind == "pieces" else f"--merges {n - least} or fewer"
-    )
-    raise TooFewPieces(
-        f"The graph has {least:,} components, more than the pieces asked for; the smallest holds {place}. "
-        f"Use {cure}, or add edges that join them."
-    )
-
-
-def is_forest(given: Input, goal: Goal) -> bool:
-    n, keyed = len(given.values), goal.more.keys() & {"break_on", "keep_together"}
-    return (bool(keyed) or len(given.sides["edges"]) < 2 * n) and bool(
-        _graph(given, goal)[0].is_tree.all()
-    )
-
-
-def reduce(given: Input, goal: Goal) -> Reduced:
-    graph, atoms = _graph(given, goal)
-
-    def merged(numbers: Numbers) -> Array:
-        return plain(numbers) if atoms is None else sums_by(atoms, plain(numbers))
-
-    def floor(flag: str, numbers: Numbers, amount: decimals.Exact) -> Floor:
+    def floor_on(numbers: Numbers, amount: Exact, said: str) -> Floor:
         units = decimals.ceil_units(amount, numbers.scale)
-        return Floor(flag + decimals.show(amount), merged(numbers), units, numbers.scale)
+        return Floor(said, atom_weights(numbers), units, numbers.scale)
 
-    floors = [floor("--at-least ", given.values, goal.target)] if goal.bounded else []
-    if "min_length" in goal.more:
-        floors.append(
-            floor(
-                "--min-length ",
-                Numbers(np.ones(len(given.values), np.int64)),
-                goal.more["min_length"],
+    if not goal.bounded:
+        return Reduced(whole, graph, atoms, atom_weights(given.values), floors=[])
+    floors = [floor_on(given.values, goal.target, f"--at-least {show(goal.target)}")]
+    if goal.min_length:
+        ones = Numbers(np.ones(whole.n, np.int64))
+        floors.append(floor_on(ones, goal.min_length, f"--min-length {goal.min_length}"))
+    for limit in tightest(goal.min_sum, max):
+        if limit.amount > 0:
+            floors.append(
+                floor_on(given.limited(limit.column), limit.amount, limit.said("--min-sum"))
             )
-        )
-    for column, amount in goal.sum_limits("min_sum").items():
-        numbers = given.sides[f"sum:{column}"] if column else given.values
-        floors += [floor(f"--min-sum {column}{'=' * bool(column)}", numbers, amount)] * (amount > 0)
-    return Reduced(graph, atoms, floors[0].weights if floors else merged(given.values), floors)
+    return Reduced(whole, graph, atoms, floors[0].weights, floors)
 
 
-def _graph(given: Input, goal: Goal) -> tuple[Graph, Array | None]:
-    whole = Graph.of_side(len(given.values), given.sides["edges"])
-    graph = whole.within(given.sides["break_on"].units) if "break_on" in goal.more else whole
-    if "keep_together" not in goal.more:
+def reduced_graph(whole: Graph, given: Input) -> tuple[Graph, Array | None]:
+    """The graph to cut, and each given vertex's atom."""
+    graph = whole if given.break_keys is None else whole.within(given.break_keys)
+    if given.together_keys is None:
         return graph, None
-    atoms = numbered(given.sides["keep_together"].units)
-    parts = whole.within(atoms).components
-    if (apart := parts != atoms).any():
-        second = int(apart.argmax())
-        one, other = given.places([int(np.argmax(atoms == atoms[second])), second])
-        raise InputError(
-            f"--keep-together needs each group to be connected in itself, and nothing in theirs joins {one} to "
-            f"{other}. Add an edge, or give one of them a group of its own."
-        )
+    atoms = numbered(given.together_keys)
+    _require_connected_groups(whole, atoms, given)
     return Graph.of_pairs(int(atoms.max()) + 1, atoms[graph.tails], atoms[graph.heads]), atoms
+
+
+def _require_connected_groups(whole: Graph, atoms: Array, given: Input) -> None:
+    # Both are numbered by first vertices, so they agree up to the first that is cut off.
+    is_cut_off = whole.within(atoms).components != atoms
+    if is_cut_off.any():
+        cut_off = int(is_cut_off.argmax())
+        first_of_its_group = int(np.argmax(atoms == atoms[cut_off]))
+        one, other = given.places([first_of_its_group, cut_off])
+        raise InputError(
+            "--keep-together needs each group to be connected in itself, and nothing in theirs "
+            f"joins {one} to {other}. Add an edge, or give one of them a group of its own."
+        )

@@ -1,278 +1,209 @@
 """Forests, cut exactly. The search starts from the same cuts of a spanning forest.
 
-For the most pieces, go from the leaves up and cut off a subtree as soon as it is enough: only one piece of any other
-answer can reach into it. For the fewest pieces under a cap, cut off a vertex's heaviest children until it fits. A
-looser bound never does worse, so bisection gives K pieces. Cost: O(n) a probe, and no recursion.
+For the most pieces, go from the leaves up and cut off a subtree as soon as it is enough: only one
+piece of any other answer can reach into it. For the fewest pieces under a cap, cut off a vertex's
+heaviest children until it fits. A looser bound never does worse, so bisection gives K pieces.
+
+A cut is held as its *tops*: for each vertex, whether it is the highest of its piece.
+
+Cost: O(n) a probe, and no recursion.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from strcut.exact.numbers import Array, Numbers
 from strcut.kernels.prefix import fits_compiled
-from strcut.kernels.running import run_kernel
-from strcut.kernels.seeking import Indices, Sum, Sums
-from strcut.shapes.contract.shape import Checkpoint
+from strcut.kernels.running import Checkpoint, run_kernel
+from strcut.model.goals import Objective
+from strcut.shapes.graph.algorithms import tree_kernels
 from strcut.shapes.graph.algorithms.graphs import Graph
+
+_ROOM_64 = 2**62
+_NEAR_WEIGHT = 2**30  # what the heaviest of some very wide weights is scaled to
 
 
 class Forest:
-    """It takes the edges in order, and passes over any that would close a cycle."""
+    """It takes the graph's edges in order, and passes over any that would close a cycle."""
 
     def __init__(self, graph: Graph, compile: bool, checkpoint: Checkpoint) -> None:
-        self.n, self._compile, self._checkpoint = graph.n, compile, checkpoint
-        self.parent, self._order, leader, degree = (np.zeros(graph.n, np.int32) for _ in range(4))
-        self._run(
-            _span, graph.tails, graph.heads, self.parent, self._order, leader, degree, kept=(2, 3)
-        )
-        self._roots = self.parent < 0
+        self._n = graph.n
+        self._compile = compile
+        self._checkpoint = checkpoint
+        self._parent = self._new_indices()
+        self._order = self._new_indices()  # children come before their parents
+        scratch = (self._new_indices(), self._new_indices())
+        links = (self._parent, self._order)
+        self._run(tree_kernels.span, graph.tails, graph.heads, *links, *scratch, results=links)
+        self._roots = self._parent < 0
 
     def most_pieces(self, columns: list[Array], floors: list[int]) -> Array:
-        """Marks the top vertex of each piece that reaches every floor. What is above the highest is in none."""
-        tops, needs = np.zeros(self.n, np.int32), _sums(np.array(floors, dtype=object))
-        sums = _sums(np.stack(columns, axis=1).ravel())
-        if sums.dtype != needs.dtype:
-            sums, needs = _alike(sums, needs)
-        self._run(_cut_when_enough, sums.copy(), needs, self.parent, self._order, tops, kept=(4,))
-        return tops.astype(bool)
+        """The tops of pieces that reach every floor. What is above the highest is in none."""
+        side_by_side = _for_kernels(np.stack(columns, axis=1).ravel())
+        return self._cut_when_enough(side_by_side, floors).astype(bool)
 
     def pieces(
-        self, weights: Array, count: int, max_min: bool, better_than: int | None = None
+        self, weights: Array, count: int, objective: Objective, to_beat: int | None = None
     ) -> Array | None:
-        """Each vertex's piece, of exactly `count`. None if the smallest, or minus the largest, is not `better_than`."""
-        sums, total, trees = _sums(weights), int(weights.sum()), int(self._roots.sum())
-        tree = self.labels(self._roots) if trees > 1 else None
+        """Labels for exactly `count` pieces.
 
-        def tops_at(step: int) -> Array | None:
-            """A tree that is too light, or a vertex that is too heavy, is a piece all the same."""
-            if max_min:
-                tops = self._at_least(sums, step, tree)
-                return tops if np.count_nonzero(tops) >= count else None
-            tops, *scratch = (np.zeros(self.n, np.int32) for _ in range(4))
-            self._run(
-                _cut_heaviest,
-                sums.copy(),
-                -step,
-                self.parent,
-                self._order,
-                tops,
-                *scratch,
-                kept=(4,),
-            )
-            return tops.astype(bool) if np.count_nonzero(tops) <= count else None
+        None unless the score, which is the smallest sum or minus the largest, is above `to_beat`.
+        """
+        sums = _for_kernels(weights)
+        total = int(weights.sum())
+        if objective == "max-min":
+            tops_at = partial(self._tops_at_least, sums, count)
+            holds = 0
+            might = total // max(1, count - self._tree_count + 1)
+        else:
+            tops_at = partial(self._tops_at_most, sums, count)
+            holds = -total
+            might = 0
+        if to_beat is not None:
+            holds = to_beat + 1
 
-        holds, might = (0, total // max(1, count - trees + 1)) if max_min else (-total, 0)
-        holds = holds if better_than is None else better_than + 1
-        if holds > might or (best := tops_at(holds)) is None:
+        best = tops_at(holds) if holds <= might else None
+        if best is None:
             return None
         while holds < might:
-            step = (holds + might + 1) // 2
-            found = tops_at(step)
-            holds, might, best = (holds, step - 1, best) if found is None else (step, might, found)
-        return self.labels(self._exactly(best, count, weights))
+            score = (holds + might + 1) // 2
+            found = tops_at(score)
+            if found is None:
+                might = score - 1
+            else:
+                holds = score
+                best = found
+        return self.labels(self._exactly(self.covering(best), count, weights))
 
     def halves(self, weights: Array) -> Array:
-        """Each vertex's piece, with every tree of two or more vertices cut at its most even edge."""
-        tree, below = self.labels(self._roots), weights.copy()
-        self._run(_hand_up, below, self.parent, self._order, kept=(0,))
-        lesser = np.where(self._roots, -1, np.minimum(below, below[self._roots][tree] - below))
-        order, tops = np.lexsort((-lesser, tree)), self._roots.copy()
-        tops[order[np.flatnonzero(np.diff(tree[order], prepend=-1))]] = True
+        """Labels, with every tree of two or more vertices cut at its most even edge."""
+        below = self._subtree_sums(weights, self._parent)
+        above = below[self._roots][self._tree] - below
+        lesser = np.where(self._roots, -1, np.minimum(below, above))
+        order = np.lexsort((-lesser, self._tree))
+        first_of_each_tree = order[np.flatnonzero(np.diff(self._tree[order], prepend=-1))]
+        tops = self._roots.copy()
+        tops[first_of_each_tree] = True
         return self.labels(tops)
 
     def labels(self, tops: Array) -> Array:
-        """Each vertex's nearest top, going up, or -1."""
+        """The number of each vertex's nearest top, going up, or -1."""
         labels = np.where(tops, np.cumsum(tops) - 1, -1).astype(np.int32)
-        self._run(_hand_down, labels, self.parent, self._order, kept=(0,))
+        self._run(tree_kernels.hand_down, labels, self._parent, self._order, results=(labels,))
         return labels
 
-    def covering(self, tops: Array, tree: Array | None = None) -> Array:
+    def covering(self, tops: Array) -> Array:
         """The tops, with what is above the highest in each tree joined to a piece below it."""
-        loose = self.labels(tops) < 0
-        below = np.flatnonzero(tops & ~self._roots & loose[self.parent])
-        tree = self.labels(self._roots) if tree is None else tree
+        is_loose = self.labels(tops) < 0
+        just_below = np.flatnonzero(tops & ~self._roots & is_loose[self._parent])
+        _, first_in_each_tree = np.unique(self._tree[just_below], return_index=True)
         tops = tops | self._roots
-        tops[below[np.unique(tree[below], return_index=True)[1]]] = False
+        tops[just_below[first_in_each_tree]] = False
         return tops
 
-    def _at_least(self, sums: Array, floor: int, tree: Array | None) -> Array:
-        tops = np.zeros(self.n, np.int32)
-        needs = np.array([floor], np.int64 if sums.dtype == np.int64 else object)
-        sums, needs = (sums, needs) if sums.dtype == np.int64 else _alike(sums, _sums(needs))
-        self._run(_cut_when_enough, sums.copy(), needs, self.parent, self._order, tops, kept=(4,))
-        if tree is not None:
-            tops[self._roots] |= np.bincount(tree, tops)[tree[self._roots]] == 0
-        return tops.astype(bool)
+    @cached_property
+    def _tree(self) -> Array:
+        """Of each vertex."""
+        return self.labels(self._roots)
+
+    @cached_property
+    def _tree_count(self) -> int:
+        return int(self._roots.sum())
+
+    def _tops_at_least(self, sums: Array, count: int, smallest: int) -> Array | None:
+        """None if there are too few. A tree that is too light is a piece all the same."""
+        tops = self._cut_when_enough(sums, [smallest])
+        if self._tree_count > 1:
+            has_no_piece = np.bincount(self._tree, tops) == 0
+            tops[self._roots] |= has_no_piece[self._tree[self._roots]]
+        return tops.astype(bool) if np.count_nonzero(tops) >= count else None
+
+    def _tops_at_most(self, sums: Array, count: int, minus_largest: int) -> Array | None:
+        """None if there are too many. A vertex that is too heavy is a piece all the same."""
+        tops = self._new_indices()
+        scratch = (self._new_indices(), self._new_indices(), self._new_indices())
+        links = (self._parent, self._order)
+        self._run(
+            tree_kernels.cut_heaviest,
+            sums.copy(),
+            -minus_largest,
+            *links,
+            tops,
+            *scratch,
+            results=(tops,),
+        )
+        return tops.astype(bool) if np.count_nonzero(tops) <= count else None
+
+    def _cut_when_enough(self, sums: Array, floors: list[int]) -> Array:
+        needs = _for_kernels(np.array(floors, dtype=object))
+        if sums.dtype != needs.dtype:
+            sums, needs = _of_one_width(sums, needs)
+        tops = self._new_indices()
+        links = (self._parent, self._order)
+        self._run(tree_kernels.cut_when_enough, sums.copy(), needs, *links, tops, results=(tops,))
+        return tops
 
     def _exactly(self, tops: Array, count: int, weights: Array) -> Array:
         """Merging never lowers the smallest piece, and splitting never raises the largest."""
-        tops, near = (
-            self.covering(tops),
-            np.asarray(
-                weights * 2**30 // max(1, int(weights.max()))
-                if weights.dtype == object
-                else weights,
-                np.int64,
-            ),
-        )
-        if (surplus := int(tops.sum()) - count) == 0:
+        surplus = int(tops.sum()) - count
+        if surplus == 0:
             return tops
-        labels, below = self.labels(tops), near.copy()
-        self._run(
-            _hand_up,
-            below,
-            np.where(tops, -1, self.parent).astype(np.int32),
-            self._order,
-            kept=(0,),
-        )
-        piece = below[tops][labels]
+        if weights.dtype == object:
+            # They only choose among moves that are all safe, so near values will do.
+            weights = (weights * _NEAR_WEIGHT // max(1, int(weights.max()))).astype(np.int64)
+        below = self._subtree_sums(weights, np.where(tops, -1, self._parent).astype(np.int32))
+        piece_sum = below[tops][self.labels(tops)]  # for each vertex
         if surplus > 0:
             cuts = np.flatnonzero(tops & ~self._roots)
-            tops[cuts[np.argsort((piece + piece[self.parent])[cuts], kind="stable")[:surplus]]] = (
-                False
-            )
+            merged_sums = (piece_sum + piece_sum[self._parent])[cuts]
+            tops[cuts[np.argsort(merged_sums, kind="stable")[:surplus]]] = False
         else:
             inner = np.flatnonzero(~tops)
-            tops[
-                inner[
-                    np.argsort(-np.minimum(below, piece - below)[inner], kind="stable")[:-surplus]
-                ]
-            ] = True
+            lesser_halves = np.minimum(below, piece_sum - below)[inner]
+            tops[inner[np.argsort(-lesser_halves, kind="stable")[:-surplus]]] = True
         return tops
 
-    def _run(self, kernel: Callable[..., Any], *arguments: Any, kept: tuple[int, ...]) -> None:
-        """`kept` are the arguments that it writes and the caller reads."""
+    def _subtree_sums(self, weights: Array, parent: Array) -> Array:
+        sums = weights.copy()
+        self._run(tree_kernels.hand_up, sums, parent, self._order, results=(sums,))
+        return sums
+
+    def _new_indices(self) -> Array:
+        return np.zeros(self._n, np.int32)
+
+    def _run(
+        self, kernel: Callable[..., None], *arguments: Any, results: tuple[Array, ...]
+    ) -> None:
+        """`results` are those of the arguments that it writes and the caller reads."""
         self._checkpoint()
         if self._compile and arguments[0].dtype != object:
             run_kernel(kernel, *arguments)
             return
-        lists = [Numbers(one).ints() if isinstance(one, np.ndarray) else one for one in arguments]
-        kernel(*lists)
-        for at in kept:
-            arguments[at][:] = lists[at]
+        as_lists = [
+            Numbers(one).ints() if isinstance(one, np.ndarray) else one for one in arguments
+        ]
+        kernel(*as_lists)
+        for argument, as_list in zip(arguments, as_lists, strict=True):
+            if any(argument is result for result in results):
+                argument[:] = as_list
 
 
-def _sums(weights: Array) -> Array:
+def _for_kernels(weights: Array) -> Array:
     """At the narrowest width that holds their total."""
     if weights.dtype != object:
         return np.ascontiguousarray(weights)
-    numbers = Numbers.from_ints(weights.tolist())
-    if weights.sum() < 2**62:
+    numbers = Numbers.narrowed(weights)
+    if weights.sum() < _ROOM_64:
         return numbers.units
-    return numbers.limbs() if numbers.units.dtype != object and fits_compiled(numbers) else weights
+    return numbers.limbs() if fits_compiled(numbers) else weights
 
 
-def _alike(*arrays: Array) -> list[Array]:
+def _of_one_width(*arrays: Array) -> list[Array]:
     if any(array.dtype == object for array in arrays):
         return [np.array(Numbers(array).ints(), dtype=object) for array in arrays]
     return [Numbers(array).limbs().copy() for array in arrays]
-
-
-def _span(
-    tails: Indices,
-    heads: Indices,
-    parent: Indices,
-    order: Indices,
-    leader: Indices,
-    degree: Indices,
-) -> None:
-    """`order` puts children before parents. Until a vertex is a leaf, `parent` is the XOR of its neighbours."""
-    for x in range(len(leader)):
-        leader[x] = x
-    for edge in range(len(tails)):
-        x, y = tails[edge], heads[edge]
-        a, b = _leader(leader, x), _leader(leader, y)
-        if a != b:
-            leader[max(a, b)] = min(a, b)
-            parent[x], parent[y] = parent[x] ^ y, parent[y] ^ x
-            degree[x], degree[y] = degree[x] + 1, degree[y] + 1
-    done = 0
-    for start in range(len(leader)):
-        x = start
-        while x >= 0 and 0 <= degree[x] <= 1:
-            order[done], done = x, done + 1
-            above = parent[x] + 0 if degree[x] else -1
-            parent[x], degree[x] = above, -1
-            if above >= 0:
-                parent[above], degree[above] = parent[above] ^ x, degree[above] - 1
-            x = above if above < start else -1
-
-
-def _leader(leader: Indices, start: int) -> int:
-    x = start + 0
-    while leader[x] != x:
-        leader[x] = leader[leader[x]]
-        x = leader[x] + 0
-    return x
-
-
-def _cut_when_enough(
-    sums: Sums, floors: Sums, parent: Indices, order: Indices, tops: Indices
-) -> None:
-    """`sums` holds each vertex's weights side by side."""
-    width = len(floors)
-    for x in order:
-        enough = True
-        for column in range(width):
-            enough = enough and sums[x * width + column] >= floors[column]
-        tops[x] = int(enough)
-        if not enough and parent[x] >= 0:
-            for column in range(width):
-                sums[parent[x] * width + column] = (
-                    sums[parent[x] * width + column] + sums[x * width + column]
-                )
-
-
-def _cut_heaviest(
-    sums: Sums,
-    cap: Sum,
-    parent: Indices,
-    order: Indices,
-    tops: Indices,
-    child: Indices,
-    sibling: Indices,
-    heap: Indices,
-) -> None:
-    """`child` and `sibling` count from 1."""
-    for x in order:
-        size, at = 0, child[x] + 0
-        while at and sums[x] > cap:
-            heap[size], size, at = at - 1, size + 1, sibling[at - 1] + 0
-        for at in range(size // 2 - 1, -1, -1):
-            _sink(sums, heap, at, size)
-        while size and sums[x] > cap:
-            tops[heap[0]], sums[x] = 1, sums[x] - sums[heap[0]]
-            size -= 1
-            heap[0] = heap[size]
-            _sink(sums, heap, 0, size)
-        if parent[x] < 0:
-            tops[x] = 1
-        else:
-            sums[parent[x]] = sums[parent[x]] + sums[x]
-            sibling[x], child[parent[x]] = child[parent[x]], x + 1
-
-
-def _sink(sums: Sums, heap: Indices, start: int, size: int) -> None:
-    at = start + 0
-    while 2 * at + 1 < size:
-        below = 2 * at + 1
-        below += below + 1 < size and sums[heap[below + 1]] > sums[heap[below]]
-        if sums[heap[below]] <= sums[heap[at]]:
-            return
-        heap[at], heap[below], at = heap[below], heap[at], below
-
-
-def _hand_down(labels: Indices, parent: Indices, order: Indices) -> None:
-    for at in range(len(order) - 1, -1, -1):
-        if labels[order[at]] < 0 and parent[order[at]] >= 0:
-            labels[order[at]] = labels[parent[order[at]]]
-
-
-def _hand_up(sums: Sums, parent: Indices, order: Indices) -> None:
-    for x in order:
-        if parent[x] >= 0:
-            sums[parent[x]] = sums[parent[x]] + sums[x]

@@ -1,171 +1,193 @@
-"""Holds a graph's pieces against its input: connected, with their sums, within the limits, and under a true bound."""
+"""Holds a graph's pieces against its input: connected, within limits, and under a true bound."""
 
 from __future__ import annotations
 
-from math import ceil
-from typing import TYPE_CHECKING
+import math
+from functools import partial
 
 import numpy as np
 
+from strcut.exact.numbers import Array
+from strcut.model.amounts import SumLimit
+from strcut.model.answers import SHORT, UNFLAGGED, Answer
+from strcut.model.inputs import Input
 from strcut.shapes.contract.checking import (
+    CALLED_INFEASIBLE,
     Fault,
-    equals,
     first_fault,
     in_units,
     integers,
     require,
+    require_count,
     require_each,
+    require_extremes,
+    require_other_sums,
     require_sums,
 )
 from strcut.shapes.graph.checker.network import Network, totals
-from strcut.shapes.graph.checker.proofs import fewest_pieces, most_pieces
-
-if TYPE_CHECKING:
-    from strcut.exact.numbers import Array
-    from strcut.jobs.goals import Goal
-    from strcut.model.answers import Answer
-    from strcut.model.inputs import Input
+from strcut.shapes.graph.checker.proofs import Need, fewest_pieces, most_pieces, read_prices
+from strcut.shapes.graph.goal import GraphGoal
 
 
-def find_fault(given: Input, goal: Goal, answer: Answer | None) -> str | None:
+def find_fault(given: Input, goal: GraphGoal, answer: Answer | None) -> str | None:
     job = _Job(given, goal)
-    return first_fault(job.check_infeasible) if answer is None else first_fault(job.check, answer)
+    if answer is None:
+        return first_fault(job.check_infeasible)
+    return first_fault(job.check, answer)
 
 
 class _Job:
-    def __init__(self, given: Input, goal: Goal) -> None:
-        self.given, self.goal, n, sides = given, goal, len(given.values), given.sides
-        self.values, self.whole = (
-            integers(given.values),
-            Network(n, sides["edges"].units.reshape(-1, 2).T),
-        )
-        self.network = (
-            self.whole.between(sides["break_on"].units) if "break_on" in sides else self.whole
-        )
-        self.groups = np.arange(n)
-        if "keep_together" in sides:
-            _, first, groups = np.unique(
-                sides["keep_together"].units, return_index=True, return_inverse=True
-            )
-            self.groups = np.argsort(np.argsort(first))[groups]
-            self.network = self.network.merged(self.groups)
-        self.floors = [
-            (self.values, ceil(in_units(goal.target, given.values.scale)))
-        ] * goal.bounded
-        self.floors += [(np.ones(n, np.int64), goal.more.get("min_length", 0))]
-        for column, amount in goal.sum_limits("min_sum").items():
-            numbers = sides[f"sum:{column}"] if column else given.values
-            self.floors.append((integers(numbers), ceil(in_units(amount, numbers.scale))))
-        self.floors = [(weights, floor) for weights, floor in self.floors if floor]
-        self.keeps_tails = goal.more.get("tail") == "keep"
+    def __init__(self, given: Input, goal: GraphGoal) -> None:
+        assert given.edges is not None
+        self._given = given
+        self._goal = goal
+        self._values = integers(given.values)
+        self._needs = _needs(given, goal)
+        self._whole = Network(len(given.values), given.edges.T)
+
+        # The network has no edge across a break, and one vertex for each group kept together.
+        self._network = self._whole
+        if given.break_keys is not None:
+            self._network = self._network.between(given.break_keys)
+        self._groups = np.arange(self._whole.n)
+        if given.together_keys is not None:
+            self._groups = _in_order_of_appearance(given.together_keys)
+            self._network = self._network.merged(self._groups)
 
     def check_infeasible(self) -> None:
-        parts = self.network.parts[self.groups]
-        if self.goal.bounded:
-            feasible = self.keeps_tails or not self._short(parts).any()
+        if self._crosses_a_break(self._groups):
+            return
+        parts = self._parts()
+        if self._goal.bounded:
+            feasible = self._goal.tail == "keep" or not self._is_short(parts).any()
         else:
-            feasible = parts.max() < self.goal.pieces(len(parts)) <= self.network.n
-        breaks = self.given.sides.get("break_on")
-        require(
-            not feasible or (breaks and _splits(self.groups, breaks.units)),
-            "it is called infeasible, but the goal can be met",
-        )
+            feasible = parts.max() < self._goal.pieces(len(parts)) <= self._network.n
+        require(not feasible, CALLED_INFEASIBLE)
 
     def check(self, answer: Answer) -> None:
-        given, goal, members, count = self.given, self.goal, answer.members, len(answer.starts)
-        assert members is not None
-        require(
-            len(members) == len(self.values) and members.min() >= 0, "some vertex is in no piece"
-        )
-        pieces, firsts, lengths = np.unique(members, return_index=True, return_counts=True)
-        require(np.array_equal(pieces, np.arange(count)), "the members are not those of the pieces")
-        require_each(
-            (firsts == answer.starts) & (lengths == answer.lengths),
-            lambda at: f"piece {at} has other members",
-        )
-        parts = self.whole.between(members).parts
-        require_each(
-            parts == parts[firsts][members], lambda at: f"piece {members[at]} is not connected"
-        )
-        sums, scale = totals(members, self.values), given.values.scale
+        members = self._checked_members(answer)
+        sums = totals(members, self._values)
+        scale = self._given.values.scale
         require_sums(answer.sums, sums, scale)
+        require_extremes(answer, sums, scale)
+        require_other_sums(self._given, self._goal.also_sum, answer, partial(totals, members))
+        ones, others = members[self._whole.edges]
         require(
-            equals(answer.smallest, sums.min(), scale), f"the smallest is not {answer.smallest}"
-        )
-        require(equals(answer.largest, sums.max(), scale), f"the largest is not {answer.largest}")
-        require(
-            len(answer.also) == len(goal.more.get("also_sum", ())),
-            "the sums of another column are missing",
-        )
-        for column, stated in zip(goal.more.get("also_sum", ()), answer.also, strict=True):
-            numbers = given.summed(column)
-            require_sums(stated, totals(members, integers(numbers)), numbers.scale, f" in {column}")
-        ends = members[self.whole.edges]
-        require(
-            answer.cut_edges == np.count_nonzero(ends[0] != ends[1]),
+            answer.cut_edges == np.count_nonzero(ones != others),
             f"the cut edges are not {answer.cut_edges}",
         )
-        require(
-            goal.bounded or count == goal.pieces(len(members)),
-            f"the count is {count}, which is not what was asked for",
-        )
+        if not self._goal.bounded:
+            require_count(len(sums), self._goal.pieces(len(members)))
         self._check_limits(answer, members)
-        self._check_bound(
-            answer, count if goal.bounded else int(sums.min() if goal.max_min else sums.max())
-        )
+        self._check_bound(answer, sums)
 
-    def _short(self, members: Array) -> Array:
-        misses = [totals(members, weights) < floor for weights, floor in self.floors]
-        return np.asarray(np.any([np.zeros(int(members.max()) + 1, bool), *misses], axis=0))
+    def _checked_members(self, answer: Answer) -> Array:
+        members = answer.members
+        if members is None or len(members) != self._whole.n or members.min() < 0:
+            raise Fault("some vertex is in no piece")
+        pieces, firsts, lengths = np.unique(members, return_index=True, return_counts=True)
+        require(
+            np.array_equal(pieces, np.arange(len(answer.starts))),
+            "the members are not those of the pieces",
+        )
+        require_each(
+            (firsts == answer.starts) & (lengths == answer.lengths), "piece {} has other members"
+        )
+        connected = self._whole.between(members).parts
+        cut_off = np.flatnonzero(connected != connected[firsts][members])
+        if len(cut_off):
+            raise Fault(f"piece {members[cut_off[0]]} is not connected")
+        return members
 
     def _check_limits(self, answer: Answer, members: Array) -> None:
-        require(not _splits(self.groups, members), "a group that is to be kept together is split")
-        breaks = self.given.sides.get("break_on")
-        require(not (breaks and _splits(members, breaks.units)), "a piece crosses a break")
-        short, parts = self._short(members), self.network.parts[self.groups]
-        alone = np.bincount(parts)[parts[answer.starts]] == answer.lengths
-        require_each(~short | (alone & self.keeps_tails), lambda at: f"piece {at} is short")
-        flags = np.zeros(len(short)) if answer.flags is None else answer.flags
-        require_each(flags == short, lambda at: f"piece {at} is wrongly flagged")
-
-    def _check_bound(self, answer: Answer, reached: int) -> None:
-        goal, network, count = self.goal, self.network, len(answer.starts)
-        require(answer.bound is not None, "there is no bound")
-        units = in_units(answer.bound or 0, 0 if goal.bounded else self.given.values.scale)
-        bound, weights = int(units), totals(self.groups, self.values)
         require(
-            answer.optimal == (units == reached),
-            f"it is {'wrongly' if answer.optimal else 'not'} called optimal",
+            not _is_split(self._groups, members), "a group that is to be kept together is split"
         )
-        if goal.bounded:
-            floors = [(totals(self.groups, column), floor) for column, floor in self.floors]
-            tails = int(self._short(network.parts[self.groups]).sum())
-            proved = most_pieces(network, floors, _prices(answer.proof)) + tails <= bound
-        elif goal.max_min:
-            proved = (
-                totals(network.parts, weights).min() <= bound
-                or most_pieces(network, [(weights, bound + 1)], {}) < count
-            )
+        require(not self._crosses_a_break(members), "a piece crosses a break")
+        short = self._is_short(members)
+        allowed = ~short
+        if self._goal.tail == "keep":
+            parts = self._parts()
+            is_a_whole_part = np.bincount(parts)[parts[answer.starts]] == answer.lengths
+            allowed |= is_a_whole_part
+        require_each(allowed, "piece {} is short")
+        flags = np.full(len(short), UNFLAGGED) if answer.flags is None else answer.flags
+        require_each(flags == np.where(short, SHORT, UNFLAGGED), "piece {} is wrongly flagged")
+
+    def _check_bound(self, answer: Answer, sums: Array) -> None:
+        if answer.bound is None:
+            raise Fault("there is no bound")
+        scale = self._given.values.scale
+        if self._goal.bounded:
+            bound = in_units(answer.bound, 0)
+            reached = len(sums)
+            proves = self._proves_no_more_pieces
+        elif self._goal.objective == "max-min":
+            bound = in_units(answer.bound, scale)
+            reached = int(sums.min())
+            proves = self._proves_no_larger_smallest
         else:
-            proved = weights.max() >= bound or fewest_pieces(network, weights, bound - 1) > count
-        require(proved and units == bound, f"the bound of {answer.bound} is not proved")
+            bound = in_units(answer.bound, scale)
+            reached = int(sums.max())
+            proves = self._proves_no_smaller_largest
+        claim = "wrongly called optimal" if answer.optimal else "not called optimal"
+        require(answer.optimal == (bound == reached), f"it is {claim}")
+        is_proved = proves(answer, int(bound)) and bound.denominator == 1
+        require(is_proved, f"the bound of {answer.bound} is not proved")
+
+    def _proves_no_more_pieces(self, answer: Answer, bound: int) -> bool:
+        needs = [Need(totals(self._groups, need.weights), need.floor) for need in self._needs]
+        tails = int(self._is_short(self._parts()).sum())
+        return most_pieces(self._network, needs, read_prices(answer.proof)) + tails <= bound
+
+    def _proves_no_larger_smallest(self, answer: Answer, bound: int) -> bool:
+        weights = totals(self._groups, self._values)
+        if totals(self._network.parts, weights).min() <= bound:
+            return True
+        return most_pieces(self._network, [Need(weights, bound + 1)], {}) < len(answer.starts)
+
+    def _proves_no_smaller_largest(self, answer: Answer, bound: int) -> bool:
+        weights = totals(self._groups, self._values)
+        if weights.max() >= bound:
+            return True
+        return fewest_pieces(self._network, weights, bound - 1) > len(answer.starts)
+
+    def _parts(self) -> Array:
+        """For each given vertex, its component of the network."""
+        return np.asarray(self._network.parts[self._groups])
+
+    def _is_short(self, members: Array) -> Array:
+        short = np.zeros(int(members.max()) + 1, bool)
+        for need in self._needs:
+            short |= totals(members, need.weights) < need.floor
+        return short
+
+    def _crosses_a_break(self, members: Array) -> bool:
+        keys = self._given.break_keys
+        return keys is not None and _is_split(members, keys)
 
 
-def _splits(groups: Array, by: Array) -> bool:
+def _needs(given: Input, goal: GraphGoal) -> list[Need]:
+    limits = list(goal.min_sum)
+    if goal.bounded:
+        limits.append(SumLimit(None, goal.target))
+    needs = []
+    for limit in limits:
+        numbers = given.limited(limit.column)
+        needs.append(Need(integers(numbers), math.ceil(in_units(limit.amount, numbers.scale))))
+    if goal.min_length:
+        needs.append(Need(np.ones(len(given.values), np.int64), goal.min_length))
+    return [need for need in needs if need.floor]
+
+
+def _in_order_of_appearance(keys: Array) -> Array:
+    """The same groups, numbered from 0. A proof's prices are for vertices numbered so."""
+    _, first, groups = np.unique(keys, return_index=True, return_inverse=True)
+    rank = np.argsort(np.argsort(first))
+    return np.asarray(rank[groups])
+
+
+def _is_split(groups: Array, by: Array) -> bool:
     """Whether some group holds two values of `by`."""
-    return bool((by != by[np.unique(groups, return_index=True)[1]][groups]).any())
-
-
-def _prices(proof: str | None) -> dict[int, int]:
-    """In the order in which the vertices are taken as roots."""
-    try:
-        return (
-            {
-                int(vertex): int(price)
-                for vertex, price in (pair.split(":") for pair in proof.split(","))
-            }
-            if proof
-            else {}
-        )
-    except ValueError:
-        raise Fault("the bound's proof is damaged") from None
+    _, first = np.unique(groups, return_index=True)
+    return bool((by != by[first][groups]).any())

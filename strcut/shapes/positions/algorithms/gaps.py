@@ -1,6 +1,8 @@
-"""Positions as a cutting problem: the values are the gaps between neighbours, and the cuts are the points kept."""
+"""The gaps between neighbouring positions."""
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,27 +10,33 @@ from strcut.exact import decimals
 from strcut.exact.decimals import Exact
 from strcut.exact.numbers import Array, Numbers
 
-_ROOM = 2**62
+_ROOM = 2**62  # for the difference of any two positions, and a lap, in 64 bits
 
 
-def gaps(positions: Numbers, circumference: Exact | None) -> tuple[Numbers, Array]:
-    """The gaps in order, and the index of the position before each. On a circle the last gap closes it."""
-    units, scale = positions.units, positions.scale
+class Gaps(NamedTuple):
+    """In order. On a circle, the last closes it."""
+
+    sizes: Numbers
+    order: Array  # the index of each position, from the lowest
+
+
+def gaps_between(positions: Numbers, circumference: Exact | None) -> Gaps:
+    scale = positions.scale
     lap = 0
     if circumference is not None:
-        scale = max(scale, decimals.split(circumference)[1])
+        scale = max(scale, decimals.places(circumference))
         lap = decimals.floor_units(circumference, scale)
     factor = 10 ** (scale - positions.scale)
-    if (
-        units.dtype != np.int64
-        or max(int(units.max()), -int(units.min()), 1) * factor + lap >= _ROOM
-    ):
+
+    if positions.is_int64 and max(positions.magnitude(), 1) * factor + lap < _ROOM:
+        units = positions.units
+    else:
         units = np.array(positions.ints(), dtype=object)
     if lap:
         units = units * factor % lap
-    order = (Numbers.from_ints(units.tolist()) if units.dtype == object else Numbers(units)).order()
+
+    order = Numbers.narrowed(units).order()
     ordered = units[order]
-    between = np.diff(np.append(ordered, ordered[:1] + lap) if lap else ordered)
-    return Numbers.from_ints(between.tolist(), scale) if units.dtype == object else Numbers(
-        between, scale
-    ), order
+    if lap:
+        ordered = np.append(ordered, ordered[:1] + lap)
+    return Gaps(Numbers.narrowed(np.diff(ordered), scale), order)

@@ -1,133 +1,183 @@
 """Cuts into exactly K pieces whose sums lie between two bounds, and the tightest such bounds.
 
-Put every cut at its lowest place. Sweep forward, raising cuts to make pieces large enough, then backward, raising
-cuts to make them small enough. A cut is only raised as far as it must be, so either nothing moves any more, or an
-end would have to move and no such cut exists. That mostly takes a sweep or two, at O(K log(n/K)) each.
+Put every cut at its lowest place. Sweep forward, raising cuts to make pieces large enough, then
+backward, raising cuts to make them small enough. A cut is only raised as far as it must be, so
+either nothing moves any more, or an end would have to move and no such cut exists. That mostly
+takes a sweep or two, at O(K log(n/K)) each.
 
-Sweeps have no known bound, so once they have cost about as much as a pass over the values, a table decides. The
-numbers of pieces into which a prefix can be cut form an interval, and both its ends grow with the prefix (where a
-piece of one cut lies within a piece of another, the two can swap tails). So a probe is O(n) at worst.
+Sweeps have no known bound, so once they have cost about as much as a pass over the values, a table
+decides. The numbers of pieces into which a prefix can be cut form an interval, and both its ends
+grow with the prefix (where a piece of one cut lies within a piece of another, the two can swap
+tails). So a probe is O(n) at worst.
 """
 
 from __future__ import annotations
 
 from strcut.kernels.prefix import Prefix
-from strcut.kernels.seeking import Indices, Sum, Sums, seek
-from strcut.shapes.sequence.algorithms.bisect import maximise
+from strcut.kernels.seeking import Indices, Sum, Sums, index_at, seek
+from strcut.model.goals import Objective
+from strcut.shapes.sequence.algorithms.bisect import Probed, maximise
+from strcut.shapes.sequence.algorithms.steps import (
+    bounds_of,
+    ideal_step,
+    opposite,
+    step_reached,
+    tightened,
+)
 
-IMPOSSIBLE, SETTLED, UNDECIDED = 0, 1, 2
+# How sweeps end.
+IMPOSSIBLE = 0
+SETTLED = 1
+UNDECIDED = 2
+
 _WORTH_A_ROOF = 20  # pieces
+_LEAST_ROUNDS = 4
+_NO_COUNT = -1  # in the table, for a prefix that cannot be cut
 
 
-def lowest_cut(prefix: Prefix, pieces: int, step: int, max_min: bool, first: int) -> Indices:
+def lowest_cut(prefix: Prefix, pieces: int, step: int, objective: Objective, first: int) -> Indices:
     """The cut that ends each piece soonest, of those that meet a step known to hold."""
     cuts = prefix.indices(range(first, first + pieces + 1))
     cuts[pieces] = first + prefix.n
-    prefix.run(sweep, cuts, step if max_min else 0, prefix.total if max_min else -step, 1, cuts[:0])
+    no_roof = cuts[:0]
+    prefix.run(sweep, cuts, *bounds_of(prefix, step, objective), 1, no_roof)
     return cuts
 
 
-def even_cut(prefix: Prefix, pieces: int, step: int, max_min: bool, first: int) -> Indices:
-    """Of the cuts that meet the step, one that is best at the other end."""
-    # Tighter bounds only raise cuts, so sweeps go on from where they stood at the last bounds that held.
-    best = floor = lowest_cut(prefix, pieces, step, max_min, first)
+def even_cut(prefix: Prefix, pieces: int, step: int, objective: Objective, first: int) -> Indices:
+    """Of the cuts that meet the step, one that is best at the other end.
 
-    # No cut can be raised past the highest that meets the step, which ends most hopeless sweeps near their start.
-    roof = floor.copy() if max_min and pieces > _WORTH_A_ROOF else floor[:0]
-    if len(roof):
+    `many_small` makes the same probes in the same order, and must be changed along with this.
+    """
+    other_end = opposite(objective)
+    optimal = bounds_of(prefix, step, objective)
+    # Tighter bounds only raise cuts, so sweeps go on from the last bounds that held.
+    best = floor = lowest_cut(prefix, pieces, step, objective, first)
+    roof = floor[:0]
+    if objective == "max-min" and pieces > _WORTH_A_ROOF:
+        # No cut can pass the highest that meets the step. That ends most hopeless sweeps early.
+        roof = floor.copy()
         prefix.run(_raise_all, roof, step)
 
-    def other_end(cuts: Indices) -> int:
-        smallest, largest = prefix.extremes(cuts)
-        return -largest if max_min else smallest
-
-    def probe(other: int) -> tuple[bool, int, int]:
+    def probe(other_step: int) -> Probed:
         nonlocal best, floor
-        low, high = (step, -other) if max_min else (other, -step)
+        bounds = tightened(optimal, other_step, other_end)
         cuts = swept = floor.copy()
-        verdict = prefix.run(sweep, swept, low, high, sweep_allowance(prefix.n, pieces), roof)
+        verdict = prefix.run(sweep, swept, *bounds, sweep_allowance(prefix.n, pieces), roof)
         if verdict == UNDECIDED:
-            cuts, fewest, most = (
-                swept.copy(),
-                prefix.new_indices(prefix.n + 1),
-                prefix.new_indices(prefix.n + 1),
-            )
-            verdict = prefix.run(_tabulate, cuts, low, high, fewest, most)
+            cuts = swept.copy()
+            fewest = prefix.new_indices(prefix.n + 1)
+            most = prefix.new_indices(prefix.n + 1)
+            verdict = prefix.run(_tabulate, cuts, *bounds, fewest, most)
         if verdict == IMPOSSIBLE:
-            return False, other - 1, 0
-        best, floor = cuts, swept
-        return True, other_end(cuts), 0
+            return Probed(False, other_step - 1)
+        best = cuts
+        floor = swept
+        return Probed(True, step_reached(prefix, cuts, other_end))
 
-    holds = other_end(best)
-    might = -max(prefix.peak, -(-prefix.total // pieces)) if max_min else prefix.total // pieces
-    # The lowest cut can be very lopsided, while the answer is seldom more than one value from the mean.
-    if (likely := might - prefix.peak) > holds:
-        ok, seen, _ = probe(likely)
-        holds, might = (seen, might) if ok else (holds, seen)
+    holds = step_reached(prefix, best, other_end)
+    might = ideal_step(prefix, pieces, other_end)
+    # The lowest cut can be very lopsided, while the answer is seldom over one value from the mean.
+    likely = might - prefix.peak
+    if likely > holds:
+        probed = probe(likely)
+        if probed.holds:
+            holds = probed.seen
+        else:
+            might = probed.seen
     maximise(probe, holds, might)
     return best
 
 
 def sweep_allowance(n: int, pieces: int) -> int:
-    return 4 + n // pieces
-
-
-def _raise_all(p: Sums, cuts: Indices, low: Sum) -> None:
-    for j in range(len(cuts) - 2, 0, -1):
-        cuts[j] = min(cuts[j + 1] + 0, seek(p, p[cuts[j + 1]] - low + 1, cuts[j] + 0)) - 1
+    """So many rounds cost about as much as a pass over the values."""
+    return _LEAST_ROUNDS + n // pieces
 
 
 def sweep(p: Sums, cuts: Indices, low: Sum, high: Sum, rounds: int, roof: Indices) -> int:
+    """Raise the inner cuts until every piece is within the bounds. `roof` may be empty."""
     pieces = len(cuts) - 1
-    length = 1
+    length = 1  # of the last piece, as a guess for the next
     for _ in range(rounds):
-        start = cuts[0] + 0
+        # Forward: raise each end until its piece is large enough.
+        start = index_at(cuts, 0)
         for j in range(1, pieces + 1):
-            end = cuts[j] + 0
+            end = index_at(cuts, j)
             if end <= start or p[end] - p[start] < low:
                 end = max(start + 1, seek(p, p[start] + low, start + length))
-                if end >= cuts[pieces] or (len(roof) and end > roof[j]):
+                if end >= cuts[pieces] or _is_above(roof, j, end):
                     return IMPOSSIBLE
                 cuts[j] = end
-            start, length = end, end - start
+            length = end - start
+            start = end
+
+        # Backward: raise each start until its piece is small enough.
         moved = False
-        end = cuts[pieces] + 0
+        end = index_at(cuts, pieces)
         for j in range(pieces - 1, -1, -1):
-            start = cuts[j] + 0
+            start = index_at(cuts, j)
             if p[end] - p[start] > high:
                 if j == 0:
                     return IMPOSSIBLE
-                cuts[j] = start = seek(p, p[end] - high, end - length)
-                if len(roof) and start > roof[j]:
+                start = seek(p, p[end] - high, end - length)
+                if _is_above(roof, j, start):
                     return IMPOSSIBLE
+                cuts[j] = start
                 moved = True
-            end, length = start, end - start
+            length = end - start
+            end = start
         if not moved:
             return SETTLED
     return UNDECIDED
 
 
+def _is_above(roof: Indices, j: int, place: int) -> bool:
+    return len(roof) > 0 and place > roof[j]
+
+
+def _raise_all(p: Sums, cuts: Indices, low: Sum) -> None:
+    """Move every inner cut to the highest place that leaves each piece `low` or more."""
+    for j in range(len(cuts) - 2, 0, -1):
+        end = index_at(cuts, j + 1)
+        # A piece that starts here or later sums to less than `low`.
+        too_late = seek(p, p[end] - low + 1, index_at(cuts, j))
+        cuts[j] = min(end, too_late) - 1
+
+
 def _tabulate(p: Sums, cuts: Indices, low: Sum, high: Sum, fewest: Indices, most: Indices) -> int:
-    """fewest[i]..most[i] are the numbers of pieces that the first i values allow; -1 marks none."""
-    pieces, first, n = len(cuts) - 1, cuts[0] + 0, len(most) - 1
-    earliest, latest, seen = 0, -1, 0
+    """fewest[i]..most[i] are the numbers of pieces that the first i values allow."""
+    pieces = len(cuts) - 1
+    first = index_at(cuts, 0)
+    n = len(most) - 1
+
+    # A piece that ends at i may start at any prefix that can be cut from `earliest` to `latest`.
+    earliest = 0
+    latest = -1
+    seen = 0
     for i in range(1, n + 1):
-        while seen < i and p[first + i] - p[first + seen] >= low:
-            latest = seen if most[seen] >= 0 else latest
+        total = p[first + i]
+        while seen < i and total - p[first + seen] >= low:
+            if most[seen] != _NO_COUNT:
+                latest = seen
             seen += 1
-        while earliest < i and (most[earliest] < 0 or p[first + i] - p[first + earliest] > high):
+        while earliest < i and (most[earliest] == _NO_COUNT or total - p[first + earliest] > high):
             earliest += 1
         if earliest == i:
             return IMPOSSIBLE
-        fewest[i] = fewest[earliest] + 1 if earliest <= latest else -1
-        most[i] = most[latest] + 1 if earliest <= latest else -1
+        if earliest <= latest:
+            fewest[i] = fewest[earliest] + 1
+            most[i] = most[latest] + 1
+        else:
+            fewest[i] = most[i] = _NO_COUNT
     if not fewest[n] <= pieces <= most[n]:
         return IMPOSSIBLE
-    i = n
+
+    # Trace back, giving each piece the latest start that leaves the right count before it.
+    end = n
     for j in range(pieces - 1, 0, -1):
-        end = i
-        i -= 1
-        while p[first + end] - p[first + i] < low or not fewest[i] <= j <= most[i]:
-            i -= 1
-        cuts[j] = first + i
+        start = end - 1
+        while p[first + end] - p[first + start] < low or not fewest[start] <= j <= most[start]:
+            start -= 1
+        cuts[j] = first + start
+        end = start
     return SETTLED

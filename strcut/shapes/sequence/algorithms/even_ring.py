@@ -9,43 +9,48 @@ from __future__ import annotations
 
 from strcut.kernels.prefix import Prefix
 from strcut.kernels.seeking import Indices
+from strcut.model.goals import Objective
 from strcut.shapes.sequence.algorithms import even
-from strcut.shapes.sequence.algorithms.bisect import maximise_by_records
-from strcut.shapes.sequence.algorithms.limits.paths import Bounds
+from strcut.shapes.sequence.algorithms.bisect import Probed, maximise_by_records
 from strcut.shapes.sequence.algorithms.limits.sweeping import CutFinder
 from strcut.shapes.sequence.algorithms.limits.windows import Windows
+from strcut.shapes.sequence.algorithms.steps import (
+    bounds_of,
+    ideal_largest,
+    ideal_smallest,
+    opposite,
+    step_reached,
+    tightened,
+)
 
 # Where each opening is a little better than the last, bisection takes over.
 _MOST_RECORDS = 4
 
 
-def even_cut(prefix: Prefix, pieces: int, step: int, max_min: bool, opening: int) -> Indices:
-    """`step` is the ring's optimum, as in `bisect`, and `opening` reaches it."""
-    best = even.even_cut(prefix, pieces, step, max_min, opening)
+def even_cut(prefix: Prefix, pieces: int, step: int, objective: Objective, opening: int) -> Indices:
+    """`step` is the ring's optimum, and `opening` reaches it."""
+    best = even.even_cut(prefix, pieces, step, objective, opening)
     if pieces == 1:
         return best
+    other_end = opposite(objective)
+    optimal = bounds_of(prefix, step, objective)
     finder = CutFinder(Windows.unlimited_ring(prefix), pieces)
 
-    def other_end() -> int:
-        smallest, largest = prefix.extremes(best)
-        return -largest if max_min else smallest
-
-    def probe(other: int) -> tuple[bool, int, int]:
+    def probe(other_step: int) -> Probed:
         nonlocal best
-        bounds = Bounds(step, -other) if max_min else Bounds(other, -step)
-        if finder.attempt(bounds) is None:
-            return False, other - 1, 0
-        best = even.even_cut(prefix, pieces, step, max_min, int(finder.cut()[0]))
-        return True, other_end(), 0
+        if finder.attempt(tightened(optimal, other_step, other_end)) is None:
+            return Probed(False, other_step - 1)
+        best = even.even_cut(prefix, pieces, step, objective, int(finder.cut()[0]))
+        return Probed(True, step_reached(prefix, best, other_end))
 
-    maximise_by_records(probe, other_end(), _ideal(prefix, pieces, step, max_min), _MOST_RECORDS)
+    holds = step_reached(prefix, best, other_end)
+    maximise_by_records(probe, holds, _ideal(prefix, pieces, step, other_end), _MOST_RECORDS)
     return best
 
 
-def _ideal(prefix: Prefix, pieces: int, step: int, max_min: bool) -> int:
-    """One piece of every optimal cut sums to the optimum. At best, the others share the rest equally."""
+def _ideal(prefix: Prefix, pieces: int, step: int, other_end: Objective) -> int:
+    """One piece of every optimal cut sums to the optimum. At best, the others share the rest."""
     rest = prefix.total - abs(step)
-    if max_min:
-        share_rounded_up = -(-rest // (pieces - 1))
-        return -max(prefix.peak, share_rounded_up)
-    return rest // (pieces - 1)
+    if other_end == "max-min":
+        return ideal_smallest(rest, pieces - 1)
+    return -ideal_largest(rest, prefix.peak, pieces - 1)

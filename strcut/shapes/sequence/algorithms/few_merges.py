@@ -1,9 +1,11 @@
-"""The paper's bounded search tree, for few merges.
+"""The paper's bounded search tree, for few merges. Users know it as --algorithm fpt.
 
-To raise the minimum, a smallest piece must merge with its left or its right neighbour: a binary tree of height M.
-M merges touch at most 2M values, so the (2M+1)-th smallest value is a ceiling on the answer, and only values below
-it ever need to merge. The tree is searched on a reduced string: those values, both neighbours of each, and every
-stretch between them as one lump. A lump is never below the ceiling or beside a piece that is, so it never merges.
+To raise the minimum, a smallest piece must merge with its left or its right neighbour: a binary
+tree of height M. M merges touch at most 2M values, so the (2M+1)-th smallest value is a ceiling on
+the answer, and only values below it ever need to merge. The tree is searched on a reduced string:
+those values, both neighbours of each, and every stretch between them as one lump. A lump is never
+below the ceiling or beside a piece that is, so it never merges.
+
 Cost: O(nM) at worst to reduce, and O(2^M M) to search.
 """
 
@@ -12,43 +14,55 @@ from __future__ import annotations
 import numpy as np
 
 from strcut.kernels.prefix import Prefix
-from strcut.kernels.seeking import Indices, Sum, Sums
+from strcut.kernels.seeking import Indices, Sum, Sums, index_at
 
 _NODES_PER_SLICE = 200_000
+_SEARCH_IS_OVER = -1  # in place of a depth
+_NO_BOUNDARY = 0  # the first is an end of the line, and can never be removed
 
 
 def cut(prefix: Prefix, merges: int) -> Indices:
     n = prefix.n
-    smallest = prefix.new_indices(min(n, 2 * merges + 1))
+    candidates = min(n, 2 * merges + 1)
+    smallest = prefix.new_indices(candidates)
     prefix.run(_find_smallest, n, smallest)
-    edge = int(smallest[-1])
-    ceiling = prefix.at(edge + 1) - prefix.at(edge) if n > 2 * merges else prefix.total
-    kept = sorted(
-        {0, n} | {min(max(int(i) + offset, 0), n) for i in smallest for offset in (-1, 0, 1, 2)}
-    )
-    removed = {kept[boundary] for boundary in _search(prefix, kept, merges, ceiling)}
-    # The search stops at the ceiling. Merging never lowers the minimum, so spare merges can go anywhere.
-    spare = [boundary for boundary in range(1, min(n, 2 * merges + 1)) if boundary not in removed]
-    cuts = np.delete(np.arange(n + 1, dtype=np.int32), [*removed, *spare[: merges - len(removed)]])
-    return cuts if prefix.compiled else cuts.tolist()
+    if n > 2 * merges:
+        largest_of_them = int(smallest[-1])
+        ceiling = prefix.at(largest_of_them + 1) - prefix.at(largest_of_them)
+    else:
+        ceiling = prefix.total
+
+    # The boundaries on both sides of each small value, and of both its neighbours.
+    near = {int(index) + offset for index in smallest for offset in (-1, 0, 1, 2)}
+    kept = sorted({0, n} | {boundary for boundary in near if 0 < boundary < n})
+    removed = {kept[at] for at in _search(prefix, kept, merges, ceiling)}
+
+    # The search stops at the ceiling.
+    # Merging never lowers the minimum, so spare merges go anywhere.
+    spare = [boundary for boundary in range(1, candidates) if boundary not in removed]
+    removed.update(spare[: merges - len(removed)])
+    return prefix.indices(np.delete(np.arange(n + 1, dtype=np.int32), list(removed)))
 
 
 def _search(prefix: Prefix, kept: list[int], merges: int, ceiling: int) -> list[int]:
     """Which of the kept boundaries to remove."""
-    size = len(kept)
     reduced = prefix.sums[kept] if prefix.compiled else [prefix.sums[boundary] for boundary in kept]
-    before, after = prefix.indices(range(-1, size - 1)), prefix.indices(range(1, size + 1))
-    path, other, best_path = (prefix.new_indices(merges + 1) for _ in range(3))
-    depth, best = 0, -1
-    while depth >= 0:
+    before = prefix.indices(range(-1, len(kept) - 1))
+    after = prefix.indices(range(1, len(kept) + 1))
+    path = prefix.new_indices(merges + 1)
+    untried = prefix.new_indices(merges + 1)
+    best_path = prefix.new_indices(merges + 1)
+    depth = 0
+    best = -1
+    while depth != _SEARCH_IS_OVER:
         depth, best = prefix.run(
-            _explore, reduced, before, after, path, other, best_path, depth, best, ceiling
+            _explore, reduced, before, after, path, untried, best_path, depth, best, ceiling
         )
-    return [int(boundary) for boundary in best_path if boundary]
+    return [int(boundary) for boundary in best_path if boundary != _NO_BOUNDARY]
 
 
 def _find_smallest(p: Sums, n: int, smallest: Indices) -> None:
-    """Keep the indices of the smallest values, in rising order of value."""
+    """Keep the indices of the smallest values, in rising order of value, by insertion."""
     size = len(smallest)
     for i in range(n):
         value = p[i + 1] - p[i]
@@ -67,41 +81,66 @@ def _explore(
     before: Indices,
     after: Indices,
     path: Indices,
-    other: Indices,
+    untried: Indices,
     best_path: Indices,
     depth: int,
     best: Sum,
     ceiling: Sum,
 ) -> tuple[int, Sum]:
-    """Go on with the depth-first search for a slice of time; a depth of -1 means that it is over.
+    """Go on with the depth-first search for a slice of time. Returns its depth and its best.
 
-    Boundaries form a linked list. path[d] is the one removed at depth d, and other[d] the branch still to try.
+    `before` and `after` link the boundaries that are left. path[d] is the one removed at depth d,
+    and untried[d] is the branch still to try there.
     """
-    last, merges = len(reduced) - 1, len(path) - 1
+    last = len(reduced) - 1
+    merges = len(path) - 1
     for _ in range(_NODES_PER_SLICE):
-        left, least, at = 0, ceiling, 0
-        while at < last:
-            piece = reduced[after[at]] - reduced[at]
-            if piece < least:
-                left, least = at, piece
-            at = after[at] + 0
+        left, least = _smallest_piece(reduced, after, ceiling)
         if least > best:
             best = least
             for d in range(merges):
-                best_path[d] = path[d] if d < depth else 0
+                best_path[d] = path[d] if d < depth else _NO_BOUNDARY
         if least >= ceiling:
-            return -1, best
-        remove = 0
+            return _SEARCH_IS_OVER, best
+
+        # Go down: the smallest piece loses its left boundary now, and its right one later.
+        remove = _NO_BOUNDARY
         if depth < merges:
-            right = after[left] if after[left] < last else 0
-            remove, other[depth] = (left, right + 0) if left else (right + 0, 0)
-        while not remove:
+            right = index_at(after, left) if after[left] < last else _NO_BOUNDARY
+            if left == _NO_BOUNDARY:
+                remove = right
+                untried[depth] = _NO_BOUNDARY
+            else:
+                remove = left
+                untried[depth] = right
+
+        # Or else go up, putting boundaries back, until some branch is still to be tried.
+        while remove == _NO_BOUNDARY:
+            if depth == 0:
+                return _SEARCH_IS_OVER, best
             depth -= 1
-            if depth < 0:
-                return -1, best
-            after[before[path[depth]]] = before[after[path[depth]]] = path[depth]
-            remove, other[depth] = other[depth] + 0, 0
-        after[before[remove]], before[after[remove]] = after[remove], before[remove]
+            restored = path[depth]
+            after[before[restored]] = restored
+            before[after[restored]] = restored
+            remove = index_at(untried, depth)
+            untried[depth] = _NO_BOUNDARY
+
+        after[before[remove]] = after[remove]
+        before[after[remove]] = before[remove]
         path[depth] = remove
         depth += 1
     return depth, best
+
+
+def _smallest_piece(reduced: Sums, after: Indices, ceiling: Sum) -> tuple[int, Sum]:
+    """Its left boundary and its sum, unless none is below the ceiling."""
+    left = 0
+    least = ceiling
+    at = 0
+    while at < len(reduced) - 1:
+        piece = reduced[after[at]] - reduced[at]
+        if piece < least:
+            left = at
+            least = piece
+        at = index_at(after, at)
+    return left, least

@@ -10,114 +10,147 @@ import numpy as np
 
 from strcut.errors import InputError
 from strcut.exact.numbers import Numbers
-from strcut.jobs.goals import Goal
 from strcut.kernels.prefix import fits_compiled
+from strcut.model.goals import Goal
 from strcut.shapes.contract.shape import Plan
 
 
-class _Limits(NamedTuple):
+class _Capacity(NamedTuple):
+    """What can be done in reasonable time and memory."""
+
     dp_cells: int
     fpt_merges: int
     seconds_per_step: float
 
 
-_COMPILED = _Limits(250_000_000, 24, 8e-9)
-_PLAIN = _Limits(20_000_000, 18, 3e-7)
-_ROTATION_SECONDS = 250_000
+_COMPILED = _Capacity(dp_cells=250_000_000, fpt_merges=24, seconds_per_step=8e-9)
+_PLAIN = _Capacity(dp_cells=20_000_000, fpt_merges=18, seconds_per_step=3e-7)
+_MOST_ROTATION_SECONDS = 250_000
+_HOUR = 3600
 
+# Rough costs. They size packs and shards, and need only be within a factor of a few.
+_SECONDS_A_JOB = 1e-4
+_SECONDS_A_VALUE = 1e-6
+_COST_OF_LIMITS = 5  # times that of a job without
+_PASSES_TO_COUNT = 2  # under limits
+_PASSES_TO_TIGHTEN = 10
+_DP_CELLS_A_STEP = 4
+_FREE_HALVINGS = 3  # of a jump's search, which its window of sums saves
 
-def make_plan(
-    goal: Goal, values: Numbers, parts: int, pieces: int, limits: Sequence[str] = ()
-) -> Plan:
-    """For a goal that is not `bounded`, `pieces` are to be made of `parts`: the values, or the gaps between them."""
-    n = len(values)
-    usual = "greedy" if goal.bounded else "bisect"
-    algorithm, overhead = goal.algorithm, 1e-4 + n * 1e-6
-    if limits and algorithm not in ("auto", usual):
-        raise InputError(
-            f"--algorithm {algorithm} cannot keep {limits[0]}. Use --algorithm {usual}, or auto."
-        )
-    if limits:
-        return Plan(usual, n * (2 if goal.bounded and not goal.even else 10), 5 * overhead)
-    if algorithm == "auto":
-        return Plan("fpt" if _few_merges(goal, n, parts - pieces) else usual, n, overhead)
-    if algorithm == usual:
-        return Plan(algorithm, n, overhead)
-    allowed = _COMPILED if fits_compiled(values) else _PLAIN
-    try:
-        steps = _steps(algorithm, goal, values, parts, pieces, allowed)
-    except _Unfit as reason:
-        raise InputError(
-            f"--algorithm {algorithm} {reason}. Use --algorithm {usual}, or auto."
-        ) from None
-    return Plan(
-        algorithm,
-        n + steps,
-        overhead + steps * allowed.seconds_per_step,
-        n * (algorithm == "rotations"),
-    )
+# Where `auto` prefers the search tree to bisection.
+_FPT_LEAST_VALUES = 1000
+_FPT_MOST_MERGES = 16
+_FPT_STEPS_A_NODE = 8
 
-
-def _few_merges(goal: Goal, n: int, merges: int) -> bool:
-    """Whether fpt's one pass and its whole search tree cost less than bisection's many passes."""
-    if goal.bounded or goal.cyclic or not goal.max_min or n <= 1000:
-        return False
-    return 0 < merges <= 16 and 8 * merges * 2**merges < n
+_FLOAT_RANGE = (1e-300, 1e300)
 
 
 class _Unfit(Exception):
     """Its message completes a sentence that begins with the algorithm's name."""
 
 
-def _steps(
-    algorithm: str, goal: Goal, values: Numbers, n: int, pieces: int, allowed: _Limits
-) -> float:
-    if algorithm in ("tree", "search"):
-        raise _Unfit("is for graphs (--edges)")
+def make_plan(
+    goal: Goal, values: Numbers, parts: int, pieces: int, limits: Sequence[str] = ()
+) -> Plan:
+    """Unless the goal is `bounded`, `pieces` are to be made of `parts`: values, or their gaps.
+
+    `limits` name, as a message would, what only the usual algorithms can keep.
+    """
+    n = len(values)
+    usual = "greedy" if goal.bounded else "bisect"
+    algorithm = goal.algorithm
+    seconds = _SECONDS_A_JOB + n * _SECONDS_A_VALUE
+    try:
+        if limits:
+            if algorithm not in ("auto", usual):
+                raise _Unfit(f"cannot keep {limits[0]}")
+            passes = _PASSES_TO_COUNT if goal.bounded and not goal.even else _PASSES_TO_TIGHTEN
+            return Plan(usual, n * passes, _COST_OF_LIMITS * seconds)
+        if algorithm == "auto" and _has_few_merges(goal, n, parts - pieces):
+            return Plan("fpt", n, seconds)
+        if algorithm in ("auto", usual):
+            return Plan(usual, n, seconds)
+        capacity = _COMPILED if fits_compiled(values) else _PLAIN
+        steps = _steps(goal, values, parts, pieces, capacity)
+    except _Unfit as reason:
+        raise InputError(
+            f"--algorithm {algorithm} {reason}. Use --algorithm {usual}, or auto."
+        ) from None
+    trials = n if algorithm == "rotations" else 0
+    return Plan(algorithm, n + steps, seconds + steps * capacity.seconds_per_step, trials)
+
+
+def _has_few_merges(goal: Goal, n: int, merges: int) -> bool:
+    """Whether fpt's one pass and its whole search tree cost less than bisection's many passes."""
+    if n <= _FPT_LEAST_VALUES or goal.bounded or goal.cyclic or goal.objective != "max-min":
+        return False
+    return 0 < merges <= _FPT_MOST_MERGES and _FPT_STEPS_A_NODE * merges * 2**merges < n
+
+
+def _steps(goal: Goal, values: Numbers, parts: int, pieces: int, capacity: _Capacity) -> float:
+    """The work of an algorithm that was asked for by name, beyond a pass over the values."""
+    _require_fit(goal, pieces)
+    if not goal.bounded and not 1 <= pieces <= (len(values) if goal.cyclic else parts):
+        return 0  # it will be found infeasible at once
+    if goal.algorithm == "rotations":
+        return _rotation_steps(goal, values, pieces, capacity)
+    if goal.algorithm == "dp":
+        return _dp_steps(pieces * parts, capacity)
+    if goal.algorithm == "fpt":
+        return _fpt_steps(parts - pieces, capacity)
+    return 0
+
+
+def _require_fit(goal: Goal, pieces: int) -> None:
+    algorithm = goal.algorithm
     if algorithm == "rotations":
-        return _rotation_steps(goal, values, pieces, allowed)
-    if goal.bounded or algorithm == "greedy":
+        if not goal.cyclic:
+            raise _Unfit("is for rings (--cyclic or --circumference)")
+    elif goal.bounded or algorithm == "greedy":
         raise _Unfit(f"does not solve --{goal.kind}")
-    if goal.cyclic:
+    elif goal.cyclic:
         raise _Unfit("does not solve rings")
-    if algorithm == "direct" and pieces not in (2, 3):
+    elif algorithm == "direct" and pieces not in (2, 3):
         raise _Unfit(f"makes 2 or 3 pieces, not {pieces}")
-    if algorithm == "fpt" and not goal.max_min:
-        raise _Unfit("does not solve --objective min-max")
-    if algorithm == "direct" or not 1 <= pieces <= n:
-        return 0
-    if algorithm == "dp":
-        if pieces * n > allowed.dp_cells:
-            raise _Unfit(
-                f"would fill {pieces * n:,} cells (pieces × values), past its limit of {allowed.dp_cells:,}"
-            )
-        return pieces * n / 4
-    merges = n - pieces
-    if merges > allowed.fpt_merges:
+    elif algorithm == "fpt" and goal.objective != "max-min":
+        raise _Unfit(f"does not solve --objective {goal.objective}")
+
+
+def _dp_steps(cells: int, capacity: _Capacity) -> float:
+    if cells > capacity.dp_cells:
         raise _Unfit(
-            f"would search 2^{merges} ways to make {merges:,} merges, past its limit of {allowed.fpt_merges}"
+            f"would fill {cells:,} cells (pieces × values), past its limit of {capacity.dp_cells:,}"
+        )
+    return cells / _DP_CELLS_A_STEP
+
+
+def _fpt_steps(merges: int, capacity: _Capacity) -> float:
+    if merges > capacity.fpt_merges:
+        raise _Unfit(
+            f"would search 2^{merges} ways to make {merges:,} merges, past its limit of "
+            f"{capacity.fpt_merges}"
         )
     return float(2**merges * merges)
 
 
-def _rotation_steps(goal: Goal, values: Numbers, pieces: int, allowed: _Limits) -> float:
-    if not goal.cyclic:
-        raise _Unfit("is for rings (--cyclic or --circumference)")
+def _rotation_steps(goal: Goal, values: Numbers, pieces: int, capacity: _Capacity) -> float:
     n = len(values)
-    if not goal.bounded and not 1 <= pieces <= n:
-        return 0
-    jumps = min(max(_expected_pieces(goal, values) if goal.bounded else pieces, 1), n)
-    steps = n * jumps * max(1, math.log2(n / jumps) - 3)
-    if (seconds := steps * allowed.seconds_per_step) > _ROTATION_SECONDS:
-        hours, most = seconds / 3600, _ROTATION_SECONDS / 3600
+    expected = _expected_pieces(goal, values) if goal.bounded else pieces
+    jumps = min(max(expected, 1), n)
+    steps_a_jump = max(1, math.log2(n / jumps) - _FREE_HALVINGS)
+    steps = n * jumps * steps_a_jump
+    seconds = steps * capacity.seconds_per_step
+    if seconds > _MOST_ROTATION_SECONDS:
         raise _Unfit(
-            f"would take about {hours:,.0f} hours of one core, past its limit of {most:.0f}"
+            f"would take about {seconds / _HOUR:,.0f} hours of one core, "
+            f"past its limit of {_MOST_ROTATION_SECONDS / _HOUR:.0f}"
         )
     return steps
 
 
 def _expected_pieces(goal: Goal, values: Numbers) -> float:
-    bound = min(max(float(str(goal.target)), 1e-300), 1e300)
+    bound = float(np.clip(float(str(goal.target)), *_FLOAT_RANGE))
     if goal.circumference is not None:
         return float(str(goal.circumference)) / bound
+    # A value that is past the bound still makes only one piece.
     return float((np.minimum(values.floats(), bound) / bound).sum())

@@ -1,4 +1,4 @@
-"""From values and a goal to an answer: prepares the prefix sums, runs the planned algorithm, shapes its cuts."""
+"""From values and a goal to an answer: makes the prefix sums, and runs the planned algorithm."""
 
 from __future__ import annotations
 
@@ -10,13 +10,14 @@ import numpy as np
 from strcut.display.words import counted
 from strcut.errors import InfeasibleError
 from strcut.exact import decimals
-from strcut.jobs.goals import Goal
+from strcut.exact.decimals import show
 from strcut.kernels import running
 from strcut.kernels.prefix import Prefix, sums_between
+from strcut.kernels.running import Checkpoint
 from strcut.kernels.seeking import Indices
-from strcut.model.answers import Answer, Blamed
+from strcut.model.answers import Answer, InfeasibleAt
 from strcut.model.inputs import Input
-from strcut.shapes.contract.shape import Best, Checkpoint, Plan
+from strcut.shapes.contract.shape import BestTrial, Plan
 from strcut.shapes.sequence.algorithms import (
     bisect,
     direct,
@@ -31,134 +32,158 @@ from strcut.shapes.sequence.algorithms import (
 )
 from strcut.shapes.sequence.algorithms.cuts_to_answer import to_answer
 from strcut.shapes.sequence.algorithms.limits import problem as limited
-from strcut.shapes.sequence.shape import limits_in
+from strcut.shapes.sequence.algorithms.steps import step_reached
+from strcut.shapes.sequence.goal import SequenceGoal, limits_in
 
-_LONG_PIECE = 2000  # values
+# Sums in blocks pay where pieces are at least this long, and there are enough values.
+_LONG_PIECE = 2000
+_LEAST_LONG_PIECES = 500
 
 
-class Cutting:
-    def __init__(self, given: Input, goal: Goal, plan: Plan, checkpoint: Checkpoint) -> None:
-        self._given, self._goal, self._algorithm, self._checkpoint = (
-            given,
-            goal,
-            plan.algorithm,
-            checkpoint,
-        )
+class SequenceProblem:
+    def __init__(
+        self, given: Input, goal: SequenceGoal, plan: Plan, checkpoint: Checkpoint
+    ) -> None:
+        self._given = given
+        self._goal = goal
+        self._algorithm = plan.algorithm
+        self._checkpoint = checkpoint
         self._values = given.values[::-1] if goal.reverse else given.values
         self._pieces = goal.pieces(len(given.values))
         self._compile = running.worth_compiling(plan.steps)
 
-    def solve(self, best: Best | None = None) -> Answer:
-        if not (self._goal.more or self._given.sides):
-            return self._without_limits(best)
-        if self._goal.more.get("negative") == "allow":
+    def search(self, trials: range) -> BestTrial:
+        """The best of some rotations."""
+        self._require_feasible()
+        if self._goal.bounded:
+            return rotations.best_for_bound(self._prefix, self._step, trials)
+        return rotations.best_for_pieces(self._prefix, self._pieces, self._goal.objective, trials)
+
+    def solve(self, best: BestTrial | None = None) -> Answer:
+        goal = self._goal
+        if goal.negative == "allow":
             answer = self._with_negatives()
-        elif limits_in(self._goal) or "gaps" in self._given.sides:
+        elif limits_in(goal) or self._given.gap_keys is not None:
             self._require_enough_values()
-            answer = limited.solve(self._given, self._goal, self._compile, self._checkpoint)
+            answer = limited.solve(self._given, goal, self._compile, self._checkpoint)
         else:
             answer = self._without_limits(best)
+        return self._with_other_sums(answer) if goal.also_sum else answer
+
+    def _with_other_sums(self, answer: Answer) -> Answer:
         cuts = np.append(answer.starts, answer.starts[0] + len(self._values))
-        columns = (self._given.summed(column) for column in self._goal.more.get("also_sum", ()))
-        return replace(
-            answer, also=tuple(sums_between(column, cuts, self._compile).each for column in columns)
-        )
+        columns = [self._given.summed(name) for name in self._goal.also_sum]
+        also = tuple(sums_between(column, cuts, self._compile) for column in columns)
+        return replace(answer, also=also)
 
     def _with_negatives(self) -> Answer:
         self._prefix = Prefix.signed(
             self._values, ring=False, compile=self._compile, checkpoint=self._checkpoint
         )
         self._require_feasible()
-        cuts = negative.cut(self._prefix, self._bound)
+        cuts = negative.cut(self._prefix, self._step)
         return to_answer(cuts, self._prefix.piece_sums(cuts, self._values.scale), self._goal)
 
-    def _without_limits(self, best: Best | None) -> Answer:
-        plain_greedy = self._goal.kind == "at-least" and not (self._goal.cyclic or self._goal.even)
-        if plain_greedy and self._compile and (found := greedy.scan(self._values, self._bound)):
-            return to_answer(*found, self._goal)
+    def _without_limits(self, best: BestTrial | None) -> Answer:
+        goal = self._goal
+        is_plain_greedy = goal.kind == "at-least" and not goal.cyclic and not goal.even
+        if is_plain_greedy and self._compile and (found := greedy.scan(self._values, self._step)):
+            return to_answer(*found, goal)
+
         self._require_feasible()
         if best is None and self._algorithm == "rotations":
             best = self.search(range(len(self._values)))
-        opening = best.trial if best else None
-        cuts = (
-            self._cut_to_bound(opening)
-            if self._goal.bounded
-            else self._cut_into(self._pieces, opening)
-        )
+        opening = None if best is None else best.trial
+        if goal.bounded:
+            cuts = self._cut_to_bound(opening)
+        else:
+            cuts = self._cut_into(self._pieces, opening)
         sums = self._prefix.piece_sums(cuts, self._values.scale)
         del self._prefix  # the largest array; let it go before the answer's own are made
-        return to_answer(cuts, sums, self._goal)
-
-    def search(self, trials: range) -> Best:
-        """The best of some rotations."""
-        self._require_feasible()
-        if self._goal.bounded:
-            return rotations.best_for_bound(self._prefix, self._bound, self._goal.max_min, trials)
-        return rotations.best_for_pieces(self._prefix, self._pieces, self._goal.max_min, trials)
+        return to_answer(cuts, sums, goal)
 
     @cached_property
     def _prefix(self) -> Prefix:
-        ring, long = self._goal.cyclic, len(self._values) >= _LONG_PIECE * max(self._pieces, 500)
-        in_blocks = long and self._compile and self._algorithm == "bisect" and not ring
-        found = Prefix.in_blocks(self._values, self._checkpoint) if in_blocks else None
-        return found or Prefix.of(
-            self._values, ring=ring, compile=self._compile, checkpoint=self._checkpoint
+        cyclic = self._goal.cyclic
+        has_long_pieces = len(self._values) >= _LONG_PIECE * max(self._pieces, _LEAST_LONG_PIECES)
+        if has_long_pieces and self._compile and self._algorithm == "bisect" and not cyclic:
+            in_blocks = Prefix.in_blocks(self._values, self._checkpoint)
+            if in_blocks is not None:
+                return in_blocks
+        return Prefix.of(
+            self._values, ring=cyclic, compile=self._compile, checkpoint=self._checkpoint
         )
 
     @property
-    def _bound(self) -> int:
-        """The target in units. Sums are whole units, so rounding it inward changes nothing."""
-        if self._goal.max_min:
-            return decimals.ceil_units(self._goal.target, self._values.scale)
-        return min(self._prefix.total, decimals.floor_units(self._goal.target, self._values.scale))
+    def _step(self) -> int:
+        """The target as a step. Sums are whole units, so rounding it inward changes nothing."""
+        target = self._goal.target
+        if self._goal.kind == "at-least":
+            return decimals.ceil_units(target, self._values.scale)
+        return -min(self._prefix.total, decimals.floor_units(target, self._values.scale))
 
     def _require_feasible(self) -> None:
-        kind, scale, target = self._goal.kind, self._values.scale, self._goal.target
-        if kind == "at-least" and self._prefix.total < self._bound:
+        goal = self._goal
+        scale = self._values.scale
+        if goal.kind == "at-least" and self._prefix.total < self._step:
             total = decimals.text_of(self._prefix.total, scale)
-            raise InfeasibleError(f"the total is {total}, less than {decimals.show(target)}")
-        if kind == "at-most" and self._prefix.peak > self._bound:
+            raise InfeasibleError(f"the total is {total}, less than {show(goal.target)}")
+        if goal.kind == "at-most" and self._prefix.peak > -self._step:
             peak = decimals.text_of(self._prefix.peak, scale)
-            reason = f"one value alone is {peak}, more than {decimals.show(target)}, at {Blamed.MARK}. Use --oversize alone"
-            raise Blamed(reason, self._given.values.argmax())
+            raise InfeasibleAt(
+                f"one value alone is {peak}, more than {show(goal.target)}, "
+                f"at {InfeasibleAt.PLACE}. Use --oversize alone",
+                self._given.values.argmax(),
+            )
         self._require_enough_values()
 
     def _require_enough_values(self) -> None:
-        kind, n, target = self._goal.kind, len(self._values), self._goal.target
-        if kind == "merges" and self._pieces < 1:
+        goal = self._goal
+        n = len(self._values)
+        if goal.kind == "merges" and self._pieces < 1:
             raise InfeasibleError(
-                f"the input allows at most {counted(n - 1, 'merge')}, not {target}"
+                f"the input allows at most {counted(n - 1, 'merge')}, not {goal.target}"
             )
-        if kind == "pieces" and self._pieces > n:
-            raise InfeasibleError(f"the input has {counted(n, 'value')}, fewer than {target}")
+        if goal.kind == "pieces" and self._pieces > n:
+            raise InfeasibleError(f"the input has {counted(n, 'value')}, fewer than {goal.target}")
 
     def _cut_to_bound(self, opening: int | None) -> Indices:
+        """`opening` is the best point of a ring, where rotations have found it."""
         if self._goal.cyclic and opening is None:
-            cuts = ring.cut_to_bound(self._prefix, self._bound, self._goal.max_min)
+            cuts = ring.cut_to_bound(self._prefix, self._step)
         else:
-            cuts = greedy.cut(self._prefix, self._bound, self._goal.max_min, opening or 0)
+            cuts = greedy.cut(self._prefix, self._step, opening or 0)
         if not self._goal.even:
             return cuts
         # The best opening for the count need not be the best for the sums.
         return self._cut_into(len(cuts) - 1, opening=None)
 
     def _cut_into(self, pieces: int, opening: int | None) -> Indices:
-        prefix, max_min, algorithm = self._prefix, self._goal.max_min, self._algorithm
-        if algorithm in ("direct", "dp", "fpt"):
-            if algorithm == "fpt":
-                cuts = few_merges.cut(prefix, prefix.n - pieces)
-            else:
-                cuts = (dp.cut if algorithm == "dp" else direct.cut)(prefix, pieces, max_min)
-            if not self._goal.even:
-                return cuts
-            smallest, largest = prefix.extremes(cuts)
-            step = smallest if max_min else -largest
-        elif self._goal.cyclic and opening is None:
-            step, opening = ring.best_step(prefix, pieces, max_min)
+        prefix = self._prefix
+        goal = self._goal
+        cuts = self._cut_by_another_method(pieces)
+        if cuts is not None and not goal.even:
+            return cuts
+
+        if cuts is not None:
+            step = step_reached(prefix, cuts, goal.objective)
+        elif goal.cyclic and opening is None:
+            step, opening = ring.best_step(prefix, pieces, goal.objective)
         else:
-            step = bisect.best_step(prefix, pieces, max_min, opening or 0)
-        if not self._goal.even:
-            return even.lowest_cut(prefix, pieces, step, max_min, opening or 0)
-        if self._goal.cyclic:
-            return even_ring.even_cut(prefix, pieces, step, max_min, opening or 0)
-        return even.even_cut(prefix, pieces, step, max_min, 0)
+            step = bisect.best_step(prefix, pieces, goal.objective, opening or 0)
+
+        if not goal.even:
+            return even.lowest_cut(prefix, pieces, step, goal.objective, opening or 0)
+        if goal.cyclic:
+            return even_ring.even_cut(prefix, pieces, step, goal.objective, opening or 0)
+        return even.even_cut(prefix, pieces, step, goal.objective, 0)
+
+    def _cut_by_another_method(self, pieces: int) -> Indices | None:
+        """None where the plan is to search on the bound."""
+        if self._algorithm == "fpt":
+            return few_merges.cut(self._prefix, self._prefix.n - pieces)
+        if self._algorithm == "dp":
+            return dp.cut(self._prefix, pieces, self._goal.objective)
+        if self._algorithm == "direct":
+            return direct.cut(self._prefix, pieces, self._goal.objective)
+        return None

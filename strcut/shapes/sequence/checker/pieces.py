@@ -1,40 +1,53 @@
-"""Holds a cut against its input: the pieces cover it, have their sums, keep the limits, and cannot be bettered."""
+"""Holds a cut against its input: its pieces cover that, keep the limits, and cannot be bettered."""
 
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
+from strcut.exact.numbers import Array
+from strcut.model.answers import OVER, SHORT, UNFLAGGED, Answer
+from strcut.model.goals import Goal
+from strcut.model.inputs import Input
 from strcut.shapes.contract.checking import (
-    equals,
+    CALLED_INFEASIBLE,
     first_fault,
-    integers,
     require,
+    require_count,
     require_each,
+    require_extremes,
+    require_other_sums,
     require_sums,
 )
 from strcut.shapes.sequence.checker.proofs import cut_exists, earliest_cut, most_with_negatives
-from strcut.shapes.sequence.checker.rules import Rule, Rules, prefix_of, rules_of
+from strcut.shapes.sequence.checker.rules import Rules, prefix_of, rules_of, spans
+from strcut.shapes.sequence.goal import SequenceGoal
 
-if TYPE_CHECKING:
-    from strcut.exact.numbers import Array
-    from strcut.jobs.goals import Goal
-    from strcut.model.answers import Answer
-    from strcut.model.inputs import Input
-
-_SHORT, _OVER = 1, 2
-# Migration 0003 gave this `proof` to the rings before it, which were never promised to be the most even of all.
+# Migration 0003 gave this `proof` to the rings before it,
+# which were never promised to be the most even of all.
 _EVEN_FROM_ONE_OPENING = "even from one opening"
 
+_HIGHER_COUNT = "not optimal: a higher count is possible"
 
-def find_fault(given: Input, goal: Goal, answer: Answer | None) -> str | None:
-    return (
-        first_fault(_check_infeasible, given, goal)
-        if answer is None
-        else first_fault(_check, given, goal, answer)
-    )
+
+class _Pieces(NamedTuple):
+    starts: Array
+    ends: Array
+    sums: Array
+    flags: Array
+
+    def from_the_end(self, n: int) -> _Pieces:
+        return _Pieces(
+            n - self.ends[::-1], n - self.starts[::-1], self.sums[::-1], self.flags[::-1]
+        )
+
+
+def find_fault(given: Input, goal: SequenceGoal, answer: Answer | None) -> str | None:
+    if answer is None:
+        return first_fault(_check_infeasible, given, goal)
+    return first_fault(_check, given, goal, answer)
 
 
 def promises_evenness(goal: Goal, answer: Answer) -> bool:
@@ -43,121 +56,132 @@ def promises_evenness(goal: Goal, answer: Answer) -> bool:
 
 def require_best(rules: Rules, goal: Goal, sums: Array, count: int, *, even: bool) -> None:
     """`count` pieces keep the rules, and `sums` are those of them that are not flagged."""
-    if goal.bounded and goal.max_min:
-        require(
-            not cut_exists(rules, count + 1, rules.n), "not optimal: a higher count is possible"
-        )
-    elif goal.bounded:
+    if goal.kind == "at-most":
         require(not cut_exists(rules, 1, count - 1), "not optimal: a lower count is possible")
+    elif goal.bounded:
+        require(not cut_exists(rules, count + 1, rules.n), _HIGHER_COUNT)
     if not len(sums) or (goal.bounded and not even):
         return
 
-    def beaten(*extremes: tuple[int, bool]) -> bool:
-        more = [Rule("", rules.values, amount, lower) for amount, lower in extremes]
-        return cut_exists(replace(rules, sums=rules.sums + more), count, count)
+    def require_no_cut(fault: str, at_least: int | None = None, at_most: int | None = None) -> None:
+        require(not cut_exists(rules.with_sums(at_least, at_most), count, count), fault)
 
-    smallest, largest = int(sums.min()), int(sums.max())
-    larger, smaller = "the smallest can be larger", "the largest can be smaller"
+    smallest = int(sums.min())
+    largest = int(sums.max())
     verdict = "not even" if goal.bounded else "not optimal"
-    if goal.max_min:
-        require(not beaten((smallest + 1, True)), f"{verdict}: {larger}")
-        require(
-            not (even and beaten((smallest, True), (largest - 1, False))), f"not even: {smaller}"
-        )
+    if goal.objective == "max-min":
+        require_no_cut(f"{verdict}: the smallest can be larger", at_least=smallest + 1)
+        if even:
+            require_no_cut("not even: the largest can be smaller", smallest, largest - 1)
     else:
-        require(not beaten((largest - 1, False)), f"{verdict}: {smaller}")
-        require(
-            not (even and beaten((largest, False), (smallest + 1, True))), f"not even: {larger}"
-        )
+        require_no_cut(f"{verdict}: the largest can be smaller", at_most=largest - 1)
+        if even:
+            require_no_cut("not even: the smallest can be larger", smallest + 1, largest)
 
 
-def _check_infeasible(given: Input, goal: Goal) -> None:
+def _check_infeasible(given: Input, goal: SequenceGoal) -> None:
     rules = rules_of(given, goal, goal.reverse)
-    if goal.more.get("negative") == "allow":
-        feasible = rules.values[-1] >= rules.sums[0].amount
+    if goal.negative == "allow":
+        (bound,) = rules.sums
+        feasible = rules.values[-1] >= bound.amount
+    elif goal.bounded:
+        feasible = cut_exists(rules, 1, rules.n)
     else:
-        wanted = goal.pieces(rules.n)
-        feasible = cut_exists(rules, *((1, rules.n) if goal.bounded else (wanted, wanted)))
-    require(not feasible, "it is called infeasible, but the goal can be met")
+        feasible = cut_exists(rules, goal.pieces(rules.n), goal.pieces(rules.n))
+    require(not feasible, CALLED_INFEASIBLE)
 
 
-def _check(given: Input, goal: Goal, answer: Answer) -> None:
-    n, count = len(given.values), len(answer.starts)
-    starts, ends = answer.starts, answer.starts + answer.lengths
-    require(
-        starts[0] == 0 or (goal.cyclic and 0 < starts[0] < n),
-        f"the first piece starts at {starts[0]}",
-    )
-    joined = (starts == np.append(starts[0], ends[:-1])) & (starts < ends) & (starts < n)
-    require_each(joined, lambda at: f"piece {at} is empty, or leaves a gap or an overlap")
-    require(ends[-1] - starts[0] == n, f"the pieces cover {ends[-1] - starts[0]} of {n} values")
+def _check(given: Input, goal: SequenceGoal, answer: Answer) -> None:
+    n = len(given.values)
+    count = len(answer.starts)
+    starts = answer.starts
+    ends = starts + answer.lengths
+    _check_cover(starts, ends, n, goal.cyclic)
+
+    def piece_sums(column: Array) -> Array:
+        prefix = prefix_of(column, goal.cyclic)
+        return np.asarray(prefix[ends] - prefix[starts])
+
     rules = rules_of(given, goal, backward=False)
-    sums, scale = rules.values[ends] - rules.values[starts], given.values.scale
-    require_sums(answer.sums, sums, scale)
-    require(equals(answer.smallest, sums.min(), scale), f"the smallest is not {answer.smallest}")
-    require(equals(answer.largest, sums.max(), scale), f"the largest is not {answer.largest}")
-    require(
-        len(answer.also) == len(goal.more.get("also_sum", ())),
-        "the sums of another column are missing",
-    )
-    for column, stated in zip(goal.more.get("also_sum", ()), answer.also, strict=True):
-        prefix = prefix_of(integers(numbers := given.summed(column)), goal.cyclic)
-        require_sums(stated, prefix[ends] - prefix[starts], numbers.scale, f" in {column}")
-    require(
-        goal.bounded or count == goal.pieces(n),
-        f"the count is {count}, which is not what was asked for",
-    )
-    flags = np.zeros(count, np.int8) if answer.flags is None else answer.flags
-    _check_limits(rules, starts, ends, flags)
-    if goal.more.get("negative") == "allow":
-        require(
-            most_with_negatives(rules.values, rules.sums[0].amount) == count,
-            "not optimal: a higher count is possible",
-        )
+    sums = rules.values[ends] - rules.values[starts]
+    require_sums(answer.sums, sums, given.values.scale)
+    require_extremes(answer, sums, given.values.scale)
+    require_other_sums(given, goal.also_sum, answer, piece_sums)
+    if not goal.bounded:
+        require_count(count, goal.pieces(n))
+    flags = np.full(count, UNFLAGGED, np.int8) if answer.flags is None else answer.flags
+    pieces = _Pieces(starts, ends, sums, flags)
+    _check_limits(rules, pieces)
+
+    if goal.negative == "allow":
+        (bound,) = rules.sums
+        require(most_with_negatives(rules.values, bound.amount) == count, _HIGHER_COUNT)
         return
     if rules.keep_tails:
         if goal.reverse:
             rules = rules_of(given, goal, backward=True)
-            starts, ends, flags, sums = n - ends[::-1], n - starts[::-1], flags[::-1], sums[::-1]
-        rules = _check_tails(rules, starts, ends, flags, goal.even)
-    require_best(rules, goal, sums[flags == 0], count, even=promises_evenness(goal, answer))
+            pieces = pieces.from_the_end(n)
+        rules = _check_tails(rules, pieces, goal.even)
+    unflagged = pieces.sums[pieces.flags == UNFLAGGED]
+    require_best(rules, goal, unflagged, count, even=promises_evenness(goal, answer))
 
 
-def _check_limits(rules: Rules, starts: Array, ends: Array, flags: Array) -> None:
+def _check_cover(starts: Array, ends: Array, n: int, cyclic: bool) -> None:
+    first = starts[0]
+    require(first == 0 or (cyclic and 0 < first < n), f"the first piece starts at {first}")
+    follows_on = starts == np.append(first, ends[:-1])
     require_each(
-        rules.may_start[starts],
-        lambda at: f"piece {at} starts within a run that is to be kept together",
+        follows_on & (starts < ends) & (starts < n),
+        "piece {} is empty, or leaves a gap or an overlap",
+    )
+    covered = ends[-1] - first
+    require(covered == n, f"the pieces cover {covered} of {n} values")
+
+
+def _check_limits(rules: Rules, pieces: _Pieces) -> None:
+    starts, ends, _, flags = pieces
+    require_each(
+        rules.may_start[starts], "piece {} starts within a run that is to be kept together"
     )
     require(rules.must_start.sum() == rules.must_start[starts].sum(), "a piece crosses a break")
-    over = list(zip(starts[flags == _OVER].tolist(), ends[flags == _OVER].tolist(), strict=True))
-    require(over == rules.fixed, "the pieces flagged as over are not those that are past the bound")
-    short = np.zeros(len(starts), bool)
-    for rule in rules.sums:
-        sums, flag = rule.prefix[ends] - rule.prefix[starts], "--" + rule.name.replace("_", "-")
-        kept = sums >= rule.amount if rule.lower else sums <= rule.amount
-        short |= ~kept & rule.lower & rules.keep_tails
-        exempt = (flags != 0) & (not rule.binds_flagged)
-        require_each(kept | exempt, lambda at, flag=flag: f"piece {at} does not keep {flag}")  # type: ignore[misc]
-    require_each(
-        np.isin(flags, (0, _SHORT, _OVER)) & (short == (flags == _SHORT)),
-        lambda at: f"piece {at} is wrongly flagged",
+    over = flags == OVER
+    require(
+        spans(starts[over], ends[over]) == rules.fixed,
+        "the pieces flagged as over are not those that are past the bound",
     )
 
+    is_tail = np.zeros(len(starts), bool)
+    for rule in rules.sums:
+        sums = rule.prefix[ends] - rule.prefix[starts]
+        kept = sums >= rule.amount if rule.lower else sums <= rule.amount
+        if rule.lower and rules.keep_tails:
+            is_tail |= ~kept
+        if not rule.binds_flagged:
+            kept |= flags != UNFLAGGED
+        require_each(kept, "piece {} does not keep " + rule.flag)
+    is_known = np.isin(flags, (UNFLAGGED, SHORT, OVER))
+    require_each(is_known & (is_tail == (flags == SHORT)), "piece {} is wrongly flagged")
 
-def _check_tails(rules: Rules, starts: Array, ends: Array, flags: Array, even: bool) -> Rules:
-    """Returns the rules with the tails fixed where they are."""
-    short, best = flags == _SHORT, np.array([*earliest_cut(rules), rules.n])
+
+def _check_tails(rules: Rules, pieces: _Pieces, even: bool) -> Rules:
+    """Each tail must be as long as it can be. Returns the rules, with the tails fixed in place."""
+    starts, ends, _, flags = pieces
+    short = flags == SHORT
     require(
         rules.must_start[ends[short] % rules.n].all(), "a short piece is not at the end of its run"
     )
-    require(len(best) - 1 == len(starts), "not optimal: a higher count is possible")
-    missed = np.zeros(len(starts), bool)
+    earliest = np.array([*earliest_cut(rules), rules.n])
+    require(len(earliest) - 1 == len(starts), _HIGHER_COUNT)
+
+    short_in_earliest = np.zeros(len(starts), bool)
     for rule in rules.sums:
-        missed |= (np.diff(rule.prefix[best]) < rule.amount) & rule.lower
-    same = (missed == short) & ((best[:-1] == starts) | (even & ~short))
-    require_each(same, lambda at: f"not optimal: the piece before piece {at} could end earlier")
-    return replace(
-        rules,
-        keep_tails=False,
-        fixed=list(zip(starts[short].tolist(), ends[short].tolist(), strict=True)),
+        if rule.lower:
+            short_in_earliest |= np.diff(rule.prefix[earliest]) < rule.amount
+    in_place = earliest[:-1] == starts
+    if even:
+        in_place |= ~short  # evening out moves the other pieces
+    require_each(
+        in_place & (short_in_earliest == short),
+        "not optimal: the piece before piece {} could end earlier",
     )
+    return replace(rules, keep_tails=False, fixed=spans(starts[short], ends[short]))

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Ring:
-    """A piece from place i may end anywhere from first[i] to last[i]. Ends count on into a second lap."""
+    """A piece from place i may end from first[i] to last[i], counting into a second lap."""
 
     first: Array
     last: Array
@@ -40,7 +40,10 @@ class Ring:
 
 
 def cut_exists(ring: Ring, fewest: int, most: int) -> bool:
-    """Whether some cut has a count in that range. `first` and `last` must never fall from one place to the next."""
+    """Whether some cut has a count in that range.
+
+    `first` and `last` must never fall from one place to the next.
+    """
     if fewest == most and ring.dead_ends.any():
         # This only saves time. Striking out goes place by place, and few are left to it this way.
         ring = ring.only(_can_fit(ring, most))
@@ -68,7 +71,10 @@ def _can_reach(ring: Ring, pieces: int) -> Array:
 
 
 def _distance_jumped(jump: Array, times: int) -> Array:
-    """How far that many jumps lead from each place, by doubling. What ends past two laps is cut short there."""
+    """How far that many jumps lead from each place, by doubling.
+
+    What ends past two laps is cut short there.
+    """
     n = len(jump)
     far = np.int32(2 * n)
     table = np.minimum(np.concatenate([jump, jump + n, [far]]), far)
@@ -94,9 +100,13 @@ def _pieces_in_a_lap(ring: Ring) -> int:
 
 
 def _survivors(ring: Ring) -> Array:
-    """Strike out the dead ends one by one, and with each the places that had no other end left. Cost: O(n)."""
+    """Strike out the dead ends one by one, and with each the places that had no other end left.
+
+    Cost: O(n).
+    """
     n = len(ring)
-    # Starts are numbered from the lap before, so that every piece that ends in this lap is among them.
+    # Starts are numbered from the lap before,
+    # so that every piece that ends in this lap is among them.
     ends = np.arange(n)
     too_late = (
         np.searchsorted(np.concatenate([ring.first - n, ring.first]), ends, "right") - n

@@ -1,5 +1,8 @@
-"""The search on graphs with cycles. It counts work and never time, and draws from a generator of its own.
+"""The moves of the search on graphs with cycles. The objectives say how to use them.
 
-`board` holds the state, `regrowing` and `annealing` are its two kinds of move, and `counting` and `balancing` use
-them for the most pieces and for K pieces.
+It counts work and never time, and draws from a generator of its own, so a seed gives one answer on
+every machine. Any change to the order of the draws changes the answers.
+
+`state` is what the kernels share, and `driver` runs them. `annealing` moves single vertices across
+borders, and `regrowing` remakes a few neighbouring pieces with the steps in `pools`.
 """

@@ -1,145 +1,182 @@
-"""Annealing on the borders, at a fixed count: move one end of a cut edge across, and often a second vertex onward.
+"""Annealing on the borders, at a fixed count.
 
-The energy is the cut edges plus a price on each piece that is outside its limits. Whether the pieces stay connected
-is asked last, of moves that would be accepted, and by a search that looks only near the vertex.
+A move takes one end of a cut edge across. Half the time, a second vertex then leaves the piece that
+took the first, so that weight can pass through a piece. The energy is the cut edges, plus a price
+on each piece that is outside its limits. Whether the pieces stay connected is asked last, of moves
+that would be accepted, and by a search that looks only near the vertex.
 """
 
 from __future__ import annotations
 
+from strcut.kernels.seeking import index_at, wide
 from strcut.shapes.graph.algorithms.search.state import (
     FIRST,
-    FRONT,
-    LISTED,
+    LINKS_A_STEP,
     State,
+    add_candidate,
     allowance,
-    below,
-    enlist,
+    drop_candidate,
+    move_vertex,
     new_stamp,
-    put,
-    unlist,
+    random_below,
+    spend,
 )
 
+_NONE = -1
+_LONGEST_WALK = 3  # from the first vertex to the second
 _FARTHEST = 300  # vertices searched for a way round
+
+# In that search, so many of each count as one step of work.
+_SEARCHED_LINKS_A_STEP = 20
+_SEARCHED_VERTICES_A_STEP = 16
 
 
 def anneal(
     s: State, work: int, temperature: float, price: float, unit: float, slope: float
 ) -> None:
-    """A piece that is x `unit`s outside its limits costs `price` times x(x + `slope`)."""
-    counters, vertices = s.counters[0], s.vertices
+    """A piece outside its limits by x, once multiplied by `unit`, pays x(x + slope) prices."""
+    counters = s.counters[0]
     counters.work = work
     while counters.work > 0 and counters.listed:
-        at = below(s, counters.listed)
-        x = s.lists[LISTED, at] + 0
-        a, b = vertices[x].piece + 0, _across(s, x)
-        if b < 0:
-            unlist(s, at)
+        at = random_below(s, counters.listed)
+        first = index_at(s.candidates, at)
+        giver = wide(s.vertices[first].piece)
+        taker = _piece_across(s, first)
+        if taker == _NONE:
+            drop_candidate(s, at)
             continue
-        y, c = x, b
-        if below(s, 2):
-            for _ in range(1 + below(s, 3)):
-                step = (
-                    s.links[vertices[y].first + below(s, vertices[y].stop - vertices[y].first)] + 0
-                )
-                y = step if vertices[step].piece == b else y
-            c = _across(s, y) if y != x else b
-            y, c = (x, b) if c < 0 else (y, c)
-        third = c != a and c != b
-        before = (
-            _cost(s, a, unit, slope)
-            + _cost(s, b, unit, slope)
-            + (_cost(s, c, unit, slope) if third else 0)
-        )
-        cuts = _move(s, x, b)
-        if y != x:
-            cuts += _move(s, y, c)
-        after = (
-            _cost(s, a, unit, slope)
-            + _cost(s, b, unit, slope)
-            + (_cost(s, c, unit, slope) if third else 0)
-        )
-        kept = cuts + price * (after - before) <= allowance(s, temperature)
-        if y != x:
-            kept = kept and _holds_without(s, y, b) and _touches(s, y, c)
-            put(s, y, b)
-        if kept and _holds_without(s, x, a):
-            put(s, y, c)
-            _enlist_around(s, x)
-            _enlist_around(s, y)
-        else:
-            put(s, x, a)
+        second, onward = _second_move(s, first, taker)
+
+        # Make the moves, and judge them by their energy.
+        before = _cost_of_all(s, giver, taker, onward, unit, slope)
+        new_cuts = _move_across(s, first, taker)
+        if second != _NONE:
+            new_cuts += _move_across(s, second, onward)
+        after = _cost_of_all(s, giver, taker, onward, unit, slope)
+        is_kept = new_cuts + price * (after - before) <= allowance(s, temperature)
+
+        # Each move must leave the pieces connected by itself,
+        # so the second is taken back to judge the first.
+        if second != _NONE:
+            is_kept = is_kept and _stays_connected(s, second, taker) and _touches(s, second, onward)
+            move_vertex(s, second, taker)
+        if not (is_kept and _stays_connected(s, first, giver)):
+            move_vertex(s, first, giver)
+            continue
+        _list_around(s, first)
+        if second != _NONE:
+            move_vertex(s, second, onward)
+            _list_around(s, second)
 
 
-def _across(s: State, x: int) -> int:
-    """A piece beside the vertex, other than its own, or -1."""
+def _piece_across(s: State, x: int) -> int:
+    """A piece beside the vertex, other than its own, or _NONE."""
     vertex = s.vertices[x]
     degree = vertex.stop - vertex.first
-    s.counters[0].work -= 1 + degree // 10
-    link = vertex.first + below(s, degree)
+    spend(s, 1 + degree // LINKS_A_STEP)
+    link = vertex.first + random_below(s, degree)
     for _ in range(degree):
-        piece: int = s.vertices[s.links[link]].piece + 0
+        piece = wide(s.vertices[s.links[link]].piece)
         if piece != vertex.piece and piece >= FIRST and vertex.piece >= FIRST:
             return piece
-        link = link + 1 if link + 1 < vertex.stop else vertex.first + 0
-    return -1
+        link = link + 1 if link + 1 < vertex.stop else wide(vertex.first)
+    return _NONE
 
 
-def _move(s: State, x: int, piece: int) -> int:
+def _second_move(s: State, first: int, taker: int) -> tuple[int, int]:
+    """A vertex of the taker near the first, and a piece for it. Or else _NONE, and the taker."""
+    if not random_below(s, 2):
+        return _NONE, taker
+    here = first
+    for _ in range(1 + random_below(s, _LONGEST_WALK)):
+        vertex = s.vertices[here]
+        there = index_at(s.links, vertex.first + random_below(s, vertex.stop - vertex.first))
+        if s.vertices[there].piece == taker:
+            here = there
+    if here == first:
+        return _NONE, taker
+    onward = _piece_across(s, here)
+    if onward == _NONE:
+        return _NONE, taker
+    return here, onward
+
+
+def _move_across(s: State, x: int, piece: int) -> int:
     """Returns the change in cut edges."""
-    vertex, change = s.vertices[x], 0
+    vertex = s.vertices[x]
+    change = 0
     for link in range(vertex.first, vertex.stop):
         beside = s.vertices[s.links[link]].piece
         change += int(beside == vertex.piece) - int(beside == piece)
-    put(s, x, piece)
+    move_vertex(s, x, piece)
     return change
+
+
+def _cost_of_all(s: State, giver: int, taker: int, onward: int, unit: float, slope: float) -> float:
+    cost = _cost(s, giver, unit, slope) + _cost(s, taker, unit, slope)
+    if onward != giver and onward != taker:
+        cost += _cost(s, onward, unit, slope)
+    return cost
 
 
 def _cost(s: State, piece: int, unit: float, slope: float) -> float:
     own = s.pieces[piece]
-    short, over = max(0, own.low - own.sum) * unit, max(0, own.sum - own.high) * unit
-    for column in range(s.loads.shape[1]):
-        short += (
-            max(0, s.loads[-1, column] - s.totals[piece, column])
-            * unit
-            * own.low
-            / s.loads[-1, column]
-        )
-    return own.pull * short * (short + slope) + own.push * over * (over + slope)  # type: ignore[no-any-return]
+    short = max(0, own.low - own.sum) * unit
+    over = max(0, own.sum - own.high) * unit
+    for column in range(len(s.other_floors)):
+        # Missing a tenth of any floor costs as much as missing a tenth of the first.
+        missing = max(0, s.other_floors[column] - s.other_sums[piece, column])
+        short += missing * unit * own.low / s.other_floors[column]
+    cost: float = own.pull * short * (short + slope) + own.push * over * (over + slope)
+    return cost
 
 
 def _touches(s: State, x: int, piece: int) -> bool:
-    for link in range(s.vertices[x].first, s.vertices[x].stop):  # noqa: SIM110 (Numba has no generators)
+    vertex = s.vertices[x]
+    for link in range(vertex.first, vertex.stop):
         if s.vertices[s.links[link]].piece == piece:
             return True
     return False
 
 
-def _holds_without(s: State, x: int, piece: int) -> bool:
-    """Whether a piece that the vertex has just left is still there, and in one part."""
-    vertices, stamp, missing = s.vertices, new_stamp(s), 0
+def _stays_connected(s: State, x: int, piece: int) -> bool:
+    """Whether a piece that the vertex has just left is still there, and in one part.
+
+    It is if its vertices beside that one can all be reached from any of them.
+    """
+    vertices = s.vertices
+    stamp = new_stamp(s)
+    unreached = 0
     for link in range(vertices[x].first, vertices[x].stop):
-        if vertices[s.links[link]].piece == piece:
-            vertices[s.links[link]].met, s.lists[FRONT, 0], missing = (
-                stamp,
-                s.links[link],
-                missing + 1,
-            )
-    if not missing:
+        beside = vertices[s.links[link]]
+        if beside.piece == piece:
+            beside.met = stamp
+            s.front[0] = s.links[link]
+            unreached += 1
+    if not unreached:
         return False
-    vertices[s.lists[FRONT, 0]].seen, missing, queued, done = stamp, missing - 1, 1, 0
-    while missing and done < min(queued, _FARTHEST):
-        vertex, done = vertices[s.lists[FRONT, done]], done + 1
-        s.counters[0].work -= (vertex.stop - vertex.first) // 20
+
+    vertices[s.front[0]].seen = stamp
+    unreached -= 1
+    queued = 1
+    done = 0
+    while unreached and done < min(queued, _FARTHEST):
+        vertex = vertices[s.front[done]]
+        done += 1
+        spend(s, (vertex.stop - vertex.first) // _SEARCHED_LINKS_A_STEP)
         for link in range(vertex.first, vertex.stop):
             beside = vertices[s.links[link]]
             if beside.piece == piece and beside.seen != stamp:
-                beside.seen, s.lists[FRONT, queued], queued = stamp, s.links[link], queued + 1
-                missing -= beside.met == stamp
-    s.counters[0].work -= done // 16
-    return not missing
+                beside.seen = stamp
+                s.front[queued] = s.links[link]
+                queued += 1
+                if beside.met == stamp:
+                    unreached -= 1
+    spend(s, done // _SEARCHED_VERTICES_A_STEP)
+    return not unreached
 
 
-def _enlist_around(s: State, x: int) -> None:
+def _list_around(s: State, x: int) -> None:
     for link in range(s.vertices[x].first, s.vertices[x].stop):
-        enlist(s, s.links[link] + 0)
-    enlist(s, x)
+        add_candidate(s, index_at(s.links, link))
+    add_candidate(s, x)

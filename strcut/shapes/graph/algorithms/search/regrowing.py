@@ -1,204 +1,119 @@
-"""Ruin and regrow: pool a few neighbouring pieces, and grow the pool into pieces again, each just past the floor.
+"""Ruin and regrow: pool a few neighbouring pieces, and grow them again, each just past the floor.
 
-To gain pieces, a step is judged by how much weight its pieces waste. What they save stays free, drifts about, and
-makes a new piece where enough of it meets. To tidy, the count is fixed and a step is judged by its cut edges.
+A step has one of two aims. To *gain* pieces, it is judged by how much weight its pieces waste. What
+they save stays free, drifts about, and makes a new piece where enough of it meets. To *tidy*, the
+count is fixed, and it is judged by its cut edges.
+
+Both aims share one kernel, since compiling the pool's steps twice would keep a new machine waiting.
 """
 
 from __future__ import annotations
 
+from strcut.kernels.seeking import index_at, wide
+from strcut.shapes.graph.algorithms.search.pools import (
+    LARGEST_POOL,
+    cut_edges_in_pool,
+    gather_pool,
+    grow_pool,
+    join_pool,
+)
 from strcut.shapes.graph.algorithms.search.state import (
     ASIDE,
-    FIRST,
     FREE,
-    FRONT,
-    LISTED,
-    POOL,
-    TAKEN,
     State,
+    add_candidate,
     allowance,
-    below,
-    enlist,
-    new_stamp,
-    put,
-    unlist,
+    drop_candidate,
+    move_vertex,
+    random_below,
+    spend,
 )
 
-_LARGEST_POOL = 20_000
-_LONGEST_SCAN = 256
-_USED = -(2**30)  # as a vertex's `open`: it has had its turn in this step
+GAIN = 0
+TIDY = 1
+
+_NO_START = -1
+_MOST_POOLED_TO_GAIN = 4  # pieces
+_MOST_POOLED_TO_TIDY = 3
+_STARTS_FOR_EACH_AT_RANDOM = 4  # the others are at free vertices
 
 
-def regrow(s: State, work: int, floor: int, cap: int, temperature: float) -> None:
-    """A `cap` of 0 is for gaining pieces."""
-    counters, vertices = s.counters[0], s.vertices
+def regrow(s: State, aim: int, work: int, floor: int, cap: int, temperature: float) -> None:
+    """No piece may pass the cap in tidying. Gaining ends once no more pieces are wanted."""
+    counters = s.counters[0]
     counters.work = work
-    while counters.work > 0 and (cap or counters.wanted > 0):
-        counters.work -= 1
-        start = below(s, len(vertices))
-        if not cap and counters.listed and below(s, 4):
-            at = below(s, counters.listed)
-            start = s.lists[LISTED, at] + 0
-            if vertices[start].piece != FREE or s.room[vertices[start].part] <= 0:
-                unlist(s, at)
-                continue
-        if vertices[start].piece == ASIDE or not (cap or s.room[vertices[start].part] > 0):
+    while counters.work > 0 and (aim == TIDY or counters.wanted > 0):
+        spend(s, 1)
+        if aim == GAIN:
+            start = _start_to_gain(s)
+            fewest = 1
+            most = _MOST_POOLED_TO_GAIN
+        else:
+            start = _start_to_tidy(s)
+            fewest = 2
+            most = _MOST_POOLED_TO_TIDY
+        if start == _NO_START:
             continue
-        size, had = _pool(s, start, 2 + below(s, 2) if cap else 1 + below(s, 4))
-        if size >= min(_LARGEST_POOL, len(vertices) + 1) or (cap and had < 2):
+        size, had = gather_pool(s, start, fewest + random_below(s, most - fewest + 1))
+        if size >= LARGEST_POOL or (aim == TIDY and had < fewest):
             continue
-        before = _inner_cut(s, size) if cap else -s.pieces[FREE].sum
-        made = _grow(s, size, had, floor, cap)
-        kept = made >= had
-        if kept and cap:
-            join(s, size)
-            for at in range(had):
-                kept = kept and s.pieces[s.lists[TAKEN, at]].sum <= cap
-            kept = kept and _inner_cut(s, size) - before <= allowance(s, temperature)
-        elif kept:
-            kept = made > had or -s.pieces[FREE].sum - before <= allowance(s, temperature)
-        for at in range(size):
-            x = s.lists[POOL, at] + 0
-            if not kept:
-                put(s, x, vertices[x].was + 0)
-            elif vertices[x].piece == FREE:
-                enlist(s, x)
-        if kept:
-            counters.pieces += made - had
-            counters.wanted -= made - had
-            s.room[vertices[start].part] -= made - had
+
+        before = _energy(s, aim, size)
+        made = grow_pool(s, size, floor, had, had if aim == TIDY else size + 1)
+        is_valid = made >= had
+        if is_valid and aim == TIDY:
+            join_pool(s, size)
+            is_valid = _are_within(s, had, cap)
+        if is_valid and (made > had or _energy(s, aim, size) - before <= allowance(s, temperature)):
+            _keep(s, size, s.vertices[start].part, made - had)
+        else:
+            _undo(s, size)
 
 
-def join(s: State, size: int) -> None:
-    """Each free vertex of the pool joins the lightest piece of the pool beside it, the nearest first."""
-    vertices, stamp, queued = s.vertices, s.vertices[s.lists[POOL, 0]].seen, 0
-    for at in range(size):
-        if vertices[s.lists[POOL, at]].piece >= FIRST:
-            s.lists[FRONT, queued], queued = s.lists[POOL, at], queued + 1
-    at = 0
-    while at < queued < size:
-        source, at = vertices[s.lists[FRONT, at]], at + 1
-        for link in range(source.first, source.stop):
-            x = s.links[link] + 0
-            if vertices[x].piece == FREE and vertices[x].seen == stamp:
-                lightest = source.piece + 0
-                for other in range(vertices[x].first, vertices[x].stop):
-                    beside = vertices[s.links[other]]
-                    if (
-                        beside.seen == stamp
-                        and beside.piece >= FIRST
-                        and s.pieces[beside.piece].sum < s.pieces[lightest].sum
-                    ):
-                        lightest = beside.piece + 0
-                put(s, x, lightest)
-                s.lists[FRONT, queued], queued = x, queued + 1
+def _start_to_gain(s: State) -> int:
+    counters = s.counters[0]
+    start = random_below(s, len(s.vertices))
+    if counters.listed and random_below(s, _STARTS_FOR_EACH_AT_RANDOM):
+        at = random_below(s, counters.listed)
+        start = index_at(s.candidates, at)
+        if s.vertices[start].piece != FREE or s.room[s.vertices[start].part] <= 0:
+            drop_candidate(s, at)
+            return _NO_START
+    if s.vertices[start].piece == ASIDE or s.room[s.vertices[start].part] <= 0:
+        return _NO_START
+    return start
 
 
-def _pool(s: State, start: int, most: int) -> tuple[int, int]:
-    """Gathers up to `most` pieces, and the free vertices connected to them. Returns how many vertices, and pieces."""
-    vertices, stamp, x = s.vertices, new_stamp(s), start
-    size = done = had = offers = 0
-    while x >= 0:
-        if vertices[x].piece != FREE:
-            s.lists[TAKEN, had], had = vertices[x].piece, had + 1
-        vertices[x].seen, s.lists[POOL, size], size = stamp, x, size + 1
-        while done < size < _LARGEST_POOL:
-            vertex, done = vertices[s.lists[POOL, done]], done + 1
-            s.counters[0].work -= 1 + (vertex.stop - vertex.first) // 10
-            for link in range(vertex.first, vertex.stop):
-                beside = vertices[s.links[link]]
-                if beside.seen != stamp and beside.piece != ASIDE:
-                    if beside.piece == FREE or beside.piece == vertex.piece:
-                        beside.seen, s.lists[POOL, size], size = stamp, s.links[link], size + 1
-                    elif offers < len(vertices):
-                        s.lists[FRONT, offers], offers = s.links[link], offers + 1
-        x = -1
-        while x < 0 and offers and had < most and size < _LARGEST_POOL:
-            at, offers = below(s, offers), offers - 1
-            x = s.lists[FRONT, at] + 0 if vertices[s.lists[FRONT, at]].seen != stamp else -1
-            s.lists[FRONT, at] = s.lists[FRONT, offers]
-    return size, had
+def _start_to_tidy(s: State) -> int:
+    start = random_below(s, len(s.vertices))
+    return _NO_START if s.vertices[start].piece == ASIDE else start
 
 
-def _inner_cut(s: State, size: int) -> int:
-    twice = 0
-    for at in range(size):
-        vertex = s.vertices[s.lists[POOL, at]]
-        for link in range(vertex.first, vertex.stop):
-            beside = s.vertices[s.links[link]]
-            twice += (beside.seen == vertex.seen) & (beside.piece != vertex.piece)
-    return twice // 2
+def _energy(s: State, aim: int, size: int) -> int:
+    """Less is better."""
+    if aim == GAIN:
+        return -wide(s.pieces[FREE].sum)
+    return cut_edges_in_pool(s, size)
 
 
-def _grow(s: State, size: int, had: int, floor: int, cap: int) -> int:
-    """Frees the pool, and grows pieces from its corners. Returns how many; it gives up once `had` is out of reach."""
-    vertices, left, made = s.vertices, 0, 0
-    for at in range(size):
-        vertex = vertices[s.lists[POOL, at]]
-        vertex.was, vertex.open, left = vertex.piece, 0, left + vertex.weight
-        put(s, s.lists[POOL, at] + 0, FREE)
-        for link in range(vertex.first, vertex.stop):
-            vertex.open += vertices[s.links[link]].seen == vertex.seen
-    while left // floor >= max(1, had - made) and not (cap and made == had):
-        seed, lowest = -1, 2**40
-        for at in range(size):
-            if vertices[s.lists[POOL, at]].open >= 0:
-                score = 16 * vertices[s.lists[POOL, at]].open + below(s, 48)
-                if score < lowest:
-                    seed, lowest = s.lists[POOL, at] + 0, score
-        s.counters[0].work -= size // 8
-        piece = s.lists[TAKEN, made] + 0 if made < had else s.counters[0].pieces + made - had
-        full = _grow_one(s, seed, piece, floor)
-        left -= s.pieces[piece].sum
-        made += full
-        for at in range(0 if full else size):
-            if vertices[s.lists[POOL, at]].piece == piece:
-                put(s, s.lists[POOL, at] + 0, FREE)
-    return made
-
-
-def _grow_one(s: State, seed: int, piece: int, floor: int) -> bool:
-    """Takes the lightest vertex that would complete it, unless that wastes much, and else the one most enclosed."""
-    vertices, growth, x, front = s.vertices, new_stamp(s), seed, 0
-    while True:
-        vertex = vertices[x]
-        put(s, x, piece)
-        vertex.open, lack = _USED, floor - s.pieces[piece].sum
-        for link in range(vertex.first, vertex.stop):
-            beside = vertices[s.links[link]]
-            if beside.seen == vertex.seen and beside.open >= 0:
-                if beside.met != growth:
-                    beside.met, beside.links, s.lists[FRONT, front], front = (
-                        growth,
-                        0,
-                        s.links[link],
-                        front + 1,
-                    )
-                beside.open, beside.links = beside.open - 1, beside.links + 1
-        full = lack <= 0 and _meets_the_rest(s, piece, -1)
-        if full or not front:
-            return full
-        last, lightest, next, lowest = -1, 2**62, -1, 2**40
-        for at in range(min(front, _LONGEST_SCAN)):
-            y = s.lists[FRONT, at] + 0
-            if vertices[y].weight >= lack and _meets_the_rest(s, piece, y):
-                if vertices[y].weight < lightest:
-                    last, lightest = at, vertices[y].weight
-            else:
-                score = 16 * (vertices[y].open - vertices[y].links) + below(s, 48)
-                if score < lowest:
-                    next, lowest = at, score
-        s.counters[0].work -= min(front, _LONGEST_SCAN) // 4
-        if next < 0 or (
-            last >= 0 and (lightest - lack) * 1024.0 <= below(s, 1024) * 1.0 * lightest
-        ):
-            next = last
-        x, front = s.lists[FRONT, next] + 0, front - 1
-        s.lists[FRONT, next] = s.lists[FRONT, front]
-
-
-def _meets_the_rest(s: State, piece: int, x: int) -> bool:
-    """The floors besides the first, with vertex x added unless it is -1."""
-    for column in range(s.loads.shape[1]):
-        if s.totals[piece, column] + (s.loads[x, column] if x >= 0 else 0) < s.loads[-1, column]:
+def _are_within(s: State, count: int, cap: int) -> bool:
+    for at in range(count):  # noqa: SIM110 (Numba has no generators)
+        if s.pieces[s.pooled_pieces[at]].sum > cap:
             return False
     return True
+
+
+def _keep(s: State, size: int, part: int, gained: int) -> None:
+    for at in range(size):
+        x = index_at(s.pool, at)
+        if s.vertices[x].piece == FREE:
+            add_candidate(s, x)
+    s.counters[0].pieces += gained
+    s.counters[0].wanted -= gained
+    s.room[part] -= gained
+
+
+def _undo(s: State, size: int) -> None:
+    for at in range(size):
+        x = index_at(s.pool, at)
+        move_vertex(s, x, wide(s.vertices[x].was))

@@ -1,4 +1,4 @@
-"""The state that the search's kernels share, and the steps that they all take."""
+"""The state that the search's kernels share, which they call `s`, and the steps that all take."""
 
 from __future__ import annotations
 
@@ -6,85 +6,123 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-# Two pieces that are none: vertices that wait for a piece, and vertices that are left alone.
-FREE, ASIDE, FIRST = 0, 1, 2
+# Real pieces are numbered from FIRST. Before them come two that only hold vertices.
+FREE = 0  # those that wait for a piece
+ASIDE = 1  # those that are left alone
+FIRST = 2
+
 DRAWS = 4096
 
 VERTEX = np.dtype(
     [
         ("weight", "i8"),
-        *[(name, "i4") for name in ("first", "stop")],  # its links
-        *[(name, "i4") for name in ("piece", "part", "listed")],
-        *[(name, "i4") for name in ("seen", "was", "open", "links", "met")],  # within one step
+        ("first", "i4"),  # its neighbours are links[first:stop]
+        ("stop", "i4"),
+        ("piece", "i4"),
+        ("part", "i4"),
+        ("listed", "i4"),  # whether it is in `candidates`
+        # The rest mean something only within one step.
+        ("seen", "i4"),  # the stamp of the last search, or pool, that took it in
+        ("was", "i4"),  # its piece before the step
+        ("open", "i4"),  # how many of its neighbours in the pool are still to be used
+        ("links", "i4"),  # how many of its neighbours are in the piece that is growing
+        ("met", "i4"),  # the stamp of the last search that marked it
     ]
 )
-PIECE = np.dtype([("sum", "i8"), ("low", "i8"), ("high", "i8"), ("pull", "f4"), ("push", "f4")])
+PIECE = np.dtype(
+    [
+        ("sum", "i8"),
+        ("low", "i8"),  # annealing charges for a sum outside these two
+        ("high", "i8"),
+        ("pull", "f4"),  # what it pays for being under `low`, as a multiple of the price
+        ("push", "f4"),  # the same for being over `high`
+    ]
+)
 COUNTERS = np.dtype(
-    [("random", "u8"), *[(name, "i8") for name in ("stamp", "listed", "pieces", "wanted", "work")]]
+    [
+        ("random", "u8"),
+        ("stamp", "i8"),
+        ("listed", "i8"),  # how many `candidates` there are
+        ("pieces", "i8"),  # with FREE and ASIDE
+        ("wanted", "i8"),  # how many more pieces
+        ("work", "i8"),  # what is left to this call
+    ]
 )
 
-_MULTIPLIER, _INCREMENT, _SHIFT = (
-    np.uint64(6364136223846793005),
-    np.uint64(1442695040888963407),
-    np.uint64(33),
-)
+# Knuth's 64-bit linear congruential generator, of which the top 31 bits are used.
+_MULTIPLIER = np.uint64(6364136223846793005)
+_INCREMENT = np.uint64(1442695040888963407)
+_RANDOM_BITS = 31
+_DROPPED_BITS = np.uint64(64 - _RANDOM_BITS)
+
+# Looking at this many links counts as one step of work.
+LINKS_A_STEP = 10
 
 
 class State(NamedTuple):
-    vertices: Any
-    pieces: Any
+    """All are arrays. They are typed as Any because kernels read records' fields as attributes."""
+
+    vertices: Any  # of VERTEX
+    pieces: Any  # of PIECE
     links: Any
-    counters: Any
-    lists: Any  # four rows of vertices, named below
+    counters: Any  # one COUNTERS
+    candidates: Any  # the vertices worth picking, and others that are dropped when they come up
+    pool: Any  # the vertices that a step regrows
+    pooled_pieces: Any  # the pieces that they came from
+    front: Any  # the queue or the frontier of whatever search is under way
     room: Any  # for each part, how many more pieces it might hold
-    loads: Any  # each vertex's weights under the other floors, and in the last row those floors
-    totals: Any  # the same for each piece
+    other_weights: Any  # each vertex's weights under the floors besides the first
+    other_sums: Any  # the same for each piece
+    other_floors: Any
     draws: Any  # DRAWS quantiles of the exponential distribution
 
 
-POOL, FRONT, LISTED, TAKEN = 0, 1, 2, 3
-
-
-def below(s: State, limit: int) -> int:
+def random_below(s: State, limit: int) -> int:
     counters = s.counters[0]
     counters.random = counters.random * _MULTIPLIER + _INCREMENT
-    return np.int64(counters.random >> _SHIFT) * limit >> 31  # type: ignore[return-value]
+    fraction = np.int64(counters.random >> _DROPPED_BITS)
+    return fraction * limit >> _RANDOM_BITS  # type: ignore[return-value]
 
 
 def allowance(s: State, temperature: float) -> float:
     """How much worse a move may make things, by the rule of Metropolis."""
-    return temperature * s.draws[below(s, DRAWS)]  # type: ignore[no-any-return]
+    return temperature * s.draws[random_below(s, DRAWS)]  # type: ignore[no-any-return]
 
 
 def new_stamp(s: State) -> int:
+    """Marking vertices with a new number each time saves clearing the old marks."""
     s.counters[0].stamp += 1
     return s.counters[0].stamp  # type: ignore[no-any-return]
 
 
-def put(s: State, x: int, piece: int) -> None:
+def spend(s: State, work: int) -> None:
+    s.counters[0].work -= work
+
+
+def move_vertex(s: State, x: int, piece: int) -> None:
     vertex = s.vertices[x]
     s.pieces[vertex.piece].sum -= vertex.weight
     s.pieces[piece].sum += vertex.weight
-    for column in range(s.loads.shape[1]):
-        s.totals[vertex.piece, column] -= s.loads[x, column]
-        s.totals[piece, column] += s.loads[x, column]
+    for column in range(len(s.other_floors)):
+        s.other_sums[vertex.piece, column] -= s.other_weights[x, column]
+        s.other_sums[piece, column] += s.other_weights[x, column]
     vertex.piece = piece
 
 
-def enlist(s: State, x: int) -> None:
-    """The list holds the vertices worth picking, and others that are dropped when they come up."""
+def add_candidate(s: State, x: int) -> None:
     if not s.vertices[x].listed:
-        s.vertices[x].listed, s.lists[LISTED, s.counters[0].listed] = 1, x
+        s.vertices[x].listed = 1
+        s.candidates[s.counters[0].listed] = x
         s.counters[0].listed += 1
 
 
-def unlist(s: State, at: int) -> None:
+def drop_candidate(s: State, at: int) -> None:
     s.counters[0].listed -= 1
-    s.vertices[s.lists[LISTED, at]].listed = 0
-    s.lists[LISTED, at] = s.lists[LISTED, s.counters[0].listed]
+    s.vertices[s.candidates[at]].listed = 0
+    s.candidates[at] = s.candidates[s.counters[0].listed]
 
 
 def shuffle(s: State, items: Any) -> None:
     for at in range(len(items) - 1, 0, -1):
-        other = below(s, at + 1)
+        other = random_below(s, at + 1)
         items[at], items[other] = items[other], items[at]

@@ -1,4 +1,4 @@
-"""Whether K pieces can keep the limits, decided in about O(n) by the paths of shortest and of longest pieces.
+"""Whether K pieces can keep the limits, decided in about O(n) by two paths of pieces.
 
 On a line, no cut has more pieces than the path that always takes the shortest piece from which the
 rest can still be cut, and none has fewer than the path of the longest. Any count between the two is
@@ -22,19 +22,13 @@ import numpy as np
 from strcut.kernels.seeking import Indices
 from strcut.shapes.sequence.algorithms.limits import walking
 from strcut.shapes.sequence.algorithms.limits.windows import Windows
+from strcut.shapes.sequence.algorithms.steps import Bounds
 
 # A walk that backs out of so many pieces has probably met a stretch that nothing can cross.
 _FIRST_PATIENCE = 64
 _PATIENCE_GROWTH = 8
 
 _Walk = Callable[..., tuple[int, int, int]]
-
-
-class Bounds(NamedTuple):
-    """The least and the greatest sum of a piece."""
-
-    low: int
-    high: int
 
 
 class Witness(NamedTuple):
@@ -70,7 +64,10 @@ class _Course(NamedTuple):
 
 
 class _Path(NamedTuple):
-    """So many `pieces` from a `place` on, which cover `length` atoms, and whose sums reach `smallest` and `largest`."""
+    """So many `pieces` from a `place` on, which cover `length` atoms.
+
+    Their sums reach `smallest` and `largest`.
+    """
 
     place: int
     pieces: int
@@ -95,7 +92,10 @@ class Paths:
         )
 
     def witness(self, bounds: Bounds) -> Witness | None:
-        """None if no cut keeps the bounds. Those of the witness may be tighter than those asked for."""
+        """None if no cut keeps the bounds.
+
+        Those of the witness may be tighter than those asked for.
+        """
         self.obstacle = None
         cyclic = self._windows.cyclic
         shortest = self._shortest_cycle(bounds) if cyclic else self._shortest_path(bounds)
@@ -116,12 +116,15 @@ class Paths:
         return Witness(longest.place if cyclic else 0, both)
 
     def gets_past(self, obstacle: Obstacle, bounds: Bounds) -> bool:
-        """If not, no cut keeps these bounds. It costs next to nothing, since it looks at that stretch alone."""
+        """If not, no cut keeps these bounds.
+
+        It costs next to nothing, since it looks at that stretch alone.
+        """
         course = _Course(obstacle.place, self._terminus, enough=obstacle.pieces)
         return self._run(walking.walk_from_any, bounds, course).how == walking.ARRIVED
 
     def lowest_cut(self, witness: Witness) -> Indices:
-        """Each cut is as early as both the shortest pieces before it and the longest after it allow."""
+        """Each cut is as early as the shortest pieces before it and the longest after allow."""
         first = witness.opening
         last = first + self._n
         self._walk(witness.bounds, _Course(first, last))
@@ -148,9 +151,10 @@ class Paths:
         return None if ending is None else self._measured(ending, forward=True)
 
     def _walk_past(self, bounds: Bounds, place: int) -> _Ending | None:
-        """A walk that arrives, from anywhere near `place` or later. None shows that there is no cut at all.
+        """A walk that arrives, from near `place` or later. None shows that there is no cut.
 
-        Backing out of all that lies before an obstacle would be slow, so it starts again just before one.
+        Backing out of all that lies before an obstacle would be slow, so it starts again just
+        before one.
         """
         patience = _FIRST_PATIENCE
         while True:
@@ -160,7 +164,8 @@ class Paths:
             if ending.how == walking.ARRIVED:
                 return ending
             if ending.how == walking.ROOT_IS_DEAD:
-                # It was no more than `patience` pieces on. Under other bounds, pieces may be shorter.
+                # It was no more than `patience` pieces on.
+                # Under other bounds, pieces may be shorter.
                 self.obstacle = Obstacle(place, 2 * patience)
                 return None
             place = int(self._path[ending.last])

@@ -1,52 +1,59 @@
-"""An input laid out for cutting: turned so that a break comes first, with what is kept together made one atom."""
+"""An input laid out for cutting under limits.
+
+It is reversed if the goal says so. A ring is turned so that a break comes first, which makes it a
+line. Each run that is to be kept together becomes one *atom*, and so does every other value.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache, reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from strcut.exact import decimals
 from strcut.exact.numbers import Array, Numbers
-from strcut.jobs.goals import Goal
 from strcut.kernels.prefix import sums_between
-from strcut.model.answers import Blamed
+from strcut.model.amounts import SumLimit
+from strcut.model.answers import InfeasibleAt
 from strcut.model.inputs import Input
-from strcut.options.declaring import flag_of
+from strcut.shapes.contract.shared_options import tightest
+from strcut.shapes.sequence.goal import SequenceGoal
 
 
 class Limit(NamedTuple):
-    """Each piece's sum of `sizes` is at least, or at most, `units`. With no sizes, atoms are counted."""
+    """Each piece's sum of `sizes` is at least, or at most, `units`."""
 
     said: str  # as on the command line
-    sizes: Numbers | None
+    sizes: Numbers | None  # of each atom. None counts each as 1
     units: int
     lower: bool
 
 
 @dataclass(frozen=True)
-class Strip:
-    values: Numbers
+class PreparedInput:
+    values: Numbers  # of the atoms
     limits: list[Limit]  # the goal's own bound comes first, if it has one
     breaks: Array  # the atoms at which a piece must start, besides the first
     over: Array  # the atoms that are pieces by themselves
     cyclic: bool
     keep_tails: bool
-    edges: (
-        Array | None
-    )  # where each atom starts among the values, and the last ends; None if each is one value
+    # Where each atom starts among the values, and where the last ends. None if each is one value.
+    atom_edges: Array | None
     turn: int  # the value that comes first
-    n: int
+    n: int  # values
     backward: bool
 
     def __len__(self) -> int:
         return len(self.values)
 
     def cuts_among_values(self, cuts: Array) -> Array:
-        """Still backward, if the strip is."""
-        if self.edges is not None:
-            cuts = self.edges[cuts % len(self)] + cuts // len(self) * self.n
+        """They still count from the end, if this is backward."""
+        if self.atom_edges is not None:
+            laps, atoms = np.divmod(cuts, len(self))
+            cuts = self.atom_edges[atoms] + laps * self.n
         return cuts + self.turn if self.turn else cuts
 
     def index_of(self, atom: int) -> int:
@@ -54,120 +61,161 @@ class Strip:
         at = int(self.cuts_among_values(np.array([atom]))[0]) % self.n
         return self.n - 1 - at if self.backward else at
 
-    def only(self, kept: Array) -> Strip:
+    def only(self, kept: Array) -> PreparedInput:
         """Some of the atoms of a line, with a break wherever others are left out."""
-        places, values = np.flatnonzero(kept), self.values[kept]
+        places = np.flatnonzero(kept)
+        values = self.values[kept]
         gaps = np.flatnonzero(np.diff(places) > 1) + 1
         breaks = np.union1d(gaps, np.searchsorted(places, self.breaks))
-        limits = [
-            limit._replace(
-                sizes=values if limit.sizes is self.values else limit.sizes and limit.sizes[kept]
-            )
-            for limit in self.limits
-        ]
-        inner = breaks[(breaks > 0) & (breaks < len(places))]
+
+        def on_those_kept(limit: Limit) -> Limit:
+            if limit.sizes is None:
+                return limit
+            # `windows` knows a limit on the values by their being the same object.
+            return limit._replace(sizes=values if limit.sizes is self.values else limit.sizes[kept])
+
         return replace(
-            self, values=values, limits=limits, breaks=inner, over=self.over[:0], keep_tails=False
+            self,
+            values=values,
+            limits=list(map(on_those_kept, self.limits)),
+            breaks=breaks[(breaks > 0) & (breaks < len(places))],
+            over=_NO_PLACES,
+            keep_tails=False,
         )
 
 
-def lay_out(given: Input, goal: Goal, compile: bool, turn: int | None = None) -> Strip:
-    n = len(given.values)
-
-    def facing(numbers: Numbers) -> Numbers:
-        return numbers[::-1] if goal.reverse else numbers
-
-    def changes(side: str) -> Array:
-        keys = facing(given.sides[side]).units
-        inner = np.flatnonzero(keys[1:] != keys[:-1]) + 1
-        return np.append(0, inner) if goal.cyclic and keys[0] != keys[-1] else inner
-
-    found = [changes(side) for side in ("break_on", "gaps") if side in given.sides]
-    breaks = np.union1d(*found) if len(found) > 1 else found[0] if found else np.empty(0, np.int64)
-    joints = changes("keep_together") if "keep_together" in goal.more else None
-    if joints is not None and len(split := np.setdiff1d(breaks, joints, assume_unique=True)):
-        at = n - 1 - split[0] if goal.reverse else split[0]
-        raise Blamed(
-            f"--break-on needs a cut beside {Blamed.MARK}, where --keep-together allows none",
-            int(at),
-        )
-    cyclic = goal.cyclic and not len(breaks) and turn is None
-    if turn is None:
-        turn = int(
-            next(
-                (
-                    some[0]
-                    for some in (breaks, joints)
-                    if goal.cyclic and some is not None and len(some)
-                ),
-                0,
-            )
-        )
-
-    def turned(places: Array) -> Array:
-        places = np.sort((places - turn) % n) if turn else places
-        return places[1:] if len(places) and not places[0] else places
-
-    edges = None if joints is None else np.concatenate([[0], turned(joints), [n]])
-
-    def atoms(numbers: Numbers) -> Numbers:
-        numbers = (
-            Numbers(np.roll(facing(numbers).units, -turn), numbers.scale)
-            if turn
-            else facing(numbers)
-        )
-        return numbers if edges is None else sums_between(numbers, edges, compile).each
-
-    values = atoms(given.values)
-    columns = {"": values} | {
-        one.column: atoms(given.sides[one.key]) for one in goal.sides() if one.reads == "limit"
-    }
-    limits = _limits(goal, columns, None if edges is None else Numbers(np.diff(edges)))
-    over = values.above(limits[0].units) if "oversize" in goal.more else breaks[:0]
-    breaks = turned(breaks) if edges is None else np.searchsorted(edges, turned(breaks))
-    strip = Strip(
-        values,
-        limits,
-        breaks,
-        over,
-        cyclic,
-        goal.more.get("tail") == "keep",
-        edges,
-        turn,
-        n,
-        goal.reverse,
-    )
-    if cyclic and len(over):
-        return lay_out(given, goal, compile, int(strip.cuts_among_values(over[:1])[0]) % n)
-    return strip
+_NO_PLACES = np.empty(0, np.int64)
 
 
-def _limits(goal: Goal, columns: dict[str, Numbers], lengths: Numbers | None) -> list[Limit]:
-    def on(column: str, flag: str, amount: decimals.Exact, lower: bool) -> Limit:
-        units = (decimals.ceil_units if lower else decimals.floor_units)(
-            amount, columns[column].scale
-        )
-        return Limit(
-            f"{flag} {column}{'=' * bool(column)}{decimals.show(amount)}",
-            columns[column],
-            units,
-            lower,
+def prepare(given: Input, goal: SequenceGoal, compile: bool) -> PreparedInput:
+    breaks = _breaks(given, goal)
+    joints = None if given.together_keys is None else _changes(given.together_keys, goal)
+    if joints is not None:
+        _require_breaks_at_joints(breaks, joints, len(given.values), goal)
+
+    layout = _Layout(given, goal, compile, breaks, joints)
+    if not goal.cyclic:
+        return layout.turned(0, cyclic=False)
+    if len(breaks):
+        return layout.turned(int(breaks[0]), cyclic=False)
+    ring = layout.turned(int(joints[0]) if joints is not None and len(joints) else 0, cyclic=True)
+    if not len(ring.over):
+        return ring
+    # An atom that is a piece by itself opens the ring, as a break does.
+    return layout.turned(int(ring.cuts_among_values(ring.over[:1])[0]) % ring.n, cyclic=False)
+
+
+def _changes(keys: Array, goal: SequenceGoal) -> Array:
+    """The places whose key is not that of the place before."""
+    if goal.reverse:
+        keys = keys[::-1]
+    inner = np.flatnonzero(keys[1:] != keys[:-1]) + 1
+    if goal.cyclic and keys[0] != keys[-1]:
+        return np.append(0, inner)
+    return inner
+
+
+def _breaks(given: Input, goal: SequenceGoal) -> Array:
+    found = [
+        _changes(keys, goal) for keys in (given.break_keys, given.gap_keys) if keys is not None
+    ]
+    return reduce(np.union1d, found) if found else _NO_PLACES
+
+
+def _require_breaks_at_joints(breaks: Array, joints: Array, n: int, goal: SequenceGoal) -> None:
+    within_atoms = np.setdiff1d(breaks, joints, assume_unique=True)
+    if len(within_atoms):
+        place = int(within_atoms[0])
+        raise InfeasibleAt(
+            f"--break-on needs a cut beside {InfeasibleAt.PLACE}, where --keep-together allows "
+            "none",
+            n - 1 - place if goal.reverse else place,
         )
 
-    limits = [on("", f"--{goal.kind}", goal.target, goal.max_min)] if goal.bounded else []
-    for name in ("min_length", "max_length"):
-        if name in goal.more:
-            limits.append(
-                Limit(
-                    f"{flag_of(name)} {goal.more[name]}",
-                    lengths,
-                    goal.more[name],
-                    name == "min_length",
-                )
-            )
-    for name in ("min_sum", "max_sum"):
-        limits += [
-            on(column, flag_of(name), at, name == "min_sum")
-            for column, at in goal.sum_limits(name).items()
-        ]
+
+@dataclass(frozen=True)
+class _Layout:
+    """`breaks` and `joints`, where atoms start, are places among the values before any turn."""
+
+    given: Input
+    goal: SequenceGoal
+    compile: bool
+    breaks: Array
+    joints: Array | None
+
+    def turned(self, turn: int, cyclic: bool) -> PreparedInput:
+        n = len(self.given.values)
+        breaks = self._inner_places(self.breaks, turn)
+        atom_edges = None
+        lengths = None
+        if self.joints is not None:
+            atom_edges = np.concatenate([[0], self._inner_places(self.joints, turn), [n]])
+            lengths = Numbers(np.diff(atom_edges))
+            breaks = np.searchsorted(atom_edges, breaks)
+
+        @cache
+        def sizes_in(column: str | None) -> Numbers:
+            return self._atom_sums(self.given.limited(column), turn, atom_edges)
+
+        values = sizes_in(None)
+        limits = _limits(self.goal, sizes_in, lengths)
+        return PreparedInput(
+            values=values,
+            limits=limits,
+            breaks=breaks,
+            over=values.above(limits[0].units) if self.goal.oversize else _NO_PLACES,
+            cyclic=cyclic,
+            keep_tails=self.goal.tail == "keep",
+            atom_edges=atom_edges,
+            turn=turn,
+            n=n,
+            backward=self.goal.reverse,
+        )
+
+    def _inner_places(self, places: Array, turn: int) -> Array:
+        """Counted from the turn, and without the turn itself."""
+        if turn:
+            places = np.sort((places - turn) % len(self.given.values))
+        return places[1:] if len(places) and places[0] == 0 else places
+
+    def _atom_sums(self, numbers: Numbers, turn: int, atom_edges: Array | None) -> Numbers:
+        if self.goal.reverse:
+            numbers = numbers[::-1]
+        if turn:
+            numbers = Numbers(np.roll(numbers.units, -turn), numbers.scale)
+        if atom_edges is None:
+            return numbers
+        return sums_between(numbers, atom_edges, self.compile)
+
+
+def _limits(
+    goal: SequenceGoal, sizes_in: Callable[[str | None], Numbers], lengths: Numbers | None
+) -> list[Limit]:
+    """Every limit that bounds a sum. `lengths` are those of the atoms, unless all are 1."""
+
+    def at_least(flag: str, limit: SumLimit) -> Limit:
+        sizes = sizes_in(limit.column)
+        units = decimals.ceil_units(limit.amount, sizes.scale)
+        return Limit(limit.said(flag), sizes, units, lower=True)
+
+    def at_most(flag: str, limit: SumLimit) -> Limit:
+        sizes = sizes_in(limit.column)
+        units = decimals.floor_units(limit.amount, sizes.scale)
+        return Limit(limit.said(flag), sizes, units, lower=False)
+
+    limits = []
+    if goal.kind == "at-least":
+        limits.append(at_least("--at-least", SumLimit(None, goal.target)))
+    elif goal.kind == "at-most":
+        limits.append(at_most("--at-most", SumLimit(None, goal.target)))
+    if goal.min_length:
+        limits.append(
+            Limit(f"--min-length {goal.min_length}", lengths, goal.min_length, lower=True)
+        )
+    if goal.max_length:
+        limits.append(
+            Limit(f"--max-length {goal.max_length}", lengths, goal.max_length, lower=False)
+        )
+    limits += [at_least("--min-sum", limit) for limit in tightest(goal.min_sum, max)]
+    limits += [at_most("--max-sum", limit) for limit in tightest(goal.max_sum, min)]
     return limits

@@ -1,11 +1,11 @@
 """Exactly K pieces that keep the limits, with sums between two bounds.
 
-This is the method of `sequence.even`, with windows. Cuts start at their lowest places and are only raised as far as
-they must be, so what settles is the lowest cut of all. On a ring the first cut moves too, and takes the last along;
-if a cut exists, the lowest has all its starts within one lap.
+This is the method of `sequence.even`, with windows. Cuts start at their lowest places and are only
+raised as far as they must be, so what settles is the lowest cut of all. On a ring the first cut
+moves too, and takes the last along; if a cut exists, the lowest has all its starts within one lap.
 
-Sweeps are quick where they settle, but they may need O(n) rounds. So they get only a few, and then `paths` decides,
-which is always linear.
+Sweeps are quick where they settle, but they may need O(n) rounds. So they get only a few, and then
+`paths` decides, which is always linear.
 """
 
 from __future__ import annotations
@@ -20,8 +20,9 @@ from strcut.shapes.sequence.algorithms.limits.fitting import (
     raised_end,
     raised_start,
 )
-from strcut.shapes.sequence.algorithms.limits.paths import Bounds, Obstacle, Paths, Witness
+from strcut.shapes.sequence.algorithms.limits.paths import Obstacle, Paths, Witness
 from strcut.shapes.sequence.algorithms.limits.windows import Windows
+from strcut.shapes.sequence.algorithms.steps import Bounds
 
 # Up to this mean length, a probe by `paths` costs no more than a few rounds of sweeps.
 _SHORT_PIECE = 32
@@ -29,13 +30,17 @@ _ROUNDS = 4
 
 
 class CutFinder:
-    """Tries ever tighter bounds for one number of pieces. Once some have held, it must not be given looser ones."""
+    """Tries ever tighter bounds for one number of pieces.
+
+    Once some have held, it must not be given looser ones.
+    """
 
     def __init__(self, windows: Windows, pieces: int) -> None:
         self._windows = windows
         self._pieces = pieces
         self._rounds = _sweep_allowance(windows, pieces)
-        # Tighter bounds only raise cuts, so sweeps go on from where they stood at the last bounds that held.
+        # Tighter bounds only raise cuts,
+        # so sweeps go on from where they stood at the last bounds that held.
         self._floor = windows.prefix.indices(range(pieces + 1))
         self._floor[pieces] = windows.prefix.n
         # It is None if sweeps settled those bounds, and the floor is then their cut.
@@ -43,7 +48,10 @@ class CutFinder:
         self.obstacle: Obstacle | None = None  # what stopped the last attempt, where that is known
 
     def attempt(self, bounds: Bounds) -> Bounds | None:
-        """Bounds that some cut keeps, and that are at least as tight as these. None if no cut keeps these."""
+        """Bounds that some cut keeps, and that are at least as tight as these.
+
+        None if no cut keeps these.
+        """
         self.obstacle = None
         verdict, swept = self._swept(bounds)
         if verdict == IMPOSSIBLE:
@@ -92,8 +100,8 @@ def any_cut(windows: Windows, pieces: int) -> Indices | None:
 def _sweep_allowance(windows: Windows, pieces: int) -> int:
     mean_length = windows.prefix.n // pieces
     if windows.cyclic and mean_length > _SHORT_PIECE:
-        # To show that no opening works, sweeps take the first cut across one piece, at a place or more a round. Where
-        # pieces are long, that is quicker than waiting for a path to repeat.
+        # To show that no opening works, sweeps take the first cut across one piece, at a place or
+        # more a round. Where pieces are long, that is quicker than waiting for a path to repeat.
         return _ROUNDS + mean_length
     return _ROUNDS
 
@@ -146,7 +154,8 @@ def _lengthen_pieces(
     for j in range(1, pieces + 1):
         start = index_at(cuts, j - 1)
         end = index_at(cuts, j)
-        # A piece that is already in place moves about as far as the last one did. A new one is about as long.
+        # A piece that is already in place moves about as far as the last one did.
+        # A new one is about as long.
         guess = end + moved if end > start + 1 else start + length
         while True:
             end = raised_end(p, soonest, start, end, low, guess)
@@ -175,7 +184,10 @@ def _shorten_pieces(
     lap: int,
     cyclic: bool,
 ) -> int:
-    """From the right, raise each start until its piece is short enough. SETTLED if all are still long enough."""
+    """From the right, raise each start until its piece is short enough.
+
+    SETTLED if all are still long enough.
+    """
     settled = True
     for j in range(len(cuts) - 2, -1, -1):
         start = index_at(cuts, j)

@@ -1,88 +1,72 @@
 """The best smallest and largest sums for K pieces that keep the limits.
 
-One bound is tightened by bisection and then, for an even cut, the other. As in `bisect`, a *step* is a
-least sum or minus a greatest one, so that a larger step is better at either end.
+One bound is tightened by bisection and then, for an even cut, the other. Steps are as in `steps`.
 
-Every probe that holds costs a pass over the input. Two things save most of them: the answer is often
-the very best that the values allow, and where it is not, it is often set by one awkward stretch.
+Every probe that holds costs a pass over the input. Two things save most of them: the answer is
+often the very best that the values allow, and where it is not, it is often set by one awkward
+stretch.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 from strcut.kernels.seeking import Indices
-from strcut.shapes.sequence.algorithms.bisect import maximise
-from strcut.shapes.sequence.algorithms.limits.paths import Bounds, Obstacle
+from strcut.model.goals import Objective
+from strcut.shapes.sequence.algorithms.bisect import Probed, maximise
+from strcut.shapes.sequence.algorithms.limits.paths import Obstacle
 from strcut.shapes.sequence.algorithms.limits.sweeping import CutFinder
 from strcut.shapes.sequence.algorithms.limits.windows import Windows
+from strcut.shapes.sequence.algorithms.steps import Bounds, ideal_step, opposite, step_of, tightened
 
-# Where each obstacle is a little worse than the last, as on sorted values, bisection takes over again.
+# Where each obstacle is a little worse than the last, as on sorted values, bisection takes over.
 _OBSTACLES_A_PROBE = 6
 
 
-def best_cut(windows: Windows, pieces: int, max_min: bool, even: bool) -> Indices | None:
+def best_cut(windows: Windows, pieces: int, objective: Objective, even: bool) -> Indices | None:
     prefix = windows.prefix
     finder = CutFinder(windows, pieces)
     settled = Bounds(0, prefix.total)
     reached = finder.attempt(settled)
     if reached is None:
         return None
-    ends = ["smallest", "largest"] if max_min else ["largest", "smallest"]
-    for end in ends if even else ends[:1]:
-        if end == "smallest":
-            search = _Search(finder, reached, _raising_low(settled), lambda bounds: bounds.low)
-            ideal = prefix.total // pieces
-        else:
-            search = _Search(finder, reached, _lowering_high(settled), lambda bounds: -bounds.high)
-            mean_rounded_up = -(-prefix.total // pieces)
-            ideal = -max(prefix.peak, mean_rounded_up)
-        # One value that outweighs a mean piece mostly decides the largest. Otherwise the lowest cut can be very
-        # lopsided, while the answer is often within one value of the mean.
+    for end in (objective, opposite(objective)) if even else (objective,):
+        ideal = ideal_step(prefix, pieces, end)
+        # One value that outweighs a mean piece mostly decides the largest. Otherwise the lowest cut
+        # can be very lopsided, while the answer is often within one value of the mean.
         likely = ideal if ideal == -prefix.peak else ideal - prefix.peak
+        search = _Search(finder, settled, reached, end)
         settled = search.tightest(likely, ideal)
         reached = search.reached
     return finder.cut()
 
 
-def _raising_low(settled: Bounds) -> Callable[[int], Bounds]:
-    return lambda step: Bounds(step, settled.high)
-
-
-def _lowering_high(settled: Bounds) -> Callable[[int], Bounds]:
-    return lambda step: Bounds(settled.low, -step)
-
-
 class _Search:
-    """For the largest step at one end. `reached` is what the last cut that was found keeps."""
+    """For the largest step at one end, with the other as it is in `settled`."""
 
-    def __init__(
-        self,
-        finder: CutFinder,
-        reached: Bounds,
-        bounds_at: Callable[[int], Bounds],
-        step_of: Callable[[Bounds], int],
-    ) -> None:
-        self.reached = reached
+    def __init__(self, finder: CutFinder, settled: Bounds, reached: Bounds, end: Objective) -> None:
+        self.reached = reached  # what the last cut that was found keeps
         self._finder = finder
-        self._bounds_at = bounds_at
-        self._step_of = step_of
+        self._settled = settled
+        self._end = end
 
     def tightest(self, likely: int, ideal: int) -> Bounds:
         """`likely` is tried first, and no step above `ideal` can hold."""
         might = ideal
         if likely > self._holds:
-            ok, seen, _ = self._probe(likely)
-            might = ideal if ok else seen
+            probed = self._probe(likely)
+            if not probed.holds:
+                might = probed.seen
         return self._bounds_at(maximise(self._probe, self._holds, might))
 
     @property
     def _holds(self) -> int:
-        return self._step_of(self.reached)
+        return step_of(self.reached, self._end)
 
-    def _probe(self, step: int) -> tuple[bool, int, int]:
+    def _bounds_at(self, step: int) -> Bounds:
+        return tightened(self._settled, step, self._end)
+
+    def _probe(self, step: int) -> Probed:
         if self._keeps(step):
-            return True, self._holds, 0
+            return Probed(True, self._holds)
         might = step - 1
         for _ in range(_OBSTACLES_A_PROBE):
             obstacle = self._finder.obstacle
@@ -93,7 +77,7 @@ class _Search:
             if self._keeps(might):
                 break
             might -= 1
-        return False, might, 0
+        return Probed(False, might)
 
     def _keeps(self, step: int) -> bool:
         if step <= self._holds:
@@ -105,9 +89,9 @@ class _Search:
         return True
 
     def _most_past(self, obstacle: Obstacle, might: int) -> int:
-        def probe(step: int) -> tuple[bool, int, int]:
+        def probe(step: int) -> Probed:
             if self._finder.gets_past(obstacle, self._bounds_at(step)):
-                return True, step, 0
-            return False, step - 1, 0
+                return Probed(True, step)
+            return Probed(False, step - 1)
 
         return maximise(probe, self._holds, might)

@@ -9,7 +9,8 @@ Three arrays of n + 1 are shared by all walks, and need no clearing between them
 
 - `path` holds the places from the root to the one in hand.
 - `marks` says of a place whether it is on that path (`stamp`) or dead (`stamp + 1`).
-- `links` gives the depth of a place on the path, and for a dead one, how many from there on are dead.
+- `links` gives the depth of a place on the path, and for a dead one, how many from there on
+  are dead.
 
 Places are stored modulo `period`, which is n on a ring and n + 1 on a line.
 """
@@ -50,10 +51,11 @@ def walk(
     marks: Indices,
     links: Indices,
 ) -> tuple[int, int, int]:
-    """Returns how it ended, and two depths: the path is path[first : last + 1], and on a ring that is one cycle.
+    """Returns how it ended, and two depths, `first` and `last`.
 
-    It gives up once it has backed out of `patience` pieces, at the place path[last]. It counts as
-    having arrived once it has laid `enough` pieces, wherever that is.
+    The path is path[first : last + 1], and on a ring that is one cycle. It gives up once it has
+    backed out of `patience` pieces, at the place path[last]. It counts as having arrived once it
+    has laid `enough` pieces, wherever that is.
     """
     depth = 0
     deepest = 0
@@ -109,7 +111,10 @@ def walk_from_any(
     marks: Indices,
     links: Indices,
 ) -> tuple[int, int, int]:
-    """Some piece of any cut holds the atom at `place`. Walk from each end that it could have, until one is not dead."""
+    """Some piece of any cut holds the atom at `place`.
+
+    Walk from each end that it could have, until one is not dead.
+    """
     on_a_ring = terminus == NO_TERMINUS
     last = place + period if on_a_ring else terminus
     end = place
@@ -170,7 +175,10 @@ def _step_forward(
     marks: Indices,
     links: Indices,
 ) -> tuple[int, int]:
-    """The end of the shortest piece from `start`, and 0. If there is none: how many places from `start` on are dead."""
+    """The end of the shortest piece from `start`, and 0.
+
+    If there is none: how many places from `start` on are dead.
+    """
     on_a_ring = terminus == NO_TERMINUS
     last = start + period if on_a_ring else terminus
     end = raised_end(p, soonest, start, start + 1, low, start + length)
@@ -178,7 +186,8 @@ def _step_forward(
     if end > last:
         return start, 1 if on_a_ring else terminus - start
     if not is_short_enough(p, earliest, start, end, high):
-        # Later starts have no sooner end to go to, so they are dead too, until one can reach this end.
+        # Later starts have no sooner end to go to, so they are dead too,
+        # until one can reach this end.
         return start, raised_start(p, earliest, start, end, high, start) - start
     return _slot_of(end, period) if on_a_ring else end, 0
 
@@ -205,7 +214,8 @@ def _step_back(
     if start >= end:
         return here, 1
     if not is_long_enough(p, soonest, start, end, low):
-        # Later ends have no earlier start to come from, so they are dead too, until one is far enough from this start.
+        # Later ends have no earlier start to come from, so they are dead too, until one is far
+        # enough from this start.
         return here, raised_end(p, soonest, start, end, low, end) - end
     return _slot_of(start, period) if on_a_ring else start, 0
 
@@ -213,7 +223,7 @@ def _step_back(
 def _first_alive(
     place: int, last: int, period: int, stamp: int, marks: Indices, links: Indices
 ) -> int:
-    """The first place from `place` on that is not known to be dead, or else some place past `last`."""
+    """The first place from `place` on that is not known to be dead, or any past `last`."""
     while place <= last:
         slot = _slot_of(place, period)
         if marks[slot] != stamp + 1:
@@ -221,7 +231,8 @@ def _first_alive(
         skip = index_at(links, slot)
         beyond = _slot_of(slot + skip, period)
         if place + skip <= last and marks[beyond] == stamp + 1:
-            # Join this run of dead places to the next, so that later searches cross both in one step.
+            # Join this run of dead places to the next,
+            # so that later searches cross both in one step.
             skip = min(period, skip + index_at(links, beyond))
             links[slot] = skip
         place += skip
@@ -229,7 +240,10 @@ def _first_alive(
 
 
 def _distance(here: int, there: int, period: int, forward: bool) -> int:
-    """The length of the piece between two places. From a place of a ring to itself, that is the whole ring."""
+    """The length of the piece between two places.
+
+    From a place of a ring to itself, that is the whole ring.
+    """
     ahead = there - here if forward else here - there
     return ahead if ahead > 0 else ahead + period
 
@@ -238,4 +252,6 @@ def _slot_of(place: int, period: int) -> int:
     """As place % period, for a place within two laps, without the cost of dividing."""
     if place >= period:
         place -= period
-    return place - period if place >= period else place
+    if place >= period:
+        place -= period
+    return place

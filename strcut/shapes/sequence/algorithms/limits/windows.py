@@ -1,4 +1,6 @@
-"""All the limits as two arrays: a piece from i to j keeps them if j >= soonest[i] and i >= earliest[j].
+"""All the limits as two arrays, `soonest` and `earliest`.
+
+A piece from i to j keeps them if j >= soonest[i] and i >= earliest[j].
 
 Cost: O(n) for each limit.
 """
@@ -11,14 +13,15 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from strcut.exact.numbers import Array
+from strcut.exact.numbers import Array, Numbers
 from strcut.kernels.prefix import Prefix
-from strcut.kernels.running import run_kernel
-from strcut.kernels.seeking import Indices, Sum, Sums
-from strcut.shapes.contract.shape import Checkpoint
-from strcut.shapes.sequence.algorithms.limits.prepared_input import Limit, Strip
+from strcut.kernels.running import Checkpoint, run_kernel
+from strcut.kernels.seeking import Indices, Sum, Sums, index_at
+from strcut.shapes.sequence.algorithms.limits.prepared_input import Limit, PreparedInput
 
 T = TypeVar("T")
+
+_LOOKAHEAD = 4
 
 
 @dataclass(frozen=True)
@@ -44,91 +47,105 @@ class Windows:
         return run_kernel(kernel, self.soonest, self.earliest, *arguments)
 
 
-def windows_of(strip: Strip, compile: bool, checkpoint: Checkpoint) -> Windows:
-    m = len(strip)
-    size = (2 * m if strip.cyclic else m) + 1
-    prefix = Prefix.of(strip.values, ring=strip.cyclic, compile=compile, checkpoint=checkpoint)
-    least = max(
-        [1, *(min(one.units, size) for one in strip.limits if one.sizes is None and one.lower)]
-    )
-    most = min([m, *(one.units for one in strip.limits if one.sizes is None and not one.lower)])
-    soonest, earliest = (
-        np.arange(least, size + least, dtype=np.int32),
-        np.arange(-most, size - most, dtype=np.int32),
-    )
-    soonest[size - least :], earliest[:most] = size, 0
+def windows_of(prepared: PreparedInput, compile: bool, checkpoint: Checkpoint) -> Windows:
+    def prefix_of(sizes: Numbers) -> Prefix:
+        return Prefix.of(sizes, ring=prepared.cyclic, compile=compile, checkpoint=checkpoint)
 
-    def narrow(limit: Limit) -> None:
-        assert limit.sizes is not None
-        own = limit.sizes is strip.values
-        sums = (
-            prefix
-            if own
-            else Prefix.of(limit.sizes, ring=strip.cyclic, compile=compile, checkpoint=checkpoint)
-        )
-        edge = soonest if limit.lower else earliest
-        work = edge if sums.compiled else edge.tolist()
-        sums.run(
-            _delay_ends if limit.lower else _delay_starts,
-            min(limit.units, 2 * sums.total + 1),
-            work,
-        )
-        if not sums.compiled:
-            edge[:] = work
+    prefix = prefix_of(prepared.values)
+    soonest, earliest = _windows_by_length(prepared)
+    runs = _run_edges(prepared)
+    if len(runs) > 2:
+        run_starts = np.repeat(runs[:-1], np.diff(runs))
+        np.maximum(earliest[1:], run_starts, out=earliest[1:])
 
-    breaks = (
-        np.union1d(strip.breaks, np.append(strip.over, strip.over + 1))
-        if len(strip.over)
-        else strip.breaks
-    )
-    runs = np.concatenate([[0], breaks, [m]]).astype(np.int32)
-    if len(breaks):
-        np.maximum(earliest[1:], np.repeat(runs[:-1], np.diff(runs)), out=earliest[1:])
-    # The goal's own bound comes last, so that an atom that is past it can be held to the others alone.
-    for limit in reversed(strip.limits):
-        before = earliest[strip.over + 1]
+    # An atom that is past the goal's own bound is held to the other limits alone. So that bound,
+    # which is the first, is applied last, and undone for those atoms.
+    after_over = prepared.over + 1
+    for limit in reversed(prepared.limits):
+        without_this_limit = earliest[after_over]
         if limit.sizes is not None:
-            narrow(limit)
-    if len(strip.over):
-        soonest[strip.over], earliest[strip.over + 1] = strip.over + 1, before
-    tails = None
-    if strip.keep_tails:
-        ends = np.repeat(runs[1:], np.diff(runs))
-        tails = soonest[:m] > ends
-        np.minimum(soonest[:m], ends, out=soonest[:m])
-    if prefix.compiled:
-        return Windows(prefix, soonest, earliest, strip.cyclic, tails)
-    return Windows(prefix, soonest.tolist(), earliest.tolist(), strip.cyclic, tails)
+            sums = prefix if limit.sizes is prepared.values else prefix_of(limit.sizes)
+            _narrow(soonest if limit.lower else earliest, sums, limit)
+            del sums
+    if len(prepared.over):
+        soonest[prepared.over] = after_over
+        earliest[after_over] = without_this_limit
+
+    tails = _allow_tails(soonest, runs) if prepared.keep_tails else None
+    return Windows(
+        prefix, prefix.indices(soonest), prefix.indices(earliest), prepared.cyclic, tails
+    )
+
+
+def _windows_by_length(prepared: PreparedInput) -> tuple[Array, Array]:
+    """Under the limits that count atoms. An end of len(soonest) means that there is none."""
+    atoms = len(prepared)
+    size = (2 * atoms if prepared.cyclic else atoms) + 1
+    shortest = 1
+    longest = atoms
+    for limit in prepared.limits:
+        if limit.sizes is None and limit.lower:
+            shortest = max(shortest, min(limit.units, size))
+        elif limit.sizes is None:
+            longest = min(longest, limit.units)
+    soonest = np.arange(shortest, size + shortest, dtype=np.int32)
+    soonest[size - shortest :] = size
+    earliest = np.arange(-longest, size - longest, dtype=np.int32)
+    earliest[:longest] = 0
+    return soonest, earliest
+
+
+def _run_edges(prepared: PreparedInput) -> Array:
+    """The ends of the line, and the places between them that no piece may cross."""
+    breaks = prepared.breaks
+    if len(prepared.over):
+        breaks = np.union1d(breaks, np.append(prepared.over, prepared.over + 1))
+    return np.concatenate([[0], breaks, [len(prepared)]]).astype(np.int32)
+
+
+def _narrow(edge: Array, sums: Prefix, limit: Limit) -> None:
+    # A larger amount would mean the same, and might not fit the sums' width.
+    units = min(limit.units, 2 * sums.total + 1)
+    kernel = _delay_ends if limit.lower else _delay_starts
+    if sums.compiled:
+        sums.run(kernel, units, edge)
+    else:
+        as_a_list = edge.tolist()
+        sums.run(kernel, units, as_a_list)
+        edge[:] = as_a_list
+
+
+def _allow_tails(soonest: Array, runs: Array) -> Array:
+    """Let any piece end with its run. Returns whether one from each start would then be short."""
+    run_ends = np.repeat(runs[1:], np.diff(runs))
+    of_atoms = soonest[: len(run_ends)]
+    tails = of_atoms > run_ends
+    np.minimum(of_atoms, run_ends, out=of_atoms)
+    return np.asarray(tails)
 
 
 def _delay_ends(p: Sums, low: Sum, soonest: Indices) -> None:
-    size, end = len(p), 0
-    for start in range(size):
-        reach = p[start] + low
-        # Most starts move the end by a place or two, and counting those costs less than guessing wrong at a branch.
-        if end + 4 <= size:
-            end += (
-                (p[end] < reach)
-                + (p[end + 1] < reach)
-                + (p[end + 2] < reach)
-                + (p[end + 3] < reach)
-            )
-        while end < size and p[end] < reach:
-            end += 1
-        soonest[start] = max(soonest[start] + 0, end)
+    end = 0
+    for start in range(len(p)):
+        end = _advance(p, end, p[start] + low)
+        soonest[start] = max(index_at(soonest, start), end)
 
 
 def _delay_starts(p: Sums, high: Sum, earliest: Indices) -> None:
-    size, start = len(p), 0
-    for end in range(size):
-        reach = p[end] - high
-        if start + 4 <= size:
-            start += (
-                (p[start] < reach)
-                + (p[start + 1] < reach)
-                + (p[start + 2] < reach)
-                + (p[start + 3] < reach)
-            )
-        while p[start] < reach:
-            start += 1
-        earliest[end] = max(earliest[end] + 0, start)
+    start = 0
+    for end in range(len(p)):
+        start = _advance(p, start, p[end] - high)
+        earliest[end] = max(index_at(earliest, end), start)
+
+
+def _advance(p: Sums, at: int, target: Sum) -> int:
+    """The first index from `at` on at which p reaches the target, or len(p)."""
+    # It is mostly a place or two on, and counting those costs less than a mispredicted branch.
+    if at + _LOOKAHEAD <= len(p):
+        below = 0
+        for offset in range(_LOOKAHEAD):
+            below += p[at + offset] < target
+        at += below
+    while at < len(p) and p[at] < target:
+        at += 1
+    return at

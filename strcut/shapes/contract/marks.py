@@ -1,0 +1,177 @@
+"""Marks that several pictures share. None draws more shapes than a picture has room for."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from strcut.display.terminal import safe
+from strcut.exact.decimals import Exact
+from strcut.exact.integers import ceil_div
+from strcut.exact.numbers import Array
+from strcut.model.amounts import SumLimit
+from strcut.model.answers import FLAGS, OVER, SHORT, UNFLAGGED
+from strcut.model.records import Record
+
+DARK = "#2b6a9b"
+LIGHT = "#9cc3e0"
+ACCENT = "#c8401e"
+GREY = "#8a8a8a"
+FAINT = "#e2e2e2"
+FLAGGED = "#f2b134"
+
+BINS = 1000  # about one for each pixel across
+MOST_MARKS = 120  # bars or lines that can still be told apart
+LARGEST_DRAWN = 1e300  # Matplotlib overflows a little past this
+
+_FLAG_MARKERS = {SHORT: "v", OVER: "^"}
+
+
+class Bins(NamedTuple):
+    edges: Array
+    least: Array
+    mean: Array
+    greatest: Array
+
+
+def short(text: str, most: int) -> str:
+    """Users' text, of at most so many characters, and without those that SVG cannot hold."""
+    text = safe(text).replace("\ufffe", "").replace("\uffff", "")
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def drawable(values: Array) -> Array:
+    return np.asarray(np.clip(values, -LARGEST_DRAWN, LARGEST_DRAWN))
+
+
+def near(value: Exact) -> float:
+    return float(drawable(np.array(float(str(value)))))
+
+
+def starts_and_sums(record: Record) -> tuple[Array, Array]:
+    starts = []
+    sums = []
+    for chunk in record.detail.chunks():
+        starts.append(chunk.starts)
+        sums.append(
+            np.array(chunk.sums, float) if isinstance(chunk.sums, list) else chunk.sums.floats()
+        )
+    return np.concatenate(starts), drawable(np.concatenate(sums))
+
+
+def flags_of(record: Record) -> Array:
+    flags = [
+        np.full(len(chunk.starts), UNFLAGGED) if chunk.flags is None else chunk.flags
+        for chunk in record.detail.chunks()
+    ]
+    return np.concatenate(flags)
+
+
+def binned(values: Array) -> Bins:
+    """In at most BINS runs of about equal length."""
+    count = min(len(values), BINS)
+    edges = np.unique(np.linspace(0, len(values), count + 1).astype(np.int64))
+    starts = edges[:-1]
+    return Bins(
+        edges=edges,
+        least=np.minimum.reduceat(values, starts),
+        mean=np.add.reduceat(values, starts) / np.diff(edges),
+        greatest=np.maximum.reduceat(values, starts),
+    )
+
+
+def sums_against_bound(
+    axes: Axes,
+    sums: Array,
+    record: Record,
+    min_sum: Sequence[SumLimit] = (),
+    max_sum: Sequence[SumLimit] = (),
+) -> None:
+    """Each piece's sum, with the lines that none may cross."""
+    sizes_against_bound(axes, sums, record, [DARK, LIGHT])
+    for name, limits in (("min-sum", min_sum), ("max-sum", max_sum)):
+        for limit in limits:
+            if limit.column is None:
+                height = near(limit.amount)
+                axes.axhline(height, color="black", linestyle=":", label=f"{name} {height:.10g}")
+    axes.set(xlabel="piece", ylabel="sum")
+    legend_above(axes)
+
+
+def sizes_against_bound(axes: Axes, sizes: Array, record: Record, colours: list[str]) -> None:
+    """Sums or gaps, with their flags, and the target or the optimum. Bars take turns in colour."""
+    if len(sizes) <= MOST_MARKS:
+        axes.bar(np.arange(len(sizes)), sizes, color=colours)
+    else:
+        _draw_outline(axes, sizes)
+    _mark_flagged(axes, sizes, flags_of(record))
+    _draw_bound(axes, record)
+    whole_ticks(axes)
+
+
+def whole_ticks(axes: Axes) -> None:
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+
+
+def legend_above(axes: Axes) -> None:
+    handles, _ = axes.get_legend_handles_labels()
+    if handles:
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=5, borderaxespad=0, fontsize=9)
+
+
+def clock_face(axes: Any) -> None:
+    """Make polar axes start at the top and go clockwise, with nothing drawn but their ticks."""
+    axes.set_theta_zero_location("N")
+    axes.set_theta_direction(-1)
+    axes.set_yticks([])
+    axes.tick_params(pad=14)
+    axes.grid(visible=False)
+    axes.spines[:].set_visible(False)
+
+
+def _draw_outline(axes: Axes, sizes: Array) -> None:
+    bins = binned(sizes)
+    averaged = len(sizes) > BINS
+    axes.use_sticky_edges = False
+    if averaged:
+        axes.stairs(
+            bins.greatest,
+            bins.edges,
+            baseline=bins.least,
+            fill=True,
+            color=LIGHT,
+            label="least to greatest",
+        )
+    axes.stairs(
+        bins.mean, bins.edges, baseline=None, color=DARK, label="mean" if averaged else None
+    )
+
+
+def _mark_flagged(axes: Axes, sizes: Array, flags: Array) -> None:
+    for flag, marker in _FLAG_MARKERS.items():
+        flagged = np.flatnonzero(flags == flag)
+        if len(flagged):
+            shown = flagged[:: ceil_div(len(flagged), BINS)]
+            axes.plot(
+                shown,
+                sizes[shown],
+                marker,
+                color=FLAGGED,
+                markeredgecolor="black",
+                label=FLAGS[flag],
+            )
+
+
+def _draw_bound(axes: Axes, record: Record) -> None:
+    goal = record.goal
+    if goal.bounded:
+        name = "at most" if goal.kind == "at-most" else "at least"
+        height = near(goal.target)
+    else:
+        name = "smallest" if goal.objective == "max-min" else "largest"
+        height = near(record.optimised_sum or 0)
+    axes.axhline(height, color=ACCENT, linestyle="--", label=f"{name} {height:.10g}")

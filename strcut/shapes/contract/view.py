@@ -1,0 +1,115 @@
+"""How a shape's answers are put in words, tables and JSON. This one suits runs of neighbours."""
+
+import json
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from typing import NamedTuple
+
+from strcut.display.terminal import RIGHT
+from strcut.display.words import counted
+from strcut.exact.decimals import Exact, show_if_any
+from strcut.model.pieces import PieceColumns
+from strcut.model.records import Record
+
+# Cells by heading; see `display.terminal.table`.
+TableColumns = dict[str, list[str]]
+# Gives all of a job's pieces afresh each time, a chunk at a time.
+PieceSource = Callable[[], Iterator[PieceColumns]]
+
+_BAR_CELLS = 20
+_PARTS_OF_A_CELL = " ▏▎▍▌▋▊▉"
+
+
+class JsonList(NamedTuple):
+    """A field of the JSON that may be too long to hold."""
+
+    name: str
+    parts: Iterator[str]  # each is some of its items, with commas between them
+
+
+class View:
+    """Its methods are given only jobs that are done."""
+
+    measured = "sum"  # what `smallest` and `largest` are
+    csv_columns: tuple[str, ...] = ("piece", "start", "length", "sum", "from", "to")
+    added_csv_columns: tuple[str, ...] = ()  # those that it has even in a batch of mixed shapes
+
+    def headline(self, record: Record) -> str:
+        """A sentence a line, with no last full stop."""
+        pieces = counted(record.count or 0, "piece")
+        return f"{pieces} from {counted(record.n, 'value')}: {extremes_said(record)}"
+
+    def table(self, record: Record, pieces: PieceColumns, unicode: bool) -> TableColumns:
+        return {
+            f"{RIGHT}piece": as_cells(pieces.numbers),
+            f"{RIGHT}start": as_cells(pieces.starts),
+            f"{RIGHT}length": as_cells(pieces.lengths),
+            "from": pieces.firsts,
+            "to": pieces.lasts,
+            **sum_columns(record, pieces, unicode),
+        }
+
+    def json_fields(self, record: Record) -> dict[str, object]:
+        """What it adds to the fields that every job has."""
+        return {}
+
+    def json_lists(self, record: Record, pieces: PieceSource) -> list[JsonList]:
+        return [JsonList("pieces", map(_as_json_objects, pieces()))]
+
+
+def extremes_said(record: Record) -> str:
+    return f"smallest {show_if_any(record.smallest)}, largest {show_if_any(record.largest)}"
+
+
+def as_cells(numbers: list[int] | range) -> list[str]:
+    return list(map(str, numbers))
+
+
+def sum_columns(record: Record, pieces: PieceColumns, unicode: bool) -> TableColumns:
+    """The right-hand part of a table: the sums, the flags and a bar for each piece."""
+    columns = {f"{RIGHT}sum": pieces.sums}
+    for name, sums in pieces.also.items():
+        columns[f"{RIGHT}sum of {name}"] = sums
+    columns["flag"] = [flag or "" for flag in pieces.flags]
+    columns[""] = [_bar(total, record.largest, unicode) for total in pieces.sums]
+    return columns
+
+
+def _bar(total: str, largest: Exact | None, unicode: bool) -> str:
+    if not largest:
+        return ""
+    parts = int(Decimal(total) / largest * _BAR_CELLS * len(_PARTS_OF_A_CELL))
+    whole, rest = divmod(parts, len(_PARTS_OF_A_CELL))
+    if not unicode:
+        return "#" * whole
+    return "█" * whole + _PARTS_OF_A_CELL[rest].strip()
+
+
+def _as_json_objects(pieces: PieceColumns) -> str:
+    """Written by hand and a column at a time, which keeps numbers exact and is much quicker."""
+    numbers = zip(pieces.starts, pieces.lengths, pieces.sums, strict=True)
+    columns = [
+        [
+            f'"start": {start}, "length": {length}, "sum": {total}'
+            for start, length, total in numbers
+        ]
+    ]
+    if pieces.firsts:
+        columns.append([f', "from": {json.dumps(label)}' for label in pieces.firsts])
+        columns.append([f', "to": {json.dumps(label)}' for label in pieces.lasts])
+    if pieces.members:
+        columns.append([f', "members": {json.dumps(ids)}' for ids in pieces.members])
+    if pieces.flags:
+        columns.append([f', "flag": "{flag}"' if flag else "" for flag in pieces.flags])
+    if pieces.also:
+        columns.append(_other_sums_as_json(pieces.also))
+    objects = columns[0] if len(columns) == 1 else map("".join, zip(*columns, strict=True))
+    return "{" + "}, {".join(objects) + "}"
+
+
+def _other_sums_as_json(also: dict[str, list[str]]) -> list[str]:
+    columns = []
+    for name, sums in also.items():
+        key = json.dumps(name)
+        columns.append([f"{key}: {total}" for total in sums])
+    return [', "also": {' + ", ".join(members) + "}" for members in zip(*columns, strict=True)]

@@ -1,0 +1,1 @@
+"""What a graph's pieces are judged by. Each objective is one module, listed in `problem`."""

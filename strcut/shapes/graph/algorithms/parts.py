@@ -1,0 +1,50 @@
+"""A bound on the number of pieces that reach the floors.
+
+A vertex that is enough by itself, a *heavy* one, can be a piece by itself in some best answer, so
+set those aside. What is left falls into *parts*, each of which holds no more pieces than its weight
+pays for. A part that is a tree is counted exactly.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from strcut.exact.numbers import Array
+from strcut.kernels.running import Checkpoint
+from strcut.shapes.graph.algorithms.graphs import Graph, sums_by
+from strcut.shapes.graph.algorithms.reducing import Floor
+from strcut.shapes.graph.algorithms.trees import Forest
+
+_LARGEST_INT64_FLOOR = 2**62
+
+
+@dataclass(frozen=True)
+class Parts:
+    heavy: Array  # whether each vertex is, and so is a part by itself
+    graph: Graph  # without their edges. Its components are the parts
+    most: Array  # pieces, in each part
+    forest: Forest  # that spans the parts
+    tops: Array  # of the forest's best cut
+
+
+def parts_of(graph: Graph, floors: list[Floor], checkpoint: Checkpoint) -> Parts:
+    heavy = np.ones(graph.n, bool)
+    for floor in floors:
+        heavy &= floor.weights >= floor.units
+    light = graph.keeping(~heavy[graph.tails] & ~heavy[graph.heads])
+
+    most = np.bincount(light.components)
+    for floor in floors:
+        totals = sums_by(light.components, floor.weights)
+        if floor.units > _LARGEST_INT64_FLOOR:
+            totals = totals.astype(object)
+        most = np.minimum(most, totals // floor.units).astype(np.int64)
+
+    forest = Forest(light, compile=True, checkpoint=checkpoint)
+    tops = forest.most_pieces(
+        [floor.weights for floor in floors], [floor.units for floor in floors]
+    )
+    in_the_forest = np.bincount(light.components[tops], minlength=len(most))
+    return Parts(heavy, light, np.where(light.is_tree, in_the_forest, most), forest, tops)

@@ -1,0 +1,218 @@
+"""One search's state, and its kernels in slices short enough to be stopped between."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from strcut.exact.numbers import Array
+from strcut.kernels.running import Checkpoint, run_search
+from strcut.shapes.graph.algorithms.graphs import Graph
+from strcut.shapes.graph.algorithms.search import annealing, pools, regrowing, state
+from strcut.shapes.graph.algorithms.search.scaling import Scaled
+from strcut.shapes.graph.algorithms.search.state import FIRST
+from strcut.shapes.graph.algorithms.trees import Forest
+
+# Outside the kernels, pieces are numbered from 0, and a vertex that is in none has one of these.
+IS_FREE = state.FREE - FIRST
+IS_ASIDE = state.ASIDE - FIRST
+
+NO_LIMIT = 2**61
+
+_WORK_A_SLICE = 500_000
+_LEAST_STAGES = 20
+_LAST_SAFE_STAMP = 2**30  # vertices hold stamps in 32 bits
+_PROHIBITIVE_PRICE = 1e30
+
+# Rounded, so that no machine's last bit of a logarithm changes an answer.
+_DRAWS = np.round(-np.log((np.arange(state.DRAWS) + 0.5) / state.DRAWS), 3)
+
+
+class Heat(NamedTuple):
+    """The temperatures at the first stage and at the last."""
+
+    start: float
+    end: float
+
+    def times(self, unit: float) -> Heat:
+        return Heat(self.start * unit, self.end * unit)
+
+
+# For tidying, in cut edges.
+_REGROWING_HEAT = Heat(1.5, 0.2)
+_ANNEALING_HEAT = Heat(0.6, 0.12)
+
+
+def cooling(start: float, end: float, stages: int) -> Iterator[float]:
+    """From one to the other in equal ratios, rounded for the same reason as `_DRAWS`."""
+    for stage in range(stages):
+        exact = start * (end / start) ** (stage / max(1, stages - 1))
+        yield float(f"{exact:.4g}")
+
+
+class Driver:
+    def __init__(self, graph: Graph, scaled: Scaled, seed: str, checkpoint: Checkpoint) -> None:
+        self.graph = graph
+        self.scaled = scaled
+        self.weights = np.ascontiguousarray(scaled.weights[:, 0])
+        self._checkpoint = checkpoint
+        self._state = _new_state(graph, scaled, seed)
+        self._vertices = self._state.vertices
+        self._counters = self._state.counters[0]
+
+    @property
+    def labels(self) -> Array:
+        """A copy."""
+        return np.asarray(self._vertices["piece"] - FIRST)
+
+    @property
+    def pieces(self) -> Array:
+        """The records themselves, of `state.PIECE`."""
+        return np.asarray(self._state.pieces[FIRST : self._counters["pieces"]])
+
+    @property
+    def short(self) -> Array:
+        """Whether each piece misses its own low limit, or one of the other floors."""
+        other_sums = self._state.other_sums[FIRST : self._counters["pieces"]]
+        misses_another = (other_sums < self._state.other_floors).any(axis=1)
+        return np.asarray((self.pieces["sum"] < self.pieces["low"]) | misses_another)
+
+    @property
+    def wanted(self) -> int:
+        """How many pieces the last `gain` fell short by."""
+        return int(self._counters["wanted"])
+
+    def part_of_pieces(self, parts: Array) -> Array:
+        """For each piece, the part that its vertices are in."""
+        labels = self.labels
+        in_a_piece = labels >= 0
+        found = np.zeros(len(self.pieces), np.int64)
+        found[labels[in_a_piece]] = parts[in_a_piece]
+        return found
+
+    def load(self, labels: Array) -> None:
+        """The pieces are numbered afresh, in order, and get no limits."""
+        is_used = np.append(np.ones(FIRST, bool), np.bincount(labels[labels >= 0]) > 0)
+        pieces = (np.cumsum(is_used) - 1)[labels + FIRST]
+        self._vertices["piece"] = pieces
+
+        stale = max(self._counters["pieces"], is_used.sum())
+        self._counters["pieces"] = is_used.sum()
+        self._state.pieces[:stale] = (0, 0, NO_LIMIT, 1, 1)  # in the order of `state.PIECE`
+        np.add.at(self._state.pieces["sum"], pieces, self.weights)
+        if len(self._state.other_floors):
+            self._state.other_sums[:] = 0
+            np.add.at(self._state.other_sums, pieces, self._state.other_weights)
+
+    def spanning_forest(self, graph: Graph, labels: Array | None = None) -> Forest:
+        """At random, but preferring edges within the pieces of the labels."""
+        order = np.arange(len(graph.tails), dtype=np.int32)
+        self._run(state.shuffle, order)
+        if labels is not None:
+            is_inner = graph.is_inner(labels)[order]
+            order = np.concatenate([order[is_inner], order[~is_inner]])
+        return Forest(graph.keeping(order), compile=True, checkpoint=self._checkpoint)
+
+    def gain(
+        self, parts: Array, room: Array, wanted: int, floor: int, work: int, heat: Heat
+    ) -> None:
+        """Regrow until there are `wanted` more pieces, or the work is done.
+
+        `room` is how many more each part may hold, and `heat` is in units of weight.
+        """
+        self._vertices["part"] = parts
+        self._state.room[: len(room)] = room
+        self._counters["wanted"] = wanted
+        self._set_candidates(self.labels == IS_FREE)
+        for share, temperature in _stages(work, heat):
+            if self.wanted > 0:
+                self._run(regrowing.regrow, regrowing.GAIN, share, floor, NO_LIMIT, temperature)
+
+    def join_free(self) -> None:
+        """A free vertex that no piece can reach stays free."""
+        self._vertices["seen"] = 0
+        self._state.pool[: self.graph.n] = np.arange(self.graph.n)
+        self._run(pools.join_pool, self.graph.n)
+
+    def start_annealing(self) -> None:
+        labels = self.labels
+        is_cut = ~self.graph.is_inner(labels)
+        on_a_border = np.zeros(self.graph.n, bool)
+        on_a_border[self.graph.tails[is_cut]] = True
+        on_a_border[self.graph.heads[is_cut]] = True
+        self._set_candidates(on_a_border & (labels >= 0))
+
+    def anneal(
+        self, work: int, temperature: float, price: float, unit: float, slope: float
+    ) -> None:
+        """A piece that is x `unit`s outside its limits costs `price` times x(x + `slope`)."""
+        for done in range(0, work, _WORK_A_SLICE):
+            share = min(_WORK_A_SLICE, work - done)
+            self._run(annealing.anneal, share, temperature, price, 1 / max(unit, 1), slope)
+
+    def tidy(self, floor: int, cap: int, work: int) -> None:
+        """Shorten the borders. No sum goes further outside `floor` and `cap` than it is now."""
+        before = self.labels
+        if floor > 0:
+            for share, temperature in _stages(work, _REGROWING_HEAT):
+                self._run(regrowing.regrow, regrowing.TIDY, share, floor, cap, temperature)
+        self.pieces["low"] = np.minimum(floor, self.pieces["sum"])
+        self.pieces["high"] = np.maximum(cap, self.pieces["sum"])
+        self.start_annealing()
+        for share, temperature in _stages(work, _ANNEALING_HEAT):
+            self.anneal(share, temperature, _PROHIBITIVE_PRICE, unit=1, slope=1)
+        if self.graph.cut_edges(before) < self.graph.cut_edges(self.labels):
+            self.load(before)
+
+    def _set_candidates(self, which: Array) -> None:
+        candidates = np.flatnonzero(which)
+        self._vertices["listed"] = which
+        self._counters["listed"] = len(candidates)
+        self._state.candidates[: len(candidates)] = candidates
+
+    def _run(self, kernel: Callable[..., None], *arguments: Any) -> None:
+        self._checkpoint()
+        if self._counters["stamp"] > _LAST_SAFE_STAMP:
+            self._vertices["seen"] = self._vertices["met"] = self._counters["stamp"] = 0
+        run_search(kernel, self._state, *arguments)
+
+
+def _stages(work: int, heat: Heat) -> list[tuple[int, float]]:
+    """The work and the temperature of each."""
+    if not work:
+        return []
+    stages = max(_LEAST_STAGES, work // _WORK_A_SLICE)
+    return [(work // stages + 1, temperature) for temperature in cooling(*heat, stages)]
+
+
+def _new_state(graph: Graph, scaled: Scaled, seed: str) -> state.State:
+    starts, links = graph.neighbours()
+    vertices = np.zeros(graph.n, state.VERTEX)
+    vertices["weight"] = scaled.weights[:, 0]
+    vertices["first"] = starts[:-1]
+    vertices["stop"] = starts[1:]
+    counters = np.zeros(1, state.COUNTERS)
+    counters["random"] = int.from_bytes(hashlib.sha256(seed.encode()).digest()[:8])
+    most_pieces = FIRST + graph.n + 1  # with one that is being grown
+
+    def vertex_list() -> Array:
+        return np.zeros(graph.n + 1, np.int32)
+
+    return state.State(
+        vertices=vertices,
+        pieces=np.zeros(most_pieces, state.PIECE),
+        links=links,
+        counters=counters,
+        candidates=vertex_list(),
+        pool=vertex_list(),
+        pooled_pieces=vertex_list(),
+        front=vertex_list(),
+        room=vertex_list(),
+        other_weights=np.ascontiguousarray(scaled.weights[:, 1:]),
+        other_sums=np.zeros((most_pieces, len(scaled.floors) - 1), np.int64),
+        other_floors=scaled.floors[1:].copy(),
+        draws=_DRAWS,
+    )

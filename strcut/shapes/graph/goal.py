@@ -1,0 +1,115 @@
+"""The options of a graph."""
+
+import os
+from dataclasses import dataclass
+from functools import partial
+from typing import Annotated, Any
+
+from strcut.model.goals import Goal
+from strcut.options.amounts import whole
+from strcut.options.declaring import Form, Heading, Option
+from strcut.shapes.contract.shared_options import (
+    AlsoSum,
+    BreakOn,
+    KeepTogether,
+    MinLength,
+    MinSum,
+    Negative,
+    Tail,
+)
+
+_MOST_SOURCES = 100  # that are looked at, since a list of pairs may be millions long
+
+
+@dataclass(frozen=True, eq=False)
+class EdgeObject:
+    """Edges that come from Python, which need not be hashable."""
+
+    held: Any
+
+
+def _edge_source(value: Any, flag: str) -> str | EdgeObject:
+    return value if isinstance(value, EdgeObject) else os.fsdecode(value)
+
+
+def _edge_sources(value: Any) -> list[Any]:
+    """A list is several sources if a word or a path is in it. Otherwise it is the pairs of one."""
+    are_several = isinstance(value, list | tuple) and any(map(_is_named, value[:_MOST_SOURCES]))
+    sources = value if are_several else [value]
+    return [source if _is_named(source) else EdgeObject(source) for source in sources]
+
+
+def _is_named(value: object) -> bool:
+    return isinstance(value, str | os.PathLike)
+
+
+def _name_of_source(source: str | EdgeObject) -> str:
+    """The edges themselves are stored with the input."""
+    return "given" if isinstance(source, EdgeObject) else source
+
+
+_graph = partial(Option, Heading.GRAPHS)
+
+EDGES = _graph(
+    "Take the values as the weights of a graph. Give a file of edges, rook (shared borders), "
+    "queen (shared points), or own (edges within the input). You may repeat it.",
+    "FILE",
+    Form(_edge_source, "Any", split=_edge_sources, settle=_name_of_source),
+    several=True,
+    bare_if_one=True,
+    names_a_file=True,
+    kinds=("at-least", "pieces", "merges"),
+)
+
+_USUAL_EFFORT = 100
+
+
+@dataclass(frozen=True, kw_only=True)
+class GraphGoal(Goal):
+    piece_kind = "set"
+
+    min_length: MinLength = None
+    min_sum: MinSum = ()
+    tail: Tail = None
+    negative: Negative = None
+    edges: Annotated[tuple[str, ...], EDGES] = ()
+    effort: Annotated[
+        int | None,
+        _graph(
+            "Set how long each search works. Higher is slower and usually better. "
+            f"The default is {_USUAL_EFFORT}.",
+            "N",
+            whole(1, 10**6),
+            implied=_USUAL_EFFORT,
+        ),
+    ] = None
+    searches: Annotated[
+        int | None,
+        _graph(
+            "Run N independent searches, which workers share, and keep the best. The default is 1.",
+            "N",
+            whole(1, 10**4),
+            implied=1,
+        ),
+    ] = None
+    seed: Annotated[
+        int | None,
+        _graph(
+            "Start the searches from this seed. The same options always give the same answer. "
+            "The default is 0.",
+            "N",
+            whole(0, 2**63 - 1),
+            implied=0,
+        ),
+    ] = None
+    break_on: BreakOn = ()
+    keep_together: KeepTogether = None
+    also_sum: AlsoSum = ()
+
+    @property
+    def trials(self) -> int:
+        return self.searches or 1
+
+    @property
+    def work_a_vertex(self) -> int:
+        return self.effort or _USUAL_EFFORT

@@ -1,0 +1,103 @@
+"""The geometry of a map's picture. It needs no shapely, so a stored map plots without the extra."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+import numpy as np
+from matplotlib.path import Path
+
+from strcut.exact.numbers import Array
+from strcut.model.originals import PolygonMap
+
+Rings = list[Array]  # of one area. Each is closed, and has a row for each corner
+
+_JUST_OUTSIDE = 1e-4  # as a share of a segment's length
+
+
+def rings_of_each(polygons: PolygonMap) -> list[Rings]:
+    geometries = (line.split("\t")[1] for line in polygons.data.decode().split("\n"))
+    return [_rings(json.loads(geometry)) for geometry in geometries]
+
+
+def as_path(rings: Rings) -> Path:
+    return Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
+
+
+def area(ring: Array) -> float:
+    """It is negative for a ring that runs clockwise."""
+    x, y = (ring - ring[0]).T
+    return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
+
+
+def borders(shapes: list[Rings], paths: list[Path], pieces: Array) -> Array:
+    """The segments that do not have their own piece on both sides, each as its two ends."""
+    of_each = list(map(_segments, shapes))
+    segments = np.concatenate(of_each)
+    owners = np.repeat(pieces, list(map(len, of_each)))
+    unshared = _is_unshared(segments, owners)
+    segments = segments[unshared]
+    # Neighbours need not share their corners, so some that are left are inner all the same.
+    inner = _has_own_piece_outside(segments, owners[unshared], paths, pieces)
+    return np.asarray(segments[~inner].reshape(-1, 2, 2))
+
+
+def _rings(geometry: dict[str, Any]) -> Rings:
+    """Outer rings run anticlockwise and holes the other way, which leaves a hole unfilled."""
+    if geometry["type"] == "GeometryCollection":
+        return [ring for part in geometry["geometries"] for ring in _rings(part)]
+    if geometry["type"] == "Polygon":
+        polygons = [geometry["coordinates"]]
+    elif geometry["type"] == "MultiPolygon":
+        polygons = geometry["coordinates"]
+    else:
+        return []
+    rings = []
+    for polygon in polygons:
+        for index, corners in enumerate(polygon):
+            if len(corners) > 2:
+                ring = np.array(corners)[:, :2]
+                is_hole = index > 0
+                rings.append(ring if (area(ring) < 0) == is_hole else ring[::-1])
+    return rings
+
+
+def _segments(rings: Rings) -> Array:
+    """A row of x0, y0, x1, y1 for each."""
+    return np.concatenate([np.empty((0, 4)), *(np.hstack([ring[:-1], ring[1:]]) for ring in rings)])
+
+
+def _is_unshared(segments: Array, owners: Array) -> Array:
+    """Whether no other area of the same piece has that very segment, in either direction."""
+    x0, y0, x1, y1 = segments.T
+    is_backward = (x0 > x1) | ((x0 == x1) & (y0 > y1))
+    forward = np.where(is_backward[:, None], np.roll(segments, 2, axis=1), segments)
+    keys = np.column_stack([forward, owners])
+    _, which, counts = np.unique(keys, axis=0, return_inverse=True, return_counts=True)
+    return np.asarray(counts[which] == 1)
+
+
+def _has_own_piece_outside(
+    segments: Array, owners: Array, paths: list[Path], pieces: Array
+) -> Array:
+    along = segments[:, 2:] - segments[:, :2]
+    to_the_right = along[:, ::-1] * [_JUST_OUTSIDE, -_JUST_OUTSIDE]
+    probes = segments[:, :2] + along / 2 + to_the_right
+
+    by_piece = np.argsort(owners, kind="stable")
+    starts = np.searchsorted(owners[by_piece], np.arange(pieces.max() + 2))
+    inner = np.zeros(len(segments), bool)
+    for path, piece in zip(paths, pieces, strict=True):
+        corners = np.asarray(path.vertices)
+        if not len(corners):
+            continue
+        own = by_piece[starts[piece] : starts[piece + 1]]
+        in_box = (probes[own] >= corners.min(axis=0)) & (probes[own] <= corners.max(axis=0))
+        own = own[in_box.all(axis=1)]
+        # A point is in the area if an odd number of its rings hold it.
+        is_inside = np.zeros(len(own), bool)
+        for ring in path.to_polygons():
+            is_inside ^= Path(ring).contains_points(probes[own])
+        inner[own] |= is_inside
+    return inner

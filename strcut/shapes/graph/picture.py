@@ -1,0 +1,233 @@
+"""A graph's pieces as a map, of polygons or of points. Without coordinates, their sums."""
+
+from __future__ import annotations
+
+import json
+import re
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
+
+from strcut.exact.numbers import Array
+from strcut.model.answers import UNFLAGGED
+from strcut.model.originals import Original, Points, PolygonMap
+from strcut.model.records import Record
+from strcut.shapes.contract import marks
+from strcut.shapes.contract.shared_options import tightest
+from strcut.shapes.graph import outlines
+from strcut.shapes.graph.goal import GraphGoal
+
+_COLOURS = (
+    "#8fb8de",
+    "#f5c988",
+    "#a5d0a0",
+    "#e9a5a0",
+    "#c3b1dc",
+    "#f3eb9a",
+    "#93d3cf",
+    "#d6bba0",
+    "#eebcd8",
+    "#c8c8c8",
+)
+_USUAL_COLOURS = 6  # the others are used only where a piece borders all of these
+_BORDER = "#2b2b2b"
+_SHORT_HATCH = "////"
+
+_MOST_NUMBERED = 60  # pieces
+_MOST_EDGES_DRAWN = 100_000
+_MANY_AREAS = 1000  # past this, their own outlines are drawn thin or not at all
+_MANY_POINTS = 5000  # past this, they go into an SVG or a PDF as one image
+_INK_FOR_POINTS = 8000  # the area that they share, in square points
+
+_IN_DEGREES = re.compile(r"CRS84|EPSG:+4[0-9]{3}$|^GEOG")
+
+
+class _Vertices(NamedTuple):
+    pieces: Array
+    colours: Array
+    short: Array  # whether each is in a piece that is flagged
+
+
+def draw(figure: Figure, record: Record, goal: GraphGoal) -> None:
+    given = record.detail.input()
+    axes = figure.add_subplot()
+    if given.original is None:
+        _, sums = marks.starts_and_sums(record)
+        marks.sums_against_bound(axes, sums, record, tightest(goal.min_sum, max))
+        return
+
+    pieces = record.detail.members()
+    assert pieces is not None and given.edges is not None
+    flags = marks.flags_of(record)
+    ends = pieces[given.edges]
+    vertices = _Vertices(pieces, _colours(ends, len(flags))[pieces], flags[pieces] != UNFLAGGED)
+    if isinstance(given.original, PolygonMap):
+        centres, areas = _draw_polygons(axes, given.original, vertices)
+    else:
+        centres = np.frombuffer(given.original.data, "<f8").reshape(-1, 2)
+        areas = np.ones(len(pieces))
+        _draw_points(axes, centres, given.edges[ends[:, 0] == ends[:, 1]], vertices)
+
+    if vertices.short.any():
+        key = Patch(facecolor="white", edgecolor=_BORDER, hatch=_SHORT_HATCH, label="short")
+        axes.legend(handles=[key], loc="lower left")
+    if len(flags) <= _MOST_NUMBERED:
+        _number_pieces(axes, centres, areas, pieces)
+    _frame(figure, axes, given.original)
+
+
+def _colours(ends: Array, count: int) -> Array:
+    """For each piece, a colour that no neighbour has. `ends` are the pieces of each edge's ends."""
+    neighbours: list[list[int]] = [[] for _ in range(count)]
+    for one, other in np.unique(ends[ends[:, 0] != ends[:, 1]], axis=0).tolist():
+        neighbours[one].append(other)
+        neighbours[other].append(one)
+
+    # The most bordered piece goes first, and each takes the least used colour that is free.
+    chosen = [-1] * count
+    uses = [0] * _USUAL_COLOURS
+    for piece in sorted(range(count), key=lambda piece: -len(neighbours[piece])):
+        free = set(range(len(uses))) - {chosen[other] for other in neighbours[piece]}
+        if not free:
+            free = {len(uses)}
+            uses.append(0)
+        chosen[piece] = min(free, key=uses.__getitem__)
+        uses[chosen[piece]] += 1
+    made_up = [_any_pale_colour(index) for index in range(len(_COLOURS), len(uses))]
+    return np.array([*_COLOURS, *made_up])[chosen]
+
+
+def _any_pale_colour(index: int) -> str:
+    """Steps of the golden ratio scatter the colours, and each channel's top bit keeps them pale."""
+    return f"#{0x808080 | index * 0x9E3779 % 0x1000000:06x}"
+
+
+def _draw_polygons(axes: Axes, polygons: PolygonMap, vertices: _Vertices) -> tuple[Array, Array]:
+    """Returns the middle of each one's largest ring, and that ring's area."""
+    shapes = outlines.rings_of_each(polygons)
+    paths = list(map(outlines.as_path, shapes))
+    thin = 0.4 if len(paths) < _MANY_AREAS else 0.1
+    axes.add_collection(
+        PathCollection(
+            paths,
+            facecolors=vertices.colours,
+            edgecolors="white",
+            linewidths=thin,
+            transform=axes.transData,
+        )
+    )
+    hatched = [paths[at] for at in np.flatnonzero(vertices.short)]
+    axes.add_collection(
+        PathCollection(
+            hatched, facecolors="none", linewidths=0, hatch=_SHORT_HATCH, transform=axes.transData
+        )
+    )
+    borders = outlines.borders(shapes, paths, vertices.pieces)
+    width = _border_width(int(vertices.pieces.max()) + 1)
+    axes.add_collection(
+        LineCollection(list(borders), colors=_BORDER, linewidths=width, capstyle="round")
+    )
+
+    largest = [max(rings, key=outlines.area, default=np.zeros((2, 2))) for rings in shapes]
+    middles = [(ring.min(axis=0) + ring.max(axis=0)) / 2 for ring in largest]
+    return np.array(middles), np.array(list(map(outlines.area, largest)))
+
+
+def _border_width(pieces: int) -> float:
+    if pieces <= 100:
+        return 1.2
+    return 0.6 if pieces <= 1000 else 0.25
+
+
+def _draw_points(axes: Axes, points: Array, inner_edges: Array, vertices: _Vertices) -> None:
+    are_many = len(points) > _MANY_POINTS
+    if len(inner_edges) <= _MOST_EDGES_DRAWN:
+        lines = LineCollection(
+            list(points[inner_edges]),
+            colors=vertices.colours[inner_edges[:, 0]],
+            linewidths=0.6 if are_many else 1.6,
+            rasterized=are_many,
+        )
+        axes.add_collection(lines)
+    size = float(np.clip(_INK_FOR_POINTS / len(points), 0.6, 60))
+    outline = 0.4 if len(points) <= _MANY_AREAS else 0.0
+    # A colour at a time is many times quicker than giving each point its own.
+    for colour in np.unique(vertices.colours):
+        x, y = points[vertices.colours == colour].T
+        axes.scatter(
+            x,
+            y,
+            s=size,
+            c=colour,
+            edgecolors=_BORDER,
+            linewidths=outline,
+            rasterized=are_many,
+            zorder=2,
+        )
+    x, y = points[vertices.short].T
+    axes.scatter(
+        x,
+        y,
+        s=2 * size,
+        c="white",
+        edgecolors=_BORDER,
+        hatch=_SHORT_HATCH,
+        linewidths=0.5,
+        zorder=3,
+    )
+
+
+def _number_pieces(axes: Axes, centres: Array, areas: Array, pieces: Array) -> None:
+    """On the member nearest to the piece's middle, which may itself be outside the piece."""
+    halo = [withStroke(linewidth=2, foreground="white")]
+    for piece in range(pieces.max() + 1):
+        own = centres[pieces == piece]
+        weights = areas[pieces == piece] + 1e-300  # so that they never sum to 0
+        middle = np.average(own, axis=0, weights=weights)
+        x, y = own[((own - middle) ** 2).sum(axis=1).argmin()]
+        axes.text(
+            x,
+            y,
+            str(piece),
+            ha="center",
+            va="center",
+            fontsize=8,
+            color=_BORDER,
+            path_effects=halo,
+            zorder=4,
+        )
+
+
+def _frame(figure: Figure, axes: Axes, original: Original) -> None:
+    """The figure takes the map's own shape."""
+    axes.margins(0.02)
+    axes.autoscale_view()
+    corners = axes.dataLim.get_points()
+    (west, south), (east, north) = corners
+    aspect = 1.0
+    if _is_in_degrees(corners, original):
+        # A degree of longitude is shorter than one of latitude.
+        aspect = 1 / max(0.1, np.cos(np.radians((south + north) / 2)))
+    axes.set_aspect(aspect)
+    axes.set_axis_off()
+    map_inches = 9.6 * aspect * (north - south) / (east - west or 1)
+    title_inches = 1
+    figure.set_size_inches(10, float(np.clip(map_inches, 2.5, 8.5)) + title_inches)
+
+
+def _is_in_degrees(corners: Array, original: Original) -> bool:
+    (west, south), (east, north) = corners
+    if not (-180 <= west <= east <= 360 and -90 <= south <= north <= 90):
+        return False
+    if isinstance(original, PolygonMap) and original.crs:
+        last_name_in_crs = json.dumps(original.crs).rstrip('"}').rpartition('"')[2]
+        return bool(_IN_DEGREES.search(last_name_in_crs))
+    if isinstance(original, Points) and "lon" in "".join(original.names).lower():
+        return True
+    # Whole numbers, or a corner at the origin, suggest a grid that somebody made up.
+    return not ((corners == corners.round()).all() or abs(corners).min() < 1)

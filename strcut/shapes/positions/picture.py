@@ -1,0 +1,120 @@
+"""Positions on their line or circle, with those that are kept marked, beside the gaps."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MultipleLocator
+
+from strcut.exact.numbers import Array
+from strcut.model.originals import Times
+from strcut.model.records import Record
+from strcut.shapes.contract import marks
+
+_MINUTE = 60
+_HOUR = 3600
+_DAY = 86_400
+_TICK_STEPS = (
+    1,
+    5,
+    15,
+    _MINUTE,
+    5 * _MINUTE,
+    15 * _MINUTE,
+    30 * _MINUTE,
+    _HOUR,
+    3 * _HOUR,
+    6 * _HOUR,
+    12 * _HOUR,
+)
+_TICKS_ON_A_LINE = 7
+_TICKS_ON_A_CIRCLE = 8
+
+
+def draw(figure: Figure, record: Record) -> None:
+    given = record.detail.input()
+    times = given.original if isinstance(given.original, Times) else None
+    every = marks.drawable(given.values.floats())
+    _, kept = marks.starts_and_sums(record)
+
+    if record.goal.circumference is None:
+        grid = figure.add_gridspec(2, 1, height_ratios=(1, 2))
+        _draw_line(figure.add_subplot(grid[0]), every, kept, times)
+        gaps = np.diff(kept)
+    else:
+        lap = max(marks.near(record.goal.circumference), 1 / marks.LARGEST_DRAWN)
+        kept = kept % lap
+        grid = figure.add_gridspec(1, 2)
+        _draw_circle(figure.add_subplot(grid[0], projection="polar"), every % lap, kept, lap, times)
+        gaps = np.diff(kept, append=kept[0] + lap)
+
+    if len(kept) > 1:
+        axes = figure.add_subplot(grid[1])
+        marks.sizes_against_bound(axes, gaps, record, [marks.DARK])
+        axes.set(xlabel="gap after point", ylabel="gap in seconds" if times else "gap")
+        marks.legend_above(axes)
+
+
+def _draw_line(axes: Axes, every: Array, kept: Array, times: Times | None) -> None:
+    axes.set(xlabel="position", ylim=(0.9, 1.1), yticks=[])
+    axes.spines["left"].set_visible(False)
+    if times:
+        _tick_times(axes, float(np.ptp(every)), are_dates=times.kind == "dates")
+    _mark_positions(axes, _distinguishable(every), _distinguishable(kept))
+    marks.legend_above(axes)
+
+
+def _draw_circle(axes: Axes, every: Array, kept: Array, lap: float, times: Times | None) -> None:
+    outline = np.linspace(0, 2 * np.pi, 360)
+    axes.plot(outline, np.ones(len(outline)), color=marks.FAINT, zorder=0)
+    ticks = np.arange(_TICKS_ON_A_CIRCLE) / _TICKS_ON_A_CIRCLE
+    labels = [_clock(place) if times else f"{place:.6g}" for place in ticks * lap]
+    axes.set_xticks(ticks * 2 * np.pi, labels)
+    axes.set_ylim(0, 1.15)
+    marks.clock_face(axes)
+    to_angle = 2 * np.pi / lap
+    _mark_positions(axes, _distinguishable(every) * to_angle, _distinguishable(kept) * to_angle)
+    axes.legend(loc="center", fontsize=9)
+
+
+def _mark_positions(axes: Axes, every: Array, kept: Array) -> None:
+    """At a height, or a radius, of 1."""
+    axes.vlines(every, 0.96, 1.04, color=marks.GREY, linewidth=0.8, label="position")
+    size = 7 if len(kept) <= marks.MOST_MARKS else 2
+    axes.plot(kept, np.ones(len(kept)), "o", color=marks.ACCENT, markersize=size, label="kept")
+
+
+def _distinguishable(positions: Array) -> Array:
+    """One position for each place that the picture can tell apart."""
+    if len(positions) <= marks.BINS:
+        return positions
+    counts, edges = np.histogram(positions, marks.BINS)
+    return np.asarray(edges[:-1][counts > 0])
+
+
+def _tick_times(axes: Axes, span: float, are_dates: bool) -> None:
+    whole_days = _DAY * np.ceil(span / _TICKS_ON_A_LINE / _DAY)
+    step = next((step for step in _TICK_STEPS if _TICKS_ON_A_LINE * step >= span), whole_days)
+
+    def label(seconds: float, _: float) -> str:
+        if not are_dates:
+            return _clock(seconds)
+        moment = np.datetime64(int(seconds), "s")
+        if step >= _DAY:
+            return str(moment.astype("M8[D]"))
+        return str(moment).replace("T", "\n")
+
+    axes.xaxis.set_major_locator(MultipleLocator(step))
+    axes.xaxis.set_major_formatter(label)
+    axes.set(xlabel="time (UTC)" if are_dates else "time")
+
+
+def _clock(seconds: float) -> str:
+    """Such as 09:30, or 09:30:05.5."""
+    minutes, rest = divmod(round(float(seconds), 3), _MINUTE)
+    hours, minutes = divmod(minutes, 60)
+    text = f"{hours:02.0f}:{minutes:02.0f}"
+    if rest >= 10:
+        return f"{text}:{rest:g}"
+    return f"{text}:0{rest:g}" if rest else text

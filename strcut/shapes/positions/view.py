@@ -1,0 +1,50 @@
+"""How the positions that are kept are put in words, tables and JSON."""
+
+import json
+
+from strcut.display.terminal import RIGHT
+from strcut.display.words import counted
+from strcut.exact.decimals import show
+from strcut.model.originals import Times
+from strcut.model.pieces import PieceColumns
+from strcut.model.records import Record
+from strcut.options.amounts import duration_text
+from strcut.shapes.contract.view import JsonList, PieceSource, TableColumns, View, as_cells
+
+
+class PositionsView(View):
+    measured = "gap"
+    csv_columns = ("point", "index", "position", "label")
+
+    def headline(self, record: Record) -> str:
+        kept = f"{record.count:,} of {counted(record.n, 'position')} kept"
+        if record.smallest is None:
+            return kept
+        gap = duration_text(record.smallest) if _are_times(record) else show(record.smallest)
+        return f"{kept}: smallest gap {gap}"
+
+    def table(self, record: Record, pieces: PieceColumns, unicode: bool) -> TableColumns:
+        quantity = "seconds" if _are_times(record) else "position"
+        return {
+            f"{RIGHT}point": as_cells(pieces.numbers),
+            f"{RIGHT}index": as_cells(pieces.starts),
+            "label": pieces.firsts,
+            f"{RIGHT}{quantity}": pieces.sums,
+        }
+
+    def json_lists(self, record: Record, pieces: PieceSource) -> list[JsonList]:
+        lists = [
+            JsonList("points", (", ".join(some.sums) for some in pieces())),
+            JsonList("indices", (_json_items(some.starts) for some in pieces())),
+        ]
+        if record.detail.labels():
+            lists.append(JsonList("labels", (_json_items(some.firsts) for some in pieces())))
+        return lists
+
+
+def _are_times(record: Record) -> bool:
+    return record.detail.origin() == Times.format
+
+
+def _json_items(items: list[int] | list[str]) -> str:
+    return json.dumps(items)[1:-1]

@@ -1,0 +1,61 @@
+"""The list of shapes, and what follows from it."""
+
+from collections.abc import Collection, Mapping
+from typing import Any, TypeVar
+
+from strcut.model.goals import Goal, Kind
+from strcut.options.declaring import Option, declared
+from strcut.options.goal import TARGETS, common_options
+from strcut.options.reading import READ_OPTIONS, SOURCE_OPTIONS
+from strcut.shapes.contract.shape import Shape
+from strcut.shapes.graph.shape import GraphShape
+from strcut.shapes.positions.shape import PositionsShape
+from strcut.shapes.sequence.shape import SequenceShape
+
+G = TypeVar("G", bound=Goal)
+
+# A goal belongs to the last of these that accepts it. The first accepts any.
+SHAPES: tuple[Shape[Any], ...] = (
+    SequenceShape(),
+    GraphShape(),
+    PositionsShape(),
+)
+
+USUAL_SHAPE = SHAPES[0]
+ALGORITHMS = tuple(dict.fromkeys(name for shape in SHAPES for name in shape.algorithms))
+COMMON_OPTIONS = common_options(ALGORITHMS)
+
+
+def _every_option() -> dict[str, Option]:
+    options = dict(COMMON_OPTIONS)
+    for shape in SHAPES:
+        options |= declared(shape.goal_type)
+    return options
+
+
+GOAL_OPTIONS: Mapping[str, Option] = _every_option()
+# All that a command, a line of a manifest or `strcut.solve` may be given.
+REQUEST_OPTIONS: Mapping[str, Option] = {
+    **TARGETS,
+    **GOAL_OPTIONS,
+    **READ_OPTIONS,
+    **SOURCE_OPTIONS,
+}
+
+_BY_GOAL_TYPE = {shape.goal_type: shape for shape in SHAPES}
+
+
+def shape_of(goal: G) -> Shape[G]:
+    return _BY_GOAL_TYPE[type(goal)]
+
+
+def shape_for(kind: Kind, given: Collection[str]) -> Shape[Any]:
+    """The shape of a goal of this kind, with the options of these names."""
+    accepting = [shape for shape in SHAPES if shape.accepts(kind, given)]
+    return accepting[-1]
+
+
+def takes(shape: Shape[Any], option: str) -> bool:
+    if option in COMMON_OPTIONS:
+        return option in shape.common_options or option in shape.restated_options
+    return option in declared(shape.goal_type)
