@@ -1,228 +1,140 @@
-"""What is asked for: one goal, its target and its options, checked once."""
+"""From options, as users give them, to goals. They are checked here, once."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from strcut.errors import InputError
-from strcut.exact import json_text
-from strcut.exact.decimals import Exact, from_text, show
-from strcut.model.amounts import Amount, Demand, SumLimit
+from strcut.exact.decimals import Exact
+from strcut.model.amounts import Amount, ColumnAmount, Demand
+from strcut.model.goals import KINDS, LEAST_COUNT, Goal, Kind, Objective
+from strcut.options import targets
 from strcut.options.amounts import positive, whole
-from strcut.options.declaring import cleaned, flag_of, listed
-from strcut.options.goal import GOAL_OPTIONS, TARGETS, EdgeObject
-from strcut.options.targets import Target, single
+from strcut.options.declaring import cleaned, declared
+from strcut.options.goal import TARGETS
+from strcut.options.of_goals import document_of
+from strcut.options.targets import Target
+from strcut.options.values import flag_of, listed
 from strcut.shapes.contract.shape import Shape
-from strcut.shapes.graph.shape import GRAPH
-from strcut.shapes.positions.shape import POSITIONS
-from strcut.shapes.sequence.shape import SEQUENCE
+from strcut.shapes.registry import GOAL_OPTIONS, SHAPES, USUAL_SHAPE, shape_for, shape_of, takes
 
-KINDS = tuple(name.replace("_", "-") for name in TARGETS)
-_LEAST_COUNT = {"pieces": 1, "merges": 0, "select": 2}
-_FIELDS = ("objective", "cyclic", "circumference", "even", "reverse", "algorithm")
+_KIND_OF: Mapping[str, Kind] = {kind.replace("-", "_"): kind for kind in KINDS}
 
 
-class Side(NamedTuple):
-    """A column that an option needs beside the values. `key` is its name in `Input.sides`."""
-
-    key: str
-    column: str
-    flag: str
-    reads: str
+def goals_from(given: Mapping[str, object]) -> list[Goal]:
+    """One for each target."""
+    kind, wanted = only_target(given)
+    return [make_goal(kind, target, **given) for target in targets.expand(wanted, f"--{kind}")]
 
 
-@dataclass(frozen=True)
-class Goal:
-    """Made by `make_goal`. Options that are not fields are in `document`, as JSON, and are read through `more`."""
-
-    kind: str
-    target: Exact
-    objective: str = "max-min"
-    cyclic: bool = False
-    circumference: Exact | None = None
-    even: bool = False
-    reverse: bool = False
-    algorithm: str = "auto"
-    document: str | None = None
-    # What its amounts ask of the columns' units. The readers see to that, so it is neither compared nor stored.
-    demands: tuple[Demand, ...] = field(default=(), compare=False, repr=False)
-
-    @cached_property
-    def more(self) -> Mapping[str, Any]:
-        return _parsed(self.document) if self.document else {}
-
-    @cached_property
-    def shape(self) -> Shape:
-        return (
-            POSITIONS
-            if self.kind in ("select", "min-gap")
-            else GRAPH
-            if "edges" in self.more
-            else SEQUENCE
-        )
-
-    @property
-    def bounded(self) -> bool:
-        """Whether the target bounds the sums, and the number of pieces is what is optimised."""
-        return self.kind not in _LEAST_COUNT
-
-    @property
-    def max_min(self) -> bool:
-        return self.objective == "max-min"
-
-    @property
-    def options(self) -> dict[str, Any]:
-        """Everything that shapes the cut, under the names that Python and manifests use."""
-        own = {
-            name: getattr(self, name)
-            for name in self.shape.fields
-            if getattr(self, name) is not None
-        }
-        return {self.kind.replace("-", "_"): self.target, **own, **self.shape.defaults, **self.more}
-
-    @property
-    def needs(self) -> set[str]:
-        """What a worker must know to solve it, its algorithm aside, in the words of `KNOWN`."""
-        chosen = {
-            f"{name}={value}" for name, value in self.more.items() if GOAL_OPTIONS[name].choices
-        }
-        return {self.kind, *self.more, *chosen}
-
-    def pieces(self, n: int) -> int:
-        """How many pieces --pieces or --merges makes of n values."""
-        return n - int(self.target) if self.kind == "merges" else int(self.target)
-
-    def sides(self) -> Iterator[Side]:
-        for name, value in self.more.items():
-            reads, flag = GOAL_OPTIONS[name].reads, flag_of(name)
-            if reads == "key":
-                yield from (Side(name, column, flag, reads) for column in listed(value))
-            elif reads:
-                columns = value if reads == "sum" else filter(None, self.sum_limits(name))
-                yield from (Side(f"sum:{column}", column, flag, reads) for column in columns)
-
-    def sum_limits(self, name: str) -> dict[str, Exact]:
-        """The tightest amount for each column, where "" stands for the values."""
-        limits: dict[str, Exact] = {}
-        for limit in self.more.get(name, ()):
-            column, _, text = (
-                limit.rpartition("=") if isinstance(limit, str) else ("", "", show(limit))
-            )
-            amount = from_text(text)
-            limits[column] = (max if name == "min_sum" else min)(amount, limits.get(column, amount))
-        return limits
-
-
-KNOWN = frozenset(
-    [
-        *KINDS,
-        *GOAL_OPTIONS,
-        *(f"{name}={choice}" for name, one in GOAL_OPTIONS.items() for choice in one.choices),
-    ]
-)
-
-
-def demands_of(goals: Iterable[Goal]) -> tuple[Demand, ...]:
-    """The distinct demands of goals that will be solved on the same columns."""
-    return tuple(dict.fromkeys(demand for goal in goals for demand in goal.demands))
-
-
-def only_target(given: Mapping[str, object]) -> tuple[str, object]:
+def only_target(given: Mapping[str, object]) -> tuple[Kind, object]:
     """The one goal that has a target, of the goals among these options."""
     offered = [name for name in TARGETS if name in given]
     chosen = [name for name in offered if given[name] is not None]
     if not chosen:
-        raise InputError(
-            f"No goal was given. Give one of {', '.join(map(flag_of, offered or TARGETS))}."
-        )
+        flags = ", ".join(map(flag_of, offered or TARGETS))
+        raise InputError(f"No goal was given. Give one of {flags}.")
     if len(chosen) > 1:
-        raise InputError(
-            f"{' and '.join(map(flag_of, chosen))} are different goals. Give only one."
-        )
-    return chosen[0].replace("_", "-"), given[chosen[0]]
+        flags = " and ".join(map(flag_of, chosen))
+        raise InputError(f"{flags} are different goals. Give only one.")
+    return _KIND_OF[chosen[0]], given[chosen[0]]
 
 
-def make_goal(kind: str, target: object, **given: Any) -> Goal:
+def make_goal(kind: Kind, target: object, **given: object) -> Goal:
     """Names that are not options of a goal are passed over."""
     parsed = cleaned(given, GOAL_OPTIONS)
-    options = {name: _stored_form(name, value) for name, value in parsed.items()}
-    natural = "min-max" if kind == "at-most" else "max-min"
-    if options.get("objective", natural) != natural and kind not in ("pieces", "merges"):
-        raise InputError(
-            f"--objective {options['objective']} goes with --pieces or --merges. Leave it out for --{kind}."
-        )
-    defaults: dict[str, Any] = {
-        "objective": natural,
-        "cyclic": "circumference" in options,
-        "even": kind in ("pieces", "merges"),
-    }
-    more = {name: value for name, value in options.items() if name not in _FIELDS}
+    _require_fitting_objective(kind, parsed)
     number, target_demands = _checked_target(kind, target)
-    goal = Goal(
-        kind,
-        number,
-        **defaults | {name: options[name] for name in _FIELDS if name in options},
-        document=json_text.dumps(more) if more else None,
-        demands=(*target_demands, *_demands_in(parsed)),
-    )
-    _require_fit(goal, options)
-    goal.shape.check(goal, options)
+    shape = shape_for(kind, parsed)
+    for name in parsed:
+        _require_fit(name, kind, shape)
+    _require_own_algorithm(parsed.get("algorithm"), shape)
+
+    options = {
+        "objective": _natural_objective(kind),
+        "cyclic": "circumference" in parsed,
+        "even": kind in ("pieces", "merges"),
+        **settled(parsed),
+    }
+    demands = (*target_demands, *_demands_in(parsed))
+    goal: Goal = shape.goal_type(kind=kind, target=number, demands=demands, **options)
+    shape.validate(goal, parsed)
     return goal
 
 
-def _checked_target(kind: str, given: object) -> tuple[Exact, list[Demand]]:
+def settled(parsed: Mapping[str, object]) -> dict[str, Any]:
+    """Parsed options, as the fields of a goal hold them."""
+    return {name: GOAL_OPTIONS[name].settled(value) for name, value in parsed.items()}
+
+
+def shown_options(goal: Goal, algorithm: str) -> dict[str, Any]:
+    """Everything that shapes the cut, under the names that Python and manifests use."""
+    shown: dict[str, Any] = {goal.kind.replace("-", "_"): goal.target}
+    for name in shape_of(goal).common_options:
+        if getattr(goal, name) is not None:
+            shown[name] = getattr(goal, name)
+    for name, option in declared(type(goal)).items():
+        if option.implied is not None:
+            shown[name] = option.implied
+    shown["algorithm"] = algorithm
+    return shown | document_of(goal)
+
+
+def _natural_objective(kind: Kind) -> Objective:
+    return "min-max" if kind == "at-most" else "max-min"
+
+
+def _require_fitting_objective(kind: Kind, parsed: Mapping[str, object]) -> None:
+    objective = parsed.get("objective")
+    if objective not in (None, _natural_objective(kind)) and kind not in ("pieces", "merges"):
+        raise InputError(
+            f"--objective {objective} goes with --pieces or --merges. Leave it out for --{kind}."
+        )
+
+
+def _checked_target(kind: Kind, given: object) -> tuple[Exact, list[Demand]]:
     flag = f"--{kind}"
-    target = given if isinstance(given, Target) else single(given, flag)
-    if kind in _LEAST_COUNT:
-        return whole(_LEAST_COUNT[kind])(target.amount, flag), []
-    return positive(target.amount, flag).value, [
-        Demand.of(flag, None, part) for part in target.written
-    ]
+    target = given if isinstance(given, Target) else targets.single(given, flag)
+    if kind in LEAST_COUNT:
+        return whole(LEAST_COUNT[kind]).parse(target.amount, flag), []
+    demands = [Demand.of(flag, None, part) for part in target.written]
+    return positive(target.amount, flag).value, demands
 
 
-def _demands_in(parsed: Mapping[str, Any]) -> Iterator[Demand]:
-    """An option that parses to an amount is reconciled with its column, without being listed anywhere."""
+def _demands_in(parsed: Mapping[str, object]) -> Iterator[Demand]:
+    """An option that parses to an amount is reconciled with its column, without being listed."""
     for name, value in parsed.items():
         for item in listed(value):
-            limit = SumLimit(None, item) if isinstance(item, Amount) else item
+            limit = ColumnAmount(None, item) if isinstance(item, Amount) else item
             # A limit of 0 means the same in any unit.
-            if isinstance(limit, SumLimit) and limit.amount.value != 0:
+            if isinstance(limit, ColumnAmount) and limit.amount.value != 0:
                 yield Demand.of(flag_of(name), limit.column, limit.amount)
 
 
-def _stored_form(name: str, value: Any) -> Any:
-    """As the job's options are stored and shown. Amounts are in seconds or bytes by then, and need no unit."""
-    if not isinstance(value, list):
-        return _stored_item(value)
-    items = list(dict.fromkeys(map(_stored_item, value)))
-    return items[0] if len(items) == 1 and GOAL_OPTIONS[name].bare_if_one else items
+def _require_fit(name: str, kind: Kind, shape: Shape[Any]) -> None:
+    """A shape that has no field for an option never sees it, so it cannot ignore it."""
+    option = GOAL_OPTIONS[name]
+    flag = flag_of(name)
+    if option.kinds and kind not in option.kinds:
+        kinds = " or ".join(map(flag_of, option.kinds))
+        raise InputError(f"{flag} goes with {kinds}. Leave it out for --{kind}.")
+    if takes(shape, name):
+        return
+    if shape is not USUAL_SHAPE:
+        raise InputError(f"{flag} does not go with {shape.called}. Leave it out.")
+    others = " or ".join(other.called for other in SHAPES if takes(other, name))
+    raise InputError(f"{flag} goes with {others}. {option.instead or 'Add that, or leave it out.'}")
 
 
-def _stored_item(item: Any) -> Any:
-    if isinstance(item, SumLimit):
-        return (
-            item.amount.value if item.column is None else f"{item.column}={show(item.amount.value)}"
+def _require_own_algorithm(algorithm: str | None, shape: Shape[Any]) -> None:
+    if algorithm is None or algorithm in shape.algorithms:
+        return
+    if shape is not USUAL_SHAPE:
+        raise InputError(
+            f"--algorithm {algorithm} does not go with {shape.called}. Use --algorithm auto."
         )
-    if isinstance(item, Amount):
-        return item.value
-    return "given" if isinstance(item, EdgeObject) else item
-
-
-def _require_fit(goal: Goal, options: Mapping[str, Any]) -> None:
-    for name in options:
-        option = GOAL_OPTIONS[name]
-        if option.goals and goal.kind not in option.goals:
-            goals = " or ".join(map(flag_of, option.goals))
-            raise InputError(f"{flag_of(name)} goes with {goals}. Leave it out for --{goal.kind}.")
-        if option.shapes and goal.shape.name not in option.shapes:
-            if option.shapes == (GRAPH.name,):
-                raise InputError(
-                    f"{flag_of(name)} goes with {GRAPH.called}. Add that, or leave it out."
-                )
-            raise InputError(f"{flag_of(name)} does not go with {goal.shape.called}. Leave it out.")
-
-
-_parsed = lru_cache(maxsize=1024)(json_text.loads)
+    others = " or ".join(other.called for other in SHAPES if algorithm in other.algorithms)
+    raise InputError(
+        f"--algorithm {algorithm} goes with {others}. Add that, or use --algorithm auto."
+    )

@@ -1,98 +1,113 @@
-"""A record's pieces as Python lists, for Python's users and for output that is written without Polars."""
+"""A record's pieces as Python lists, and each value's piece."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from strcut.exact.decimals import from_text
-from strcut.jobs.chunks import Chunk, texts
+from strcut.exact.numbers import Array
 from strcut.model.answers import FLAGS
+from strcut.model.goals import PieceKind
 from strcut.model.inputs import Labels
-from strcut.model.records import Piece, Record
+from strcut.model.pieces import Chunk, Piece, PieceColumns, sums_as_text
+from strcut.model.records import Record
+from strcut.options.of_goals import also_summed
+
+IN_NO_PIECE = -1
 
 
-class Columns(NamedTuple):
-    """Some pieces. A column that does not apply is empty."""
+def assignment(kind: PieceKind, n: int, starts: Array, members: Array | None) -> Array:
+    """Each value's piece, in the order of the job's values."""
+    if kind == "set":
+        assert members is not None
+        return members
+    if kind == "point":
+        pieces = np.full(n, IN_NO_PIECE)
+        pieces[starts] = np.arange(len(starts))
+        return pieces
+    # On a ring, the values before the first start belong to the last piece.
+    pieces = np.arange(-1, len(starts)) % len(starts)
+    return np.repeat(pieces, np.diff(starts, prepend=0, append=n))
 
-    numbers: range
-    starts: list[int]
-    lengths: list[int]
-    sums: list[str]
-    firsts: list[str]
-    lasts: list[str]
-    flags: list[str | None]
-    also: dict[str, list[str]]
-    members: list[list[str]]
+
+def assignment_as_solved(record: Record) -> Array:
+    """In the order that `starts` count in, which is not that of the rows if they were sorted."""
+    if record.state != "done":
+        return np.full(record.n, IN_NO_PIECE)
+    starts = np.concatenate([chunk.starts for chunk in record.detail.chunks()])
+    return assignment(record.goal.piece_kind, record.n, starts, record.detail.members())
 
 
-def columns(record: Record, within: range | None = None) -> Iterator[Columns]:
-    """A chunk at a time, of all the pieces or of those with the given numbers."""
-    members = Members(record) if record._goal.shape.has_members else None
-    packed = None if members else record._detail.labels()
+def piece_columns(record: Record, wanted: range | None = None) -> Iterator[PieceColumns]:
+    """A chunk at a time, of all the pieces or of those with the wanted numbers."""
+    if wanted is None:
+        wanted = range(record.count or 0)
+    members = Members(record) if record.goal.piece_kind == "set" else None
+    packed = None if members else record.detail.labels()
     labels = None if packed is None else Labels(packed)
-    for numbers, chunk in _numbered(record, range(record.count or 0) if within is None else within):
-        yield Columns(
-            numbers,
-            chunk.starts.tolist(),
-            chunk.lengths.tolist(),
-            texts(chunk.sums),
-            labels.take(chunk.starts) if labels else [],
-            labels.take(chunk.starts + chunk.lengths - 1) if labels else [],
-            [] if chunk.flags is None else [FLAGS[flag] for flag in chunk.flags.tolist()],
-            dict(zip(record._goal.more.get("also_sum", ()), map(texts, chunk.also), strict=True)),
-            members.of(numbers) if members else [],
+    for numbers, chunk in _numbered_chunks(record, wanted):
+        also = zip(also_summed(record.goal), map(sums_as_text, chunk.also), strict=True)
+        yield PieceColumns(
+            numbers=numbers,
+            starts=chunk.starts.tolist(),
+            lengths=chunk.lengths.tolist(),
+            sums=sums_as_text(chunk.sums),
+            firsts=labels.take(chunk.starts) if labels else [],
+            lasts=labels.take(chunk.starts + chunk.lengths - 1) if labels else [],
+            flags=[] if chunk.flags is None else [FLAGS[flag] for flag in chunk.flags.tolist()],
+            also=dict(also),
+            members=members.of(numbers) if members else [],
         )
 
 
 def list_pieces(record: Record) -> list[Piece]:
-    pieces: list[Piece] = []
-    for some in columns(record):
-        labels = (some.firsts, some.lasts) if some.firsts else ()
-        new = list(map(Piece, some.starts, some.lengths, map(from_text, some.sums), *labels))
-        also = [
-            dict(zip(some.also, map(from_text, row), strict=True))
-            for row in zip(*some.also.values(), strict=True)
-        ]
-        for name, column in (("flag", some.flags), ("also", also), ("members", some.members)):
-            for piece, value in zip(new, column, strict=False):
-                setattr(piece, name, value)
-        pieces += new
+    return [piece for some in piece_columns(record) for piece in _as_pieces(some)]
+
+
+def _as_pieces(columns: PieceColumns) -> list[Piece]:
+    labels = (columns.firsts, columns.lasts) if columns.firsts else ()
+    pieces = list(
+        map(Piece, columns.starts, columns.lengths, map(from_text, columns.sums), *labels)
+    )
+    # A column that does not apply is empty, and leaves the attribute's default.
+    for piece, flag in zip(pieces, columns.flags, strict=False):
+        piece.flag = flag
+    for piece, members in zip(pieces, columns.members, strict=False):
+        piece.members = members
+    for piece, sums in zip(pieces, zip(*columns.also.values(), strict=True), strict=False):
+        piece.also = dict(zip(columns.also, map(from_text, sums), strict=True))
     return pieces
 
 
-def _numbered(record: Record, within: range) -> Iterator[tuple[range, Chunk]]:
+def _numbered_chunks(record: Record, wanted: range) -> Iterator[tuple[range, Chunk]]:
     first = 0
-    for chunk in record._detail.chunks():
+    for chunk in record.detail.chunks():
         stop = first + len(chunk.starts)
-        if numbers := range(max(first, within.start), min(stop, within.stop)):
-            yield (
-                numbers,
-                chunk
-                if len(numbers) == stop - first
-                else chunk.part(numbers.start - first, numbers.stop - first),
-            )
-        if stop >= within.stop:
+        numbers = range(max(first, wanted.start), min(stop, wanted.stop))
+        if len(numbers) == len(chunk.starts):
+            yield numbers, chunk
+        elif numbers:
+            yield numbers, chunk.part(numbers.start - first, numbers.stop - first)
+        if stop >= wanted.stop:
             return
         first = stop
 
 
 class Members:
-    """The ids in each piece, or the indices where there are no ids."""
+    """The ids in each piece that is a set, or the indices where there are no ids."""
 
     def __init__(self, record: Record) -> None:
-        packed = record._detail.labels()
+        packed = record.detail.labels()
         self._labels = None if packed is None else Labels(packed)
-        self._order = np.argsort(record._assignment_as_solved, kind="stable")
-        self._edges = np.searchsorted(
-            record._assignment_as_solved[self._order], np.arange((record.count or 0) + 1)
-        )
+        pieces = assignment_as_solved(record)
+        self._by_piece = np.argsort(pieces, kind="stable")
+        self._starts = np.searchsorted(pieces[self._by_piece], np.arange((record.count or 0) + 1))
 
     def of(self, numbers: range) -> list[list[str]]:
-        edges = self._edges[numbers.start : numbers.stop + 1]
-        indices = self._order[edges[0] : edges[-1]]
+        starts = self._starts[numbers.start : numbers.stop + 1]
+        indices = self._by_piece[starts[0] : starts[-1]]
         ids = self._labels.take(indices) if self._labels else list(map(str, indices.tolist()))
-        return [ids[start:end] for start, end in pairwise((edges - edges[0]).tolist())]
+        return [ids[start:end] for start, end in pairwise((starts - starts[0]).tolist())]

@@ -6,27 +6,26 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TypeVar
 
 from strcut.errors import InfeasibleError
 from strcut.jobs import chunks
-from strcut.jobs.detail import Held
-from strcut.jobs.goals import Goal
 from strcut.jobs.planning import Job
-from strcut.kernels.running import solving_clock
-from strcut.model.answers import Answer, Blamed
+from strcut.kernels.running import Checkpoint, solving_clock
+from strcut.model.answers import Answer, InfeasibleAt
+from strcut.model.detail import InMemoryDetail
+from strcut.model.goals import Goal
 from strcut.model.inputs import Input
-from strcut.model.records import Record
-from strcut.shapes.contract.shape import Best, Checkpoint, OutOfTime
-
-R = TypeVar("R", bound=Record)
+from strcut.model.records import Record, Timings
+from strcut.model.states import State
+from strcut.shapes.contract.shape import BestTrial, OutOfTime
+from strcut.shapes.registry import shape_of
 
 OUT_OF_MEMORY = "it ran out of memory"
 
 
 @dataclass(slots=True)
 class Outcome:
-    state: str
+    state: State
     answer: Answer | None = None
     reason: str | None = None
     solve_s: float = 0.0
@@ -50,86 +49,86 @@ def run(
     given: Input,
     goal: Goal,
     checkpoint: Checkpoint,
-    best: Best | None = None,
+    best: BestTrial | None = None,
     whole: Callable[[], Input] | None = None,
     time_limit: float | None = None,
 ) -> Outcome:
-    """`whole` fetches the input with its lines and labels, where `given` has only what solving needs."""
+    """`whole` fetches the input with its lines and labels, if `given` lacks them."""
     began = time.perf_counter()
     began_solving = solving_clock()
     try:
         outcome = _solved_in_time(given, goal, checkpoint, best, time_limit)
-    except Blamed as error:
-        places = (whole() if whole else given).places(error.indices)
-        outcome = Outcome("infeasible", reason=error.naming(places))
+    except InfeasibleAt as error:
+        named = whole() if whole else given
+        outcome = Outcome("infeasible", reason=error.naming(named.places(error.indices)))
     except InfeasibleError as error:
         outcome = Outcome("infeasible", reason=str(error))
     except MemoryError:
         outcome = Outcome("failed", reason=OUT_OF_MEMORY)
     outcome.solve_s = solving_clock() - began_solving
+    # The rest was spent waiting for the compiler.
     outcome.load_s = max(0.0, time.perf_counter() - began - outcome.solve_s)
     return outcome
 
 
 def _solved_in_time(
-    given: Input, goal: Goal, checkpoint: Checkpoint, best: Best | None, limit: float | None
+    given: Input, goal: Goal, checkpoint: Checkpoint, best: BestTrial | None, limit: float | None
 ) -> Outcome:
     """An answer that a trial has already found is always finished, whatever the time."""
-    if best is not None and goal.shape.any_trial_answers:
+    shape = shape_of(goal)
+    if best is not None and shape.any_trial_answers:
         limit = None
     try:
-        return Outcome(
-            "done", goal.shape.problem(given, goal, with_time_limit(checkpoint, limit)).solve(best)
-        )
+        problem = shape.problem(given, goal, with_time_limit(checkpoint, limit))
+        return Outcome("done", problem.solve(best))
     except OutOfTime as late:
         if late.best is None:
             return Outcome("failed", reason=str(late))
-        return Outcome(
-            "done", goal.shape.problem(given, goal, checkpoint).solve(late.best), late.excuse
-        )
+        problem = shape.problem(given, goal, checkpoint)
+        return Outcome("done", problem.solve(late.best), reason=late.excuse)
 
 
 def run_together(jobs: Iterable[tuple[int, Input, Goal]]) -> dict[int, Outcome]:
-    """The outcomes of those that their shape can solve at one go, by the numbers given. They share its time."""
-    alike, outcomes = defaultdict(list), dict[int, Outcome]()
+    """The outcomes, by their numbers, of those jobs that their shape can solve at one go."""
+    by_goal = defaultdict(list)
     for number, given, goal in jobs:
-        alike[goal].append((number, given))
-    for goal, some in alike.items():
+        by_goal[goal].append((number, given))
+    outcomes = {}
+    for goal, alike in by_goal.items():
+        numbers, inputs = zip(*alike, strict=True)
         began = solving_clock()
-        answers = goal.shape.solve_together([given for _, given in some], goal)
-        each = (solving_clock() - began) / max(1, len(answers))
-        outcomes |= {
-            some[at][0]: Outcome("done", answer, None, each) for at, answer in answers.items()
-        }
+        answers = shape_of(goal).solve_together(list(inputs), goal)
+        seconds_each = (solving_clock() - began) / max(1, len(answers))
+        for at, answer in answers.items():
+            outcomes[numbers[at]] = Outcome("done", answer, solve_s=seconds_each)
     return outcomes
 
 
-def solve_here(
-    job: Job, position: int, time_limit: float | None, make: type[R], outcome: Outcome | None = None
-) -> R:
+def record_here(job: Job, position: int, outcome: Outcome) -> Record:
     """With no database there is no batch, so the job's id is 0.position."""
     given = job.input
-    outcome = outcome or run(given, job.goal, lambda: None, time_limit=time_limit)
     answer = outcome.answer
-    summary = ("smallest", "largest", "bound", "optimal", "cut_edges")
-    return make(
+    if answer is None:
+        detail = InMemoryDetail(given, [])
+    else:
+        detail = InMemoryDetail(given, chunks.split(answer), answer.members, answer.proof)
+    record = Record(
         job=f"0.{position}",
         name=given.name,
         source=given.source,
-        state=outcome.state,
+        goal=job.goal,
         algorithm=job.plan.algorithm,
         n=len(given.values),
-        count=len(answer.starts) if answer else None,
-        **{name: getattr(answer, name) for name in summary if answer},
+        state=outcome.state,
         reason=outcome.reason,
-        timings={
-            "queued_s": 0,
-            "load_s": round(outcome.load_s, 6),
-            "solve_s": round(outcome.solve_s, 6),
-            "store_s": 0,
-        },
-        _goal=job.goal,
-        _detail=Held(given, list(chunks.split(answer)), answer.members, answer.proof)
-        if answer
-        else Held(given, [], None, None),
+        timings=Timings(queued_s=0, load_s=outcome.load_s, solve_s=outcome.solve_s, store_s=0),
+        detail=detail,
     )
+    if answer is not None:
+        record.count = len(answer.starts)
+        record.smallest = answer.smallest
+        record.largest = answer.largest
+        record.bound = answer.bound
+        record.optimal = answer.optimal
+        record.cut_edges = answer.cut_edges
+    return record

@@ -6,15 +6,18 @@ import numpy as np
 
 from strcut.errors import InputError
 from strcut.exact.numbers import Numbers
-from strcut.jobs.chunks import Chunk, Sums, texts
 from strcut.model.answers import Answer
+from strcut.model.pieces import sums_as_text
 from strcut.model.records import Record
+from strcut.shapes.registry import shape_of
 
 
 def fault_in(record: Record) -> str | None:
     """The job must be `done` or `infeasible`."""
+    if record.goal.newer_options:
+        return "it has options from a newer release of strcut, which is needed to check it"
     try:
-        given = record._detail.input()
+        given = record.detail.input()
         answer = _answer(record) if record.state == "done" else None
     except InputError as missing:
         return str(missing)
@@ -22,35 +25,34 @@ def fault_in(record: Record) -> str | None:
         return "the stored pieces cannot be read"
     if answer and record.count != len(answer.starts):
         return f"the count is {record.count}, of {len(answer.starts)} stored"
-    return record._goal.shape.find_fault(given, record._goal, answer)
+    return shape_of(record.goal).find_fault(given, record.goal, answer)
 
 
 def _answer(record: Record) -> Answer:
-    def parsed(sums: Sums) -> Numbers:
-        return Numbers.from_texts(texts(sums))
-
-    chunks = [
-        Chunk(
-            chunk.starts,
-            chunk.lengths,
-            parsed(chunk.sums),
-            chunk.flags,
-            tuple(map(parsed, chunk.also)),
-        )
-        for chunk in record._detail.chunks()
-    ]
-    starts, lengths, sums, flags, also = zip(*chunks, strict=True)
+    # Each chunk is parsed as it comes, since its sums take far more room as text.
+    starts = []
+    lengths = []
+    sums = []
+    flags = []
+    also = []
+    for chunk in record.detail.chunks():
+        starts.append(chunk.starts)
+        lengths.append(chunk.lengths)
+        sums.append(Numbers.from_texts(sums_as_text(chunk.sums)))
+        also.append([Numbers.from_texts(sums_as_text(column)) for column in chunk.also])
+        if chunk.flags is not None:
+            flags.append(chunk.flags)
     return Answer(
-        np.concatenate(starts),
-        np.concatenate(lengths),
-        Numbers.joined(sums),
-        record.smallest,
-        record.largest,
-        None if flags[0] is None else np.concatenate(flags),
-        tuple(map(Numbers.joined, zip(*also, strict=True))),
-        record._detail.members(),
-        record.bound,
-        bool(record.optimal),
-        record.cut_edges,
-        record._detail.proof(),
+        starts=np.concatenate(starts),
+        lengths=np.concatenate(lengths),
+        sums=Numbers.joined(sums),
+        smallest=record.smallest,
+        largest=record.largest,
+        flags=np.concatenate(flags) if flags else None,
+        also=tuple(map(Numbers.joined, zip(*also, strict=True))),
+        members=record.detail.members(),
+        bound=record.bound,
+        optimal=bool(record.optimal),
+        cut_edges=record.cut_edges,
+        proof=record.detail.proof(),
     )
