@@ -1,7 +1,7 @@
 """Messages on the broker.
 
-A message holds no job. It tells a worker process to claim the most urgent task in the database. So one that is lost
-or doubled does no harm, and priority holds however long the broker's queue is.
+A message holds no job. It tells a worker process to claim the most urgent task in the database. So
+one that is lost or doubled does no harm, and priority holds however long the broker's queue is.
 """
 # mypy: disallow-subclassing-any=False
 
@@ -20,11 +20,17 @@ from redis.exceptions import NoPermissionError
 from strcut.errors import ServiceError
 from strcut.services.urls import broker_address, describe, without_password
 
-TASK, PROBE = "strcut.work", "strcut.probe"
+TASK = "strcut.work"
+PROBE = "strcut.probe"
 QUEUE = "strcut"
-# A submit sends no more messages than this. The workers' sweeps send the rest, as their processes need them.
+# A submit sends no more messages than this.
+# The workers' sweeps send the rest, as their processes need them.
 _FIRST_MESSAGES = 32
-_TIMEOUT_SECONDS = 1.5
+_PROBE_LIFE_SECONDS = 600  # a dead worker never empties its queue
+
+_FOR_WORKERS = {"socket_timeout": 10, "socket_connect_timeout": 4, "socket_keepalive": True}
+# A command does not wait long for the broker, since its work is safe in the database.
+_FOR_COMMANDS = {"socket_timeout": 1.5, "socket_connect_timeout": 1.5, "max_retries": 0}
 
 
 class _Loader(BaseLoader):
@@ -35,7 +41,7 @@ class _Loader(BaseLoader):
 
 
 def make_app(url: str) -> Celery:
-    """The arguments outrank the variables that are set for Django or for another Celery application."""
+    """The arguments outrank variables that are set for Django or another Celery application."""
     address = broker_address(url)
     app = Celery("strcut", set_as_current=False, loader=_Loader, backend="disabled", fixups=[])
     app.conf.update(
@@ -43,12 +49,7 @@ def make_app(url: str) -> Celery:
         broker_read_url=address.url,
         broker_write_url=address.url,
         broker_use_ssl=address.tls,
-        broker_transport_options={
-            "socket_timeout": 10,
-            "socket_connect_timeout": 4,
-            "socket_keepalive": True,
-        }
-        | address.options,
+        broker_transport_options=_FOR_WORKERS | address.options,
         task_default_queue=QUEUE,
         task_serializer="json",
         accept_content=["json"],
@@ -72,14 +73,16 @@ class Broker:
         """See that a message is waiting for each queued task, up to `most`."""
         with self._connection() as connection:
             producer = self._app.amqp.Producer(connection)
-            for _ in range(min(tasks, most) - connection.default_channel.client.llen(QUEUE)):
+            waiting = connection.default_channel.client.llen(QUEUE)
+            for _ in range(min(tasks, most) - waiting):
                 self._app.send_task(TASK, producer=producer, ignore_result=True)
 
     def probe(self, worker: str) -> None:
+        queue = own_queue(worker)
         with self._connection() as connection:
-            producer, queue = self._app.amqp.Producer(connection), own_queue(worker)
+            producer = self._app.amqp.Producer(connection)
             self._app.send_task(PROBE, [worker], producer=producer, ignore_result=True, queue=queue)
-            connection.default_channel.client.expire(queue, 600)
+            connection.default_channel.client.expire(queue, _PROBE_LIFE_SECONDS)
 
     def take_probes(self, worker: str) -> bool:
         """Returns whether any was waiting."""
@@ -110,14 +113,10 @@ class Broker:
     @contextmanager
     def _connection(self) -> Iterator[Any]:
         address = broker_address(self._url)
-        options = {
-            "socket_timeout": _TIMEOUT_SECONDS,
-            "socket_connect_timeout": _TIMEOUT_SECONDS,
-            "max_retries": 0,
-        }
+        options = _FOR_COMMANDS | address.options
         try:
             with self._app.connection_for_write(
-                address.url, transport_options=options | address.options
+                address.url, transport_options=options
             ) as connection:
                 yield connection
         except (KombuError, RedisError, OSError) as error:

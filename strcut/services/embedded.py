@@ -1,7 +1,7 @@
 """The embedded stack, seen from outside: where it lives, and how to start, inspect and stop it.
 
-A stack is running exactly while its supervisor holds `running.lock`. Whoever starts one takes that lock first and
-hands it down, so commands that race start one supervisor between them.
+A stack is running exactly while its supervisor holds `running.lock`. Whoever starts one takes that
+lock first and hands it down, so commands that race start one supervisor between them.
 """
 
 from __future__ import annotations
@@ -28,6 +28,10 @@ from strcut.services.urls import describe
 ROLES = ("supervisor", "worker", "broker")
 SUPERVISOR_VARIABLE = "_STRCUT_SUPERVISOR"
 _LOG_BYTES = 5_000_000
+_SAFE_FOR_A_SOCKET = re.compile(r"[A-Za-z0-9/._-]{1,85}")
+_OPEN_TO_OTHERS = 0o077
+# The supervisor gets longer than its children, since it first waits for them.
+_SECONDS_TO_STOP = {"supervisor": 15, "worker": 8, "broker": 8}
 
 
 class Stack:
@@ -51,7 +55,7 @@ class Stack:
     def socket(self) -> Path:
         """A socket's path must be short, and this one must also pass unchanged through a URL."""
         folder = self.folder.resolve()
-        if not re.fullmatch(r"[A-Za-z0-9/._-]{1,85}", str(folder)):
+        if not _SAFE_FOR_A_SOCKET.fullmatch(str(folder)):
             folder = Path(f"/tmp/strcut-{os.getuid()}-{_digest(str(folder))}")
         return folder / "broker.sock"
 
@@ -68,7 +72,10 @@ class Stack:
         return self.pid_file("supervisor").exists() and "supervisor" in self.pids()
 
     def start(self) -> bool:
-        """Make sure that a stack runs this release's code. Returns whether one had to be started."""
+        """Make sure that a stack runs this release's code.
+
+        Returns whether one had to be started.
+        """
         stamp = self.folder / "code"
         with self._alone(), self.lock.open("a") as lock:
             if not locks.try_lock(lock.fileno()):
@@ -93,13 +100,13 @@ class Stack:
         return {role: process.pid for role, process in found.items() if process}
 
     def end(self, roles: tuple[str, ...]) -> bool:
+        """Returns whether any of them was running."""
         from strcut.services import processes
 
         ended = False
         for role in roles:
-            ended |= processes.end(
-                processes.recorded(self.pid_file(role)), 15 if role == "supervisor" else 8
-            )
+            process = processes.recorded(self.pid_file(role))
+            ended |= processes.end(process, _SECONDS_TO_STOP[role])
         return ended
 
     def pid_file(self, role: str) -> Path:
@@ -169,7 +176,7 @@ def _make_private(folder: Path) -> None:
         raise ServiceError(
             f"{folder} is not a folder of this user's own. Remove it, or set another STRCUT_HOME."
         )
-    if found.st_mode & 0o077:
+    if found.st_mode & _OPEN_TO_OTHERS:
         folder.chmod(0o700)
 
 
@@ -178,7 +185,7 @@ def _digest(text: str) -> str:
 
 
 def _code_stamp() -> str:
-    """Changes with any change to the code that a stack runs, whether or not the version number does."""
+    """It changes with the code that a stack runs, whether or not the version number does."""
     digest = hashlib.sha256()
     for package in ("strcut", "strcut_worker"):
         spec = importlib.util.find_spec(package)

@@ -13,10 +13,21 @@ from strcut.display.words import WORTH_A_NOTE_SECONDS, announce
 
 _POLL_SECONDS = 0.02
 
+_PRINT_THE_HOLDER = """
+import fcntl, struct, sys
+FLOCK = struct.Struct("hhqqi")  # type, whence, start, length, pid
+wanted = FLOCK.pack(fcntl.F_RDLCK, 0, int(sys.argv[2]), 1, 0)
+*_, pid = FLOCK.unpack(fcntl.fcntl(open(sys.argv[1]), fcntl.F_GETLK, wanted))
+print(pid)
+"""
+
 
 @contextmanager
 def holding(path: Path, doing: str, patience: float = math.inf) -> Iterator[None]:
-    """`doing` is what a waiting user is told of the holder. After `patience` seconds it goes ahead regardless."""
+    """`doing` is what a waiting user is told of the holder.
+
+    After `patience` seconds it goes ahead regardless.
+    """
     with path.open("a") as file:
         began = time.monotonic()
         said = False
@@ -44,11 +55,8 @@ def holder_of(path: Path, byte: int) -> int | None:
 
     Another process asks, since closing a file drops every such lock that the asker has on it.
     """
-    script = (
-        "import fcntl, struct, sys; lock = struct.pack('hhqqi', fcntl.F_RDLCK, 0, int(sys.argv[2]), 1, 0);"
-        "print(struct.unpack('hhqqi', fcntl.fcntl(open(sys.argv[1]), fcntl.F_GETLK, lock))[4])"
-    )
-    asked = subprocess.run(
-        [sys.executable, "-IS", "-c", script, path, str(byte)], capture_output=True
-    )
-    return int(asked.stdout) if sys.platform == "linux" and asked.stdout.strip().isdigit() else None
+    if sys.platform != "linux":
+        return None
+    command = [sys.executable, "-IS", "-c", _PRINT_THE_HOLDER, str(path), str(byte)]
+    printed = subprocess.run(command, capture_output=True).stdout.strip()
+    return int(printed) if printed.isdigit() else None

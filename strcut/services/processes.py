@@ -1,4 +1,4 @@
-"""Pid files that cannot point at a stranger: each holds the process's start time as well as its id."""
+"""Pid files that cannot point at a stranger: each holds a process's start time and its id."""
 
 from __future__ import annotations
 
@@ -11,6 +11,10 @@ from pathlib import Path
 
 import psutil
 
+_SAME_START_SECONDS = 0.05
+_POLL_SECONDS = 0.02
+_SECONDS_TO_STOP = 8
+_SECONDS_TO_DIE = 5
 _SUSPENDED = (psutil.STATUS_STOPPED, psutil.STATUS_TRACING_STOP)
 
 
@@ -20,14 +24,12 @@ def record(pid_file: Path, pid: int) -> None:
 
 
 def recorded(pid_file: Path) -> psutil.Process | None:
+    """None unless that very process is still alive."""
     try:
         pid, started = pid_file.read_text().split()
         process = psutil.Process(int(pid))
-        return (
-            process
-            if abs(process.create_time() - float(started)) < 0.05 and _alive(process)
-            else None
-        )
+        is_the_same = abs(process.create_time() - float(started)) < _SAME_START_SECONDS
+        return process if is_the_same and _alive(process) else None
     except (OSError, ValueError, OverflowError, psutil.Error):
         return None
 
@@ -36,7 +38,7 @@ def child(popen: subprocess.Popen[bytes]) -> psutil.Process | None:
     return psutil.Process(popen.pid) if popen.poll() is None else None
 
 
-def end(process: psutil.Process | None, patience: float = 8) -> bool:
+def end(process: psutil.Process | None, patience: float = _SECONDS_TO_STOP) -> bool:
     """Ask a process to stop, and then make it and its children. Returns whether there was one."""
     if process is None:
         return False
@@ -47,12 +49,12 @@ def end(process: psutil.Process | None, patience: float = 8) -> bool:
             member for member in process.children(recursive=True) if member.pid != os.getpid()
         ]
         process.terminate()
-        process.resume()
+        process.resume()  # one that is suspended would not hear the signal
     wait_until(lambda: not _alive(process), patience)
     for member in filter(_alive, family):
         with suppress(psutil.NoSuchProcess):
             member.kill()
-    wait_until(lambda: not any(map(_alive, family)), 5)
+    wait_until(lambda: not any(map(_alive, family)), _SECONDS_TO_DIE)
     return True
 
 
@@ -80,7 +82,7 @@ def wait_until(condition: Callable[[], bool], seconds: float) -> None:
     """Gives up quietly once the time is over."""
     deadline = time.monotonic() + seconds
     while not condition() and time.monotonic() < deadline:
-        time.sleep(0.02)
+        time.sleep(_POLL_SECONDS)
 
 
 def _alive(process: psutil.Process) -> bool:

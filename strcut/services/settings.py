@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import logging
 import math
 import os
 from dataclasses import dataclass, field
-from decimal import Decimal
-from numbers import Real
 from pathlib import Path
 
-from strcut.errors import InputError, WrongType
+from strcut.display.words import log
+from strcut.errors import InputError
 from strcut.services import urls
+
+_LARGEST_SETTING = 1e9
 
 UNCHECKED_TLS = (
     "The broker's certificate is not checked. Add ?ssl_cert_reqs=required to STRCUT_BROKER_URL, "
@@ -41,27 +41,19 @@ class Settings:
         broker_url = broker_url or os.environ.get("STRCUT_BROKER_URL") or None
         if broker_url:
             urls.broker_address(broker_url)
+        home = home or os.environ.get("STRCUT_HOME") or _default_home()
         return Settings(
-            Path(home or os.environ.get("STRCUT_HOME") or _default_home()).expanduser().absolute(),
-            database_url and urls.database_url(database_url),
-            broker_url,
-            _number("STRCUT_LEASE_SECONDS", 20),
-            _number("STRCUT_IDLE_SECONDS", 300),
-            math.ceil(_number("STRCUT_CONCURRENCY", _cores())),
+            home=Path(home).expanduser().absolute(),
+            database_url=database_url and urls.database_url(database_url),
+            broker_url=broker_url,
+            lease_seconds=_number("STRCUT_LEASE_SECONDS", default=20),
+            idle_seconds=_number("STRCUT_IDLE_SECONDS", default=300),
+            concurrency=math.ceil(_number("STRCUT_CONCURRENCY", default=_cores())),
         )
 
     def warn_if_unchecked(self) -> None:
         if self.broker_url and urls.broker_address(self.broker_url).unchecked:
-            logging.getLogger("strcut").warning("%s", UNCHECKED_TLS)
-
-
-def require_time_limit(seconds: float | None) -> None:
-    if isinstance(seconds, bool) or not isinstance(seconds, Real | Decimal | None):
-        raise WrongType(
-            f"time_limit (--time-limit) takes a number of seconds, not {type(seconds).__name__}."
-        )
-    if seconds is not None and not 0 < seconds < math.inf:
-        raise InputError(f"--time-limit must be a positive number of seconds, not {seconds}.")
+            log.warning("%s", UNCHECKED_TLS)
 
 
 def _number(variable: str, default: float) -> float:
@@ -70,7 +62,7 @@ def _number(variable: str, default: float) -> float:
         number = float(text or default)
     except ValueError:
         number = math.nan
-    if not 0 < number < 1e9:
+    if not 0 < number < _LARGEST_SETTING:
         raise InputError(
             f'{variable} is "{text}". Set it to a positive number, or unset it for {default:g}.'
         )
@@ -78,7 +70,10 @@ def _number(variable: str, default: float) -> float:
 
 
 def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Those that this process may use, where the system says."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def _default_home() -> str:

@@ -1,1 +1,5 @@
-"""The database, which is the only record: its tables, every change of state, and the queries."""
+"""The tables, and every query and change of state.
+
+`database` runs a function of a connection in one transaction, on `sqlite` or on `postgresql`. The
+other modules are such functions, each with the statements of one matter.
+"""

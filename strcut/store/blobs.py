@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
@@ -12,15 +13,16 @@ from strcut.errors import InputError
 from strcut.store.schema import inputs
 
 _PART_BYTES = 4 * 2**20
+_DIGEST_LENGTH = 32  # hexadecimal digits
 
 
-class Stored(NamedTuple):
+class StoredInput(NamedTuple):
     """The columns of a job that describe its input."""
 
     name: str | None
     source: str | None
     values_digest: str
-    sides_digest: str | None
+    sides_digest: str | None  # of the columns beside the values
     labels_digest: str | None = None
     lines_digest: str | None = None
     first_line: int | None = 1
@@ -39,32 +41,37 @@ class Stored(NamedTuple):
         )
         return [digest for digest in named if digest is not None]
 
-    def to_solve(self) -> Stored:
+    def to_solve(self) -> StoredInput:
         """Without what only messages and output need."""
-        return Stored(None, None, self.values_digest, self.sides_digest)
+        return StoredInput(None, None, self.values_digest, self.sides_digest)
 
 
-DIGEST_COLUMNS = tuple(name for name in Stored._fields if name.endswith("_digest"))
+DIGEST_COLUMNS = tuple(name for name in StoredInput._fields if name.endswith("_digest"))
 
 
 def digest_of(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()[:32]
+    return hashlib.sha256(data).hexdigest()[:_DIGEST_LENGTH]
 
 
 def rows_for(blobs: dict[str, bytes]) -> Iterator[tuple[str, int, bytes]]:
     """In the order of their keys, which keeps two inserts from deadlocking."""
     for digest in sorted(blobs):
         data = blobs[digest]
+        # Even an empty blob has one part.
         for part, start in enumerate(range(0, len(data) or 1, _PART_BYTES)):
             yield digest, part, data[start : start + _PART_BYTES]
 
 
 def fetch(connection: Connection, digests: Collection[str]) -> dict[str, bytes]:
     """Those that are missing are left out."""
-    parts: dict[str, list[bytes]] = {}
-    query = select(inputs.c.digest, inputs.c.data).where(inputs.c.digest.in_(digests))
-    for digest, data in connection.execute(query.order_by(inputs.c.digest, inputs.c.part)):
-        parts.setdefault(digest, []).append(data)
+    query = (
+        select(inputs.c.digest, inputs.c.data)
+        .where(inputs.c.digest.in_(digests))
+        .order_by(inputs.c.digest, inputs.c.part)
+    )
+    parts = defaultdict(list)
+    for digest, data in connection.execute(query):
+        parts[digest].append(data)
     return {digest: b"".join(data) for digest, data in parts.items()}
 
 

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-import sqlalchemy as sql
-from sqlalchemy import Connection, select, update
+from sqlalchemy import Connection, delete, select, update
 
-from strcut.display.words import UNFINISHED
+from strcut.model.states import UNFINISHED, State
 from strcut.store import counts, leases, locking, progress, task_sizing
 from strcut.store.ids import Ref
 from strcut.store.schema import batches, jobs, now, shares, tasks
+from strcut.store.task_sizing import Span
 
-_STOPPED = ("failed", "cancelled")
+_STOPPED: tuple[State, ...] = ("failed", "cancelled")
+_CLEARED_FOR_A_RETRY = ("reason", "attempt_id", "worker", "started_at", "finished_at")
 
 
 def cancel(connection: Connection, ref: Ref) -> int:
+    """Returns how many jobs were cancelled."""
     locking.lock_batch(connection, ref.batch, alone=True)
     progress.require_known(connection, ref)
     count = 0
@@ -26,43 +28,37 @@ def cancel(connection: Connection, ref: Ref) -> int:
 
 
 def retry(connection: Connection, ref: Ref, time_limit: float | None) -> int:
+    """Returns how many jobs were queued again."""
     locking.lock_batch(connection, ref.batch, alone=True)
     progress.require_known(connection, ref)
-    stopped = ref.rows_of(jobs) & jobs.c.state.in_(_STOPPED)
-    revived = connection.execute(
-        select(*jobs.c["position", "estimate_s"]).where(stopped).order_by(jobs.c.position)
-    ).all()
-    if not revived:
+    is_stopped = ref.rows_of(jobs) & jobs.c.state.in_(_STOPPED)
+    estimates = task_sizing.estimates_of(connection, is_stopped)
+    if not estimates:
         return 0
-    afresh = update(shares).where(
-        ref.rows_of(shares), shares.c.position.in_(select(jobs.c.position).where(stopped))
-    )
-    connection.execute(afresh.values(spent_s=0))
-    cleared = dict.fromkeys(("reason", "attempt_id", "worker", "started_at", "finished_at"))
-    limit = {} if time_limit is None else {"time_limit_s": time_limit}
+
+    # A shared job keeps its finished shards, and gets its whole time limit again.
+    has_stopped_job = shares.c.position.in_(select(jobs.c.position).where(is_stopped))
+    connection.execute(update(shares).where(ref.rows_of(shares), has_stopped_job).values(spent_s=0))
+    changes: dict[str, object] = {"queued_at": now(), **dict.fromkeys(_CLEARED_FOR_A_RETRY)}
+    if time_limit is not None:
+        changes["time_limit_s"] = time_limit
     for state in _STOPPED:
-        counts.move(
-            connection,
-            ref.batch,
-            ref.rows_of(jobs),
-            state,
-            "queued",
-            queued_at=now(),
-            **cleared,
-            **limit,
-        )
-    held = ref.rows_of(tasks) & (tasks.c.state == "held")
-    kept = select(*tasks.c["first_job", "last_job", "cost_s", "first_trial", "stop_trial"]).where(
-        held
-    )
-    spans = [task_sizing.Span(*row) for row in connection.execute(kept.order_by(tasks.c.id))]
-    connection.execute(sql.delete(tasks).where(held))
-    resumed = {span.first_job for span in spans}
-    spans[:0] = task_sizing.packs(
-        (position, estimate) for position, estimate in revived if position not in resumed
-    )
+        counts.move(connection, ref.batch, ref.rows_of(jobs), state, "queued", **changes)
+
+    shards = _take_held_shards(connection, ref)
+    shared = {shard.first_job for shard in shards}
+    packs = task_sizing.packs(job for job in estimates if job[0] not in shared)
     priority = connection.execute(
         select(batches.c.priority).where(batches.c.id == ref.batch)
     ).scalar_one()
-    task_sizing.add_tasks(connection, ref.batch, priority, spans)
-    return len(revived)
+    task_sizing.add_tasks(connection, ref.batch, priority, [*packs, *shards])
+    return len(estimates)
+
+
+def _take_held_shards(connection: Connection, ref: Ref) -> list[Span]:
+    """They are deleted, so that they can be added again with new turns."""
+    is_held = ref.rows_of(tasks) & (tasks.c.state == "held")
+    query = select(*tasks.c[Span._fields]).where(is_held).order_by(tasks.c.id)
+    shards = [Span(*row) for row in connection.execute(query)]
+    connection.execute(delete(tasks).where(is_held))
+    return shards

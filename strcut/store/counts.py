@@ -1,8 +1,8 @@
-"""How many of a batch's jobs are in each state, kept up as they change, so that nobody has to count them.
+"""How many of a batch's jobs are in each state, kept up so that nobody has to count them.
 
-Every change of a job's state calls `move` or `add`, in the same transaction. A batch's counts are the
-sums of its rows in `job_counts`. A writer takes any row that is not locked, or adds one, so writers
-never wait for each other, and there are no more rows than there have been writers at once.
+Every change of a job's state calls `move` or `add`, in the same transaction. A batch's counts are
+the sums of its rows in `job_counts`. A writer takes any row that is not locked, or adds one, so
+writers never wait for each other, and there are no more rows than there have been writers at once.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, func, insert, select, update
 
-from strcut.display.words import STATES
+from strcut.model.states import STATES, State
 from strcut.store.schema import job_counts, jobs
 
 
@@ -20,11 +20,14 @@ def move(
     connection: Connection,
     batch: int,
     which: ColumnElement[bool],
-    was: str,
-    becomes: str,
+    was: State,
+    becomes: State,
     **values: Any,
 ) -> int:
-    """Of these jobs of the batch, change those that are in one state to another. Returns how many there were."""
+    """Of these jobs of the batch, change those that are in one state to another.
+
+    Returns how many there were.
+    """
     change = update(jobs).where(which, jobs.c.state == was).values(state=becomes, **values)
     moved = connection.execute(change).rowcount
     if moved:
@@ -32,38 +35,41 @@ def move(
     return moved
 
 
-def add(connection: Connection, batch: int, changes: Mapping[str, int]) -> None:
-    """`changes` are by state, and may be negative."""
+def add(connection: Connection, batch: int, changes: Mapping[State, int]) -> None:
+    """The changes may be negative."""
     free_row = (
         select(job_counts.c.id)
         .where(job_counts.c.batch_id == batch)
         .limit(1)
         .with_for_update(skip_locked=True)
+        .correlate(None)
+        .scalar_subquery()
     )
-    raised = {state: job_counts.c[state] + change for state, change in changes.items()}
-    change_it = (
-        update(job_counts)
-        .where(job_counts.c.id == free_row.correlate(None).scalar_subquery())
-        .values(raised)
-    )
+    raised: dict[str, object] = {
+        state: job_counts.c[state] + change for state, change in changes.items()
+    }
+    change_it = update(job_counts).where(job_counts.c.id == free_row).values(raised)
     if not connection.execute(change_it).rowcount:
         start(connection, batch, changes)
 
 
-def start(connection: Connection, batch: int, counts: Mapping[str, int]) -> None:
-    row = {state: counts.get(state, 0) for state in STATES}
+def start(connection: Connection, batch: int, counts: Mapping[State, int]) -> None:
+    row: dict[str, int] = {state: counts.get(state, 0) for state in STATES}
     connection.execute(insert(job_counts).values(batch_id=batch, **row))
 
 
 def of_batches(connection: Connection, ids: Collection[int]) -> dict[int, dict[str, int]]:
-    """By batch and then by state. States with no job are left out, and so are batches that do not exist."""
+    """By batch and then by state.
+
+    States with no job are left out, and so are batches that do not exist.
+    """
     sums = [func.sum(job_counts.c[state]) for state in STATES]
     query = (
         select(job_counts.c.batch_id, *sums)
         .where(job_counts.c.batch_id.in_(ids))
         .group_by(job_counts.c.batch_id)
     )
-    found = {}
+    found: dict[int, dict[str, int]] = {}
     for batch, *counts in connection.execute(query):
         found[batch] = {
             state: int(count) for state, count in zip(STATES, counts, strict=True) if count

@@ -10,8 +10,10 @@ from typing import Concatenate, ParamSpec, Protocol, TypeVar
 from sqlalchemy import Connection, Engine
 from sqlalchemy.exc import DBAPIError
 
+from strcut.display import progress
 from strcut.errors import ServiceError, StatementRefused, StrcutError
 from strcut.services.settings import Settings
+from strcut.store import locking
 from strcut.store.postgresql import PostgreSQL
 from strcut.store.schema import metadata
 from strcut.store.sqlite import SQLite
@@ -21,6 +23,7 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 _PATIENCE_SECONDS = 120
+_TABLES_OF_THE_FIRST_SCHEMA = ("tasks", "rotations")  # which later migrations drop
 
 
 class Backend(Protocol):
@@ -55,7 +58,10 @@ class Backend(Protocol):
 
 
 class Database:
-    """Connects on first use. Give `read` or `write` a function of a connection; it runs in one transaction."""
+    """Connects on first use.
+
+    Give `read` or `write` a function of a connection; it runs in one transaction.
+    """
 
     def __init__(self, settings: Settings, *, for_worker: bool = False) -> None:
         url = settings.database_url
@@ -87,13 +93,17 @@ class Database:
             )
 
     def check(self) -> None:
-        """Raise ServiceError unless the schema is this release's. The embedded database is brought up to it."""
+        """Raise ServiceError unless the schema is this release's.
+
+        The embedded database is brought up to it.
+        """
         if self._checked:
             return
         if not self._is_current():
             if not self._embedded:
                 raise ServiceError(
-                    f"The database {self.place} is not set up for this release. Run `strcut db upgrade`."
+                    f"The database {self.place} is not set up for this release. Run `strcut db "
+                    "upgrade`."
                 )
             self.upgrade()
         self._repeating(self._backend.prepare)
@@ -103,7 +113,6 @@ class Database:
         """Migrate to this release's schema. Returns whether there was anything to do."""
         if self._is_current():
             return False
-        from strcut.display import progress
 
         with (
             progress.shown("Upgrading the database"),
@@ -140,7 +149,10 @@ class Database:
 
     @contextmanager
     def _checked_schema(self) -> Iterator[None]:
-        """A process may outlive an upgrade. If the database refuses a statement, that may be the reason."""
+        """A process may outlive an upgrade.
+
+        If the database refuses a statement, that may be the reason.
+        """
         self.check()
         try:
             yield
@@ -150,36 +162,37 @@ class Database:
             raise
 
     def _migrate(self, connection: Connection) -> bool:
-        from strcut.store import locking
-        from strcut_migrations.runner import upgrade
+        from strcut_migrations.runner import upgrade  # Alembic takes a while to load
 
         locking.lock_schema(connection)
         revision = _revision(connection)
         if revision == REVISIONS[-1]:
             return False
-        first = {"tasks", "rotations", *metadata.tables}
-        if taken := [
-            name
-            for name in sorted(first)
-            if not revision and connection.dialect.has_table(connection, name)
-        ]:
-            raise ServiceError(
-                f"The database {self.place} already has another application's table {taken[0]}, and is untouched. "
-                "Give strcut a database of its own; or on PostgreSQL, run CREATE SCHEMA strcut and add "
-                "options=-csearch_path%3Dstrcut to the URL's query."
-            )
-        upgrade(
-            connection,
-            version_table(connection)
-            or (USUAL_VERSION_TABLE if self._embedded else OWN_VERSION_TABLE),
-        )
+        if revision is None:
+            self._require_no_table_of_ours(connection)
+        # Release 1.0 looks only in the usual table,
+        # and must see that an embedded database is newer.
+        new_table = USUAL_VERSION_TABLE if self._embedded else OWN_VERSION_TABLE
+        upgrade(connection, version_table(connection) or new_table)
         return True
+
+    def _require_no_table_of_ours(self, connection: Connection) -> None:
+        for name in sorted({*_TABLES_OF_THE_FIRST_SCHEMA, *metadata.tables}):
+            if connection.dialect.has_table(connection, name):
+                raise ServiceError(
+                    f"The database {self.place} already has another application's table {name}, "
+                    "and is untouched. "
+                    "Give strcut a database of its own; or on PostgreSQL, run CREATE SCHEMA "
+                    "strcut and add "
+                    "options=-csearch_path%3Dstrcut to the URL's query."
+                )
 
     def _is_current(self) -> bool:
         revision = self.revision()
         if revision is not None and revision not in REVISIONS:
             raise ServiceError(
-                f"The database {self.place} was made by a newer release of strcut (schema {revision}), "
+                f"The database {self.place} was made by a newer release of strcut (schema "
+                f"{revision}), "
                 "and has been left untouched. Upgrade strcut to use it."
             )
         return revision == REVISIONS[-1]
@@ -202,25 +215,35 @@ class Database:
             while True:
                 try:
                     return once()
-                except (DBAPIError, self._backend.engine.dialect.loaded_dbapi.Error) as error:
+                except self._driver_errors as error:
                     waited = time.monotonic() - began
-                    if not self._backend.worth_repeating(getattr(error, "orig", error), waited):
+                    is_passing = self._backend.worth_repeating(_cause_of(error), waited)
+                    if not is_passing or waited > _PATIENCE_SECONDS:
                         raise
-                    if waited > _PATIENCE_SECONDS:
-                        raise
+
+    @property
+    def _driver_errors(self) -> tuple[type[Exception], ...]:
+        """SQLAlchemy's wrapper, and the driver's own, which bulk statements raise."""
+        return DBAPIError, self._backend.engine.dialect.loaded_dbapi.Error
 
     @contextmanager
     def _plain_errors(self) -> Iterator[None]:
         try:
             yield
         except BrokenPipeError:
-            raise
-        except (DBAPIError, self._backend.engine.dialect.loaded_dbapi.Error, OSError) as error:
-            raise self._backend.explain(getattr(error, "orig", error)) from None
+            raise  # of standard output, which a caller may write to within a transaction
+        except self._driver_errors as error:
+            raise self._backend.explain(_cause_of(error)) from None
+        except OSError as error:
+            raise self._backend.explain(error) from None
+
+
+def _cause_of(error: Exception) -> BaseException:
+    return getattr(error, "orig", error)
 
 
 def _revision(connection: Connection) -> str | None:
     table = version_table(connection)
-    return (
-        connection.exec_driver_sql(f"SELECT version_num FROM {table}").scalar() if table else None
-    )
+    if table is None:
+        return None
+    return connection.exec_driver_sql(f"SELECT version_num FROM {table}").scalar()

@@ -21,7 +21,8 @@ from strcut.store.schema import batches, jobs, shares, tasks
 _MOST_JOBS = 100_000
 _MOST_INPUTS = 10_000
 _MOST_BATCHES = 50
-# What a lot may add to SQLite's log for each job or input: its digests are random, so each changes pages of its own.
+# What a lot may add to SQLite's log for each job or input: its digests are random, so each changes
+# pages of its own.
 _LOG_BYTES_EACH = 48 * 1024
 
 
@@ -103,7 +104,10 @@ def _remove_finished(connection: Connection, ids: list[int], most: int) -> tuple
 
 
 def _remove_some(connection: Connection, ref: Ref, most: int) -> _Removed:
-    """The last jobs go first. They lie at the end of SQLite's file, which can then shrink without moving others."""
+    """The last jobs go first.
+
+    They lie at the end of SQLite's file, which can then shrink without moving others.
+    """
     locking.lock_batch(connection, ref.batch, alone=True)
     last = connection.scalar(
         select(jobs.c.position).where(ref.rows_of(jobs)).order_by(jobs.c.position.desc()).limit(1)

@@ -1,103 +1,181 @@
 """An input as bytes, and back.
 
-Numbers begin with a header of three little-endian bytes: the width of each in bytes (1, 2, 4, 8 or 16), then the
-scale. Signed little-endian integers follow. A width of 0 means decimal integers, separated by commas.
+Numbers begin with a header of three little-endian bytes: the width of each in bytes (1, 2, 4, 8 or
+16), then the scale. Signed little-endian integers follow. A width of 0 means decimal integers,
+separated by commas.
 
-Side columns are a line of JSON, with each one's size in bytes and the facts of the original file, then the columns.
+The *sides* are all the other columns: a line of JSON, with each one's name and size in bytes and
+the facts of the original file, and then the columns. Their order is part of what --key compares.
 """
 
 from __future__ import annotations
 
 import json
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import fields, replace
 
 import numpy as np
 
-from strcut.exact.numbers import WIDE, Numbers
-from strcut.model.inputs import Input, Original
-from strcut.store.blobs import Stored
+from strcut.exact.numbers import WIDE, Array, Numbers
+from strcut.model.inputs import Input
+from strcut.model.originals import ORIGINALS
+from strcut.store.blobs import StoredInput
 from strcut.store.ids import storable
 
 _HEADER = struct.Struct("<BH")
+_AS_TEXT = 0  # in place of a width
+
+# The names of the sides.
+_BREAK_KEYS = "break_on"
+_TOGETHER_KEYS = "keep_together"
+_SUMMED = "sum:"  # and then the column's name
+_SIGNED = "signed:"
+_UNSORTED_ROWS = "rows"
+_GAP_KEYS = "gaps"
+_EDGES = "edges"
 
 
-def encode(given: Input, name: str | None, keep: Callable[[bytes], str]) -> Stored:
+def encode(given: Input, name: str | None, keep: Callable[[bytes], str]) -> StoredInput:
     """`keep` takes each blob, and gives its digest."""
-    consecutive = isinstance(given.lines, int)
-    return Stored(
-        storable(name),
-        storable(given.source),
-        keep(_pack_numbers(given.values)),
-        keep(pack_sides(given)) if given.sides or given.original else None,
-        None if given.labels is None else keep(given.labels),
-        None
-        if consecutive
-        else keep(_pack_numbers(Numbers(given.line_numbers().astype(np.int64)))),
-        given.lines if isinstance(given.lines, int) else None,
-        keep(given.original.data) if given.original else None,
-        None if given.counted_in == "line" else given.counted_in,
+    sides = pack_sides(given)
+    first_line = None
+    lines_digest = None
+    if isinstance(given.lines, int):
+        first_line = given.lines
+    else:
+        lines_digest = keep(_pack_numbers(Numbers(given.lines.astype(np.int64))))
+    return StoredInput(
+        name=storable(name),
+        source=storable(given.source),
+        values_digest=keep(_pack_numbers(given.values)),
+        sides_digest=None if sides is None else keep(sides),
+        labels_digest=None if given.labels is None else keep(given.labels),
+        lines_digest=lines_digest,
+        first_line=first_line,
+        original_digest=None if given.original is None else keep(given.original.data),
+        counted_in=None if given.counted_in == "line" else given.counted_in,
     )
 
 
-def decode(stored: Stored, blob: Callable[[str], bytes]) -> Input:
-    sides, original = {}, None
-    if stored.sides_digest:
-        line, _, data = blob(stored.sides_digest).partition(b"\n")
-        contents, at = json.loads(line), 0
-        for key, size in contents["sides"].items():
-            sides[key], at = _unpack_numbers(data[at : at + size]), at + size
-        if stored.original_digest:
-            original = Original(contents["format"], contents["facts"], blob(stored.original_digest))
-    lines = (
-        _unpack_numbers(blob(stored.lines_digest)).units
-        if stored.lines_digest
-        else stored.first_line or 1
+def decode(stored: StoredInput, blob: Callable[[str], bytes]) -> Input:
+    """`blob` fetches one by its digest."""
+    lines: int | Array = stored.first_line or 1
+    if stored.lines_digest:
+        lines = _unpack_numbers(blob(stored.lines_digest)).units
+    given = Input(
+        values=_unpack_numbers(blob(stored.values_digest)),
+        name=stored.name,
+        source=stored.source,
+        lines=lines,
+        labels=blob(stored.labels_digest) if stored.labels_digest else None,
+        counted_in=stored.counted_in or "line",
     )
-    labels = blob(stored.labels_digest) if stored.labels_digest else None
-    values = _unpack_numbers(blob(stored.values_digest))
-    return Input(
-        values,
-        stored.name,
-        stored.source,
-        lines,
-        labels,
-        sides,
-        original,
-        stored.counted_in or "line",
-    )
+    if not stored.sides_digest:
+        return given
+
+    line, _, data = blob(stored.sides_digest).partition(b"\n")
+    contents = json.loads(line)
+    given = _with_sides(given, _unpack_sides(contents["sides"], data))
+    if stored.original_digest:
+        original = ORIGINALS[contents["format"]](
+            data=blob(stored.original_digest), **contents["facts"]
+        )
+        given = replace(given, original=original)
+    return given
 
 
 def origin_in(sides: bytes) -> str:
-    return str(json.loads(sides[: sides.index(b"\n")])["format"])
+    """The format of the original file."""
+    contents = json.loads(sides[: sides.index(b"\n")])
+    return str(contents["format"])
 
 
-def pack_sides(given: Input) -> bytes:
-    packed = {key: _pack_numbers(numbers) for key, numbers in given.sides.items()}
-    about = (
-        {"format": given.original.format, "facts": given.original.facts} if given.original else {}
-    )
-    contents = {"sides": {key: len(data) for key, data in packed.items()}, **about}
+def pack_sides(given: Input) -> bytes | None:
+    """None if there are none, and no original file."""
+    packed = {name: _pack_numbers(numbers) for name, numbers in _sides_of(given)}
+    original = given.original
+    if not packed and original is None:
+        return None
+    contents: dict[str, object] = {"sides": {name: len(data) for name, data in packed.items()}}
+    if original is not None:
+        contents["format"] = original.format
+        contents["facts"] = {
+            one.name: getattr(original, one.name) for one in fields(original) if one.name != "data"
+        }
     return b"".join([json.dumps(contents).encode(), b"\n", *packed.values()])
+
+
+def _sides_of(given: Input) -> Iterator[tuple[str, Numbers]]:
+    if given.break_keys is not None:
+        yield _BREAK_KEYS, Numbers(given.break_keys)
+    if given.together_keys is not None:
+        yield _TOGETHER_KEYS, Numbers(given.together_keys)
+    for name, numbers in given.columns.items():
+        yield _SUMMED + name, numbers
+    for name, numbers in given.signed_columns.items():
+        yield _SIGNED + name, numbers
+    if given.unsorted_rows is not None:
+        yield _UNSORTED_ROWS, Numbers(given.unsorted_rows)
+    if given.gap_keys is not None:
+        yield _GAP_KEYS, Numbers(given.gap_keys)
+    if given.edges is not None:
+        yield _EDGES, Numbers(given.edges.ravel())
+
+
+def _with_sides(given: Input, sides: dict[str, Numbers]) -> Input:
+    def units_of(name: str) -> Array | None:
+        return sides[name].units if name in sides else None
+
+    def named_after(prefix: str) -> dict[str, Numbers]:
+        return {name.removeprefix(prefix): sides[name] for name in sides if name.startswith(prefix)}
+
+    edges = units_of(_EDGES)
+    return replace(
+        given,
+        columns=named_after(_SUMMED),
+        signed_columns=named_after(_SIGNED),
+        break_keys=units_of(_BREAK_KEYS),
+        together_keys=units_of(_TOGETHER_KEYS),
+        gap_keys=units_of(_GAP_KEYS),
+        unsorted_rows=units_of(_UNSORTED_ROWS),
+        edges=None if edges is None else edges.reshape(-1, 2),
+    )
+
+
+def _unpack_sides(sizes: dict[str, int], data: bytes) -> dict[str, Numbers]:
+    sides = {}
+    start = 0
+    for name, size in sizes.items():
+        sides[name] = _unpack_numbers(data[start : start + size])
+        start += size
+    return sides
 
 
 def _pack_numbers(numbers: Numbers) -> bytes:
     units = numbers.units
     if units.dtype == object:
-        return _HEADER.pack(0, numbers.scale) + ",".join(map(str, units)).encode()
-    if units.dtype == np.int64 and len(units):
-        # The highest bit that is set in any of them, or that is clear in any negative one.
-        bits = int(np.bitwise_or.reduce(units))
-        bits = (bits if bits >= 0 else max(int(units.max()), ~int(units.min()))).bit_length()
-        units = units.astype(
-            "<i1" if bits < 8 else "<i2" if bits < 16 else "<i4" if bits < 32 else "<i8"
-        )
+        return _HEADER.pack(_AS_TEXT, numbers.scale) + ",".join(map(str, units)).encode()
+    if numbers.is_int64 and len(units):
+        units = units.astype(_narrowest_type(units))
     return _HEADER.pack(units.itemsize, numbers.scale) + units.tobytes()
+
+
+def _narrowest_type(units: Array) -> str:
+    # Unless some are negative, one pass finds the highest bit that any of them has.
+    widest = int(np.bitwise_or.reduce(units))
+    if widest < 0:
+        widest = max(int(units.max()), ~int(units.min()))
+    if widest < 2**7:
+        return "<i1"
+    if widest < 2**15:
+        return "<i2"
+    return "<i4" if widest < 2**31 else "<i8"
 
 
 def _unpack_numbers(data: bytes) -> Numbers:
     width, scale = _HEADER.unpack_from(data)
-    if width == 0:
+    if width == _AS_TEXT:
         return Numbers.from_ints(list(map(int, data[_HEADER.size :].split(b","))), scale)
     if width == WIDE.itemsize:
         return Numbers(np.frombuffer(data, WIDE, offset=_HEADER.size).copy(), scale)

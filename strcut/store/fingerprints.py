@@ -12,49 +12,57 @@ from dataclasses import replace
 from functools import cache
 
 from strcut.exact import json_text
-from strcut.jobs.goals import Goal
 from strcut.jobs.planning import Job
+from strcut.model.goals import Goal
 from strcut.model.inputs import Input
-from strcut.options.goal import GOAL_OPTIONS
+from strcut.model.originals import SpectrumFile
+from strcut.options.of_goals import document_of
+from strcut.shapes.registry import GOAL_OPTIONS
 from strcut.store import blobs, encoding, goal_columns
-from strcut.store.blobs import Stored
+from strcut.store.blobs import StoredInput
+from strcut.store.goal_columns import GoalColumns
 
 
-def of_work(jobs: list[Job], stored: Mapping[Input, Stored]) -> str:
+def of_work(jobs: list[Job], stored: Mapping[Input, StoredInput]) -> str:
     unspelt_goal = cache(_without_spellings)
     digest = hashlib.sha256()
     for job in jobs:
-        own = stored[job.input]
-        sides = _sides_digest(job.input, own)
-        digest.update(_line(own._replace(sides_digest=sides), unspelt_goal(job.goal)))
+        unspelt_input = _without_path(job.input, stored[job.input])
+        digest.update(_line(unspelt_input, unspelt_goal(job.goal)))
     return digest.hexdigest()
 
 
-def as_in_revision_0002(jobs: list[Job], stored: Mapping[Input, Stored]) -> str:
+def as_in_revision_0002(jobs: list[Job], stored: Mapping[Input, StoredInput]) -> str:
     """Batches from then have this one, in which the spellings count."""
     digest = hashlib.sha256()
     for job in jobs:
-        digest.update(_line(stored[job.input], job.goal))
+        goal = goal_columns.to_columns(job.goal, job.goal.algorithm)
+        digest.update(_line(stored[job.input], goal))
     return digest.hexdigest()
 
 
-def _line(stored: Stored, goal: Goal) -> bytes:
+def _line(stored: StoredInput, goal: GoalColumns) -> bytes:
+    return repr(
+        (stored.values_digest, stored.sides_digest, stored.labels_digest, tuple(goal))
+    ).encode()
+
+
+def _without_spellings(goal: Goal) -> GoalColumns:
     columns = goal_columns.to_columns(goal, goal.algorithm)
-    return repr((stored.values_digest, stored.sides_digest, stored.labels_digest, columns)).encode()
+    document = document_of(goal)
+    if not document:
+        return columns
+    for name in document:
+        option = GOAL_OPTIONS[name]
+        if option.names_a_file or (option.role is not None and option.role.is_keys):
+            document[name] = True
+    return columns._replace(options=json_text.dumps(document))
 
 
-def _without_spellings(goal: Goal) -> Goal:
-    spelt = [name for name in goal.more if name == "edges" or GOAL_OPTIONS[name].reads == "key"]
-    if not spelt:
-        return goal
-    return replace(goal, document=json_text.dumps({**goal.more, **dict.fromkeys(spelt, True)}))
-
-
-def _sides_digest(given: Input, stored: Stored) -> str | None:
+def _without_path(given: Input, stored: StoredInput) -> StoredInput:
     """A spectrum's facts include the path by which it was reached."""
-    if given.original is None or "path" not in given.original.facts:
-        return stored.sides_digest
-    facts = {**given.original.facts, "path": None}
-    return blobs.digest_of(
-        encoding.pack_sides(replace(given, original=given.original._replace(facts=facts)))
-    )
+    if not isinstance(given.original, SpectrumFile):
+        return stored
+    sides = encoding.pack_sides(replace(given, original=replace(given.original, path=None)))
+    assert sides is not None
+    return stored._replace(sides_digest=blobs.digest_of(sides))

@@ -1,42 +1,80 @@
-"""A goal as columns of the jobs table, and back. Any new option goes into the document, so it needs no column."""
+"""A goal as columns of the jobs table, and back. A shape's own options need no column."""
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
+from strcut.errors import InputError
+from strcut.exact import json_text
 from strcut.exact.decimals import from_text, show
-from strcut.jobs.goals import Goal
+from strcut.jobs.goals import settled
+from strcut.model.goals import Goal, Kind, Objective
+from strcut.options.declaring import declared
+from strcut.options.of_goals import document_of
+from strcut.options.values import flag_of
+from strcut.shapes.registry import shape_for
 
-NAMES = (
-    "goal",
-    "target",
-    "objective",
-    "cyclic",
-    "circumference",
-    "even",
-    "reverse",
-    "algorithm",
-    "options",
-)
+_GOALS_CACHED = 1024
 
 
-@lru_cache(maxsize=1024)
-def to_columns(goal: Goal, algorithm: str) -> tuple[Any, ...]:
-    """`algorithm` is the one planned, so `auto` is never stored."""
-    circumference = None if goal.circumference is None else show(goal.circumference)
-    manner = goal.objective, goal.cyclic, circumference, goal.even, goal.reverse
-    return goal.kind, show(goal.target), *manner, algorithm, goal.document
+class GoalColumns(NamedTuple):
+    goal: Kind
+    target: str
+    objective: Objective
+    cyclic: bool
+    circumference: str | None
+    even: bool
+    reverse: bool
+    algorithm: str  # the one planned, so auto is never stored
+    options: str | None  # the shape's own, as JSON
 
 
-@lru_cache(maxsize=1024)
-def from_columns(columns: tuple[Any, ...]) -> Goal:
-    kind, target, objective, cyclic, circumference, *rest = columns
-    return Goal(
-        kind,
-        from_text(target),
-        objective,
-        cyclic,
-        circumference and from_text(circumference),
-        *rest,
+@lru_cache(_GOALS_CACHED)
+def to_columns(goal: Goal, algorithm: str) -> GoalColumns:
+    document = document_of(goal)
+    return GoalColumns(
+        goal=goal.kind,
+        target=show(goal.target),
+        objective=goal.objective,
+        cyclic=goal.cyclic,
+        circumference=None if goal.circumference is None else show(goal.circumference),
+        even=goal.even,
+        reverse=goal.reverse,
+        algorithm=algorithm,
+        options=json_text.dumps(document) if document else None,
     )
+
+
+@lru_cache(_GOALS_CACHED)
+def from_columns(row: tuple[Any, ...]) -> Goal:
+    """The row has the fields of `GoalColumns`."""
+    columns = GoalColumns(*row)
+    return replace(
+        without_target(columns.goal, columns.options),
+        target=from_text(columns.target),
+        objective=columns.objective,
+        cyclic=columns.cyclic,
+        circumference=None if columns.circumference is None else from_text(columns.circumference),
+        even=columns.even,
+        reverse=columns.reverse,
+        algorithm=columns.algorithm,
+    )
+
+
+@lru_cache(_GOALS_CACHED)
+def without_target(kind: Kind, options: str | None) -> Goal:
+    """A goal that has only its kind and its shape's own options."""
+    document = json_text.loads(options) if options else {}
+    goal_type: type[Goal] = shape_for(kind, document).goal_type
+    known = {}
+    newer = {}
+    # The stored form of an option is also a way to write it.
+    for name, value in document.items():
+        try:
+            known[name] = declared(goal_type)[name].clean(value, flag_of(name))
+        except (KeyError, InputError):
+            newer[name] = value
+    newer_options = json_text.dumps(newer) if newer else None
+    return goal_type(kind=kind, target=0, newer_options=newer_options, **settled(known))

@@ -11,8 +11,12 @@ from strcut.display.words import titled
 from strcut.errors import InputError
 from strcut.exact.decimals import quote
 
+_ID = re.compile(r"([0-9]{1,9})(?:\.([0-9]{1,9}))?")
+
 
 class Ref(NamedTuple):
+    """A batch, or with a position, one of its jobs."""
+
     batch: int
     position: int | None = None
 
@@ -22,12 +26,14 @@ class Ref(NamedTuple):
             raise InputError(
                 f'Give a job id as text, such as "{id}": as numbers, 7.1 and 7.10 are the same.'
             )
-        match = re.fullmatch(r"([0-9]{1,9})(?:\.([0-9]{1,9}))?", str(id).strip())
+        match = _ID.fullmatch(str(id).strip())
         if not match:
             raise InputError(
-                f"{quote(id)} is not an id. A batch is like 7, and a job like 7.0; see `strcut status`."
+                f"{quote(id)} is not an id. A batch is like 7, and a job like 7.0; see `strcut "
+                "status`."
             )
-        return Ref(int(match[1]), int(match[2]) if match[2] else None)
+        batch, position = match.groups()
+        return Ref(int(batch), None if position is None else int(position))
 
     def __str__(self) -> str:
         return str(self.batch) if self.position is None else f"{self.batch}.{self.position}"
@@ -54,9 +60,10 @@ def storable(text: str | None) -> str | None:
 
 
 def storable_in(connection: Connection, text: str | None) -> str | None:
-    """Text that must be stored whatever it holds, escaped where the database's encoding might refuse it."""
+    """Text that must be stored whatever it holds. It is escaped if the encoding might refuse it."""
     if text is None or text.isascii() or connection.dialect.name == "sqlite":
         return storable(text)
     driver: Any = connection.connection.driver_connection
-    anything = driver.info.parameter_status("server_encoding") in ("UTF8", "SQL_ASCII")
-    return storable(text if anything else text.encode("ascii", "backslashreplace").decode())
+    if driver.info.parameter_status("server_encoding") not in ("UTF8", "SQL_ASCII"):
+        text = text.encode("ascii", "backslashreplace").decode()
+    return storable(text)

@@ -1,24 +1,29 @@
-"""Taking a task, keeping it, and losing it. A claim's attempt id is the token that every later change must show."""
+"""Taking a task, keeping it, and losing it.
+
+A claim's attempt id is the token that every later change must show.
+"""
 
 from __future__ import annotations
 
-import logging
-import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from sqlalchemy import ColumnElement, Connection, Row, delete, exists, func, insert, select, update
 
-from strcut.display.words import UNFINISHED
-from strcut.jobs.goals import KNOWN
-from strcut.store import counts, locking, task_sizing
+from strcut.display.words import worker_log
+from strcut.exact.integers import ceil_div
+from strcut.jobs import features
+from strcut.model.states import UNFINISHED
+from strcut.store import bulk, counts, locking, task_sizing
 from strcut.store.schema import attempts, batches, jobs, now, tasks
 
-log = logging.getLogger("strcut.worker")
+TaskKind = Literal["pack", "shard", "reduce"]
+AttemptOutcome = Literal["finished", "lost", "cancelled"]
 
 MOST_ATTEMPTS = 4
 _DIED = "its worker was killed, ran out of memory or went silent"
 _PARTS_OF_A_LOST_PACK = 8
+_LOCK_PATIENCE_SECONDS = 1  # a sweep has other batches to see to
 
 
 class BatchesBusy(Exception):
@@ -30,7 +35,7 @@ class Claim:
     task: int
     attempt: int
     batch: int
-    kind: str
+    kind: TaskKind
     span: task_sizing.Span
     losses: int
 
@@ -56,7 +61,9 @@ class Claim:
     def own_jobs(self) -> ColumnElement[bool]:
         """The jobs that are still this claim's to finish. Shards share theirs."""
         running = self.in_span & (jobs.c.state == "running")
-        return running & (jobs.c.attempt_id == self.attempt) if self.kind == "pack" else running
+        if self.kind == "pack":
+            return running & (jobs.c.attempt_id == self.attempt)
+        return running
 
     @property
     def shards_of_its_job(self) -> ColumnElement[bool]:
@@ -75,18 +82,22 @@ def count_queued(connection: Connection, most: int) -> int:
 def claim_most_urgent(
     connection: Connection, worker: str, lease_seconds: float, lost_too: bool = True
 ) -> Claim | None:
-    """Passes over batches that need what this release does not know, and unless `lost_too`, tasks once lost."""
+    """It passes over batches that need what this release does not know.
+
+    Unless `lost_too`, it also passes over tasks that were once lost.
+    """
     task = _most_urgent(connection, lost_too)
     if task is None:
         return None
-    what = {
-        name: task._mapping[name] for name in ("batch_id", "first_job", "last_job", "first_trial")
-    }
-    new = connection.execute(
-        insert(attempts).values(**what, worker=worker, started_at=now())
-    ).inserted_primary_key
-    assert new
-    claim = Claim.of(task, new[0])
+    attempt = insert(attempts).values(
+        batch_id=task.batch_id,
+        first_job=task.first_job,
+        last_job=task.last_job,
+        first_trial=task.first_trial,
+        worker=worker,
+        started_at=now(),
+    )
+    claim = Claim.of(task, bulk.insert_one(connection, attempt))
     connection.execute(
         update(tasks)
         .where(tasks.c.id == task.id, tasks.c.state == "queued")
@@ -97,13 +108,17 @@ def claim_most_urgent(
             compiling=None,
         )
     )
-    taken = {
-        "attempt_id": claim.attempt,
-        "attempts": jobs.c.attempts + 1,
-        "worker": worker,
-        "started_at": now(),
-    }
-    counts.move(connection, claim.batch, claim.in_span, "queued", "running", **taken)
+    counts.move(
+        connection,
+        claim.batch,
+        claim.in_span,
+        "queued",
+        "running",
+        attempt_id=claim.attempt,
+        attempts=jobs.c.attempts + 1,
+        worker=worker,
+        started_at=now(),
+    )
     return claim
 
 
@@ -119,7 +134,10 @@ def renew_if_held(
 
 
 def excuse(connection: Connection, processes: list[str]) -> None:
-    """These processes were asked to stop. If they are killed before they finish, their jobs are not to blame."""
+    """These processes were asked to stop.
+
+    If they are killed before they finish, their jobs are not to blame.
+    """
     under_way = attempts.c.id.in_(select(tasks.c.attempt_id).where(tasks.c.state == "running"))
     connection.execute(
         update(attempts).where(under_way, attempts.c.worker.in_(processes)).values(stopping=True)
@@ -132,20 +150,27 @@ def holds(connection: Connection, claim: Claim, *, alone: bool) -> bool:
     return connection.execute(select(tasks.c.id).where(claim.held)).first() is not None
 
 
-def end_attempts(connection: Connection, which: ColumnElement[bool], outcome: str) -> None:
+def end_attempts(
+    connection: Connection, which: ColumnElement[bool], outcome: AttemptOutcome
+) -> None:
     connection.execute(update(attempts).where(which).values(ended_at=now(), outcome=outcome))
 
 
+def finish_attempt(connection: Connection, claim: Claim) -> None:
+    end_attempts(connection, attempts.c.id == claim.attempt, "finished")
+
+
 def batches_with_expired(connection: Connection) -> list[int]:
-    return list(connection.execute(select(tasks.c.batch_id).where(_expired()).distinct()).scalars())
+    query = select(tasks.c.batch_id).where(_is_expired()).distinct()
+    return list(connection.scalars(query))
 
 
 def requeue_expired(connection: Connection, batch: int) -> int:
-    locking.wait_at_most(connection, 1)
+    locking.wait_at_most(connection, _LOCK_PATIENCE_SECONDS)
     locking.lock_batch(connection, batch, alone=True)
     expired = (
         select(tasks)
-        .where(tasks.c.batch_id == batch, _expired())
+        .where(tasks.c.batch_id == batch, _is_expired())
         .limit(1)
         .with_for_update(skip_locked=True)
     )
@@ -158,7 +183,10 @@ def requeue_expired(connection: Connection, batch: int) -> int:
 
 
 def give_up_if_held(connection: Connection, claim: Claim, reason: str) -> None:
-    """The worker is alive but could not finish. That counts as a loss, without the wait for the lease."""
+    """The worker is alive but could not finish.
+
+    That counts as a loss, without the wait for the lease.
+    """
     if holds(connection, claim, alone=True):
         _lose(connection, connection.execute(select(tasks).where(claim.held)).one(), reason)
 
@@ -182,7 +210,7 @@ def fail_running(connection: Connection, claim: Claim, reason: str) -> None:
 
 
 def log_failure(job: str, reason: str | None) -> None:
-    log.warning("Job %s failed: %s.", job, reason)
+    worker_log.warning("Job %s failed: %s.", job, reason)
 
 
 def withdraw_unneeded(connection: Connection, which: ColumnElement[bool]) -> None:
@@ -206,28 +234,34 @@ def withdraw(connection: Connection, which: ColumnElement[bool]) -> None:
 
 
 def _most_urgent(connection: Connection, lost_too: bool) -> Row[Any] | None:
+    """The task is locked, and its batch's lock is shared."""
     needs = select(batches.c.needs).where(batches.c.id == tasks.c.batch_id).scalar_subquery()
-    queued = select(tasks, needs.label("needs")).where(tasks.c.state == "queued")
-    queued = queued if lost_too else queued.where(tasks.c.losses == 0)
-    queued = (
-        queued.order_by(tasks.c.priority, tasks.c.turn, tasks.c.id)
+    query = (
+        select(tasks, needs.label("needs"))
+        .where(tasks.c.state == "queued")
+        .order_by(tasks.c.priority, tasks.c.turn, tasks.c.id)
         .limit(1)
         .with_for_update(skip_locked=True, of=tasks)
     )
-    busy = False
-    while task := connection.execute(queued).first():
-        if not KNOWN.issuperset((task.needs or "").split()):
-            queued = queued.where(func.coalesce(needs, "") != task.needs)
+    if not lost_too:
+        query = query.where(tasks.c.losses == 0)
+
+    # Each task that will not do rules out its like, so this takes few rounds.
+    met_a_busy_batch = False
+    while task := connection.execute(query).first():
+        if not features.from_text(task.needs) <= features.KNOWN:
+            query = query.where(func.coalesce(needs, "") != task.needs)
         elif locking.try_to_share_batch(connection, task.batch_id):
             return task
         else:
-            queued, busy = queued.where(tasks.c.batch_id != task.batch_id), True
-    if busy:
+            query = query.where(tasks.c.batch_id != task.batch_id)
+            met_a_busy_batch = True
+    if met_a_busy_batch:
         raise BatchesBusy
     return None
 
 
-def _expired() -> ColumnElement[bool]:
+def _is_expired() -> ColumnElement[bool]:
     return (tasks.c.state == "running") & (tasks.c.lease_until < now())
 
 
@@ -263,10 +297,12 @@ def _requeue(connection: Connection, claim: Claim, losses: int) -> None:
 
 
 def _split(connection: Connection, claim: Claim, priority: int) -> None:
-    """Any one of a pack's jobs may be why it was lost. Splitting finds it, and only its own losses fail it."""
-    own = select(*jobs.c["position", "estimate_s"]).where(claim.own_jobs).order_by(jobs.c.position)
-    left = [(position, estimate) for position, estimate in connection.execute(own)]
+    """Any job of a pack may be why it was lost.
+
+    Splitting finds it, and only its own losses fail it.
+    """
+    left = task_sizing.estimates_of(connection, claim.own_jobs)
     counts.move(connection, claim.batch, claim.own_jobs, "running", "queued", attempt_id=None)
     connection.execute(delete(tasks).where(claim.held))
-    parts = task_sizing.packs(left, math.ceil(len(left) / _PARTS_OF_A_LOST_PACK))
+    parts = task_sizing.packs(left, most=ceil_div(len(left), _PARTS_OF_A_LOST_PACK))
     task_sizing.add_tasks(connection, claim.batch, priority, list(parts), losses=1)

@@ -1,4 +1,7 @@
-"""PostgreSQL. Nothing is set for longer than a transaction, so a pooler may hand each to another connection."""
+"""What is particular to PostgreSQL.
+
+Nothing is set for longer than a transaction, so a pooler may hand each to another connection.
+"""
 
 from __future__ import annotations
 
@@ -8,7 +11,7 @@ from collections.abc import Generator
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
-from sqlalchemy import Connection, create_engine, event, make_url, text
+from sqlalchemy import Connection, Engine, create_engine, event, make_url, text
 
 from strcut.base import extras
 from strcut.errors import InputError, ServiceError, StatementRefused, StrcutError
@@ -25,8 +28,23 @@ _REFUSED_CLASSES = (
 )  # of SQLSTATE: a broken constraint; no such table or column; a view's refusal
 _LEAST_ANSWER_SECONDS = 10
 
+_UNLESS_IN_THE_URL: dict[str, object] = {
+    "connect_timeout": 4,
+    "tcp_user_timeout": 30_000,  # milliseconds
+    "keepalives_idle": 30,
+    "application_name": "strcut",
+}
+_WITH_SEVERAL_HOSTS = re.compile(
+    r"(?P<start>\w+://(?:[^@]*@)?)(?P<hosts>[^/?]*,[^/?]*)(?P<path>[^?]*)\??(?P<query>.*)"
+)
+_ADDRESS = re.compile(r"\[?(?P<host>.*?)\]?(?::(?P<port>[0-9]*))?")
+
 _OWN_PID = text("SELECT pg_backend_pid()")
-_SET_UP = "set_config('idle_in_transaction_session_timeout', :milliseconds, true), set_config('application_name', {}, true)"
+# Both settings last for the transaction alone. The name is filled in below.
+_SET_UP = (
+    "set_config('idle_in_transaction_session_timeout', :milliseconds, true), "
+    "set_config('application_name', {}, true)"
+)
 _BEGIN_FOR_CLIENT = text(f"SELECT pg_backend_pid(), {_SET_UP.format(':name')}")
 _BEGIN_FOR_WORKER = text(
     "SELECT "
@@ -41,29 +59,13 @@ class PostgreSQL:
         self._lease_seconds = lease_seconds
         self._for_worker = for_worker
         self.place = describe(url)
-        parsed = make_url(_hosts_in_query(url)).set(drivername="postgresql+psycopg")
-        usual = {
-            "connect_timeout": 4,
-            "tcp_user_timeout": 30_000,
-            "keepalives_idle": 30,
-            "application_name": "strcut",
-        }
-        options: dict[str, Any] = {
-            key: value for key, value in usual.items() if key not in parsed.query
-        }
-        # A prepared plan made while a table was nearly empty is ruinous once a batch has filled it.
-        options |= {"prepare_threshold": None, "client_encoding": "utf8"}
-        # Every change is written for this level, whatever the server's default.
-        self.engine = create_engine(
-            parsed, connect_args=options, pool_pre_ping=True, isolation_level="READ COMMITTED"
-        )
+        self.engine = _engine_for(url)
         if for_worker:
             impatient = _impatient_connection(max(2 * lease_seconds, _LEAST_ANSWER_SECONDS))
-            event.listen(
-                self.engine,
-                "do_connect",
-                lambda _, __, args, named: impatient.connect(*args, **named),
-            )
+
+            @event.listens_for(self.engine, "do_connect")
+            def connect(dialect: object, record: object, arguments: Any, keywords: Any) -> Any:
+                return impatient.connect(*arguments, **keywords)
 
     def exists(self) -> bool:
         return True
@@ -101,7 +103,8 @@ class PostgreSQL:
         refused = (getattr(cause, "sqlstate", None) or "").startswith(_REFUSED_CLASSES)
         kind = StatementRefused if refused else ServiceError
         return kind(
-            f"The database {self.place} cannot be used: {reason}. Check the server and STRCUT_DATABASE_URL."
+            f"The database {self.place} cannot be used: {reason}. Check the server and "
+            "STRCUT_DATABASE_URL."
         )
 
     def migrating(self) -> AbstractContextManager[None]:
@@ -124,18 +127,31 @@ def _set_up(name: str, idle_seconds: float) -> dict[str, str]:
     return {"name": name, "milliseconds": str(int(idle_seconds * 1000))}
 
 
+def _engine_for(url: str) -> Engine:
+    parsed = make_url(_hosts_in_query(url)).set(drivername="postgresql+psycopg")
+    options = {key: value for key, value in _UNLESS_IN_THE_URL.items() if key not in parsed.query}
+    options["client_encoding"] = "utf8"
+    # A prepared plan made while a table was nearly empty is ruinous once a batch has filled it.
+    options["prepare_threshold"] = None
+    # Every change is written for this level, whatever the server's default.
+    return create_engine(
+        parsed, connect_args=options, pool_pre_ping=True, isolation_level="READ COMMITTED"
+    )
+
+
 def _hosts_in_query(url: str) -> str:
     """SQLAlchemy takes several hosts only there."""
-    match = re.fullmatch(r"(\w+://(?:[^@]*@)?)([^/?]*,[^/?]*)([^?]*)\??(.*)", url)
-    if not match or "@" in match[2]:
+    match = _WITH_SEVERAL_HOSTS.fullmatch(url)
+    if not match or "@" in match["hosts"]:
         return url
-    pairs = [re.fullmatch(r"\[?(.*?)\]?(?::([0-9]*))?", host) for host in match[2].split(",")]
-    hosts, ports = (",".join(pair[at] or "" for pair in pairs if pair) for at in (1, 2))
-    return f"{match[1]}{match[3] or '/'}?host={hosts}&port={ports}&{match[4]}"
+    addresses = [found for host in match["hosts"].split(",") if (found := _ADDRESS.fullmatch(host))]
+    hosts = ",".join(address["host"] for address in addresses)
+    ports = ",".join(address["port"] or "" for address in addresses)
+    return f"{match['start']}{match['path'] or '/'}?host={hosts}&port={ports}&{match['query']}"
 
 
 def _impatient_connection(seconds: float) -> Any:
-    """A link that goes silent without closing would otherwise keep a worker's process waiting for ever."""
+    """Or a link that goes silent without closing would keep a worker waiting for ever."""
     import psycopg
 
     class Impatient(psycopg.Connection[Any]):
@@ -154,9 +170,10 @@ class _NoAnswer(Exception):
 
 
 def _with_deadline(exchange: Generator[Any, Any, Any], seconds: float) -> Generator[Any, Any, Any]:
-    """psycopg drives each exchange with the server as a generator, and resumes it several times a second.
+    """psycopg drives each exchange as a generator, and resumes it several times a second.
 
-    It sends 0 when the socket was not ready. That is not a documented interface, so pyproject.toml bounds its version.
+    It sends 0 when the socket was not ready. That is not a documented interface, so pyproject.toml
+    bounds its version.
     """
     deadline = time.monotonic() + seconds
     try:

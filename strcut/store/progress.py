@@ -1,4 +1,7 @@
-"""How far batches have come. These queries read counts and open tasks, and so stay quick among many jobs."""
+"""How far batches have come.
+
+These queries read counts and open tasks, and so stay quick among many jobs.
+"""
 
 from __future__ import annotations
 
@@ -6,14 +9,14 @@ import math
 from collections import defaultdict
 from collections.abc import Collection
 from datetime import UTC, datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Double, Table, cast, func, select
+from sqlalchemy import Connection, Double, Select, cast, func, select
 
-from strcut.display.words import UNFINISHED
 from strcut.errors import InputError
-from strcut.model.records import Status
-from strcut.options.declaring import flag_of
+from strcut.jobs import features
+from strcut.model.states import STATES, UNFINISHED, BatchState, State, Status
+from strcut.options.values import flag_of
 from strcut.store import counts, workers
 from strcut.store.ids import Ref
 from strcut.store.schema import attempts, batches, jobs, now, shares, tasks
@@ -21,6 +24,11 @@ from strcut.store.schema import attempts, batches, jobs, now, shares, tasks
 _LONG_SECONDS = 1.0  # a task that is expected to take longer counts before it is done
 _BATCHES_AT_ONCE = 5_000
 _PROGRESS_STEPS = 10_000
+
+# Up to this share of its estimate, a running task is taken to be that far along.
+_TRUSTED_SHARE = 0.8
+_NEARLY_DONE = 0.99
+
 _IS_OPEN = tasks.c.state.in_(UNFINISHED)
 
 
@@ -68,7 +76,7 @@ def needs_of_unfinished(connection: Connection, ref: Ref | None) -> set[str]:
     """All that a worker must know to take that batch's jobs, or those of every unfinished batch."""
     ids = select(tasks.c.batch_id).where(_IS_OPEN) if ref is None else [ref.batch]
     each = connection.scalars(select(batches.c.needs).where(batches.c.id.in_(ids)).distinct())
-    return {word for needs in each for word in (needs or "").split()}
+    return {word for needs in each for word in features.from_text(needs)}
 
 
 def waits_for_compiler(connection: Connection, ref: Ref) -> bool:
@@ -125,7 +133,7 @@ def _statuses(
         done = total - _unfinished_among(by_state) + partly_done.get(batch, 0)
         statuses[batch] = Status(
             id=str(Ref(batch, position)),
-            state=_state_of_batch(by_state) if position is None else next(iter(by_state)),
+            state=_state_of_batch(by_state) if position is None else _state_of_job(by_state),
             jobs=total,
             counts=by_state,
             progress=math.floor(done * _PROGRESS_STEPS / total) / _PROGRESS_STEPS,
@@ -134,10 +142,14 @@ def _statuses(
     return statuses
 
 
-def _state_of_batch(by_state: dict[str, int]) -> str:
+def _state_of_batch(by_state: dict[str, int]) -> BatchState:
     if not _unfinished_among(by_state):
         return "finished"
     return "queued" if by_state.keys() == {"queued"} else "running"
+
+
+def _state_of_job(by_state: dict[str, int]) -> State:
+    return next(state for state in STATES if state in by_state)
 
 
 def _reasons_to_wait(connection: Connection, ids: Collection[int]) -> dict[int, str]:
@@ -147,55 +159,64 @@ def _reasons_to_wait(connection: Connection, ids: Collection[int]) -> dict[int, 
     for batch, needs in connection.execute(
         select(batches.c.id, batches.c.needs).where(batches.c.id.in_(ids))
     ):
-        needed = set((needs or "").split())
+        needed = features.from_text(needs)
         fewest_missing = min(
             (sorted(needed - known) for known in known_by_each), key=len, default=[]
         )
         if fewest_missing:
             flags = ", ".join(flag_of(word).replace("=", " ") for word in fewest_missing)
             reasons[batch] = (
-                f"No live worker knows {flags}. Upgrade the workers to the release that submitted this."
+                f"No live worker knows {flags}. Upgrade the workers to the release that submitted "
+                "this."
             )
     return reasons
 
 
 def _partly_done(connection: Connection, ids: list[int], position: int | None) -> dict[int, float]:
     """For each batch, how many jobs' worth of work its unfinished jobs have behind them."""
-
-    def chosen(table: Table, position_column: str) -> ColumnElement[bool]:
-        in_batches = table.c.batch_id.in_(ids)
-        return (
-            in_batches if position is None else in_batches & (table.c[position_column] == position)
-        )
+    shared = _finished_shards().where(shares.c.batch_id.in_(ids))
+    running = _long_running_tasks().where(tasks.c.batch_id.in_(ids))
+    if position is not None:
+        shared = shared.where(shares.c.position == position)
+        running = running.where(tasks.c.first_job == position)
 
     worth: dict[int, float] = defaultdict(float)
-    # A shared job has its finished shards behind it. The reduce counts as one more shard.
-    its_job = (jobs.c.batch_id == shares.c.batch_id) & (jobs.c.position == shares.c.position)
-    is_unfinished = select(jobs.c.state).where(its_job).scalar_subquery().in_(UNFINISHED)
-    fraction = func.sum(cast(shares.c.shards_done, Double) / (shares.c.shards + 1))
-    shared = select(shares.c.batch_id, fraction).where(chosen(shares, "position"), is_unfinished)
-    for batch, done in connection.execute(shared.group_by(shares.c.batch_id)):
+    for batch, done in connection.execute(shared):
         worth[batch] += float(done)
-    # A long task that is running is judged by its time so far, against its estimate.
-    its_share = (shares.c.batch_id == tasks.c.batch_id) & (shares.c.position == tasks.c.first_job)
-    spent = (now() - attempts.c.started_at) / tasks.c.cost_s
-    long_tasks = (
-        select(tasks.c.batch_id, spent, select(shares.c.shards).where(its_share).scalar_subquery())
-        .join_from(tasks, attempts, attempts.c.id == tasks.c.attempt_id)
-        .where(
-            tasks.c.state == "running", tasks.c.cost_s > _LONG_SECONDS, chosen(tasks, "first_job")
-        )
-    )
-    for batch, share_of_estimate, shards in connection.execute(long_tasks):
+    for batch, share_of_estimate, shards in connection.execute(running):
         worth[batch] += _likely_done(share_of_estimate) / ((shards or 0) + 1)
     return worth
 
 
+def _finished_shards() -> Select[Any, Any]:
+    """By batch, as a number of jobs. A job's reduce counts as one more shard."""
+    its_job = (jobs.c.batch_id == shares.c.batch_id) & (jobs.c.position == shares.c.position)
+    its_state = select(jobs.c.state).where(its_job).scalar_subquery()
+    fraction = cast(shares.c.shards_done, Double) / (shares.c.shards + 1)
+    return (
+        select(shares.c.batch_id, func.sum(fraction))
+        .where(its_state.in_(UNFINISHED))
+        .group_by(shares.c.batch_id)
+    )
+
+
+def _long_running_tasks() -> Select[Any, Any, Any]:
+    """Each one's batch, its time so far against its estimate, and its job's shards, if any."""
+    its_share = (shares.c.batch_id == tasks.c.batch_id) & (shares.c.position == tasks.c.first_job)
+    shards = select(shares.c.shards).where(its_share).scalar_subquery()
+    share_of_estimate = (now() - attempts.c.started_at) / tasks.c.cost_s
+    return (
+        select(tasks.c.batch_id, share_of_estimate, shards)
+        .join_from(tasks, attempts, attempts.c.id == tasks.c.attempt_id)
+        .where(tasks.c.state == "running", tasks.c.cost_s > _LONG_SECONDS)
+    )
+
+
 def _likely_done(share_of_estimate: float) -> float:
-    """An estimate may be short, so past 0.8 this only approaches 0.99, along a curve that joins the line there."""
-    if share_of_estimate < 0.8:
+    """An estimate may be short, so late on this follows a curve that never quite arrives."""
+    if share_of_estimate < _TRUSTED_SHARE:
         return max(0.0, share_of_estimate)
-    return 0.99 - 0.152 / share_of_estimate
+    return _NEARLY_DONE - (_NEARLY_DONE - _TRUSTED_SHARE) * _TRUSTED_SHARE / share_of_estimate
 
 
 def _unknown(ref: Ref) -> InputError:

@@ -23,9 +23,10 @@ from sqlalchemy import (
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.functions import FunctionElement
 
-from strcut.display.words import STATES
+from strcut.model.states import STATES
+from strcut.options.queue import Priority
 
-PRIORITIES = {"high": 0, "normal": 3, "low": 6}
+PRIORITIES: dict[Priority, int] = {"high": 0, "normal": 3, "low": 6}  # the lowest goes first
 
 metadata = MetaData()
 _Serial = BigInteger().with_variant(Integer(), "sqlite")
@@ -52,7 +53,8 @@ def _required(name: str, kind: Any, *more: Any) -> Column[Any]:
     return Column(name, kind, *more, nullable=False)
 
 
-# Values, other columns, line numbers, labels and original files, each stored once under its hash, in parts.
+# Values, other columns, line numbers, labels and original files,
+# each stored once under its hash, in parts.
 inputs = Table(
     "inputs",
     metadata,
@@ -61,7 +63,8 @@ inputs = Table(
     _required("data", LargeBinary),
 )
 
-# How often the jobs of each batch name each input; see `uses`. A row may outlive its batch, with no uses.
+# How often the jobs of each batch name each input; see `uses`.
+# A row may outlive its batch, with no uses.
 input_uses = Table(
     "input_uses",
     metadata,
@@ -83,8 +86,8 @@ batches = Table(
     _required("submitted_at", Double),
     Column("key", Text),
     Column("fingerprint", Text),  # of the work, where there is a key
-    Column("needs", Text),  # what a worker must know to take its jobs; see `Goal.needs`
-    Column("start_turn", Double),  # where the queue stood when it joined; see `packing`
+    Column("needs", Text),  # what a worker must know to take its jobs; see `jobs.features`
+    Column("start_turn", Double),  # where the queue stood when it joined; see `task_sizing`
     Index("batches_by_key", "key", unique=True),
     sqlite_autoincrement=True,  # the id of a deleted batch is never used again
 )
@@ -167,7 +170,8 @@ results = Table(
     _required("load_s", Double),
     _required("solve_s", Double),
     _required("store_s", Double),
-    # Copied from the job, so that one index answers `stats`. `magnitude` is the number of digits in n.
+    # Copied from the job, so that one index answers `stats`.
+    # `magnitude` is the number of digits in n.
     _required("batch_id", Integer),
     _required("algorithm", Text),
     _required("magnitude", Integer),
@@ -199,8 +203,9 @@ member_labels = Table(
     _required("label", Text),
 )
 
-# Work still to do; a finished task is deleted. A pack is the jobs first_job..last_job. A shard is some trials of
-# one job, and the last shard to finish becomes that job's reduce. Shards of a failed or cancelled job are held.
+# Work still to do; a finished task is deleted. A pack is the jobs first_job..last_job. A shard is
+# some trials of one job, and the last shard to finish becomes that job's reduce. Shards of a failed
+# or cancelled job are held.
 tasks = Table(
     "task_queue",
     metadata,
@@ -217,7 +222,7 @@ tasks = Table(
     Column("attempt_id", BigInteger),
     Column("lease_until", Double),
     _required("cost_s", Double),
-    _required("turn", Double),  # see `packing`
+    _required("turn", Double),  # see `task_sizing`
     Column(
         "compiling", Boolean
     ),  # whether its worker was waiting for the compiler at the last heartbeat
@@ -232,7 +237,8 @@ tasks = Table(
     sqlite_autoincrement=True,
 )
 
-# One row for each claim of a task. Its id is the token that a worker must still hold to record anything.
+# One row for each claim of a task.
+# Its id is the token that a worker must still hold to record anything.
 attempts = Table(
     "attempts",
     metadata,

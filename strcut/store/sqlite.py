@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import os
 import shutil
 import sqlite3
@@ -14,10 +13,11 @@ from typing import Any
 
 from sqlalchemy import URL, Connection, create_engine, event
 
-from strcut.display.words import WORTH_A_NOTE_SECONDS, log
+from strcut.display.words import WORTH_A_NOTE_SECONDS, log, worker_log
 from strcut.errors import ServiceError, StatementRefused
 from strcut.services import locks
 from strcut.services.settings import Settings
+from strcut.store import workers
 
 _OLDEST = (3, 34)
 # SQLite waits where no signal reaches it, so it waits briefly and is asked again.
@@ -27,15 +27,19 @@ _REFUSALS = (
     sqlite3.SQLITE_ERROR,
     sqlite3.SQLITE_CONSTRAINT,
 )  # the first is for no such table or column
-# Moving a page to shrink the file logs up to four: itself, its parent, and two of the map. This is twice that.
+# Moving a page to shrink the file logs up to four: itself, its parent, and two of the map.
+# This is twice that.
 _LOG_BYTES_A_MOVE = 8 * 4096
+_LOG_BYTES_KEPT = 64 * 2**20
+_CACHE_BYTES = 64 * 2**20
 
 
 class SQLite:
     def __init__(self, settings: Settings, *, for_worker: bool) -> None:
         if sqlite3.sqlite_version_info < _OLDEST or not _has_json():
             raise ServiceError(
-                f"This Python has SQLite {sqlite3.sqlite_version}, and strcut needs 3.34 or later, with JSON. "
+                f"This Python has SQLite {sqlite3.sqlite_version}, and strcut needs 3.34 or "
+                "later, with JSON. "
                 "Use a newer Python, or set STRCUT_DATABASE_URL to a PostgreSQL database."
             )
         url = settings.database_url
@@ -118,7 +122,7 @@ class SQLite:
             raw.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
 
     def release_space(self) -> None:
-        """Shrinking the file goes through the log, so it goes in steps that the disk has room for."""
+        """Shrinking the file goes through the log, so it takes steps that the disk has room for."""
         self.empty_log()
         unused = self._unused_pages()
         while unused:
@@ -151,18 +155,14 @@ class SQLite:
         return processes.described(writer) if writer else "another process"
 
     def _end_frozen_writer(self) -> None:
-        """Nothing can take the write lock from a worker that was stopped with it in hand, but its death frees it."""
+        """Only its death takes the write lock from a worker that was stopped with it in hand."""
         from strcut.services import processes
 
         holder = self._writer()
         if holder and processes.kill_if_frozen(holder, among=self._worker_pids()):
-            logging.getLogger("strcut.worker").warning(
-                "Killed process %d, which was frozen within a write.", holder
-            )
+            worker_log.warning("Killed process %d, which was frozen within a write.", holder)
 
     def _worker_pids(self) -> set[int]:
-        from strcut.store import workers
-
         with self.engine.begin() as connection:
             return workers.pids_here(connection)
 
@@ -181,6 +181,11 @@ def _has_json() -> bool:
 
 def _configure(connection: sqlite3.Connection, _: object) -> None:
     connection.executescript(
-        "PRAGMA foreign_keys=ON; PRAGMA synchronous=FULL; PRAGMA secure_delete=OFF;"
-        "PRAGMA cache_size=-65536; PRAGMA journal_size_limit=67108864;"
+        f"""
+        PRAGMA foreign_keys=ON;
+        PRAGMA synchronous=FULL;
+        PRAGMA secure_delete=OFF;
+        PRAGMA cache_size=-{_CACHE_BYTES // 1024};
+        PRAGMA journal_size_limit={_LOG_BYTES_KEPT};
+        """
     )

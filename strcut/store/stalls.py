@@ -16,7 +16,8 @@ from sqlalchemy.exc import SQLAlchemyError
 from strcut.display.words import WORTH_A_NOTE_SECONDS, log
 
 CLIENT = "strcut client "  # then its host and process id
-WORKER = "strcut worker "  # then its attempt, " in ", and the OID of the queue, which tells schemas apart
+# It is followed by its attempt, " in ", and the OID of the queue, which tells schemas apart.
+WORKER = "strcut worker "
 # A client that holds nobody up is left this long, in case it was only suspended for a moment.
 CLIENT_PATIENCE_SECONDS = 120
 _LEAST_PATIENCE_SECONDS = 2.0
@@ -32,7 +33,8 @@ _IS_SILENT_CLIENT = f"""
 """
 _IS_WORKER_WITHOUT_LEASE = rf"""
     {_IS_OURS_AND_SILENT} AND application_name LIKE '{WORKER}%'
-    AND substring(application_name FROM ' in (\d+)$') = CAST(CAST(to_regclass('task_queue') AS OID) AS TEXT)
+    AND substring(application_name FROM ' in (\d+)$')
+        = CAST(CAST(to_regclass('task_queue') AS OID) AS TEXT)
     AND xact_start < clock_timestamp() - make_interval(secs => :worker_seconds)
     AND NOT EXISTS (
         SELECT 1 FROM task_queue t
@@ -47,7 +49,8 @@ _BLOCKERS = text(
     "SELECT pid, application_name FROM pg_stat_activity WHERE pid = ANY(pg_blocking_pids(:waiter))"
 )
 _END_IF_SILENT_CLIENT = text(
-    f"SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE pid = :blocker AND {_IS_SILENT_CLIENT}"
+    "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE pid = :blocker AND "
+    f"{_IS_SILENT_CLIENT}"
 )
 
 
@@ -69,7 +72,7 @@ def end_stalled_writes(connection: Connection, lease_seconds: float) -> int:
 
 @contextmanager
 def watched(engine: Engine, waiter: int, lease_seconds: float) -> Iterator[None]:
-    """While the server process `waiter` works for us, say what it waits for, and end a silent client in its way."""
+    """Say what the server process `waiter` waits for, and end a silent client in its way."""
     over = threading.Event()
     threading.Thread(
         target=_watch, args=(engine, waiter, patience_for(lease_seconds), over), daemon=True

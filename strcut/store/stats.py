@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from itertools import accumulate, groupby
+from collections import defaultdict
+from itertools import accumulate
 from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, func, select
 
+from strcut.exact.integers import ceil_div
+from strcut.model.records import TIMING_PLACES
 from strcut.store import counts
 from strcut.store.ids import Ref
 from strcut.store.schema import jobs, results
@@ -25,15 +28,16 @@ class Timing(NamedTuple):
 
 
 def timings(connection: Connection, ref: Ref | None) -> list[Timing]:
-    """Times are stored to the microsecond, so a million small jobs tally to a few thousand distinct ones."""
-    key = results.c["algorithm", "magnitude", "solve_s"]
+    """Times are kept to the microsecond, so a million small jobs have few distinct ones."""
+    key = (results.c.algorithm, results.c.magnitude, results.c.solve_s)
     query = select(*key, func.count()).group_by(*key).order_by(*key)
     if ref:
         query = query.where(_results_of(connection, ref))
-    groups = groupby(connection.execute(query), key=lambda row: row[:2])
+    tallies = defaultdict(list)
+    for algorithm, magnitude, seconds, count in connection.execute(query):
+        tallies[algorithm, magnitude].append((seconds, count))
     return [
-        _timing(algorithm, magnitude, [row[2:] for row in rows])
-        for (algorithm, magnitude), rows in groups
+        _timing(algorithm, magnitude, tally) for (algorithm, magnitude), tally in tallies.items()
     ]
 
 
@@ -47,18 +51,20 @@ def _results_of(connection: Connection, ref: Ref) -> ColumnElement[bool]:
 
 
 def _timing(algorithm: str, magnitude: int, tally: list[tuple[float, int]]) -> Timing:
+    """`tally` has each distinct time and its count, the quickest first."""
     ranks = list(accumulate(count for _, count in tally))
     total = ranks[-1]
 
-    def at(rank: int) -> float:
-        return tally[bisect_left(ranks, rank)][0]
+    def at_rank(rank: int) -> float:
+        seconds, _ = tally[bisect_left(ranks, rank)]
+        return seconds
 
-    median = (at((total + 1) // 2) + at(total // 2 + 1)) / 2
+    median = (at_rank((total + 1) // 2) + at_rank(total // 2 + 1)) / 2
     return Timing(
-        algorithm,
-        10 ** (magnitude - 1),
-        10**magnitude - 1,
-        total,
-        round(median, 7),
-        at(-(-95 * total // 100)),
+        algorithm=algorithm,
+        n_from=10 ** (magnitude - 1),
+        n_to=10**magnitude - 1,
+        count=total,
+        median_s=round(median, TIMING_PLACES + 1),
+        p95_s=at_rank(ceil_div(95 * total, 100)),
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from sqlalchemy import Connection, func, insert, select, update
@@ -9,8 +10,10 @@ from sqlalchemy import Connection, func, insert, select, update
 from strcut.base import capacity
 from strcut.errors import InputError
 from strcut.exact.decimals import quote
+from strcut.jobs import features
 from strcut.jobs.planning import Job
 from strcut.model.inputs import Input
+from strcut.options.queue import Priority
 from strcut.store import (
     blobs,
     bulk,
@@ -23,109 +26,72 @@ from strcut.store import (
     task_sizing,
     uses,
 )
-from strcut.store.blobs import Stored
+from strcut.store.blobs import StoredInput
+from strcut.store.goal_columns import GoalColumns
 from strcut.store.ids import storable
-from strcut.store.schema import batches
+from strcut.store.schema import batches, member_labels
 
 _JOB_COLUMNS = " ".join(
     [
         "id batch_id position state attempts queued_at time_limit_s estimate_s n",
-        *Stored._fields,
-        *goal_columns.NAMES,
+        *StoredInput._fields,
+        *GoalColumns._fields,
     ]
 )
-_MANY_JOBS = 2_000
+_SHARE_COLUMNS = "batch_id position shards shards_done solve_s spent_s"
+_WORTH_ANALYSING = 2_000  # jobs
 
 
 class Terms(NamedTuple):
     name: str | None
     tags: list[str]
-    priority: str
+    priority: Priority
     time_limit: float | None
     key: str | None
+
+
+class Submitted(NamedTuple):
+    batch: int
+    new_tasks: int  # 0 if the batch was there already, under the same key
 
 
 class Submission:
     """Made ahead of the transaction, which on SQLite holds up every worker."""
 
     def __init__(self, jobs: list[Job], terms: Terms) -> None:
-        self._jobs, self._terms, self._key = jobs, terms, storable(terms.key)
-        self._shards = [task_sizing.shard_count(job.plan) if job.plan.trials else 0 for job in jobs]
-        if sum(self._shards) > capacity.SHARDS_PER_BATCH:
-            raise InputError(
-                f"These jobs make {sum(self._shards):,} shards, past the limit of {capacity.SHARDS_PER_BATCH:,} a "
-                "batch. Use --algorithm auto or fewer --searches, or submit fewer at a time."
-            )
-        self._blobs: dict[str, bytes] = {}
-        distinct = dict.fromkeys(job.input for job in jobs)
-
-        def name_of(given: Input) -> str | None:
-            return (
-                terms.name
-                if terms.name and (len(distinct) == 1 or given.name is None)
-                else given.name
-            )
-
-        self._inputs = {
-            given: encoding.encode(given, name_of(given), self._keep) for given in distinct
-        }
+        self._jobs = jobs
+        self._terms = terms
+        self._key = storable(terms.key)
+        self._priority = schema.PRIORITIES[terms.priority]
+        self._shard_counts = _shard_counts(jobs)
         self._goals = dict.fromkeys(job.goal for job in jobs)
+        self._blobs: dict[str, bytes] = {}
+        self._inputs = self._encode_inputs()
         self._fingerprint = None if self._key is None else fingerprints.of_work(jobs, self._inputs)
 
-    def store(self, connection: Connection) -> tuple[int, int]:
-        """Returns the batch's id, and how many tasks were added."""
-        if (earlier := self._earlier_batch(connection)) is not None:
-            return earlier, 0
-        terms, rank = self._terms, schema.PRIORITIES[self._terms.priority]
-        algorithms = {
-            f"algorithm={algorithm}" for algorithm in {job.plan.algorithm for job in self._jobs}
-        }
-        needs = " ".join(sorted(algorithms.union(*(goal.needs for goal in self._goals))))
+    def store(self, connection: Connection) -> Submitted:
+        earlier = self._earlier_batch(connection)
+        if earlier is not None:
+            return Submitted(earlier, new_tasks=0)
         now = connection.execute(select(schema.now())).scalar_one()
-        about = {
-            "name": storable(terms.name),
-            "key": self._key,
-            "fingerprint": self._fingerprint,
-            "needs": needs,
-        }
-        new = connection.execute(
-            insert(batches).values(priority=rank, submitted_at=now, **about)
-        ).inserted_primary_key
-        assert new
-        batch: int = new[0]
-        bulk.insert(
-            connection, schema.tags, "tag batch_id", {(storable(tag), batch) for tag in terms.tags}
-        )
-        self._store_inputs(connection)
-        uses.add(
-            connection,
-            batch,
-            (digest for job in self._jobs for digest in self._inputs[job.input].digests),
-        )
-        limit = None if terms.time_limit is None else float(terms.time_limit)
-        rows = (
-            (
-                f"{batch}.{position}",
-                batch,
-                position,
-                "queued",
-                0,
-                now,
-                limit,
-                job.plan.seconds,
-                len(job.input.values),
-            )
-            + self._inputs[job.input]
-            + goal_columns.to_columns(job.goal, job.plan.algorithm)
-            for position, job in enumerate(self._jobs)
-        )
-        bulk.insert(connection, schema.jobs, _JOB_COLUMNS, rows)
-        counts.start(connection, batch, {"queued": len(self._jobs)})
-        tasks = self._store_tasks(connection, batch, rank)
-        if len(self._jobs) >= _MANY_JOBS and connection.dialect.name == "postgresql":
+        batch = self._store_batch(connection, now)
+        self._store_inputs(connection, batch)
+        self._store_jobs(connection, batch, now)
+        new_tasks = self._store_tasks(connection, batch)
+        if len(self._jobs) >= _WORTH_ANALYSING and connection.dialect.name == "postgresql":
             # Until autovacuum comes round, the planner would take this batch for a handful of rows.
             connection.exec_driver_sql("ANALYZE (SKIP_LOCKED) jobs (id, batch_id, position, state)")
-        return batch, tasks
+        return Submitted(batch, new_tasks)
+
+    def _encode_inputs(self) -> dict[Input, StoredInput]:
+        distinct = dict.fromkeys(job.input for job in self._jobs)
+        batch_name = self._terms.name
+        encoded = {}
+        for given in distinct:
+            takes_batch_name = batch_name and (len(distinct) == 1 or given.name is None)
+            name = batch_name if takes_batch_name else given.name
+            encoded[given] = encoding.encode(given, name, self._keep)
+        return encoded
 
     def _keep(self, data: bytes) -> str:
         digest = blobs.digest_of(data)
@@ -136,58 +102,113 @@ class Submission:
         if self._key is None:
             return None
         locking.lock_key(connection, self._key)
-        found = connection.execute(
-            select(*batches.c["id", "fingerprint"]).where(batches.c.key == self._key)
-        ).first()
-        if found and not self._is_same_work(found.fingerprint):
+        query = select(batches.c.id, batches.c.fingerprint).where(batches.c.key == self._key)
+        earlier = connection.execute(query).first()
+        if earlier is None:
+            return None
+        if not self._is_same_work(earlier.fingerprint):
             raise InputError(
-                f"--key {quote(self._key)} belongs to batch {found.id}, which is other work. "
+                f"--key {quote(self._key)} belongs to batch {earlier.id}, which is other work. "
                 "Use another key, or delete that batch."
             )
-        return found.id if found else None
+        return int(earlier.id)
 
     def _is_same_work(self, fingerprint: str) -> bool:
-        return fingerprint == self._fingerprint or fingerprint == fingerprints.as_in_revision_0002(
-            self._jobs, self._inputs
-        )
+        if fingerprint == self._fingerprint:
+            return True
+        return fingerprint == fingerprints.as_in_revision_0002(self._jobs, self._inputs)
 
-    def _store_inputs(self, connection: Connection) -> None:
+    def _store_batch(self, connection: Connection, now: float) -> int:
+        needs = features.needed_for(self._goals, {job.plan.algorithm for job in self._jobs})
+        row = insert(batches).values(
+            name=storable(self._terms.name),
+            priority=self._priority,
+            submitted_at=now,
+            key=self._key,
+            fingerprint=self._fingerprint,
+            needs=features.as_text(needs),
+        )
+        batch = bulk.insert_one(connection, row)
+        tags = {(storable(tag), batch) for tag in self._terms.tags}
+        bulk.insert(connection, schema.tags, "tag batch_id", tags)
+        return batch
+
+    def _store_inputs(self, connection: Connection, batch: int) -> None:
         locking.share_inputs(connection)
         bulk.insert_new(connection, schema.inputs, "digest part data", blobs.rows_for(self._blobs))
-        if not any(goal.shape.has_members for goal in self._goals):
-            return
-        table = schema.member_labels
+        if any(goal.piece_kind == "set" for goal in self._goals):
+            self._store_member_labels(connection)
+        digests = (digest for job in self._jobs for digest in self._inputs[job.input].digests)
+        uses.add(connection, batch, digests)
+
+    def _store_member_labels(self, connection: Connection) -> None:
+        """A row for each, since the view `job_members` cannot unpack a blob."""
         digests = {
             self._inputs[job.input].labels_digest
             for job in self._jobs
-            if job.goal.shape.has_members
+            if job.goal.piece_kind == "set"
         }
         for digest in sorted(filter(None, digests)):
-            if (
-                connection.execute(
-                    select(func.min(table.c.member)).where(table.c.digest == digest)
-                ).scalar()
-                is None
-            ):
-                rows = (
-                    (digest, *row) for row in enumerate(self._blobs[digest].decode().split("\0"))
-                )
-                bulk.insert_new(connection, table, "digest member label", rows)
-
-    def _store_tasks(self, connection: Connection, batch: int, priority: int) -> int:
-        jobs, shards = self._jobs, self._shards
-        spans = list(
-            task_sizing.packs(
-                (at, job.plan.seconds) for at, job in enumerate(jobs) if not shards[at]
+            first_member = select(func.min(member_labels.c.member)).where(
+                member_labels.c.digest == digest
             )
+            if connection.scalar(first_member) is None:
+                labels = self._blobs[digest].decode().split("\0")
+                rows = ((digest, member, label) for member, label in enumerate(labels))
+                bulk.insert_new(connection, member_labels, "digest member label", rows)
+
+    def _store_jobs(self, connection: Connection, batch: int, now: float) -> None:
+        bulk.insert(connection, schema.jobs, _JOB_COLUMNS, self._job_rows(batch, now))
+        counts.start(connection, batch, {"queued": len(self._jobs)})
+
+    def _job_rows(self, batch: int, now: float) -> Iterator[tuple[object, ...]]:
+        time_limit = None if self._terms.time_limit is None else float(self._terms.time_limit)
+        attempts = 0
+        for position, (given, goal, plan) in enumerate(self._jobs):
+            id = f"{batch}.{position}"
+            own = (
+                id,
+                batch,
+                position,
+                "queued",
+                attempts,
+                now,
+                time_limit,
+                plan.seconds,
+                len(given.values),
+            )
+            yield own + self._inputs[given] + goal_columns.to_columns(goal, plan.algorithm)
+
+    def _store_tasks(self, connection: Connection, batch: int) -> int:
+        shared = self._shard_counts
+        unshared = (
+            (position, job.plan.seconds)
+            for position, job in enumerate(self._jobs)
+            if position not in shared
         )
-        shared = [at for at, count in enumerate(shards) if count]
-        for at in shared:
-            spans += task_sizing.shards(at, jobs[at].plan, shards[at])
-        start = task_sizing.add_tasks(connection, batch, priority, spans)
+        spans = list(task_sizing.packs(unshared))
+        for position, count in shared.items():
+            spans += task_sizing.shards(position, self._jobs[position].plan, count)
+        start = task_sizing.add_tasks(connection, batch, self._priority, spans)
         connection.execute(update(batches).where(batches.c.id == batch).values(start_turn=start))
-        rows = [(batch, at, shards[at], 0, 0.0, 0.0) for at in shared]
-        bulk.insert(
-            connection, schema.shares, "batch_id position shards shards_done solve_s spent_s", rows
-        )
+
+        nothing_done = (0, 0.0, 0.0)
+        rows = [(batch, position, count, *nothing_done) for position, count in shared.items()]
+        bulk.insert(connection, schema.shares, _SHARE_COLUMNS, rows)
         return len(spans)
+
+
+def _shard_counts(jobs: list[Job]) -> dict[int, int]:
+    """By position, for the jobs that are worth sharing."""
+    shard_counts = {}
+    for position, job in enumerate(jobs):
+        if job.plan.trials and (count := task_sizing.shard_count(job.plan)):
+            shard_counts[position] = count
+    total = sum(shard_counts.values())
+    if total > capacity.SHARDS_PER_BATCH:
+        raise InputError(
+            f"These jobs make {total:,} shards, past the limit of {capacity.SHARDS_PER_BATCH:,} a "
+            "batch. "
+            "Use --algorithm auto or fewer --searches, or submit fewer at a time."
+        )
+    return shard_counts

@@ -1,4 +1,4 @@
-"""Which batches use each stored input, so that one is freed with its last job, without a search of all the others.
+"""Which batches use each stored input, so that it is freed with its last job, with no search.
 
 Deleting jobs only lowers the counts. Freeing is a step of its own, since it cannot go on beside a
 submit, which may just have found the input already stored. It never waits for one: what is left is
@@ -38,21 +38,22 @@ def add(connection: Connection, batch: int, digests: Iterable[str]) -> None:
 
 def take_away(connection: Connection, batch: int, which: ColumnElement[bool]) -> None:
     """For jobs of the batch that are about to be deleted."""
-    each_column = (
-        select(jobs.c[name].label("digest")).where(which, jobs.c[name].is_not(None))
-        for name in DIGEST_COLUMNS
-    )
+    each_column = []
+    for name in DIGEST_COLUMNS:
+        column = jobs.c[name]
+        each_column.append(select(column.label("digest")).where(which, column.is_not(None)))
     named = union_all(*each_column).subquery()
     going = select(named.c.digest, func.count().label("times")).group_by(named.c.digest).subquery()
-    own = (input_uses.c.digest == going.c.digest) & (input_uses.c.batch_id == batch)
-    connection.execute(update(input_uses).where(own).values(uses=input_uses.c.uses - going.c.times))
+    connection.execute(
+        update(input_uses)
+        .where(input_uses.c.digest == going.c.digest, input_uses.c.batch_id == batch)
+        .values(uses=input_uses.c.uses - going.c.times)
+    )
 
 
 def any_to_free(connection: Connection) -> bool:
-    return (
-        connection.execute(select(input_uses.c.digest).where(_IS_UNUSED).limit(1)).first()
-        is not None
-    )
+    query = select(input_uses.c.digest).where(_IS_UNUSED).limit(1)
+    return connection.scalar(query) is not None
 
 
 def free_some(connection: Connection, most: int) -> bool:

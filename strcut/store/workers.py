@@ -1,4 +1,7 @@
-"""Which workers are alive, and their answers to probes. This informs users; leases alone decide who holds a task."""
+"""Which workers are alive, and their answers to probes.
+
+This informs users; leases alone decide who holds a task.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +12,7 @@ from typing import NamedTuple
 from sqlalchemy import ColumnElement, Connection, delete, func, insert, select, update
 
 from strcut._version import __version__
-from strcut.jobs.goals import KNOWN
+from strcut.jobs import features
 from strcut.store.schema import attempts, now, probes, tasks, workers
 
 REPORT_SECONDS = 3
@@ -44,21 +47,22 @@ def pid_here(name: str) -> int | None:
 
 
 def pids_here(connection: Connection) -> set[int]:
-    return set(filter(None, map(pid_here, connection.execute(select(workers.c.name)).scalars())))
+    pids = map(pid_here, connection.scalars(select(workers.c.name)))
+    return {pid for pid in pids if pid is not None}
 
 
 def report(connection: Connection, own: Report) -> None:
-    about = {
+    row = {
         **own._asdict(),
         "version": __version__,
-        "knows": " ".join(sorted(KNOWN)),
+        "knows": features.as_text(features.KNOWN),
         "seen_at": now(),
     }
-    if not connection.execute(
-        update(workers).where(workers.c.name == own.name).values(about)
-    ).rowcount:
+    renewal = update(workers).where(workers.c.name == own.name).values(row)
+    if not connection.execute(renewal).rowcount:
+        # A worker's first report is a good time to forget those that died long ago.
         connection.execute(delete(workers).where(workers.c.seen_at < now() - _STALE_SECONDS))
-        connection.execute(insert(workers).values(about))
+        connection.execute(insert(workers).values(row))
 
 
 def leave(connection: Connection, name: str) -> None:
@@ -71,9 +75,9 @@ def live(connection: Connection) -> list[Worker]:
 
 
 def known_by_each(connection: Connection) -> list[set[str]]:
-    """What each live worker can solve, in the words of `Goal.needs`."""
-    each = connection.scalars(select(workers.c.knows).where(_is_alive()).distinct())
-    return [set((knows or "").split()) for knows in each]
+    """What each live worker can solve, in the words of `jobs.features`."""
+    query = select(workers.c.knows).where(_is_alive()).distinct()
+    return list(map(features.from_text, connection.scalars(query)))
 
 
 def names_using(connection: Connection, own_broker: str) -> list[str]:
@@ -85,11 +89,14 @@ def names_using(connection: Connection, own_broker: str) -> list[str]:
 
 
 def another_can_take(connection: Connection, needs: set[str], own_broker: str) -> bool:
-    """Whether a live worker is taking work, knows all of `needs`, and does not depend on that embedded broker."""
+    """Whether a worker that does not use that embedded broker is taking work, and knows enough."""
     dependent = names_using(connection, own_broker)
-    taking_work = _is_alive() & workers.c.stopping.is_not(True) & workers.c.name.not_in(dependent)
-    each = connection.scalars(select(workers.c.knows).where(taking_work).distinct())
-    return any(needs <= set((knows or "").split()) for knows in each)
+    query = (
+        select(workers.c.knows)
+        .where(_is_alive(), workers.c.stopping.is_not(True), workers.c.name.not_in(dependent))
+        .distinct()
+    )
+    return any(needs <= features.from_text(knows) for knows in connection.scalars(query))
 
 
 def _is_alive() -> ColumnElement[bool]:
@@ -101,11 +108,13 @@ def last_attempt(connection: Connection) -> int | None:
 
 
 def tasks_in_hand(connection: Connection, processes: list[str]) -> int:
-    held = select(func.count()).select_from(
-        tasks.join(attempts, attempts.c.id == tasks.c.attempt_id)
+    query = (
+        select(func.count())
+        .select_from(tasks.join(attempts, attempts.c.id == tasks.c.attempt_id))
+        .where(tasks.c.state == "running", tasks.c.lease_until > now())
+        .where(attempts.c.worker.in_(processes))
     )
-    live_lease = (tasks.c.state == "running") & (tasks.c.lease_until > now())
-    return connection.execute(held.where(live_lease, attempts.c.worker.in_(processes))).scalar_one()
+    return connection.execute(query).scalar_one()
 
 
 def add_probes(connection: Connection, token: str, names: list[str]) -> None:
@@ -130,8 +139,9 @@ def answer_probes(connection: Connection, name: str, answer: str) -> None:
 
 
 def probe_answers(connection: Connection, token: str) -> dict[str, str | None]:
-    found = connection.execute(select(*probes.c["worker", "answer"]).where(probes.c.token == token))
-    return {name: answer for name, answer in found}  # noqa: C416 (a result is no plain iterable to dict)
+    """By worker. None is for one that has not answered."""
+    query = select(probes.c.worker, probes.c.answer).where(probes.c.token == token)
+    return {row.worker: row.answer for row in connection.execute(query)}
 
 
 def remove_probes(connection: Connection, token: str) -> None:
