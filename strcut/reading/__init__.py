@@ -1,1 +1,7 @@
-"""Files, lists and arrays become exact values, with their line numbers and labels."""
+"""Files, frames and typed values become inputs.
+
+A request goes down these steps: `requests` and `manifest`, then `files`, then `detect_format`,
+which gives a `Table`, and then `selecting`, which takes the inputs from that table.
+
+Polars takes long to load, so the first steps import the later ones only when they are needed.
+"""

@@ -1,133 +1,63 @@
-"""A manifest: JSON Lines, each line an input and its goal, under the names of the command's options."""
+"""A manifest: JSON Lines, with an input and its goal on each line."""
 
 from __future__ import annotations
 
-import difflib
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from strcut.base.capacity import require_batch_size
 from strcut.display.words import counted
 from strcut.errors import InputError
-from strcut.exact.decimals import quote
-from strcut.jobs.goals import KINDS, Goal
-from strcut.jobs.planning import goals_from
+from strcut.jobs.goals import goals_from
+from strcut.model.goals import Goal
 from strcut.model.inputs import Input
-from strcut.options.declaring import flag_of, listed
-from strcut.options.goal import TARGETS
-from strcut.options.reading import READ_OPTIONS, REQUEST_OPTIONS
-from strcut.reading import files, unpacking
+from strcut.options.values import listed
+from strcut.reading import files
 from strcut.reading.arrays import to_numbers
-from strcut.reading.formats import json_files
-from strcut.reading.heeding import Heeding
-from strcut.reading.options import EDGE_WORDS, ReadOptions, Report, Unreadable
+from strcut.reading.core import unpacking
+from strcut.reading.core.faults import reading_of
+from strcut.reading.core.heeding import Heeding
+from strcut.reading.core.options import EDGE_WORDS, ReadOptions
+from strcut.reading.core.report import Report
+from strcut.reading.formats.json_documents import documents_in
+from strcut.reading.manifest_entries import (
+    INPUT_KEYS,
+    Entry,
+    checked_entry,
+    defaults_for_inline,
+    with_defaults,
+)
 from strcut.reading.text import decoding
 
-_KEYS = (
-    "input",
-    "name",
-    "goal",
-    "target",
-    *(name for name in REQUEST_OPTIONS if name != "manifest"),
-)
-_SWITCHES = {name for name, option in REQUEST_OPTIONS.items() if option.metavar is None}
-_REPEATABLE = {
-    "target",
-    "xy",
-    "edge_columns",
-    *(name for name, option in REQUEST_OPTIONS.items() if option.several),
-}
-_CONDITIONS = {name for name, option in REQUEST_OPTIONS.items() if "=" in (option.metavar or "")}
-_NAME_COLUMNS = {
-    name for name, option in READ_OPTIONS.items() if (option.metavar or "").startswith("COL")
-}
-_ALIASES = {"file": "input", "path": "input"}
 
-
-def read_manifest(
-    path: str, defaults: dict[str, Any], report: Report
-) -> Iterator[tuple[Input, Goal]]:
+def read_manifest(path: str, defaults: Entry, report: Report) -> Iterator[tuple[Input, Goal]]:
     """`defaults` come from the command line, and fill in what a line leaves out."""
     file = None if path == "-" else Path(path)
-    try:
-        entries = json_files.documents(
-            decoding.to_utf8(unpacking.read_bytes(file), None, []).decode()
+    with reading_of(path):
+        documents = documents_in(
+            decoding.to_utf8(unpacking.read_bytes(file), encoding=None, remarks=[])
         )
-    except Unreadable as problem:
-        raise problem.about(path) from None
-    require_batch_size(len(entries))
+    require_batch_size(len(documents))
+
+    names_files = any(_names_a_file(document.value) for document in documents)
+    for_inline = defaults_for_inline(defaults) if names_files else defaults
     reader = _Reader(file.parent if file else Path(), report)
-    has_files = any(
-        isinstance(entry, dict) and entry.keys() & {"input", *_ALIASES} for _, entry in entries
-    )
-    for_inline = _without_other_columns(defaults) if has_files else defaults
-    for line, entry in entries:
+    short_name = Path(path).name
+    for line, value in documents:
         try:
-            own = _checked(entry)
-            yield from reader.jobs(
-                own, for_inline if "values" in own else defaults, f"{Path(path).name}:{line}"
-            )
+            own = checked_entry(value)
+            entry = with_defaults(own, for_inline if "values" in own else defaults)
+            yield from reader.jobs(entry, own, place=f"{short_name}:{line}")
         except InputError as error:
             raise InputError(f"{path} line {line}: {error}") from None
-    report.notes.append(f"Read {path}: {counted(len(entries), 'line')}.")
+    report.notes.append(f"Read {path}: {counted(len(documents), 'line')}.")
 
 
-def _checked(entry: Any) -> dict[str, Any]:
-    if not isinstance(entry, dict):
-        raise InputError('this is not a job. Write each line like {"input": "a.csv", "pieces": 3}.')
-    checked = {}
-    for written, value in entry.items():
-        key = _ALIASES.get(written, written.replace("-", "_"))
-        if key not in _KEYS:
-            near = difflib.get_close_matches(key, _KEYS, n=1, cutoff=0)[0]
-            raise InputError(f"the key {quote(written)} is not known. Did you mean {quote(near)}?")
-        if key in checked:
-            raise InputError(f"{quote(written)} gives {quote(key)} a second time. Remove one.")
-        if key in _CONDITIONS and isinstance(value, dict):
-            value = [
-                f"{column}={text}" for column, texts in value.items() for text in listed(texts)
-            ]
-        items = value if isinstance(value, list) and key in _REPEATABLE else [value]
-        wanted, words = (bool, "true or false") if key in _SWITCHES else (str, "a number or text")
-        if (
-            value is not None
-            and key != "values"
-            and not all(isinstance(item, wanted) for item in items)
-        ):
-            raise InputError(f"{quote(written)} has the wrong kind of value. Give {words}.")
-        if value is not None:
-            checked[key] = value
-    if "goal" in checked or "target" in checked:
-        key = checked.pop("goal", "").replace("-", "_")
-        if key not in TARGETS or "target" not in checked or key in checked:
-            raise InputError(
-                f'"goal" and "target" go together, once. The goal is one of {", ".join(KINDS)}.'
-            )
-        checked[key] = checked.pop("target")
-    return checked
-
-
-def _without_other_columns(defaults: dict[str, Any]) -> dict[str, Any]:
-    """Inline values are one column. An option of the command line that names another is meant for the files."""
-
-    def names_the_values(name: str) -> bool:
-        items = listed(READ_OPTIONS[name].clean(defaults[name], flag_of(name)))
-        return any(item.partition("=")[0].strip().lower() in ("values", "1") for item in items)
-
-    return {
-        name: given
-        for name, given in defaults.items()
-        if name not in _NAME_COLUMNS or names_the_values(name)
-    }
-
-
-def _with_defaults(entry: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
-    has_goal = not TARGETS.keys().isdisjoint(entry)
-    return {
-        key: value for key, value in defaults.items() if not (has_goal and key in TARGETS)
-    } | entry
+def _names_a_file(line: object) -> bool:
+    return isinstance(line, dict) and not line.keys().isdisjoint(INPUT_KEYS)
 
 
 class _Read(NamedTuple):
@@ -136,17 +66,15 @@ class _Read(NamedTuple):
 
 
 class _Reader:
-    """Reads each file once, however many lines use it."""
+    """Reads each file once, however many lines use it. Paths start from the manifest's folder."""
 
     def __init__(self, folder: Path, report: Report) -> None:
         self._folder = folder.absolute()
         self._report = report
         self._files: dict[tuple[str, ReadOptions], _Read] = {}
 
-    def jobs(
-        self, own: dict[str, Any], defaults: dict[str, Any], place: str
-    ) -> Iterator[tuple[Input, Goal]]:
-        entry = _with_defaults(own, defaults)
+    def jobs(self, entry: Entry, own: Entry, place: str) -> Iterator[tuple[Input, Goal]]:
+        """`own` is the part of the entry that stands in the line."""
         if ("input" in entry) == ("values" in entry):
             raise InputError(
                 'it needs either "input", a path, or "values", an array. Give one of them.'
@@ -159,12 +87,12 @@ class _Reader:
             inputs, heeding = self._file(entry["input"], options)
         else:
             inputs, heeding = self._inline(entry["values"], options, place)
-        # An option from the command line may be meant for other lines, but one of the line's own may not.
+        # An option of the command line may be meant for other lines. The line's own may not.
         heeding.require_used(own)
         self._report.heeding.absorb(heeding)
         if "name" in entry:
             inputs = _named(inputs, entry["name"])
-        return ((given, goal) for given in inputs for goal in goals)
+        return product(inputs, goals)
 
     def _edge_source(self, source: str) -> str | Path:
         return source if source in EDGE_WORDS else self._folder / source
@@ -176,28 +104,25 @@ class _Reader:
             self._files[path, options] = _Read(inputs, report.heeding)
         return self._files[path, options]
 
-    def _inline(self, values: Any, options: ReadOptions, place: str) -> _Read:
+    def _inline(self, values: object, options: ReadOptions, place: str) -> _Read:
         report = Report(warnings=self._report.warnings)
         if isinstance(values, str):
-            inputs = files.read_typed(values, options, report)
-            inputs = [
-                replace(given, name=place) if given.name == "values" else given for given in inputs
-            ]
+            inputs = _read_text(values, options, report, place)
         elif options.is_plain:
             numbers = to_numbers(values, options.signs, "values", options.demands, report.notes)
-            inputs = [Input(numbers, place, place, counted_in="index")]
+            inputs = [Input(numbers, name=place, source=place, counted_in="index")]
         else:
             inputs = files.read_sequence(values, options, report, place)
-        if (
-            isinstance(values, str)
-            and options.is_plain
-            and not any(demand.unit for demand in options.demands)
-        ):
-            report.notes.clear()  # it would only repeat the line
-        self._report.notes += [
-            note if place in note else f"{place}: {note}" for note in report.notes
-        ]
+        for note in report.notes:
+            self._report.notes.append(note if place in note else f"{place}: {note}")
         return _Read(inputs, report.heeding)
+
+
+def _read_text(text: str, options: ReadOptions, report: Report, place: str) -> list[Input]:
+    inputs = files.read_typed(text, options, report)
+    if options.is_plain and not any(demand.unit for demand in options.demands):
+        report.notes.clear()  # they would only repeat the line
+    return [replace(given, name=place) if given.name == "values" else given for given in inputs]
 
 
 def _named(inputs: list[Input], name: str) -> list[Input]:

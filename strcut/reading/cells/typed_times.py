@@ -1,4 +1,7 @@
-"""Dates and durations that come from Python, as exact seconds. Dates count from 1970, by default in UTC."""
+"""Dates and durations that come from Python, as exact seconds.
+
+Dates count from 1970, and are in UTC unless they have a zone.
+"""
 
 from __future__ import annotations
 
@@ -9,11 +12,11 @@ import numpy as np
 
 from strcut.exact.numbers import Array, Numbers
 from strcut.model.units import TIME_MEASURES
-from strcut.reading.cells.scaling import BadValue
+from strcut.reading.core.faults import BadValue
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _NANOSECOND_PLACES = 9
-_NUMPY_NAMES = {"W": "w", "D": "d"}
+_NUMPY_NAMES = {"W": "w", "D": "d"}  # of the units that it spells otherwise
 
 
 def is_time(value: object) -> bool:
@@ -29,8 +32,9 @@ def from_array(values: Array) -> Numbers:
     missing = np.flatnonzero(np.isnat(values))
     if len(missing):
         raise BadValue(int(missing[0]), "is not a time")
-    unit, count = np.datetime_data(values.dtype)
+    unit, units_a_tick = np.datetime_data(values.dtype)
     if unit in ("Y", "M") and values.dtype.kind == "M":
+        # A month has no one length, but each starts on a day.
         return from_array(values.astype("M8[D]"))
     measure = TIME_MEASURES.get(_NUMPY_NAMES.get(unit, unit))
     if measure is None:
@@ -39,21 +43,24 @@ def from_array(values: Array) -> Numbers:
             "is in a unit that cannot be put in seconds",
             'Convert the array, as by astype("m8[s]").',
         )
-    return Numbers(values.astype(np.int64)).times(count).times(measure.size).trimmed()
+    ticks = Numbers(values.astype(np.int64))
+    return ticks.times(units_a_tick).times(measure.size).trimmed()
 
 
 def from_objects(values: list[Any]) -> Numbers:
     """All must be of the first one's kind: dates, times of day or durations."""
-    if all(isinstance(value, np.generic) and type(value) is type(values[0]) for value in values):
+    if isinstance(values[0], np.generic) and len(set(map(type, values))) == 1:
         return from_array(np.array(values))
+    kind = _kind_of(values[0])
     nanoseconds = []
     for at, value in enumerate(values):
         # NaT is the one date that does not equal itself.
-        if _kind_of(value) is None or _kind_of(value) is not _kind_of(values[0]) or value != value:
+        if kind is None or _kind_of(value) is not kind or value != value:
             raise BadValue(at, "is not a time like the first")
+        microseconds = _elapsed(value) // timedelta(microseconds=1)
         # Only pandas counts nanoseconds, under one name for a stamp and another for a duration.
         finer = getattr(value, "nanosecond", 0) + getattr(value, "nanoseconds", 0)
-        nanoseconds.append(_elapsed(value) // timedelta(microseconds=1) * 1000 + finer)
+        nanoseconds.append(microseconds * 1000 + finer)
     return Numbers.from_ints(nanoseconds, _NANOSECOND_PLACES).trimmed()
 
 
@@ -65,7 +72,9 @@ def _elapsed(value: date | time | timedelta) -> timedelta:
     if isinstance(value, timedelta):
         return value
     if isinstance(value, time):
-        return datetime.combine(_EPOCH, value, UTC) - _EPOCH
-    if not isinstance(value, datetime):
-        return datetime.combine(value, time(), UTC) - _EPOCH
-    return (value if value.tzinfo else value.replace(tzinfo=UTC)) - _EPOCH
+        moment = datetime.combine(_EPOCH, value, UTC)
+    elif isinstance(value, datetime):
+        moment = value if value.tzinfo else value.replace(tzinfo=UTC)
+    else:
+        moment = datetime.combine(value, time(), UTC)
+    return moment - _EPOCH

@@ -1,20 +1,26 @@
-"""Parquet and NumPy files. Both state their size first, so one past the limit is refused before it is read."""
-
-from __future__ import annotations
+"""Parquet and NumPy files. Each states its size first, so one past the limit is never read."""
 
 import io
 import math
 import tokenize
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
 from strcut.base import capacity
-from strcut.reading.options import ReadOptions, Unreadable
-from strcut.reading.table import LINE, Table
+from strcut.exact.numbers import Array
+from strcut.reading.cells import scaling
+from strcut.reading.core.faults import Unreadable
+from strcut.reading.core.options import ReadOptions
+from strcut.reading.core.table import LINE, Table
+from strcut.reading.formats.frames import is_plain_number_type, table_of_frame
 
 _DAMAGED = "it is damaged or cut short. Write it again."
 _PARQUET_ERRORS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
+_NPY_ERRORS = (ValueError, SyntaxError, TypeError, tokenize.TokenError)  # its header is Python
+_SAMPLE_ROWS = 200
+_BYTES_WORTH_TITLES = 2**22
 
 
 def read_parquet(data: bytes, options: ReadOptions) -> Table:
@@ -22,66 +28,72 @@ def read_parquet(data: bytes, options: ReadOptions) -> Table:
         scan = pl.scan_parquet(io.BytesIO(data))
         schema = scan.collect_schema()
         _require_size(scan.select(pl.len()).collect().item(), len(schema))
-        table = Table.of_frame(scan.head(200).collect(), list(schema), options, "row")
+        table = table_of_frame(scan.head(_SAMPLE_ROWS).collect(), list(schema), options, "row")
     except _PARQUET_ERRORS:
         raise Unreadable(_DAMAGED) from None
 
     def load(columns: list[int]) -> pl.DataFrame:
-        chosen = scan.select(pl.nth(at).alias(str(at)) for at in columns).with_row_index(
+        rows = scan.select(pl.nth(at).alias(str(at)) for at in columns).with_row_index(
             LINE, offset=1
         )
+        wanted = options.line_range
         try:
-            return chosen.slice(options.line_range.start - 1, len(options.line_range)).collect()
+            return rows.slice(wanted.start - 1, len(wanted)).collect()
         except _PARQUET_ERRORS:
             raise Unreadable(_DAMAGED) from None
 
-    table.load, table.tags = load, table.tags * (len(data) < 2**22)
-    return table
+    row_titles = table.row_titles if len(data) < _BYTES_WORTH_TITLES else []
+    return replace(table, load=load, row_titles=row_titles)
 
 
 def read_npy(data: bytes, options: ReadOptions) -> Table:
-    stream = io.BytesIO(data)
     try:
-        version = np.lib.format.read_magic(stream)
-        read_header = (
-            np.lib.format.read_array_header_1_0
-            if version == (1, 0)
-            else np.lib.format.read_array_header_2_0
-        )
-        shape, fortran, dtype = read_header(stream)
-        if dtype.hasobject:
-            raise Unreadable(
-                "it holds pickled Python objects, which are never loaded. Save a numeric array."
-            )
-        if not 1 <= len(shape) <= (1 if dtype.names else 2):
-            raise Unreadable(f"its array has the shape {shape}. Save one of one or two dimensions.")
-        shape = shape[1:] if len(shape) == 2 and shape[0] == 1 else shape
-        _require_size(shape[0], math.prod(shape[1:]))
-        array = np.frombuffer(data, dtype, math.prod(shape), stream.tell()).reshape(
-            shape, order="F" if fortran else "C"
-        )
-    except (ValueError, SyntaxError, TypeError, tokenize.TokenError):
+        array = _array_in(data)
+    except _NPY_ERRORS:
         raise Unreadable(_DAMAGED) from None
     if not array.size:
         raise Unreadable("it is empty. Give it some numbers.")
-    columns = (
-        [array[name] for name in dtype.names]
-        if dtype.names
-        else list(array.reshape(len(array), -1).T)
-    )
-    frame = pl.DataFrame([_series(str(at), column) for at, column in enumerate(columns)])
-    return Table.of_frame(frame, list(dtype.names or [""] * len(columns)), options, "row")
+    if array.dtype.names:
+        names = list(array.dtype.names)
+        columns = [array[name] for name in names]
+    else:
+        columns = list(array.reshape(len(array), -1).T)
+        names = [""] * len(columns)
+    frame = pl.DataFrame({str(at): _series(column) for at, column in enumerate(columns)})
+    return table_of_frame(frame, names, options, "row")
 
 
-def _series(name: str, column: np.ndarray) -> pl.Series:
-    if column.ndim == 1 and (column.dtype.kind in "iu" or column.dtype.char in "fd"):
-        return pl.Series(name, column.astype(column.dtype.newbyteorder("="), copy=False))
-    return pl.Series(name, [str(cell) for cell in column], pl.String)
+def _array_in(data: bytes) -> Array:
+    """Not by `numpy.load`, which would copy it before its size could be checked."""
+    stream = io.BytesIO(data)
+    if np.lib.format.read_magic(stream) == (1, 0):
+        shape, by_columns, dtype = np.lib.format.read_array_header_1_0(stream)
+    else:
+        shape, by_columns, dtype = np.lib.format.read_array_header_2_0(stream)
+    if dtype.hasobject:
+        raise Unreadable(
+            "it holds pickled Python objects, which are never loaded. Save a numeric array."
+        )
+    most_dimensions = 1 if dtype.names else 2
+    if not 1 <= len(shape) <= most_dimensions:
+        raise Unreadable(f"its array has the shape {shape}. Save one of one or two dimensions.")
+    if len(shape) == 2 and shape[0] == 1:
+        shape = shape[1:]  # a single row is a list
+    _require_size(shape[0], math.prod(shape[1:]))
+    flat = np.frombuffer(data, dtype, math.prod(shape), stream.tell())
+    return flat.reshape(shape, order="F" if by_columns else "C")
+
+
+def _series(column: Array) -> pl.Series:
+    if column.ndim == 1 and is_plain_number_type(column.dtype):
+        return pl.Series(scaling.in_native_order(column))
+    return pl.Series(list(map(str, column)), dtype=pl.String)
 
 
 def _require_size(rows: int, columns: int) -> None:
     if rows > capacity.VALUES_PER_JOB or columns > capacity.COLUMNS:
         raise Unreadable(
-            f"{rows:,} rows of {columns:,} columns are past the limit of {capacity.VALUES_PER_JOB:,} rows "
+            f"{rows:,} rows of {columns:,} columns are past the limit of "
+            f"{capacity.VALUES_PER_JOB:,} rows "
             f"and {capacity.COLUMNS:,} columns. Split it."
         )

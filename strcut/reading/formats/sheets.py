@@ -1,26 +1,31 @@
-"""Spreadsheets, and other grids whose header must be found."""
+"""Spreadsheets."""
 
 from __future__ import annotations
 
 import io
 import zipfile
+from itertools import chain
+from typing import Literal
 
 import fastexcel
 import polars as pl
 
-from strcut.display.words import counted
 from strcut.exact.decimals import quote
-from strcut.reading import unpacking
-from strcut.reading.cells.kinds import TIME, name_key
-from strcut.reading.layout.header import find_layout
-from strcut.reading.layout.rows import Row
-from strcut.reading.options import ReadOptions, Unreadable, counting_in
-from strcut.reading.table import LINE, Table
+from strcut.reading.cells import patterns
+from strcut.reading.core import unpacking
+from strcut.reading.core.faults import Unreadable
+from strcut.reading.core.names import name_key
+from strcut.reading.core.options import ReadOptions
+from strcut.reading.core.table import Table
+from strcut.reading.formats.grids import SAMPLE_ROWS, read_grid
 
-_SAMPLE_ROWS = 2_000
 # A spreadsheet holds a clock time or a duration as a date just after its epoch.
-_FIRST_YEAR = r"^(?:1899-12-3.|1900-..-..|1904-01-0.) ..:..:"
-_DAMAGED = "it is not a spreadsheet that can be opened. Save it again as xlsx or CSV, with no password; unpack a zip."
+_NEAR_THE_EPOCH = r"^(?:1899-12-3.|1900-..-..|1904-01-0.) ..:..:"
+_MILLISECONDS_AN_HOUR = 3_600_000
+_DAMAGED = (
+    "it is not a spreadsheet that can be opened. "
+    "Save it again as xlsx or CSV, with no password; unpack a zip."
+)
 
 
 def read_workbook(data: bytes, options: ReadOptions) -> Table:
@@ -29,89 +34,74 @@ def read_workbook(data: bytes, options: ReadOptions) -> Table:
             members = zipfile.ZipFile(io.BytesIO(data)).infolist()
             unpacking.require_fair_expansion(len(data), sum(member.file_size for member in members))
         book = fastexcel.read_excel(data)
-        names = (
-            book.sheet_names
-            if options.sheet is None
-            else [_find_sheet(book.sheet_names, options.sheet)]
-        )
+        names = book.sheet_names
+        if options.sheet is not None:
+            names = [_find_sheet(names, options.sheet)]
         grids = {name: _grid(book, name) for name in names}
     except (fastexcel.FastExcelError, zipfile.BadZipFile):
         raise Unreadable(_DAMAGED) from None
-    useful = [name for name, grid in grids.items() if _has_numbers(grid)]
-    useful = useful or [name for name, grid in grids.items() if _has_times(grid)][:1] or names[:1]
-    if len(useful) > 1:
-        raise Unreadable(
-            f"several sheets hold numbers: {', '.join(map(quote, useful))}. Choose with --sheet."
-        )
-    return read_grid(grids[useful[0]], options, "row", [f"sheet {quote(useful[0])}"])
-
-
-def read_grid(grid: pl.DataFrame, options: ReadOptions, unit: str, remarks: list[str]) -> Table:
-    """The grid holds text, in columns named by their index."""
-    if not grid.width:
-        raise Unreadable("it is empty. Give it some numbers.")
-    filled = pl.any_horizontal(pl.exclude(LINE).str.strip_chars() != "")
-    grid = grid.with_row_index(LINE, offset=1).filter(filled)
-    wanted = options.line_range
-    above, inside = (
-        pl.col(LINE) < wanted.start,
-        pl.col(LINE).is_between(wanted.start, wanted.stop - 1),
-    )
-    sample = pl.concat(
-        [grid.filter(part).head(_SAMPLE_ROWS) for part in (above, inside)]
-    ).fill_null("")
-    with counting_in(unit):
-        layout = find_layout([Row(line, cells) for line, *cells in sample.iter_rows()], options)
-    rows = grid.filter(inside, pl.col(LINE) >= layout.first_line)
-    table = Table.of_layout(
-        layout, lambda columns: rows.select(LINE, *map(str, columns)), unit, remarks
-    )
-    if blank := rows[LINE][-1] - layout.first_line + 1 - len(rows):
-        remarks.append(f"skipped {counted(blank, f'blank {unit}')}")
-    return table
+    name = _sheet_to_read(grids)
+    return read_grid(grids[name], options, "row", [f"sheet {quote(name)}"])
 
 
 def _find_sheet(names: list[str], wanted: str) -> str:
-    for aliases in (names, map(str, range(1, len(names) + 1))):
-        for name, alias in zip(names, aliases, strict=True):
-            if name_key(alias) == name_key(wanted):
-                return name
+    """By its name, or else by its position."""
+    by_name = zip(names, names, strict=True)
+    by_position = ((str(number), name) for number, name in enumerate(names, start=1))
+    for spelling, name in chain(by_name, by_position):
+        if name_key(spelling) == name_key(wanted):
+            return name
     raise Unreadable(
-        f"there is no sheet {quote(wanted)}. --sheet takes {', '.join(map(quote, names))}, or a position."
+        f"there is no sheet {quote(wanted)}. --sheet takes {', '.join(map(quote, names))}, or a "
+        "position."
     )
+
+
+def _sheet_to_read(grids: dict[str, pl.DataFrame]) -> str:
+    """The only one with numbers, or else the first with times, or else the first."""
+    with_numbers = [name for name, grid in grids.items() if _has_numbers(grid)]
+    if len(with_numbers) > 1:
+        raise Unreadable(
+            f"several sheets hold numbers: {', '.join(map(quote, with_numbers))}. Choose with "
+            "--sheet."
+        )
+    with_times = (name for name, grid in grids.items() if _has_times(grid))
+    return next(chain(with_numbers, with_times, grids))
 
 
 def _grid(book: fastexcel.ExcelReader, name: str) -> pl.DataFrame:
     """Every cell as text, at the row and column that the spreadsheet shows."""
-    sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
+
+    def load(kind: Literal["string", "float", "duration"]) -> fastexcel.ExcelSheet:
+        return book.load_sheet(name, header_row=None, skip_rows=0, dtypes=kind)
+
+    sheet = load("string")
     texts = sheet.to_polars()
-    # The library rounds a number when it makes text of it, so numbers are fetched again as they are.
-    floats = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="float").to_polars()
-    columns = {
-        str(at): pl.repeat(None, len(texts), dtype=pl.String, eager=True)
-        for at in range(_first_column(sheet))
-    }
+    # The library rounds a number when it makes text of it, so numbers are fetched again.
+    floats = load("float").to_polars()
+    empty = pl.repeat(None, len(texts), dtype=pl.String, eager=True)
+    columns = [empty] * _columns_before(sheet)
     for at, (text, number) in enumerate(zip(texts, floats, strict=True)):
-        if (early := text.str.contains(_FIRST_YEAR).fill_null(False)).any():
-            spans = (
-                book.load_sheet(name, header_row=None, skip_rows=0, dtypes="duration")
-                .to_polars()
-                .to_series(at)
-            )
-            text = _as_clock(spans).zip_with(early & spans.is_not_null(), text)
+        is_early = text.str.contains(_NEAR_THE_EPOCH).fill_null(False)
+        if is_early.any():
+            spans = load("duration").to_polars().to_series(at)
+            text = _as_clock(spans).zip_with(is_early & spans.is_not_null(), text)
         shown = text.cast(pl.Float64, strict=False)
-        rounded = (shown.is_not_null() & (shown != number)).fill_null(False)
-        columns[str(len(columns))] = number.cast(pl.String).zip_with(rounded, text)
-    return pl.DataFrame(columns)
+        is_rounded = (shown != number).fill_null(False)
+        columns.append(number.cast(pl.String).zip_with(is_rounded, text))
+    return pl.DataFrame({str(at): column for at, column in enumerate(columns)})
 
 
 def _as_clock(spans: pl.Series) -> pl.Series:
+    """Such as 26:30:00."""
     milliseconds = spans.dt.total_milliseconds()
-    rest = (milliseconds % 3_600_000 * 10**6).cast(pl.Time).dt.to_string(":%M:%S%.f")
-    return (milliseconds // 3_600_000).cast(pl.String).str.zfill(2) + rest
+    hours = (milliseconds // _MILLISECONDS_AN_HOUR).cast(pl.String).str.zfill(2)
+    nanoseconds_left = milliseconds % _MILLISECONDS_AN_HOUR * 10**6
+    return hours + nanoseconds_left.cast(pl.Time).dt.to_string(":%M:%S%.f")
 
 
-def _first_column(sheet: fastexcel.ExcelSheet) -> int:
+def _columns_before(sheet: fastexcel.ExcelSheet) -> int:
+    """The library leaves out the empty ones on the left."""
     return sheet.selected_columns[0].absolute_index if sheet.selected_columns else 0
 
 
@@ -120,4 +110,4 @@ def _has_numbers(grid: pl.DataFrame) -> bool:
 
 
 def _has_times(grid: pl.DataFrame) -> bool:
-    return any(column.head(_SAMPLE_ROWS).str.contains(TIME).any() for column in grid)
+    return any(column.head(SAMPLE_ROWS).str.contains(patterns.TIME).any() for column in grid)

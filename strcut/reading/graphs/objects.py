@@ -1,4 +1,4 @@
-"""Edges that come from Python: pairs of indices, a sparse matrix, a networkx graph or a libpysal W."""
+"""Edges that come from Python: pairs of indices, a sparse matrix, networkx or libpysal."""
 
 from __future__ import annotations
 
@@ -11,38 +11,49 @@ from strcut.errors import InputError
 from strcut.exact.numbers import Array
 from strcut.shapes.graph.algorithms.graphs import Graph
 
+_NOT_EDGES = (
+    "edges must be pairs of indices such as [(0, 1), (1, 2)], a SciPy sparse matrix, a networkx "
+    "graph or a "
+    "libpysal W. For a dense matrix, pass numpy.argwhere(matrix)."
+)
+
 
 def to_graph(edges: Any, n: int) -> Graph:
     pairs = _pairs(edges, n)
-    capacity.require_graph_size(n, len(pairs) // 2)
+    capacity.require_graph_size(n, len(pairs) // 2)  # each may be there in both directions
     if not pairs.size:
         pairs = np.empty((0, 2), np.int64)
-    if pairs.ndim != 2 or pairs.shape[1] != 2 or pairs.dtype.kind not in "iu":
-        raise InputError(
-            "edges must be pairs of indices such as [(0, 1), (1, 2)], a SciPy sparse matrix, a networkx graph or a "
-            "libpysal W. For a dense matrix, pass numpy.argwhere(matrix)."
-        )
-    for at in np.flatnonzero(((pairs < 0) | (pairs >= n)).any(axis=1))[:1]:
+    if pairs.shape[1:] != (2,) or pairs.dtype.kind not in "iu":
+        raise InputError(_NOT_EDGES)
+    is_outside = ((pairs < 0) | (pairs >= n)).any(axis=1)
+    if is_outside.any():
+        at = is_outside.argmax()
         raise InputError(
             f"edges[{at}] is {tuple(pairs[at].tolist())}, but indices run from 0 to {n - 1}."
         )
-    return Graph.of_pairs(n, *pairs.T.astype(np.int64))
+    ones, others = pairs.T.astype(np.int64)
+    return Graph.of_pairs(n, ones, others)
 
 
 def _pairs(edges: Any, n: int) -> Array:
-    def require_size(size: object) -> None:
-        if size not in (n, (n, n)):
-            raise InputError(
-                f"edges is of size {size}, and there are {n:,} weights. Give a weight for each vertex."
-            )
-
-    if hasattr(edges, "nodes") and hasattr(edges, "edges"):
-        require_size(len(index := {node: at for at, node in enumerate(edges.nodes)}))
-        return np.array([(index[one], index[other]) for one, other in edges.edges()], np.int64)
-    if hasattr(matrix := getattr(edges, "sparse", edges), "tocoo"):
-        require_size(matrix.shape)
+    """The libraries are known by their objects' attributes, so that none need be installed."""
+    is_networkx = hasattr(edges, "nodes") and hasattr(edges, "edges")
+    if is_networkx:
+        indices = {node: at for at, node in enumerate(edges.nodes)}
+        _require_size(len(indices), n)
+        return np.array([(indices[one], indices[other]) for one, other in edges.edges()], np.int64)
+    matrix = getattr(edges, "sparse", edges)  # a W holds one
+    if hasattr(matrix, "tocoo"):
+        _require_size(matrix.shape, n)
         return np.stack(matrix.nonzero(), axis=1)
     try:
         return np.asarray(edges if hasattr(edges, "__array__") else list(edges))
     except (TypeError, ValueError):
-        return np.zeros(1)
+        raise InputError(_NOT_EDGES) from None
+
+
+def _require_size(size: object, n: int) -> None:
+    if size not in (n, (n, n)):
+        raise InputError(
+            f"edges is of size {size}, and there are {n:,} weights. Give a weight for each vertex."
+        )

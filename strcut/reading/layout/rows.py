@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from strcut.reading.cells.kinds import Kind, is_amount, is_number, kind_of
+from strcut.reading.cells.kinds import CellKind, is_amount, is_most, is_number, kind_of
 
 _PROBE_LINES = 120
 
@@ -16,78 +16,99 @@ class Row(NamedTuple):
     cells: list[str]
     commented: bool = False  # a comment can be the header, but nothing else
 
+    @property
+    def filled(self) -> int:
+        return sum(bool(cell.strip()) for cell in self.cells)
+
+    @property
+    def has_amount(self) -> bool:
+        return any(map(is_amount, self.cells))
+
 
 def spread_out(count: int) -> slice:
     """Picks lines from all over a sample."""
     return slice(None, None, count // _PROBE_LINES + 1)
 
 
-def number_test(rows: Sequence[list[str]]) -> Callable[[str], bool]:
-    """Where few rows hold a plain number, times and numbers with units stand in for them."""
-    plain = sum(any(map(is_number, cells)) for cells in rows)
-    if 2 * plain > len(rows):
-        return is_number
-    return (
-        is_amount if 2 * plain <= sum(any(map(is_amount, cells)) for cells in rows) else is_number
-    )
+def uncommented(rows: Iterable[Row]) -> list[Row]:
+    return [row for row in rows if not row.commented]
 
 
-class Usual:
+def wanted_among(rows: Iterable[Row], lines: range) -> list[Row]:
+    """Those within these lines that are no comments."""
+    return [row for row in rows if row.line in lines and not row.commented]
+
+
+class TypicalRow:
+    """How wide the rows of data are, and which of their cells are numbers."""
+
     def __init__(self, rows: list[Row]) -> None:
         some = rows[spread_out(len(rows))]
-        self._counts = number_test([row.cells for row in some])
-        self.probe = [row for row in some if any(map(self._counts, row.cells))] or some
-        self.width = Counter(len(row.cells) for row in reversed(self.probe)).most_common(1)[0][0]
+        self._counts_as_number = _number_test(some)
+        # The rows that it is judged from.
+        self.probe = [row for row in some if any(map(self._counts_as_number, row.cells))] or some
+        # Of widths that are equally common, the lowest row's wins, since titles are at the top.
+        widths = Counter(len(row.cells) for row in reversed(self.probe))
+        self.width = widths.most_common(1)[0][0]
         self.numeric = [at for at in range(self.width) if self._is_numeric(at)]
 
     def column(self, at: int) -> list[str]:
         return [row.cells[at] for row in self.probe if at < len(row.cells)]
 
-    def kinds(self, row: Row) -> set[Kind]:
-        columns = self.numeric or range(self.width)
-        return {self._kind(row.cells[at]) for at in columns if at < len(row.cells)}
+    def numeric_cells(self, row: Row) -> list[str]:
+        """The cells that a row has where the data has numbers."""
+        return [row.cells[at] for at in self.numeric if at < len(row.cells)]
+
+    def kinds(self, row: Row) -> set[CellKind]:
+        """What a row has where the data has numbers, or anywhere if the data has none."""
+        cells = self.numeric_cells(row) if self.numeric else row.cells[: self.width]
+        return set(map(self._kind, cells))
+
+    def is_wide_enough(self, row: Row) -> bool:
+        return len(row.cells) >= self.width
 
     def is_data(self, row: Row) -> bool:
-        fits = len(row.cells) >= self.width and not row.commented
-        return fits and self.kinds(row) - {Kind.MISSING} == {Kind.NUMBER}
+        if row.commented or not self.is_wide_enough(row):
+            return False
+        return self.kinds(row) - {CellKind.MISSING} == {CellKind.NUMBER}
 
     def may_be_data(self, row: Row) -> bool:
-        kinds = self.kinds(row)
-        return bool(kinds & {Kind.NUMBER, Kind.SPOILT}) or (
-            kinds == {Kind.MISSING} and len(row.cells) >= self.width
-        )
+        if self._has_something_like_a_number(row):
+            return True
+        return self.kinds(row) == {CellKind.MISSING} and self.is_wide_enough(row)
 
     def is_heading(self, row: Row) -> bool:
-        filled = sum(bool(cell.strip()) for cell in row.cells)
-        wide = (
-            self.width == 1
-            or (filled > 1 and 2 * filled >= self.width)
-            or self._heads_last_column(row)
-        )
-        return (
-            wide
-            and Kind.TEXT in self.kinds(row)
-            and not self.kinds(row) & {Kind.NUMBER, Kind.SPOILT}
-        )
+        names_half = row.filled > 1 and 2 * row.filled >= self.width
+        if not (self.width == 1 or names_half or self._heads_last_column(row)):
+            return False
+        return CellKind.TEXT in self.kinds(row) and not self._has_something_like_a_number(row)
 
-    def _kind(self, cell: str) -> Kind:
-        return Kind.NUMBER if self._counts(cell) else kind_of(cell)
+    def _has_something_like_a_number(self, row: Row) -> bool:
+        return bool(self.kinds(row) & {CellKind.NUMBER, CellKind.SPOILT})
+
+    def _kind(self, cell: str) -> CellKind:
+        return CellKind.NUMBER if self._counts_as_number(cell) else kind_of(cell)
 
     def _is_numeric(self, at: int) -> bool:
+        """A third of its filled cells will do, so that a column with bad ones is still found."""
         kinds = Counter(map(self._kind, self.column(at)))
-        return (
-            kinds[Kind.NUMBER] > 0
-            and 2 * kinds[Kind.NUMBER] >= kinds[Kind.TEXT] + kinds[Kind.SPOILT]
-        )
+        others = kinds[CellKind.TEXT] + kinds[CellKind.SPOILT]
+        return kinds[CellKind.NUMBER] > 0 and 2 * kinds[CellKind.NUMBER] >= others
 
     def _heads_last_column(self, row: Row) -> bool:
         """A header of one name: beside an unnamed index, or before a trailing delimiter."""
         if len(row.cells) != self.width:
             return False
-        used = {
-            at
-            for other in self.probe
-            for at, cell in enumerate(other.cells[: self.width])
-            if cell.strip()
-        }
-        return bool(used) and bool(row.cells[max(used)].strip())
+        for at in reversed(range(self.width)):
+            if any(map(str.strip, self.column(at))):
+                return bool(row.cells[at].strip())
+        return False
+
+
+def _number_test(rows: list[Row]) -> Callable[[str], bool]:
+    """Where few rows hold a plain number, times and numbers with units stand in for them."""
+    with_numbers = sum(any(map(is_number, row.cells)) for row in rows)
+    if is_most(with_numbers, len(rows)):
+        return is_number
+    with_amounts = sum(row.has_amount for row in rows)
+    return is_number if is_most(with_numbers, with_amounts) else is_amount

@@ -4,42 +4,50 @@ from __future__ import annotations
 
 import re
 
-from strcut.reading.cells.kinds import Kind, is_amount, is_unit, kind_of
-from strcut.reading.layout.rows import Row, Usual
+from strcut.reading.cells.kinds import is_amount, is_blank, is_unit
+from strcut.reading.layout.rows import Row, TypicalRow
 
-_ABOVE_LABELS = r"(?i)units?|-+|ts|rn|utc|local|[ymdhs]{2,4}([-/:. ][ymdhs]{2,4})*"
-
-
-def is_rule(row: Row, usual: Usual) -> bool:
-    """Three dashes in one column are a missing value."""
-    return bool(
-        re.fullmatch(r"[-=+: ]{3,}" if usual.width > 1 else r"-{5,}|={3,}", "".join(row.cells))
-    )
+# What a row of units has above a column of labels or times, such as TS or yyyy-mm-dd.
+_ABOVE_LABELS = re.compile(r"(?i)units?|-+|ts|rn|utc|local|[ymdhs]{2,4}([-/:. ][ymdhs]{2,4})*")
 
 
-def is_units(row: Row, usual: Usual) -> bool:
-    filled = {
-        at: cell.strip() for at, cell in enumerate(row.cells) if kind_of(cell) is not Kind.MISSING
-    }
-    if not filled:  # dashes stand for no unit, in a row that lacks the label that the others have
-        return (
-            0 not in usual.numeric
-            and usual.width > 1
-            and not row.cells[0].strip()
-            and all(usual.column(0))
-        )
+def is_rule(row: Row, typical: TypicalRow) -> bool:
+    # Three dashes in one column are a missing value.
+    pattern = r"[-=+: ]{3,}" if typical.width > 1 else r"-{5,}|={3,}"
+    return bool(re.fullmatch(pattern, "".join(row.cells)))
+
+
+def is_units(row: Row, typical: TypicalRow) -> bool:
+    filled = {at: cell.strip() for at, cell in enumerate(row.cells) if not is_blank(cell)}
+    if not filled:
+        return _is_dashes_for_no_units(row, typical)
     if any(is_amount(cell) and not is_unit(cell) for cell in filled.values()):
         return False
-    shifted = len(row.cells) != usual.width  # between spaces, a column with no unit leaves no cell
-    units = [cell for at, cell in filled.items() if shifted or at in usual.numeric]
-    labels = [cell for at, cell in filled.items() if not shifted and at not in usual.numeric]
-    if not all(is_unit(cell) or re.fullmatch(_ABOVE_LABELS, cell) for cell in labels):
+    if len(row.cells) != typical.width:
+        # Between spaces, a column with no unit leaves no cell, so the rest have shifted.
+        return _half_are_known(list(filled.values()))
+
+    units = [cell for at, cell in filled.items() if at in typical.numeric]
+    above_labels = [cell for at, cell in filled.items() if at not in typical.numeric]
+    if not units or not all(map(_is_known, above_labels)):
         return False
-    unlabelled = (
-        not shifted
-        and len(units) < usual.width
-        and not row.cells[0].strip()
-        and bool(usual.column(0)[-1:] != [""])
-    )
-    known = sum(is_unit(cell) or bool(re.fullmatch(_ABOVE_LABELS, cell)) for cell in units)
-    return bool(units) and (2 * known >= len(units) or unlabelled)
+    return _half_are_known(units) or (len(units) < typical.width and _lacks_a_label(row, typical))
+
+
+def _lacks_a_label(row: Row, typical: TypicalRow) -> bool:
+    """Whether its first cell is empty, and that of the data is not."""
+    return not row.cells[0].strip() and typical.column(0)[-1:] != [""]
+
+
+def _is_dashes_for_no_units(row: Row, typical: TypicalRow) -> bool:
+    """A row of missing values is so only if it lacks the label that all the others have."""
+    others_have_labels = typical.width > 1 and 0 not in typical.numeric and all(typical.column(0))
+    return others_have_labels and not row.cells[0].strip()
+
+
+def _is_known(cell: str) -> bool:
+    return is_unit(cell) or bool(_ABOVE_LABELS.fullmatch(cell))
+
+
+def _half_are_known(cells: list[str]) -> bool:
+    return 2 * sum(map(_is_known, cells)) >= len(cells)

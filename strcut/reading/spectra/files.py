@@ -1,89 +1,128 @@
-"""One FITS file: what kind it is, where its spectrum is, its columns, and the files that it names."""
+"""One FITS file: what kind it is, where its spectrum is, its columns, and the files it names."""
 
 from __future__ import annotations
 
 import re
 import tempfile
+from collections.abc import Mapping
+from contextlib import suppress
 from functools import lru_cache
+from itertools import product
 from pathlib import Path
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from strcut.base import extras
 from strcut.exact.numbers import Array
 from strcut.fits import hdus
-from strcut.reading import unpacking
-from strcut.reading.options import Unreadable
+from strcut.fits.hdus import Hdu
+from strcut.reading.cells import scaling
+from strcut.reading.core import unpacking
+from strcut.reading.core.faults import Unreadable
 
-_OTHERS = {
-    "response": "it is a response, and not a spectrum. Name the spectrum whose RESPFILE or ANCRFILE it is.",
-    "event list": "it is an event list. Extract a spectrum from it first, as with dmextract, evselect or xselect.",
+FileKind = Literal["spectrum", "background", "response", "event list", "image", "other file"]
+
+_WHY_NOT: Mapping[FileKind, str] = {
+    "response": (
+        "it is a response, and not a spectrum. Name the spectrum whose RESPFILE or ANCRFILE it is."
+    ),
+    "event list": (
+        "it is an event list. Extract a spectrum from it first, as with dmextract, evselect or "
+        "xselect."
+    ),
     "image": "it is an image, and not a spectrum. Name a PHA file, or save the numbers as a table.",
-    "other file": "it is a FITS file with no OGIP spectrum in it. Name a PHA file, or save the column as CSV.",
+    "other file": (
+        "it is a FITS file with no OGIP spectrum in it. Name a PHA file, or save the column as CSV."
+    ),
 }
+_PARTS_OF_A_RESPONSE = {"RESPONSE", "MATRIX", "SPECRESP", "SPECRESP MATRIX", "EBOUNDS"}
+_BOUNDS_COLUMNS = ("CHANNEL", "E_MIN", "E_MAX")
+_IN_A_KEV = {"ev": 1000, "mev": 0.001}
+_RESPONSES_CACHED = 16
+
+# A name may be followed by an extension in [], and by a row in {}.
+_REFERENCE = re.compile(r"(?P<name>.*?)(?:\[[^\[\]]*\])?(?:\{(?P<row>[0-9]{1,9})\})?", re.DOTALL)
+_NO_FILE = ("", "none", "%match%")
 
 
-def spectra_in(parts: list[hdus.Hdu]) -> list[int]:
-    def is_spectrum(part: hdus.Hdu) -> bool:
-        named = part.keys.get(
-            "HDUCLAS1",
-            "SPECTRUM" * ("PHAVERSN" in part.keys or part.keys.get("EXTNAME") == "SPECTRUM"),
-        )
-        return named.upper() == "SPECTRUM" and bool({"COUNTS", "RATE"} & set(part.columns))
+class Reference(NamedTuple):
+    """What a keyword such as BACKFILE names."""
 
-    return [at for at, part in enumerate(parts) if is_spectrum(part)]
+    name: str
+    row: int | None  # from 0
 
 
-def other_kind(parts: list[hdus.Hdu]) -> str:
-    names = {part.keys.get(key, "").upper() for part in parts for key in ("HDUCLAS1", "EXTNAME")}
-    if names & {"RESPONSE", "MATRIX", "SPECRESP", "SPECRESP MATRIX", "EBOUNDS"}:
-        return "response"
-    if "EVENTS" in names:
-        return "event list"
-    return "image" if any(part.data_size and not part.columns for part in parts) else "other file"
-
-
-def named_file(text: str) -> tuple[str, int | None] | None:
-    """The name in a BACKFILE or RESPFILE, and the row in its {}. None if it names nothing."""
-    match = re.fullmatch(r"(.*?)(?:\[[^\[\]]*\])?(?:\{([0-9]{1,9})\})?", text.strip(), re.S)
+def reference_in(text: str) -> Reference | None:
+    match = _REFERENCE.fullmatch(text.strip())
     assert match
-    return (
-        None
-        if match[1].lower() in ("", "none", "%match%")
-        else (match[1], int(match[2]) - 1 if match[2] else None)
-    )
+    if match["name"].lower() in _NO_FILE:
+        return None
+    return Reference(match["name"], int(match["row"]) - 1 if match["row"] else None)
+
+
+def plain_name(file: Path | str) -> str:
+    """Files are often moved together, or zipped, after their names are written."""
+    return Path(file).name.removesuffix(".gz")
 
 
 def beside(path: Path | None, name: str) -> Path | None:
-    """Files are often moved together, or zipped, after their names are written."""
+    """The file of that name near this one, if there is any, though it be moved or zipped."""
     folder = path.parent if path else Path()
-    places = (
-        folder / f"{one}{end}"
-        for one in (name, Path(name).name, name.removesuffix(".gz"))
-        for end in ("", ".gz")
-    )
-    try:
-        return next((place for place in places if place.is_file()), None)
-    except (OSError, ValueError):
-        return None
+    spellings = (name, Path(name).name, name.removesuffix(".gz"))
+    with suppress(OSError, ValueError):
+        for spelling, suffix in product(spellings, ("", ".gz")):
+            place = folder / f"{spelling}{suffix}"
+            if place.is_file():
+                return place
+    return None
+
+
+def spectra_in(parts: list[Hdu]) -> list[int]:
+    return [at for at, part in enumerate(parts) if _is_spectrum(part)]
+
+
+def other_kind(parts: list[Hdu]) -> FileKind:
+    """For a file with no spectrum."""
+    names = {part.keys.get(key, "").upper() for part in parts for key in ("HDUCLAS1", "EXTNAME")}
+    if names & _PARTS_OF_A_RESPONSE:
+        return "response"
+    if "EVENTS" in names:
+        return "event list"
+    if any(part.data_size and not part.columns for part in parts):
+        return "image"
+    return "other file"
+
+
+def unit_of(part: Hdu, column: str) -> str:
+    return part.keys.get(f"TUNIT{part.columns.index(column) + 1}", "").lower()
+
+
+def _is_spectrum(part: Hdu) -> bool:
+    if {"COUNTS", "RATE"}.isdisjoint(part.columns):
+        return False
+    if "HDUCLAS1" in part.keys:
+        return part.keys["HDUCLAS1"].upper() == "SPECTRUM"
+    return "PHAVERSN" in part.keys or part.keys.get("EXTNAME") == "SPECTRUM"  # as old files say it
 
 
 class FitsFile:
     def __init__(self, data: bytes) -> None:
         extras.require("fits")
+        self._data = data
         try:
-            self.data, self.parts = data, hdus.hdus_of(data)
+            self.parts = hdus.hdus_of(data)
             self.spectra = spectra_in(self.parts)
         except hdus.Damaged as damage:
             raise Unreadable(f"{damage}. Fetch or copy it again.") from None
 
-    def require_spectrum(self) -> int:
+    def first_spectrum(self) -> int:
         if not self.spectra:
-            raise Unreadable(_OTHERS[other_kind(self.parts)])
+            raise Unreadable(_WHY_NOT[other_kind(self.parts)])
         return self.spectra[0]
 
     def columns(self, at: int, wanted: tuple[str, ...]) -> dict[str, Array]:
-        """Those of the wanted columns that it has."""
+        """Those of the wanted columns that the part has."""
         import fitsio
 
         part = self.parts[at]
@@ -92,52 +131,48 @@ class FitsFile:
                 "its spectrum is empty, or is not in a binary table. Extract it again."
             )
         names = [name for name in wanted if name in part.columns]
-        # By way of a file of our own, since CFITSIO reads brackets and URLs in a name as instructions.
+        # By way of a file of our own, since CFITSIO takes brackets and URLs in a name as orders.
         with tempfile.NamedTemporaryFile(prefix="strcut-") as file:
-            file.write(
-                self.data[: self.parts[0].stop]
-                + self.data[part.start : part.stop].ljust(part.stop - part.start, b"\0")
-            )
+            file.write(self._data[: self.parts[0].stop])
+            file.write(self._data[part.start : part.stop].ljust(part.stop - part.start, b"\0"))
             file.flush()
             try:
-                with fitsio.FITS(file.name) as opened:
-                    table = opened[1].read(
-                        columns=[part.columns.index(name) for name in names], upper=True
-                    )
+                with fitsio.FITS(file.name) as fits:
+                    table = fits[1].read(columns=list(map(part.columns.index, names)), upper=True)
             except (OSError, ValueError, KeyError, TypeError, IndexError):
                 raise Unreadable("its table is damaged. Fetch or extract it again.") from None
-        return {name: table[name].astype(table[name].dtype.newbyteorder("=")) for name in names}
+        return {name: scaling.in_native_order(table[name]) for name in names}
 
-    def energies(self) -> Array | None:
-        """Its EBOUNDS, as rows of channels, lowest keV and highest keV."""
-        wanted = ("CHANNEL", "E_MIN", "E_MAX")
+    def energy_bounds(self) -> Array | None:
+        """Its EBOUNDS, as three rows: the channels, their lowest keV and their highest."""
         for at, part in enumerate(self.parts):
-            if set(wanted) <= set(part.columns):
-                channels, *ends = self.columns(at, wanted).values()
-                per_kev = {"ev": 1000, "mev": 0.001}.get(
-                    part.keys.get(f"TUNIT{part.columns.index('E_MIN') + 1}", "").lower(), 1
-                )
+            if set(_BOUNDS_COLUMNS) <= set(part.columns):
+                channels, low, high = self.columns(at, _BOUNDS_COLUMNS).values()
+                # Those that were made from wavelengths may be the wrong way round.
+                ends = np.sort([np.ravel(low), np.ravel(high)], axis=0)
                 return np.vstack(
-                    [np.ravel(channels), np.sort(np.reshape(ends, (2, -1)), axis=0) / per_kev]
+                    [np.ravel(channels), ends / _IN_A_KEV.get(unit_of(part, "E_MIN"), 1)]
                 )
         return None
 
 
 def opened(path: Path) -> FitsFile:
+    """For a file that a spectrum names."""
     try:
-        if not hdus.is_fits(data := unpacking.read_bytes(path)):
+        data = unpacking.read_bytes(path)
+        if not hdus.is_fits(data):
             raise Unreadable("it is not a FITS file. Put the right file in its place.")
         return FitsFile(data)
     except Unreadable as problem:
         raise Unreadable(f"it needs {path.name}, but {problem}") from None
 
 
-def energies_in(path: Path) -> Array | None:
-    """Many spectra may share one large response."""
+def energy_bounds_in(path: Path) -> Array | None:
+    """Many spectra may share one large response, so it is read again only if it has changed."""
     about = path.stat()
-    return _energies_in(path.absolute(), about.st_mtime_ns, about.st_size)
+    return _cached_bounds(path.absolute(), version=(about.st_mtime_ns, about.st_size))
 
 
-@lru_cache(maxsize=16)
-def _energies_in(path: Path, *version: int) -> Array | None:
-    return opened(path).energies()
+@lru_cache(_RESPONSES_CACHED)
+def _cached_bounds(path: Path, version: object) -> Array | None:
+    return opened(path).energy_bounds()

@@ -6,68 +6,80 @@ import gzip
 import zlib
 from collections import defaultdict
 from pathlib import Path
+from typing import NamedTuple
 
 from strcut.display.words import counted
 from strcut.errors import InputError
 from strcut.fits import hdus
-from strcut.reading.options import Report
-from strcut.reading.spectra.files import named_file, other_kind, spectra_in
+from strcut.reading.core.report import Report
+from strcut.reading.core.unpacking import GZIP_START
+from strcut.reading.spectra.files import FileKind, other_kind, plain_name, reference_in, spectra_in
 
-_HEADERS_BYTES = 2**22
+_HEADERS_BYTES = 2**22  # as much of a file as is read to tell its kind
 _MOST_NAMED = 3
 
 
+class _Survey(NamedTuple):
+    kind: FileKind
+    background: str | None = None  # the plain name of its own
+
+
 def sources_among(files: list[Path], folder: Path, report: Report) -> list[Path]:
-    """A background's own header often calls it TOTAL, so it is known by being another file's BACKFILE."""
-    kinds, backgrounds = {}, set()
-    for file in files:
-        kinds[file], background = _kind_of(file)
-        if background and background != _plain_name(file):
-            backgrounds.add(background)
-    if "spectrum" not in kinds.values() and "other file" in kinds.values():
-        return files
-    skipped = defaultdict(list)
-    for file, kind in kinds.items():
-        skipped[
-            "background" if kind == "spectrum" and _plain_name(file) in backgrounds else kind
-        ].append(file)
-    sources = skipped.pop("spectrum", [])
-    said = "; ".join(
-        f"{counted(len(some), kind)} ({_listed(some)})" for kind, some in skipped.items()
+    surveys = {file: _survey(file) for file in files}
+    kinds = {survey.kind for survey in surveys.values()}
+    if "spectrum" not in kinds and "other file" in kinds:
+        return files  # it is a folder of something else
+
+    # A background's header often calls it TOTAL, so it is known by being another's BACKFILE.
+    backgrounds = {
+        survey.background
+        for file, survey in surveys.items()
+        if survey.background != plain_name(file)
+    }
+    by_kind = defaultdict(list)
+    for file, (kind, _) in surveys.items():
+        if kind == "spectrum" and plain_name(file) in backgrounds:
+            kind = "background"
+        by_kind[kind].append(file)
+
+    sources = by_kind.pop("spectrum", [])
+    others = "; ".join(
+        f"{counted(len(some), kind)} ({_listed(some)})" for kind, some in by_kind.items()
     )
     if not sources:
         raise InputError(
-            f"{folder}: it holds no source spectra, only {said}. Name the files that are to be grouped."
+            f"{folder}: it holds no source spectra, only {others}. Name the files that are to be "
+            "grouped."
         )
-    report.notes += [f"{folder}: skipped {said}."] * bool(said)
+    if others:
+        report.notes.append(f"{folder}: skipped {others}.")
     return sources
 
 
 def _listed(files: list[Path]) -> str:
-    return ", ".join(file.name for file in files[:_MOST_NAMED]) + ", ..." * (
-        len(files) > _MOST_NAMED
-    )
+    names = [file.name for file in files[:_MOST_NAMED]]
+    if len(files) > _MOST_NAMED:
+        names.append("...")
+    return ", ".join(names)
 
 
-def _plain_name(file: Path | str) -> str:
-    return Path(file).name.removesuffix(".gz")
-
-
-def _kind_of(file: Path) -> tuple[str, str | None]:
-    """And its background's name. One that may be a damaged spectrum counts as one, so that reading it says why."""
+def _survey(file: Path) -> _Survey:
+    """One that may be a damaged spectrum counts as a spectrum, so that reading it says why."""
     if not hdus.starts_as_fits(file):
-        return "other file", None
+        return _Survey("other file")
     try:
         with file.open("rb") as raw:
-            zipped = raw.peek(2).startswith(b"\x1f\x8b")
-            data = (gzip.GzipFile(fileobj=raw) if zipped else raw).read(_HEADERS_BYTES)
+            is_zipped = raw.peek().startswith(GZIP_START)
+            data = (gzip.GzipFile(fileobj=raw) if is_zipped else raw).read(_HEADERS_BYTES)
         parts = hdus.hdus_of(data, whole=len(data) < _HEADERS_BYTES)
-        if not (spectra := spectra_in(parts)):
-            return other_kind(parts), None
+        spectra = spectra_in(parts)
+        if not spectra:
+            return _Survey(other_kind(parts))
     except (hdus.Damaged, OSError, EOFError, zlib.error):
-        return "spectrum", None
+        return _Survey("spectrum")
     keys = parts[spectra[0]].keys
-    named = named_file(keys.get("BACKFILE", ""))
-    return "background" if keys.get("HDUCLAS2") == "BKG" else "spectrum", named and _plain_name(
-        named[0]
+    background = reference_in(keys.get("BACKFILE", ""))
+    return _Survey(
+        kind="background" if keys.get("HDUCLAS2") == "BKG" else "spectrum",
+        background=None if background is None else plain_name(background.name),
     )

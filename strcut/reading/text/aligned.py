@@ -1,105 +1,134 @@
-"""Cells between spaces, where a row may go on past the table: with a note, or a file's name that holds spaces.
+"""Cells between spaces, where a row may go on past the table: with a note, or a name with spaces.
 
-A word too many further left would shift the numbers, so a ragged row is taken only where it shows no sign of that.
+A word too many further left would shift the numbers. So a ragged row is taken only where it shows
+no sign of that.
 """
 
 from __future__ import annotations
 
-from collections import Counter
+import statistics
+from collections.abc import Iterable
 from typing import NamedTuple, TypeVar
 
 import polars as pl
 
-from strcut.reading.cells import kinds
-from strcut.reading.layout.rows import Row, spread_out
+from strcut.reading.cells import patterns
+from strcut.reading.cells.kinds import is_amount, is_blank, is_most
+from strcut.reading.layout.rows import Row, spread_out, uncommented
 
-_NUMBER = r"^[-+(]?[$€£¥]?[.,]?[0-9]"
-_WORD = r"^[A-Za-z]{2}"
-
+_STARTS_AS_A_NUMBER = r"^[-+(]?[$€£¥]?[.,]?[0-9]"
+_STARTS_AS_A_WORD = r"^[A-Za-z]{2}"
+_THOUSANDS = "[0-9]{3}"  # which a space may have parted from the number before it
+_HEADER_REACH = 2  # rows above the data
 
 Cells = TypeVar("Cells", pl.Series, pl.Expr)
 
 
 class Ragged(NamedTuple):
+    """What the rows have in common, whatever their widths."""
+
     core: int  # how many cells a row has, up to its last number
     numbers: list[int]  # the columns among those that hold no words
     trusted: bool = False  # a program wrote it, so nothing can have shifted
 
+    def ends_in_a_number(self, width: int) -> bool:
+        """Whether a table of this width does. What follows in a row is then a note."""
+        return self.core >= width
 
-def squared(rows: list[Row]) -> tuple[list[Row], Ragged | None]:
-    """A sample with its ragged rows cut or padded to one width."""
-    plain = [row for row in rows if not row.commented]
-    some = [
-        row.cells for row in plain[spread_out(len(plain))] if any(map(kinds.is_amount, row.cells))
-    ]
-    if not some:
-        return rows, None
-    cores = Counter(
-        max(at for at, cell in enumerate(cells) if _no_word(cell)) + 1 for cells in some
-    )
-    core = max(cores, key=lambda one: (cores[one], -one))
-    typical = [cells for cells in some if len(cells) >= core and _no_word(cells[core - 1])]
-    numbers = [
-        at for at in range(core) if 2 * sum(_no_word(cells[at]) for cells in typical) > len(typical)
-    ]
+    def fits(self, row: Row) -> bool:
+        if row.commented or len(row.cells) < self.core:
+            return False
+        return all(_is_no_word(row.cells[at]) for at in self.numbers)
 
-    def is_data(row: Row) -> bool:
-        return (
-            not row.commented
-            and len(row.cells) >= core
-            and all(_no_word(row.cells[at]) for at in numbers)
-        )
 
-    first = next((at for at, row in enumerate(rows) if is_data(row)), 0)
-    widths = Counter(len(row.cells) for row in rows if is_data(row))
-    headed = [len(row.cells) for row in rows[max(0, first - 2) : first] if len(row.cells) in widths]
-    usual = max(widths, key=lambda one: (widths[one], -one), default=core)
-    width = usual if usual in headed else min(widths, default=core)
-    fitted = [
-        row._replace(cells=(row.cells + [""] * width)[:width]) if is_data(row) else row
-        for row in rows
-    ]
-    return fitted, Ragged(core, numbers)
+def fit_to_one_width(rows: list[Row]) -> tuple[list[Row], Ragged | None]:
+    """A sample with its ragged rows of data cut or padded."""
+    ragged = _common_core(uncommented(rows))
+    data = [at for at, row in enumerate(rows) if ragged and ragged.fits(row)]
+    if not data:
+        return rows, ragged
+    widths = [len(rows[at].cells) for at in data]
+    width = _commonest(widths)
+    above = rows[max(0, data[0] - _HEADER_REACH) : data[0]]
+    if not any(len(row.cells) == width for row in above):
+        width = min(widths)  # with no header to bear it out, the rest may be notes
+
+    fitted = rows.copy()
+    for at in data:
+        padded = rows[at].cells + [""] * width
+        fitted[at] = rows[at]._replace(cells=padded[:width])
+    return fitted, ragged
 
 
 def cells_in(
-    found: pl.Series, width: int, columns: list[int], ragged: Ragged | None
+    split: pl.Series, width: int, columns: list[int], ragged: Ragged | None
 ) -> dict[str, pl.Series]:
-    """`found` holds each row's cells. The last column takes the rest of the row, if it is one of words."""
-    cells = {str(at): found.list.get(at, null_on_oob=True) for at in columns}
-    if ragged and ragged.core < width and width - 1 in columns and found.list.len().max() != width:
-        cells[str(width - 1)] = found.list.slice(width - 1).list.join(" ")
+    """`split` holds each row's cells. A last column of words takes the rest of its row."""
+    cells = {str(at): split.list.get(at, null_on_oob=True) for at in columns}
+    last = width - 1
+    ends_in_words = ragged is not None and not ragged.ends_in_a_number(width)
+    if ends_in_words and last in columns and split.list.len().max() != width:
+        cells[str(last)] = split.list.slice(last).list.join(" ")
     return cells
 
 
-def is_sound(found: pl.Series, width: int, columns: list[int], ragged: Ragged | None) -> pl.Series:
-    """For rows that have more or fewer cells than `width`."""
-    if ragged is None or ragged.trusted:
-        return (found.list.len() > width) & bool(ragged)
-    enough, rest = found.list.len() >= ragged.core, found.list.slice(ragged.core)
-    after = rest.list.first().fill_null("")
-    unsound = after.str.contains(_NUMBER if ragged.core >= width else r"^[0-9]{3}$")
+def is_sound(split: pl.Series, width: int, columns: list[int], ragged: Ragged | None) -> pl.Series:
+    """For each of some rows that have more or fewer cells than `width`."""
+    if ragged is None:
+        return pl.repeat(False, len(split), eager=True)
+    if ragged.trusted:
+        return split.list.len() > width
+    shifted = _shows_a_shift(split, width, ragged)
+    if columns == [0] and 0 in ragged.numbers and ragged.core > 1:
+        # Only its own thousands can shift the first cell.
+        shifted &= split.list.get(1, null_on_oob=True).str.contains(f"^{_THOUSANDS}")
+    return ((split.list.len() >= ragged.core) & ~shifted).fill_null(False)
+
+
+def _shows_a_shift(split: pl.Series, width: int, ragged: Ragged) -> pl.Series:
+    rest = split.list.slice(ragged.core)
+    next_cell = rest.list.first().fill_null("")
+    if ragged.ends_in_a_number(width):
+        # A note would not start with a number, a unit or the mark of a missing value.
+        shifted = next_cell.str.contains(_STARTS_AS_A_NUMBER)
+        shifted |= next_cell.str.contains(f"^{patterns.KNOWN_UNIT}$") | _marks_missing(next_cell)
+    else:
+        shifted = next_cell.str.contains(f"^{_THOUSANDS}$")
     for at in ragged.numbers:
-        cell = found.list.get(at, null_on_oob=True)
-        unsound |= cell.str.contains(_WORD) & ~_is_missing(cell)
-    if (
-        len(ragged.numbers) < ragged.core
-    ):  # there are words further left, which may have taken a cell too many
-        unsound |= rest.list.eval(
-            pl.element().str.contains(_NUMBER) | _is_missing(pl.element())
-        ).list.any()
-    if ragged.core >= width:
-        unsound |= after.str.contains(f"^{kinds.KNOWN_UNIT}$") | _is_missing(after)
-    if (
-        columns == [0] == ragged.numbers[:1] and ragged.core > 1
-    ):  # only its own thousands can shift the first cell
-        unsound &= found.list.get(1, null_on_oob=True).str.contains("^[0-9]{3}")
-    return (enough & ~unsound).fill_null(False)
+        cell = split.list.get(at, null_on_oob=True)
+        shifted |= cell.str.contains(_STARTS_AS_A_WORD) & ~_marks_missing(cell)
+    if len(ragged.numbers) < ragged.core:
+        # There are words further left, which may have taken a cell too many.
+        is_value = pl.element().str.contains(_STARTS_AS_A_NUMBER) | _marks_missing(pl.element())
+        shifted |= rest.list.eval(is_value).list.any()
+    return shifted
 
 
-def _is_missing(cells: Cells) -> Cells:
-    return cells.str.to_lowercase().is_in(kinds.MISSING[1:])
+def _common_core(rows: list[Row]) -> Ragged | None:
+    some = [row.cells for row in rows[spread_out(len(rows))] if row.has_amount]
+    if not some:
+        return None
+    core = _commonest(map(_cells_up_to_last_number, some))
+    typical = [cells for cells in some if len(cells) >= core and _is_no_word(cells[core - 1])]
+
+    def holds_numbers(at: int) -> bool:
+        return is_most(sum(_is_no_word(cells[at]) for cells in typical), len(typical))
+
+    return Ragged(core, list(filter(holds_numbers, range(core))))
 
 
-def _no_word(cell: str) -> bool:
-    return kinds.is_amount(cell) or kinds.kind_of(cell) is kinds.Kind.MISSING
+def _cells_up_to_last_number(cells: list[str]) -> int:
+    return max(at for at, cell in enumerate(cells) if _is_no_word(cell)) + 1
+
+
+def _commonest(counts: Iterable[int]) -> int:
+    """The least, where several are equally common."""
+    return min(statistics.multimode(counts))
+
+
+def _marks_missing(cells: Cells) -> Cells:
+    return cells.str.to_lowercase().is_in([mark for mark in patterns.MISSING if mark])
+
+
+def _is_no_word(cell: str) -> bool:
+    return is_amount(cell) or is_blank(cell)

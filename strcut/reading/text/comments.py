@@ -1,4 +1,4 @@
-"""Comments start with #. So do spreadsheet errors, and some labels; neither may be dropped in silence."""
+"""Comments start with #. So do spreadsheet errors and some labels, which must not be dropped."""
 
 from __future__ import annotations
 
@@ -7,57 +7,71 @@ from dataclasses import dataclass
 
 from strcut.display.words import counted
 from strcut.reading.cells.kinds import is_number
-from strcut.reading.layout.header import Layout
-from strcut.reading.options import Unreadable
-from strcut.reading.text import dialect
+from strcut.reading.core.faults import Unreadable
+from strcut.reading.layout.finding import Layout
+from strcut.reading.text.lines import Text
+from strcut.reading.text.sampling import Line
+from strcut.reading.text.splitting import split_line
 
 COMMENT = re.compile(r"[ \t]*#(?!(?:N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)(?:\W|$))")
-_TRAILING = re.compile(
-    rb"(?m)^((?:[-+0-9.eE \t]*|[^#\n]*[,;|\t] *[-+0-9.eE]*)[0-9])(?: +#[ A-Za-z]|\t+# )[^,;|\t\"\n]*$"
+
+_HASHED_LINE = re.compile(rb"(?m)^[ \t]*#.*")
+_HASHED_BUT_NO_ERROR = re.compile(rb"(?m)^[ \t]*#(?![A-Z/0]+[!?]|N/A).*")
+_AFTER_A_NUMBER = re.compile(
+    rb"(?m)^((?:[-+0-9.eE \t]*|[^#\n]*[,;|\t] *[-+0-9.eE]*)[0-9])"  # a row that ends in a number
+    rb"(?: +#[ A-Za-z]|\t+# )[^,;|\t\"\n]*$"
 )
+_HASHES = re.compile(r"^\s*#+(?:L )?\s*")  # SPEC files put #L before their names
+_INTRODUCTION = re.compile(r"^\w[\w ]{0,24}[:=][ \t,;|]*(?=[^\s:=][^:=]*$)")
+_LONGEST_ROW = 100_000  # below the csv module's limit on a field
 
 
-def lines_in(sample: list[tuple[int, str]], wanted: bool | None) -> set[int] | None:
-    """Which lines are comments. None if # starts no comments here, as where every row starts with it."""
-    hashed = [bool(COMMENT.match(text)) for _, text in sample]
-    if wanted is False or (wanted is None and all(hashed[1:]) and len(hashed) > 1):
+def lines_in(sample: list[Line], wanted: bool | None) -> set[int] | None:
+    """Which lines are comments. None if # starts none here, as where every row starts with it."""
+    if wanted is False:
         return None
-    return {line for (line, _), mark in zip(sample, hashed, strict=True) if mark}
+    hashed = {line.number for line in sample if COMMENT.match(line.text)}
+    below_the_first = [line.number for line in sample[1:]]
+    if wanted is None and below_the_first and hashed.issuperset(below_the_first):
+        return None
+    return hashed
 
 
 def as_header(text: str) -> str:
     """A comment less its #, and less a word such as `Columns:` that introduces the names."""
-    text = re.sub(r"^\s*#+(?:L )?\s*", "", text)
-    return re.sub(r"^\w[\w ]{0,24}[:=][ \t,;|]*(?=[^\s:=][^:=]*$)", "", text)
+    return _INTRODUCTION.sub("", _HASHES.sub("", text))
 
 
 def blanked(data: bytes) -> bytes:
-    return re.sub(rb"(?m)^[ \t]*#(?![A-Z/0]+[!?]|N/A).*", b"", data) if b"#" in data else data
+    """For a list of values, where no comment could be a row."""
+    return _HASHED_BUT_NO_ERROR.sub(b"", data) if b"#" in data else data
 
 
 def without_trailing(data: bytes, remarks: list[str]) -> bytes:
-    """Remove comments that follow a last cell that is a number. A label such as `Route 7 #north` stays whole."""
-    if b"#" in data and (b" #" in data or b"\t#" in data):
-        data, count = _TRAILING.subn(rb"\1", data)
-        if count:
-            remarks.append(f"skipped {counted(count, 'comment')} after a number")
+    """Remove the comments after a last cell that is a number. `Route 7 #north` stays whole."""
+    if not _has_hash_after(data, (b" ", b"\t")):
+        return data
+    data, count = _AFTER_A_NUMBER.subn(rb"\1", data)
+    if count:
+        remarks.append(f"skipped {counted(count, 'comment')} after a number")
     return data
 
 
-def _starts_a_line(data: bytes) -> bool:
-    return b"#" in data and (
-        data.startswith(b"#") or any(space + b"#" in data for space in (b"\n", b" ", b"\t"))
-    )
+def _has_hash_after(data: bytes, spaces: tuple[bytes, ...]) -> bool:
+    # One byte is found many times sooner than two, and most files have no # at all.
+    return b"#" in data and any(space + b"#" in data for space in spaces)
 
 
 @dataclass
 class Comments:
+    """Those of a table. It counts the lines that it takes for comments."""
+
     delimiter: str
     layout: Layout
     decided: bool  # by --comments
     count: int = 0
 
-    def is_comment(self, text: str, line: int) -> bool:
+    def skips(self, text: str, line: int) -> bool:
         if not COMMENT.match(text):
             return False
         if not self.decided and self._fits_the_table(text.lstrip()):
@@ -67,31 +81,33 @@ class Comments:
         self.count += 1
         return True
 
-    def blank_out(self, data: bytes, first_line: int) -> bytes:
+    def blank_out(self, text: Text) -> Text:
         """Leaves every line where it was."""
-        line, at = first_line, 0
+        data = text.data
+        if not data.startswith(b"#") and not _has_hash_after(data, (b"\n", b" ", b"\t")):
+            return text
+        line = text.first_line
+        counted_to = 0
 
         def blank(match: re.Match[bytes]) -> bytes:
-            nonlocal line, at
-            line, at = line + data.count(b"\n", at, match.start()), match.start()
-            return b"" if self.is_comment(match[0].decode(), line) else match[0]
+            nonlocal line, counted_to
+            line += data.count(b"\n", counted_to, match.start())
+            counted_to = match.start()
+            return b"" if self.skips(match[0].decode(), line) else match[0]
 
-        return re.sub(rb"(?m)^[ \t]*#.*", blank, data) if _starts_a_line(data) else data
+        return text._replace(data=_HASHED_LINE.sub(blank, data))
 
-    def require_no_hidden_rows(self, sample: list[tuple[int, str]], lines: range) -> None:
-        """The body starts at the first row that is no comment, so a row of data that looks like one may lie above."""
-        for line, text in sample:
-            if line in lines and (self.layout.header_line or 0) < line < self.layout.first_line:
-                self.is_comment(text, line)
+    def require_no_hidden_rows(self, sample: list[Line], wanted: range) -> None:
+        """The body starts at the first row that is no comment, so `#7,12` may lie above it."""
+        above_the_body = range((self.layout.header_line or 0) + 1, self.layout.first_line)
+        for line in sample:
+            if line.number in wanted and line.number in above_the_body:
+                self.skips(line.text, line.number)
 
     def _fits_the_table(self, text: str) -> bool:
         """Whether it is a whole row whose first cell is a label such as #7 or #ff0000."""
-        cells, numeric = dialect.split(text[:100_000], self.delimiter), self.layout.numeric
-        if (
-            len(cells) != len(self.layout.names)
-            or not numeric
-            or 0 in numeric
-            or text.startswith("# ")
-        ):
+        numeric = self.layout.numeric
+        cells = split_line(text[:_LONGEST_ROW], self.delimiter)
+        if text.startswith("# ") or 0 in numeric or len(cells) != len(self.layout.names):
             return False
         return any(is_number(cells[at]) for at in numeric if at < len(cells))

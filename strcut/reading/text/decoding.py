@@ -1,11 +1,12 @@
-"""Text in any usual encoding and with any line ends becomes UTF-8 with \\n."""
+"""Text in any usual encoding, and with any line ends, becomes UTF-8 with Unix line ends."""
 
 from __future__ import annotations
 
 import codecs
 
-from strcut.reading.options import Unreadable
+from strcut.reading.core.faults import Unreadable
 
+# UTF-32's marks start with UTF-16's, so they are looked for first.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -13,43 +14,59 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_OLD_END_OF_FILE = b"\x1a"  # which some instruments still write
+
+# With no mark, UTF-16 shows by the zero byte beside each digit, always on the same side.
+_BYTES_LOOKED_AT = 2_000
+_LEAST_SHARE_OF_ZEROS = 0.2
+_MOST_ON_THE_WRONG_SIDE = 0.1
 
 
 def to_utf8(data: bytes, encoding: str | None, remarks: list[str]) -> bytes:
-    encoding = encoding or _declared(data)
+    encoding = encoding or _evident_encoding(data)
     if encoding or not data.isascii():
-        data = _decode(data, encoding, remarks).replace("\ufeff", "").encode(errors="replace")
+        text = _decode(data, encoding) if encoding else _decode_by_guess(data, remarks)
+        data = text.replace("\N{BYTE ORDER MARK}", "").encode(errors="replace")
     if b"\r" in data:
-        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    data = data.rstrip(b"\x1a")  # the end-of-file mark of old instruments
-    if (at := data.find(b"\0")) >= 0:
+        for line_end in (b"\r\r\n", b"\r\n", b"\r"):
+            data = data.replace(line_end, b"\n")
+    data = data.rstrip(_OLD_END_OF_FILE)
+    nul = data.find(b"\0")
+    if nul >= 0:
         raise Unreadable(
-            "this is not text. Save it as CSV, xlsx, JSON, Parquet or .npy, or name its --encoding.",
-            data.count(b"\n", 0, at) + 1,
+            "this is not text. Save it as CSV, xlsx, JSON, Parquet or .npy, or name its "
+            "--encoding.",
+            line=data.count(b"\n", 0, nul) + 1,
         )
     return data
 
 
-def _declared(data: bytes) -> str | None:
+def _evident_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
-    # With no mark, UTF-16 shows by the zero byte beside each digit.
-    even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
-    if max(even, odd) > 0.2 * len(data[:2000]) and min(even, odd) < 0.1 * max(even, odd):
-        return "utf-16-be" if even > odd else "utf-16-le"
+    start = data[:_BYTES_LOOKED_AT]
+    zeros_before = start[0::2].count(0)
+    zeros_after = start[1::2].count(0)
+    fewer, more = sorted([zeros_before, zeros_after])
+    if more > _LEAST_SHARE_OF_ZEROS * len(start) and fewer < _MOST_ON_THE_WRONG_SIDE * more:
+        return "utf-16-be" if zeros_before > zeros_after else "utf-16-le"
     return None
 
 
-def _decode(data: bytes, encoding: str | None, remarks: list[str]) -> str:
+def _decode(data: bytes, encoding: str) -> str:
     try:
-        return data.decode(encoding or "utf-8")
+        return data.decode(encoding)
     except UnicodeError as error:
-        if encoding:
-            line = data[: getattr(error, "start", 0)].decode(encoding, "ignore").count("\n") + 1
-            raise Unreadable(
-                f"this is not {encoding} text. Name the right one with --encoding.", line
-            ) from None
-    # Digits are the same in every code page, so a wrong guess can spoil only names and labels.
-    remarks.append("not UTF-8, so read as cp1252 (see --encoding)")
-    return data.decode("cp1252", "replace")
+        sound_part = data[: getattr(error, "start", 0)].decode(encoding, "ignore")
+        problem = f"this is not {encoding} text. Name the right one with --encoding."
+        raise Unreadable(problem, line=sound_part.count("\n") + 1) from None
+
+
+def _decode_by_guess(data: bytes, remarks: list[str]) -> str:
+    try:
+        return data.decode()
+    except UnicodeError:
+        # Digits are the same in every code page, so a wrong guess can spoil only names and labels.
+        remarks.append("not UTF-8, so read as cp1252 (see --encoding)")
+        return data.decode("cp1252", "replace")

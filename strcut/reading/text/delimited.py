@@ -1,21 +1,22 @@
-"""Delimited and aligned text. A sample decides the dialect and the layout; `Body` then reads it all."""
+"""Delimited and aligned text. A sample decides the dialect and layout, and `Body` reads it all."""
 
 from __future__ import annotations
 
 import re
+import statistics
 from dataclasses import replace
-from statistics import median_high
+from typing import NamedTuple
 
 import polars as pl
 
 from strcut.base import capacity
-from strcut.reading import unpacking
 from strcut.reading.cells.kinds import is_number
-from strcut.reading.layout.header import Layout, find_layout
-from strcut.reading.layout.row_names import with_row_names
-from strcut.reading.layout.rows import Row
-from strcut.reading.options import SPACES, ReadOptions
-from strcut.reading.table import Table
+from strcut.reading.core import unpacking
+from strcut.reading.core.options import SPACES, ReadOptions
+from strcut.reading.core.table import Table
+from strcut.reading.layout.finding import Layout, find_layout
+from strcut.reading.layout.row_names import RowNames, with_row_names
+from strcut.reading.layout.rows import Row, wanted_among
 from strcut.reading.text import (
     aligned,
     comments,
@@ -26,173 +27,222 @@ from strcut.reading.text import (
     sampling,
     wrapped,
 )
+from strcut.reading.text.aligned import Ragged
 from strcut.reading.text.body import Body
+from strcut.reading.text.comments import Comments
+from strcut.reading.text.lines import Text, blank_between, count_lines, lines_between
+from strcut.reading.text.sampling import Line
+from strcut.reading.text.splitting import is_spaces, split_line
 
-_BYTES_WORTH_TAGS = 2**22
+_BYTES_WORTH_TITLES = 2**22  # in a larger file, they are loaded only if "total" is seen
+_LINES_FOR_ADVICE = 50
+# A first line such as sep=; is how Excel is told.
+_DECLARED_DELIMITER = re.compile(rb'"?sep=([ -~\t])"?[,;\t ]*\n', re.IGNORECASE)
+_HAS_A_NUMBER = re.compile(r"(^|\W)[0-9]")
 
-Sample = list[tuple[int, str]]
+
+class _Prepared(NamedTuple):
+    data: bytes  # less what is plainly no part of the table, with every line where it was
+    delimiter: str | None  # if it is known
+    lists_sizes: bool  # as `wc` and `du` do
 
 
 def read_text(data: bytes, options: ReadOptions, remarks: list[str]) -> Table:
-    data, delimiter, sizes = _prepared(data, options, remarks)
-    wanted = options.line_range
-    if delimiter in (None, SPACES) and (layout := listings.ls_layout(data, wanted.start)):
-        ragged = aligned.Ragged(len(layout.names) - 1, layout.numeric, trusted=True)
-        body = Body(
-            _part(data, layout.first_line, wanted), layout, SPACES, ragged, None, remarks, options
-        )
-        remarks.append("as `ls -l` lists files")
-        return Table(
-            layout.names,
-            layout.numeric,
-            body.read,
-            remarks=remarks,
-            delimiter=" ",
-            label=ragged.core,
-        )
-    sample = sampling.sample(data, wanted)
-    commented = comments.lines_in(sample, options.comments)
-    content = [(line, text) for line, text in sample if line not in (commented or ())]
-    inside = [(line, text) for line, text in content if line in wanted]
-    if pairs.holds_pairs(inside, options):
-        first = next(line for line, text in inside if re.match(r"\s*[-+]?[0-9]", text))
-        words = _cells(_part(data, first, wanted), first, SPACES, commented)
-        return pairs.table_of(words, remarks)
+    data, delimiter, lists_sizes = _prepared(data, options, remarks)
+    if delimiter in (None, SPACES) and (
+        layout := listings.ls_layout(data, options.line_range.start)
+    ):
+        return _ls_table(data, layout, options, remarks)
+
+    reader = _Reader(data, options, remarks)
+    if first := pairs.first_line(reader.wanted_lines, options):
+        return pairs.table_of(reader.cells_from(first, SPACES), remarks)
     if delimiter is None:
-        above = [
-            text
-            for line, text in content[:1]
-            if line not in wanted and not re.search(r"(^|\W)[0-9]", text)
-        ]
-        delimiter = dialect.detect(above + [text for _, text in inside], options)
-    rows = _rows(sample, commented or set(), delimiter)
-    lone = None if options.all_cells else wrapped.lone_row(rows, options, delimiter)
-    if options.all_cells or lone:
-        first = lone.line if lone else wrapped.first_line(rows, options)
-        cells = _cells(_part(data, first, wanted), first, delimiter, commented)
-        remarks.append("one row" if lone else "all cells")
-        return Table([""], [0], lambda _: cells, remarks=remarks, delimiter=delimiter)
-    if sampling.may_be_cut_short(sample):
-        # Part of a line shows the dialect, but the layout needs every column.
-        sample = sampling.sample(data, wanted, whole_lines=True)
-        rows = _rows(sample, commented or set(), delimiter)
-        widths = [len(row.cells) for row in rows if row.line in wanted and not row.commented]
-        unpacking.require_column_count(median_high(widths or [0]))
-    table = _table(data, sample, rows, delimiter, commented is not None, options, remarks)
-    named = sizes and not any(table.names) and len(table.names) - 1 not in table.numeric
-    return replace(table, label=len(table.names) - 1) if named and len(table.names) > 1 else table
+        delimiter = reader.detect_delimiter()
+    table = reader.as_list(delimiter) or reader.as_columns(delimiter)
+
+    last = len(table.names) - 1
+    if lists_sizes and last > 0 and not any(table.names) and last not in table.numeric:
+        return replace(table, label=last)  # the files' names
+    return table
 
 
-def _prepared(
-    data: bytes, options: ReadOptions, remarks: list[str]
-) -> tuple[bytes, str | None, bool]:
-    """The text less what is plainly no part of the table; its delimiter if known; whether it lists files' sizes."""
+def _prepared(data: bytes, options: ReadOptions, remarks: list[str]) -> _Prepared:
     if len(data) > capacity.FILE_LINES:
-        unpacking.require_line_count(sampling.line_count(data))
+        unpacking.require_line_count(count_lines(data))
     delimiter = options.separator
-    if declared := re.match(rb'"?sep=([ -~\t])"?[,;\t ]*\n', data, re.IGNORECASE):
-        delimiter, data = delimiter or declared[1].decode(), data[declared.end() - 1 :]
+    if declared := _DECLARED_DELIMITER.match(data):
+        delimiter = delimiter or declared[1].decode()
+        data = b"\n" + data[declared.end() :]
     if delimiter in (None, "|") and (
         bare := markdown.bare_table(data, options.line_range, remarks)
     ):
-        data, delimiter = bare, "|"
-    if sizes := listings.is_sizes(data):
-        data = data if options.lines else listings.without_total(data, remarks)
-        delimiter = delimiter or (None if b"\t" in data[:2000] else SPACES)
-    data = sampling.without_gaps(data, options.line_ranges)
-    return (
-        comments.without_trailing(data, remarks) if options.comments is not False else data,
-        delimiter,
-        sizes,
-    )
+        delimiter = "|"
+        data = bare
+    lists_sizes = listings.lists_sizes(data)
+    if lists_sizes and not options.lines:
+        data = listings.without_total(data, remarks)
+    if lists_sizes and delimiter is None and not listings.has_tabs(data):
+        delimiter = SPACES
+    data = blank_between(data, options.line_ranges)
+    if options.comments is not False:
+        data = comments.without_trailing(data, remarks)
+    return _Prepared(data, delimiter, lists_sizes)
 
 
-def _part(data: bytes, first_line: int, wanted: range) -> bytes:
-    return data[sampling.offset(data, first_line) : sampling.offset(data, wanted.stop)]
-
-
-def _cells(data: bytes, line: int, delimiter: str, commented: set[int] | None) -> pl.DataFrame:
-    return wrapped.read_cells(
-        data if commented is None else comments.blanked(data), line, delimiter
-    )
-
-
-def _rows(sample: Sample, commented: set[int], delimiter: str) -> list[Row]:
-    rows = [
-        Row(
-            line,
-            dialect.split(comments.as_header(text) if line in commented else text, delimiter),
-            line in commented,
-        )
-        for line, text in sample
-    ]
-    return [row for row in rows if len(row.cells) == 1 or any(map(str.strip, row.cells))]
-
-
-def _table(
-    data: bytes,
-    sample: Sample,
-    rows: list[Row],
-    delimiter: str,
-    hashes: bool,
-    options: ReadOptions,
-    remarks: list[str],
-) -> Table:
-    wanted, between_spaces, row_names, ragged = (
-        options.line_range,
-        delimiter in dialect.CELL_PATTERNS,
-        None,
-        None,
-    )
-    if options.header is not False:
-        rows, row_names = with_row_names(
-            rows, {line for line, text in sample if text.startswith('"')}, delimiter
-        )
-    if between_spaces:
-        above = [row for row in rows if row.line < wanted.start]
-        inside, ragged = aligned.squared(rows[len(above) :])
-        rows = above + inside
-    layout = find_layout(rows, options, aligned=between_spaces)
-    if row_names == "sure" and layout.header_line:
-        layout = replace(layout, numeric=[at for at in layout.numeric if at])
-        remarks.append("the header is one cell short, so column 1 holds the rows' names")
-    unpacking.require_column_count(len(layout.names))
-    skip = (
-        comments.Comments(delimiter, layout, decided=options.comments is not None)
-        if hashes
-        else None
-    )
+def _ls_table(data: bytes, layout: Layout, options: ReadOptions, remarks: list[str]) -> Table:
+    name_at = len(layout.names) - 1
     body = Body(
-        _part(data, layout.first_line, wanted), layout, delimiter, ragged, skip, remarks, options
+        text=lines_between(data, layout.first_line, options.line_range.stop),
+        width=len(layout.names),
+        delimiter=SPACES,
+        ragged=Ragged(core=name_at, numbers=layout.numeric, trusted=True),
+        has_gaps=len(options.line_ranges) > 1,
+        remarks=remarks,
     )
-    table = Table.of_layout(layout, body.read, "line", remarks)
-    if skip:
-        skip.require_no_hidden_rows(sample, wanted)
-    # Only a label such as "Total" is worth loading another column of a large file for.
-    tags = table.tags if len(data) < _BYTES_WORTH_TAGS or body.mentions_totals() else []
-    return replace(
-        table,
-        delimiter=delimiter,
-        tags=tags,
-        padded=b" " in body.data
-        or (delimiter != "\t" and b"\t" in body.data)
-        or b'"' in body.data
-        or not body.data.isascii(),
-        may_be_shifted=row_names == "maybe",
-        advice=_advice(layout, sample),
-        ragged_advice=_ragged_advice(layout, between_spaces),
+    remarks.append("as `ls -l` lists files")
+    return Table(
+        names=layout.names,
+        numeric=layout.numeric,
+        load=body.read,
+        remarks=remarks,
+        delimiter=SPACES,
+        label=name_at,
     )
 
 
-def _advice(layout: Layout, sample: Sample) -> str:
-    data = [text for line, text in sample[:50] if line >= layout.first_line]
-    if data and all(map(is_number, data)):
-        return f' If "{data[0].strip()}" is one number, give its decimal mark: --decimal , or --decimal .'
-    return ""
+class _Reader:
+    def __init__(self, data: bytes, options: ReadOptions, remarks: list[str]) -> None:
+        self._data = data
+        self._options = options
+        self._remarks = remarks
+        self._wanted = options.line_range
+        self._sample = sampling.sample_of(data, self._wanted)
+        commented = comments.lines_in(self._sample, options.comments)
+        self._has_comments = commented is not None  # which may yet lie below the sample
+        self._commented = commented or set()
+        self._content = [line for line in self._sample if line.number not in self._commented]
+        self.wanted_lines = [line for line in self._content if line.number in self._wanted]
+
+    def detect_delimiter(self) -> str:
+        texts = [line.text for line in self.wanted_lines]
+        # A header is good evidence, even if --lines leaves it out.
+        top = self._content[0] if self._content else None
+        if top and top.number not in self._wanted and not _HAS_A_NUMBER.search(top.text):
+            texts.insert(0, top.text)
+        return dialect.detect(texts, self._options)
+
+    def cells_from(self, first_line: int, delimiter: str) -> pl.DataFrame:
+        """Every cell in reading order."""
+        text = self._text_from(first_line)
+        if self._has_comments:
+            text = text._replace(data=comments.blanked(text.data))
+        return wrapped.read_cells(text, delimiter)
+
+    def as_list(self, delimiter: str) -> Table | None:
+        """None unless every cell is a value."""
+        rows = wanted_among(self._rows(delimiter), self._wanted)
+        if self._options.all_cells:
+            first_line = wrapped.first_line(rows, self._options)
+        elif wrapped.is_one_row(rows, self._options, delimiter):
+            first_line = rows[-1].line
+        else:
+            return None
+        cells = self.cells_from(first_line, delimiter)
+        self._remarks.append("all cells" if self._options.all_cells else "one row")
+        return Table(
+            names=[""],
+            numeric=[0],
+            load=lambda _: cells,
+            remarks=self._remarks,
+            delimiter=delimiter,
+        )
+
+    def as_columns(self, delimiter: str) -> Table:
+        rows = self._whole_rows(delimiter)
+        row_names = RowNames.NO
+        if self._options.header is not False:
+            quoted = {line.number for line in self._sample if line.text.startswith('"')}
+            rows, row_names = with_row_names(rows, quoted, delimiter)
+        ragged = None
+        if is_spaces(delimiter):
+            above = [row for row in rows if row.line < self._wanted.start]
+            fitted, ragged = aligned.fit_to_one_width(rows[len(above) :])
+            rows = above + fitted
+
+        layout = find_layout(rows, self._options, aligned=is_spaces(delimiter))
+        if row_names is RowNames.YES and layout.header_line:
+            layout = replace(layout, numeric=[at for at in layout.numeric if at > 0])
+            self._remarks.append("the header is one cell short, so column 1 holds the rows' names")
+        unpacking.require_column_count(len(layout.names))
+
+        body = self._body(layout, delimiter, ragged)
+        table = layout.table(body.read, "line", self._remarks)
+        worth_titles = len(self._data) < _BYTES_WORTH_TITLES or body.mentions_totals()
+        return replace(
+            table,
+            delimiter=delimiter,
+            row_titles=table.row_titles if worth_titles else [],
+            padded=body.may_be_padded(),
+            may_be_shifted=row_names is RowNames.MAYBE,
+            advice_if_several=_advice_if_several(layout, self._sample),
+            advice_if_ragged=_advice_if_ragged(layout, delimiter),
+        )
+
+    def _body(self, layout: Layout, delimiter: str, ragged: Ragged | None) -> Body:
+        skipper = None
+        if self._has_comments:
+            skipper = Comments(delimiter, layout, decided=self._options.comments is not None)
+            skipper.require_no_hidden_rows(self._sample, self._wanted)
+        return Body(
+            text=self._text_from(layout.first_line),
+            width=len(layout.names),
+            delimiter=delimiter,
+            ragged=ragged,
+            comments=skipper,
+            has_gaps=len(self._options.line_ranges) > 1,
+            remarks=self._remarks,
+        )
+
+    def _text_from(self, first_line: int) -> Text:
+        return lines_between(self._data, first_line, self._wanted.stop)
+
+    def _whole_rows(self, delimiter: str) -> list[Row]:
+        """Part of a line shows the dialect, but the layout needs every column."""
+        if not sampling.may_be_cut_short(self._sample):
+            return self._rows(delimiter)
+        self._sample = sampling.sample_of(self._data, self._wanted, whole_lines=True)
+        rows = self._rows(delimiter)
+        widths = [len(row.cells) for row in wanted_among(rows, self._wanted)]
+        unpacking.require_column_count(statistics.median_high(widths or [0]))
+        return rows
+
+    def _rows(self, delimiter: str) -> list[Row]:
+        rows = []
+        for number, text in self._sample:
+            commented = number in self._commented
+            cells = split_line(comments.as_header(text) if commented else text, delimiter)
+            # A line of nothing but delimiters is blank.
+            if len(cells) == 1 or any(map(str.strip, cells)):
+                rows.append(Row(number, cells, commented))
+        return rows
 
 
-def _ragged_advice(layout: Layout, between_spaces: bool) -> str:
-    if between_spaces:
-        return "Correct it, choose with --lines, name the --delimiter, or use --all-cells if every cell is a value."
-    headless = f"--no-header --lines {layout.first_line}.. and give --column a position"
-    return f"Quote any cell that holds the delimiter, or use {headless if layout.header_line else '--all-cells'}."
+def _advice_if_several(layout: Layout, sample: list[Line]) -> str:
+    data = [line.text for line in sample[:_LINES_FOR_ADVICE] if line.number >= layout.first_line]
+    if not data or not all(map(is_number, data)):
+        return ""
+    cure = "give its decimal mark: --decimal , or --decimal ."
+    return f' If "{data[0].strip()}" is one number, {cure}'
+
+
+def _advice_if_ragged(layout: Layout, delimiter: str) -> str:
+    if is_spaces(delimiter):
+        return (
+            "Correct it, choose with --lines, name the --delimiter, "
+            "or use --all-cells if every cell is a value."
+        )
+    cure = "--all-cells"
+    if layout.header_line:
+        cure = f"--no-header --lines {layout.first_line}.. and give --column a position"
+    return f"Quote any cell that holds the delimiter, or use {cure}."

@@ -1,177 +1,168 @@
-"""Which delimiter a text uses, judged from a sample of its lines."""
+"""Which delimiter a text uses, judged from a sample of its lines.
+
+Each candidate is tried on a *probe*, which is some lines from all over the sample. Of those that
+split nearly the most lines into cells with a number among them, the one of most merit wins.
+"""
 
 from __future__ import annotations
 
-import csv
 import re
 from collections import Counter
 from collections.abc import Callable
-from itertools import pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
-from strcut.reading.cells.kinds import is_amount, is_measure, is_number, is_time, name_key
+from strcut.reading.cells.kinds import is_amount, is_most, is_number
+from strcut.reading.core.options import SPACES, ReadOptions
 from strcut.reading.layout.rows import spread_out
-from strcut.reading.options import SPACES, ReadOptions, Unreadable
-
-ONE_COLUMN = ""
-WIDE_SPACES = "  "  # aligned columns, whose cells may hold single spaces
-CELL_PATTERNS = {SPACES: r'"[^"]*"|[^ \t]+', WIDE_SPACES: r"[^ \t]+(?: [^ \t]+)*"}
-
-_CANDIDATES = ("\t", ";", "|", ",", SPACES, WIDE_SPACES)  # ties go to the earlier
-_SPACED_NUMBERS = re.compile(r"\s*[-+]?[0-9]+(?:,[0-9]+)?(?:\s+[-+]?[0-9]+(?:,[0-9]+)?)+\s*")
-_NOTE = r"[ \t]{2,}[^\W\d_]{3}.*$|\t[^\W\d_]{3}.*$| \([^\W\d_]{4}.*$"
-NOTED = (
-    rf"^([-+]?[$€£¥]?[0-9]\S*)(?:{_NOTE})"  # a number in one column, and a note set apart from it
+from strcut.reading.text import one_column
+from strcut.reading.text.splitting import (
+    ONE_COLUMN,
+    WIDE_SPACES,
+    as_one_cell,
+    is_spaces,
+    split_line,
 )
 
+_SIGNS = ("\t", ";", "|", ",")
+_CANDIDATES = (*_SIGNS, SPACES, WIDE_SPACES)  # ties go to the earlier
+_NEARLY_THE_MOST = 0.8
 
-def split(line: str, delimiter: str) -> list[str]:
-    if delimiter == ONE_COLUMN:
-        return [_unquoted(line.strip())]
-    if delimiter in CELL_PATTERNS:
-        return list(map(_unquoted, re.findall(CELL_PATTERNS[delimiter], line)))
-    if '"' not in line:
-        return line.split(delimiter)
-    try:
-        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error:
-        raise Unreadable(
-            f"a cell is past the limit of {csv.field_size_limit():,} characters. Shorten it."
-        ) from None
+_SPACED_NUMBERS = re.compile(r"\s*[-+]?[0-9]+(?:,[0-9]+)?(?:\s+[-+]?[0-9]+(?:,[0-9]+)?)+\s*")
+_CHARACTERS_LOOKED_AT = 500  # of a line, for that pattern
+_RARE_IN_TEXT = re.compile(r"[\t;|]")
+
+CellTest = Callable[[str], bool]
+
+
+class _Merit(NamedTuple):
+    """In order of weight."""
+
+    has_header: bool
+    is_clean: bool  # its cells are free of the delimiters that text seldom holds
+    numbers: int  # in a row, on average
+    only_numbers: bool
 
 
 class _Fit(NamedTuple):
     delimiter: str
-    rows: int  # lines that split into several cells, one of them a number
-    has_header: bool
-    clean: bool  # its cells are free of the delimiters that text seldom holds
-    numbers: float  # in a row, on average
-    only_numbers: bool
+    rows: int  # lines that it splits into several cells, one of them a number
+    merit: _Merit
 
 
 def detect(lines: list[str], options: ReadOptions) -> str:
     probe = lines[spread_out(len(lines))]
-    if _one_amount_a_line(probe, options):
+    if one_column.has_one_amount_a_line(probe, options):
         return ONE_COLUMN
-    # In `1,5 0,4 40`, no comma parts two cells.
-    spaced = 2 * sum(
-        bool(_SPACED_NUMBERS.fullmatch(line[:500])) and not is_number(line) for line in probe
-    ) > len(probe)
-    candidates = [delimiter for delimiter in _CANDIDATES if not (spaced and delimiter == ",")]
-    fits = [fit for delimiter in candidates if (fit := _fit(delimiter, probe, lines, is_number))]
-    whole = [line for line in probe if is_number(split(line, ONE_COLUMN)[0])]
-    if not whole and not any(
-        2 * fit.rows > len(probe) and (fit.delimiter[0] != " " or fit.has_header) for fit in fits
+    lone_numbers = [line for line in probe if is_number(as_one_cell(line))]
+    fits = _fits(probe, lines, is_number)
+    if not lone_numbers and not any(_is_convincing(fit, probe) for fit in fits):
+        fits += _fits_of_amounts(probe, lines, rows_to_beat=_most_rows(fits))
+    if not fits and not lone_numbers:
+        return _sign_in_every_line(probe)
+
+    enough = _NEARLY_THE_MOST * max(len(lone_numbers), _most_rows(fits))
+    contenders = [fit for fit in fits if fit.rows >= enough]
+    if not contenders:
+        return ONE_COLUMN
+    best = max(contenders, key=attrgetter("merit"))
+    may_be_one_column = len(lone_numbers) >= enough and not best.merit.has_header
+    if may_be_one_column and one_column.are_whole(
+        lone_numbers, best.delimiter, best.rows, lines, options
     ):
-        dressed = [
-            fit for delimiter in candidates if (fit := _fit(delimiter, probe, lines, is_amount))
-        ]
-        most = max((fit.rows for fit in fits), default=0)
-        fits += [
-            fit
-            for fit in dressed
-            if fit.rows >= 2 * most or (fit.rows >= most and fit.delimiter[0] != " ")
-        ]
-    if not fits and not whole:
-        # Nothing is a number. Finding the columns all the same lets the error name a cell.
-        return next(
-            (mark for mark in _CANDIDATES[:4] if probe and all(mark in line for line in probe)),
-            ONE_COLUMN,
-        )
-    enough = 0.8 * max([len(whole), *(fit.rows for fit in fits)])
-    best = max((fit for fit in fits if fit.rows >= enough), key=lambda fit: fit[2:], default=None)
-    if best is None or (len(whole) >= enough and _is_one_column(best, whole, lines, options)):
         return ONE_COLUMN
-    # Columns two spaces apart may hold a name with a space in only a few rows.
-    wider = (
-        fit
-        for fit in fits
-        if (best.delimiter, fit.delimiter) == (SPACES, WIDE_SPACES) and fit.rows > best.rows
-    )
-    return next((fit for fit in wider if fit[2:] >= best[2:]), best).delimiter
+    return WIDE_SPACES if _wide_spaces_fit_more(best, fits) else best.delimiter
 
 
-def _one_amount_a_line(probe: list[str], options: ReadOptions) -> bool:
-    """Lines such as `2 Jan 2020`, `$1,200` and `5 kg`, which a delimiter would tear apart."""
-    cells = [split(line, ONE_COLUMN)[0] for line in probe]
-    whole = [
-        cell
-        for cell in cells
-        if is_time(cell) or (is_measure(cell) and not re.search(r"[0-9]\s+[0-9]", cell))
-    ]
-    if 2 * len(whole) <= len(cells) - 1 or len(whole) < min(2, len(cells)) or not whole:
+def _most_rows(fits: list[_Fit]) -> int:
+    return max((fit.rows for fit in fits), default=0)
+
+
+def _sign_in_every_line(probe: list[str]) -> str:
+    """Nothing is a number. Finding the columns all the same lets the error name a cell."""
+    for sign in _SIGNS:
+        if probe and all(sign in line for line in probe):
+            return sign
+    return ONE_COLUMN
+
+
+def _is_convincing(fit: _Fit, probe: list[str]) -> bool:
+    """Spaces alone are not, since they would tear a number from its unit."""
+    return is_most(fit.rows, len(probe)) and (fit.merit.has_header or not is_spaces(fit.delimiter))
+
+
+def _fits_of_amounts(probe: list[str], lines: list[str], rows_to_beat: int) -> list[_Fit]:
+    """With times and units counted as numbers. Spaces must then fit twice the rows."""
+    better = []
+    for fit in _fits(probe, lines, is_amount):
+        needed = 2 * rows_to_beat if is_spaces(fit.delimiter) else rows_to_beat
+        if fit.rows >= needed:
+            better.append(fit)
+    return better
+
+
+def _wide_spaces_fit_more(best: _Fit, fits: list[_Fit]) -> bool:
+    """Columns two spaces apart may hold a name with a space in only a few rows."""
+    if best.delimiter != SPACES:
         return False
-    heading = [] if cells[0] in whole else [name_key(cells[0])]
-    if any(name_key(name) not in ("1", *heading) for name in options.mentioned):
-        return False
-    if heading and any(mark in cells[0] and mark in whole[0] for mark in ",;\t"):
-        return False
-    torn = [cell for cell in whole if re.match(r"[-+]?[0-9.]+,", cell)]
-    if len(torn) == len(whole) and not (heading or options.decimal_mark):
-        problem = f'"{torn[0]}" could be one cell or two. Use --delimiter , for two; for one, --decimal , or --decimal .'
-        raise Unreadable(problem)
-    return True
+    wide = [fit for fit in fits if fit.delimiter == WIDE_SPACES]
+    return any(fit.rows > best.rows and fit.merit >= best.merit for fit in wide)
 
 
-def _unquoted(cell: str) -> str:
-    return cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
+def _fits(probe: list[str], lines: list[str], counts: CellTest) -> list[_Fit]:
+    candidates = list(_CANDIDATES)
+    if is_most(sum(map(_is_numbers_between_spaces, probe)), len(probe)):
+        candidates.remove(",")  # in `1,5 0,4 40`, no comma parts two cells
+    return [fit for delimiter in candidates if (fit := _fit(delimiter, probe, lines, counts))]
 
 
-def _fit(
-    delimiter: str, probe: list[str], lines: list[str], counts: Callable[[str], bool]
-) -> _Fit | None:
-    rows = [
-        cells
-        for line in probe
-        if len(cells := split(line, delimiter)) > 1 and any(map(counts, cells))
-    ]
+def _is_numbers_between_spaces(line: str) -> bool:
+    return bool(_SPACED_NUMBERS.fullmatch(line[:_CHARACTERS_LOOKED_AT])) and not is_number(line)
+
+
+def _fit(delimiter: str, probe: list[str], lines: list[str], counts: CellTest) -> _Fit | None:
+    """`counts` says whether a cell counts as a number."""
+    split = (split_line(line, delimiter) for line in probe)
+    rows = [cells for cells in split if len(cells) > 1 and any(map(counts, cells))]
     if not rows:
         return None
     width = Counter(map(len, rows)).most_common(1)[0][0]
-    if delimiter in CELL_PATTERNS:
+    if is_spaces(delimiter):
         rows = [cells for cells in rows if len(cells) == width]
-        if all(any(cell.endswith((",", ";", "|")) for cell in cells[:-1]) for cells in rows):
-            return None  # the spaces only pad a delimiter
-    has_header = False
+        if all(map(_spaces_only_pad, rows)):
+            return None
+
+    numbers = sum(sum(map(counts, cells)) for cells in rows)
+    cell_count = sum(map(len, rows))
+    if delimiter == "\t":
+        cell_count -= sum(not cells[-1] for cells in rows)  # a trailing tab makes no cell
+    merit = _Merit(
+        has_header=_has_header(lines, delimiter, width, counts),
+        is_clean=not all(map(_holds_another_delimiter, rows)),
+        numbers=round(numbers / len(rows)),
+        only_numbers=numbers == cell_count,
+    )
+    return _Fit(delimiter, len(rows), merit)
+
+
+def _spaces_only_pad(cells: list[str]) -> bool:
+    return any(cell.endswith((",", ";", "|")) for cell in cells[:-1])
+
+
+def _holds_another_delimiter(cells: list[str]) -> bool:
+    return any(_RARE_IN_TEXT.search(cell.strip()) for cell in cells)
+
+
+def _has_header(lines: list[str], delimiter: str, width: int, counts: CellTest) -> bool:
+    """Whether it splits a line of words above the data."""
+    widths = []
     for line in lines:
-        cells = split(line, delimiter)
+        cells = split_line(line, delimiter)
         if not any(map(counts, cells)):
-            has_header = (
-                len(cells) == width if delimiter in CELL_PATTERNS else has_header or len(cells) > 1
-            )
+            widths.append(len(cells))
         elif len(cells) >= width:
             break
-    numbers = sum(sum(map(counts, cells)) for cells in rows)
-    clean = not all(any(re.search(r"[\t;|]", cell.strip()) for cell in cells) for cells in rows)
-    cells_held = sum(len(cells) - (delimiter == "\t" and not cells[-1]) for cells in rows)
-    return _Fit(
-        delimiter, len(rows), has_header, clean, round(numbers / len(rows)), numbers == cells_held
-    )
-
-
-def _is_one_column(fit: _Fit, whole: list[str], lines: list[str], options: ReadOptions) -> bool:
-    """Lines such as `1,5` or `12 345` read as one number or as two. Only evidence makes them one."""
-    if fit.has_header or fit.delimiter not in (",", SPACES):
-        return False
-    zero_led = any(re.search(r"[0-9][, ]0[0-9]", line) for line in whole)
-    if len(whole) > fit.rows or zero_led or options.decimal_mark == ",":
-        return len(lines) > 1 or fit.delimiter == "," or options.decimal_mark is None
-    first = lines.index(whole[0])
-    heading = split(lines[first - 1], ONE_COLUMN)[0] if first else ""
-    if name_key(heading) in map(name_key, options.columns):
-        return True
-    if options.columns:
-        return False
-    if options.decimal_mark:
-        return fit.delimiter == "," or len(whole) > 1
-    return len(heading.split()) == 1 and not _counts_up(
-        [split(line, fit.delimiter)[0] for line in whole]
-    )
-
-
-def _counts_up(cells: list[str]) -> bool:
-    """Whether these look like the row numbers of a table."""
-    if len(cells) < 2 or not all(cell.strip().isdecimal() and len(cell) < 20 for cell in cells):
-        return False
-    steps = {int(b) - int(a) for a, b in pairwise(cells)}
-    return len(steps) == 1 and steps.pop() > 0
+    if is_spaces(delimiter):
+        # Any prose splits at spaces, so it must be the last such line, and of just the right width.
+        return widths[-1:] == [width]
+    return any(own > 1 for own in widths)

@@ -1,90 +1,120 @@
-"""Fenced blocks, and tables drawn with bars as Markdown and database shells draw them. Lines keep their numbers."""
+"""Fenced blocks, and tables drawn with bars as Markdown and database shells draw them.
+
+Every line keeps its number. The functions work on a copy with a line end at each end, so that a
+pattern can find any line by the line end before it.
+"""
 
 from __future__ import annotations
 
 import re
+from itertools import islice
+from typing import NamedTuple
 
-from strcut.reading.options import Unreadable
+from strcut.reading.core.faults import Unreadable
 
-_LOOKED_AT = 2**18
+_LOOKED_AT = 2**18  # bytes, in which a fence or a table must start
+_MOST_PARTS = 100
+_MOST_OFFERED = 6
+
 _FENCE = re.compile(rb"\n {0,3}(?:```|~~~)[^\n`]*(?=\n)")
-_UNDER_HEADER = re.compile(
-    rb"\n[^\n|]*\|[^\n]*(\n[ :|+]*-[-: ]*[|+][-:|+ ]*|\n *\|[ :]*-+[ :]*\|? *)(?=\n)"
+_HEADER_AND_RULE = re.compile(
+    rb"\n[^\n|]*\|[^\n]*"
+    rb"(?P<rule>\n[ :|+]*-[-: ]*[|+][-:|+ ]*|\n *\|[ :]*-+[ :]*\|? *)(?=\n)"
 )
-_PAST_TABLE = re.compile(rb"\n(?![^\n]*\|)(?!\+-[-+]*\n)")
+_PAST_TABLE = re.compile(rb"\n(?![^\n]*\|)(?!\+-[-+]*\n)")  # a line with no bar, that is no border
 _BORDER = re.compile(rb"\n\+-[-+]*(?=\n)")
+_DIGIT = re.compile(rb"[0-9]")
+# An escaped bar, bold and code.
+_MARKUP = {b"\\|": "\N{BROKEN BAR}".encode(), b"**": b"", b"`": b""}
 
-Span = tuple[int, int]
+
+class _Span(NamedTuple):
+    """From the line end before its first line, to the one after its last."""
+
+    start: int
+    stop: int
 
 
 def unfenced(data: bytes, wanted: range, remarks: list[str]) -> bytes:
+    """The one fenced block with numbers in it, if there is one and no table. Else the data."""
     if not _FENCE.search(b"\n" + data[:_LOOKED_AT]):
         return data
     text = b"\n" + data + b"\n"
     fences = list(_FENCE.finditer(text))
-    blocks = [
-        (opening.end(), closing.start())
-        for opening, closing in zip(fences[::2], fences[1::2], strict=False)
-    ]
-    blocks = [span for span in blocks if re.search(rb"[0-9]", text[span[0] : span[1]])]
-    if (
-        not blocks
-        or _UNDER_HEADER.search(text[: min(_LOOKED_AT, blocks[0][0])])
-        or _has_table_after(text, blocks)
-    ):
+    pairs = zip(fences[0::2], fences[1::2], strict=False)
+    blocks = [_Span(opening.end(), closing.start()) for opening, closing in pairs]
+    blocks = [block for block in blocks if _DIGIT.search(text, block.start, block.stop)]
+    if not blocks:
         return data
-    if not (span := _only(text, blocks, wanted, "fenced blocks")):
+    if _starts_a_table(text[: blocks[0].start]) or _starts_a_table(text[blocks[-1].stop :]):
+        return data
+    block = _only_one_wanted(text, blocks, wanted, "fenced blocks")
+    if block is None:
         return data
     remarks.append("a fenced block")
-    return b"\n" * text.count(b"\n", 0, span[0]) + text[span[0] + 1 : span[1]] + b"\n"
+    return _blank_up_to(text, block) + text[block.start + 1 : block.stop] + b"\n"
 
 
 def bare_table(data: bytes, wanted: range, remarks: list[str]) -> bytes | None:
     """The table alone, without its rules and outer bars. None if there is no such table."""
-    if b"|" not in data[:_LOOKED_AT] or not _UNDER_HEADER.search(b"\n" + data[:_LOOKED_AT] + b"\n"):
+    start = data[:_LOOKED_AT]
+    if b"|" not in start or not _HEADER_AND_RULE.search(b"\n" + start + b"\n"):
         return None
-    text, tables, at = b"\n" + data + b"\n", {}, 0
-    while found := _UNDER_HEADER.search(text, at):
-        at = _end_of_table(text, found.end())
-        tables[found.start(), at] = found
-    if not (span := _only(text, list(tables), wanted, "tables")):
+    text = b"\n" + data + b"\n"
+    rules = {}  # where each table has its own
+    stop = 0
+    while top := _HEADER_AND_RULE.search(text, stop):
+        stop = _end_of_table(text, top.end())
+        rules[_Span(top.start(), stop)] = _Span(*top.span("rule"))
+    span = _only_one_wanted(text, list(rules), wanted, "tables")
+    if span is None:
         return None
-    rule = tables[span].span(1)
-    table = text[span[0] : rule[0]] + b"\n" + text[rule[1] : span[1]] + b"\n"
-    table = _BORDER.sub(b"\n", table) if b"\n+" in table else table
-    for mark, plain in ((b"\\|", "¦".encode()), (b"**", b""), (b"`", b"")):
-        table = table.replace(mark, plain) if mark in table else table
-    if re.match(rb"\n[ \t]*\|", table):
-        table = re.sub(rb"\n[ \t]+", b"\n", table) if b"\n " in table else table
-        table = re.sub(rb"\| +\n", b"|\n", table) if b" \n" in table else table
-        table = table.replace(b"\n|", b"\n").replace(b"|\n", b"\n")
+    rule = rules[span]
+    table = text[span.start : rule.start] + b"\n" + text[rule.stop : span.stop] + b"\n"
     remarks.append("a table drawn with bars")
-    return b"\n" * text.count(b"\n", 0, span[0]) + table[1:]
+    return _blank_up_to(text, span) + _undecorated(table).removeprefix(b"\n")
 
 
-def _has_table_after(text: bytes, blocks: list[Span]) -> bool:
-    return bool(_UNDER_HEADER.search(text[blocks[-1][1] :][:_LOOKED_AT]))
+def _undecorated(table: bytes) -> bytes:
+    """Each pattern is tried only if it may match, since a table may be large."""
+    if b"\n+" in table:
+        table = _BORDER.sub(b"\n", table)
+    for markup, plain in _MARKUP.items():
+        table = table.replace(markup, plain)
+    has_outer_bars = re.match(rb"\n[ \t]*\|", table)
+    if not has_outer_bars:
+        return table
+    if b"\n " in table:
+        table = re.sub(rb"\n[ \t]+", b"\n", table)
+    if b" \n" in table:
+        table = re.sub(rb"\| +\n", b"|\n", table)
+    return table.replace(b"\n|", b"\n").replace(b"|\n", b"\n")
+
+
+def _starts_a_table(text: bytes) -> bool:
+    return bool(_HEADER_AND_RULE.search(text[:_LOOKED_AT]))
+
+
+def _blank_up_to(text: bytes, span: _Span) -> bytes:
+    return b"\n" * text.count(b"\n", 0, span.start)
 
 
 def _end_of_table(text: bytes, start: int) -> int:
     rest = text[start:].rstrip(b"\n")
     if rest.count(b"\n") == rest.count(b"\n|"):
-        return start + len(rest)
+        return start + len(rest)  # it runs to the end, which is quick to see
     past = _PAST_TABLE.search(text, start)
     return past.start() if past else len(text) - 1
 
 
-def _only(text: bytes, spans: list[Span], wanted: range, what: str) -> Span | None:
-    lines = {
-        span: (text.count(b"\n", 0, span[0]) + 1, text.count(b"\n", 0, span[1]))
-        for span in spans[:100]
-    }
-    within = [
-        span
-        for span, (first, last) in lines.items()
-        if first < wanted.stop and last >= wanted.start
-    ]
-    if len(within) > 1:
-        choices = " or ".join("--lines {}..{}".format(*lines[span]) for span in within[:6])
-        raise Unreadable(f"it has several {what}. Use {choices}.")
-    return within[0] if within else None
+def _only_one_wanted(text: bytes, spans: list[_Span], wanted: range, plural: str) -> _Span | None:
+    options = {}  # that would choose each of those within --lines
+    for span in spans[:_MOST_PARTS]:
+        first = text.count(b"\n", 0, span.start) + 1
+        last = text.count(b"\n", 0, span.stop)
+        if first < wanted.stop and last >= wanted.start:
+            options[span] = f"--lines {first}..{last}"
+    if len(options) > 1:
+        choices = " or ".join(islice(options.values(), _MOST_OFFERED))
+        raise Unreadable(f"it has several {plural}. Use {choices}.")
+    return next(iter(options), None)

@@ -1,4 +1,4 @@
-"""`21,5 22,700` may be two pairs, as lists of peaks are written, or two numbers with decimal commas."""
+"""`21,5 22,700` may be two pairs, as lists of peaks are written, or two numbers with commas."""
 
 from __future__ import annotations
 
@@ -7,56 +7,63 @@ from itertools import pairwise
 
 import polars as pl
 
-from strcut.reading.options import ReadOptions, Unreadable
-from strcut.reading.table import LINE, Table
+from strcut.reading.core.faults import Unreadable
+from strcut.reading.core.options import ReadOptions
+from strcut.reading.core.table import LINE, Table, loader_of
+from strcut.reading.text.sampling import Line
 
 _PAIR = r"[-+]?[0-9][0-9.]*,[-+]?[0-9][0-9.]*"
-_LINE = re.compile(rf"\s*{_PAIR}(?:\s+{_PAIR})*\s*")
+_LINE_OF_PAIRS = re.compile(rf"\s*{_PAIR}(?:\s+{_PAIR})*\s*")
+_STARTS_AS_A_NUMBER = re.compile(r"\s*[-+]?[0-9]")
+_CHARACTERS_SHOWN = 60
 
 
-def holds_pairs(sample: list[tuple[int, str]], options: ReadOptions) -> bool:
-    """Refuses where that cannot be told. --delimiter , says that it does."""
-    paired = [(line, text.split()) for line, text in sample if _LINE.fullmatch(text)]
-    others = [text for _, text in sample if not _LINE.fullmatch(text)]
-    if (
-        not paired
-        or len(paired[0][1]) < 2
-        or any(re.match(r"\s*[-+]?[0-9]", text) for text in others)
-    ):
-        return False
-    if options.separator or options.decimal_mark:
-        return options.separator == ","
-    cells = [cell.split(",") for _, row in paired for cell in row]
-    headed = any(len(text.split()) == len(paired[0][1]) for text in others)
-    if (
-        headed
-        or any("\t" in text for _, text in sample)
-        or any(re.match("0[0-9]", after) for _, after in cells)
-    ):
-        return False
-    firsts = [(len(before), before) for before, _ in cells]
-    in_order = all(a < b for a, b in pairwise(firsts)) or all(a > b for a, b in pairwise(firsts))
-    if len({len(after) for _, after in cells}) == 1 and not in_order:
-        return False  # a fixed number of places, and no axis
-    problem = f'"{" ".join(paired[0][1][:2])}" could be pairs, or numbers with decimal commas.'
+def first_line(sample: list[Line], options: ReadOptions) -> int | None:
+    """Where the pairs start, if it holds pairs. Refuses where that cannot be told."""
+    paired = [line for line in sample if _LINE_OF_PAIRS.fullmatch(line.text)]
+    if not paired or len(paired[0].text.split()) < 2:
+        return None
+    others = [line.text for line in sample if not _LINE_OF_PAIRS.fullmatch(line.text)]
+    if any(map(_STARTS_AS_A_NUMBER.match, others)):
+        return None
+    if options.separator == ",":
+        return paired[0].number
+    if options.separator or options.decimal_mark or _are_plainly_decimals(paired, others):
+        return None
+    first_two = " ".join(paired[0].text.split()[:2])
+    problem = f'"{first_two}" could be pairs, or numbers with decimal commas.'
     raise Unreadable(
-        f"{problem} Use --delimiter , for pairs, or --decimal , for numbers.", paired[0][0]
+        f"{problem} Use --delimiter , for pairs, or --decimal , for numbers.", paired[0].number
     )
 
 
 def table_of(words: pl.DataFrame, remarks: list[str]) -> Table:
     """`words` has each pair in column 0."""
-    for line, word in (
-        words.filter(~pl.col("0").str.contains(f"^{_PAIR}$")).select(LINE, "0").head(1).iter_rows()
-    ):
-        raise Unreadable(
-            f'"{word[:60]}" is not a pair. Correct it, or use --lines ..{line - 1}.', line
-        )
+    wrong = words.filter(~pl.col("0").str.contains(f"^{_PAIR}$"))
+    if len(wrong):
+        line = wrong[LINE][0]
+        word = wrong["0"][0][:_CHARACTERS_SHOWN]
+        raise Unreadable(f'"{word}" is not a pair. Correct it, or use --lines ..{line - 1}.', line)
     halves = pl.col("0").str.split_exact(",", 1).struct.rename_fields(["0", "1"])
     rows = words.select(LINE, halves.struct.unnest())
-    return Table(
-        ["", ""],
-        [0, 1],
-        lambda columns: rows.select(LINE, *map(str, columns)),
-        remarks=[*remarks, "pairs"],
-    )
+    return Table(names=["", ""], numeric=[0, 1], load=loader_of(rows), remarks=[*remarks, "pairs"])
+
+
+def _are_plainly_decimals(paired: list[Line], others: list[str]) -> bool:
+    texts = [line.text for line in paired]
+    width = len(texts[0].split())
+    has_header = any(len(text.split()) == width for text in others)
+    if has_header or any("\t" in text for text in texts + others):
+        return True
+    halves = [word.split(",") for text in texts for word in text.split()]
+    if any(re.match("0[0-9]", after) for _, after in halves):
+        return True
+    has_fixed_places = len({len(after) for _, after in halves}) == 1
+    return has_fixed_places and not _is_an_axis([before for before, _ in halves])
+
+
+def _is_an_axis(numbers: list[str]) -> bool:
+    """Whether they only rise, or only fall."""
+    steps = list(pairwise((len(digits), digits) for digits in numbers))
+    rises = all(earlier < later for earlier, later in steps)
+    return rises or all(earlier > later for earlier, later in steps)

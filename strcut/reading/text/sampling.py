@@ -1,87 +1,54 @@
-"""A text's lines by their numbers, without splitting all of it."""
+"""The lines from which a text's dialect and layout are judged."""
 
 from __future__ import annotations
 
 import io
 from collections.abc import Iterator
-from itertools import islice, pairwise
+from itertools import islice
+from typing import NamedTuple
 
-import numpy as np
+from strcut.reading.text.lines import offset_of
 
-_BLOCK = 2**20
 _SAMPLE_LINES = 2_000
+_MOST_WITH_COMMENTS = 50 * _SAMPLE_LINES  # a sample goes on while it finds only comments
 _SAMPLE_BYTES = 2**21
+_LEAST_LINES = 20  # however long they are
 _LONGEST_LINE = 120_000  # below the csv module's limit on a field
 _LONGEST_ROW = 2**23  # room for the most columns that a table may have, at 400 bytes each
+_DELIMITERS = b",;\t |"
 
 
-def sample(data: bytes, wanted: range, *, whole_lines: bool = False) -> list[tuple[int, str]]:
+class Line(NamedTuple):
+    number: int
+    text: str
+
+
+def sample_of(data: bytes, wanted: range, *, whole_lines: bool = False) -> list[Line]:
     """The first lines of the text that are not blank, and then the first of those wanted."""
     longest = _LONGEST_ROW if whole_lines else _LONGEST_LINE
-    return [
-        *_lines(data, 1, wanted.start, longest),
-        *_lines(data, wanted.start, wanted.stop, longest),
-    ]
+    return [*_first_of(data, range(1, wanted.start), longest), *_first_of(data, wanted, longest)]
 
 
-def may_be_cut_short(sample: list[tuple[int, str]]) -> bool:
-    """A line is cut between two cells, and counted in bytes, so one that was cut may be well under the limit."""
-    return any(len(text) > _LONGEST_LINE // 8 for _, text in sample)
+def may_be_cut_short(sample: list[Line]) -> bool:
+    """A line is cut between cells, and by its bytes, so it may end up well under the limit."""
+    return any(len(line.text) > _LONGEST_LINE // 8 for line in sample)
 
 
-def line_count(data: bytes) -> int:
-    every = np.frombuffer(data, np.uint8)
-    return sum(
-        int(np.count_nonzero(every[at : at + _BLOCK] == ord("\n")))
-        for at in range(0, len(data), _BLOCK)
-    )
-
-
-def offset(data: bytes, line: int) -> int:
-    """Where a line starts, or the end of the data."""
-    if line > len(data):
-        return len(data)
-    behind, block = line - 1, _BLOCK
-    for start in range(0, len(data), block):
-        ends = np.flatnonzero(np.frombuffer(data[start : start + block], np.uint8) == ord("\n"))
-        if behind <= len(ends):
-            return start + int(ends[behind - 1]) + 1 if behind else start
-        behind -= len(ends)
-    return len(data)
-
-
-def without_gaps(data: bytes, ranges: list[range]) -> bytes:
-    """The lines between the ranges become blank."""
-    if len(ranges) == 1:
-        return data
-    starts = np.concatenate(
-        [[0], np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n")) + 1, [len(data)]]
-    )
-    parts, done = [], 0
-    for before, after in pairwise(ranges):
-        first, stop = (
-            int(starts[min(line, len(starts)) - 1]) for line in (before.stop, after.start)
-        )
-        parts += [data[done:first], b"\n" * data.count(b"\n", first, stop)]
-        done = stop
-    return b"".join([*parts, data[done:]])
-
-
-def _lines(data: bytes, first: int, stop: int, longest: int) -> Iterator[tuple[int, str]]:
-    """A very long line is cut short between two cells."""
+def _first_of(data: bytes, numbers: range, longest: int) -> Iterator[Line]:
     stream = io.BytesIO(data)
-    start = stream.seek(offset(data, first))
-    filled = (
-        (line, text)
-        for line, text in zip(range(first, stop), stream, strict=False)
-        if not text.isspace()
-    )
-    for count, (line, text) in enumerate(islice(filled, 50 * _SAMPLE_LINES)):
-        if len(text) > longest:
-            text = text[: max(text.rfind(mark, 0, longest) for mark in b",;\t |") % len(text)][
-                :longest
-            ]
-        yield line, text.decode(errors="ignore").removesuffix("\n")
-        enough = count >= _SAMPLE_LINES or (count > 20 and stream.tell() - start > _SAMPLE_BYTES)
-        if enough and not text.startswith(b"#"):
+    start = stream.seek(offset_of(data, numbers.start))
+    numbered = zip(numbers, stream, strict=False)
+    filled = ((number, text) for number, text in numbered if not text.isspace())
+    for count, (number, text) in enumerate(islice(filled, _MOST_WITH_COMMENTS)):
+        yield Line(number, _cut_short(text, longest).decode(errors="ignore").removesuffix("\n"))
+        enough_bytes = count > _LEAST_LINES and stream.tell() - start > _SAMPLE_BYTES
+        if (count >= _SAMPLE_LINES or enough_bytes) and not text.startswith(b"#"):
             return
+
+
+def _cut_short(line: bytes, longest: int) -> bytes:
+    """Between two cells, if it has several."""
+    if len(line) <= longest:
+        return line
+    last_delimiter = max(line.rfind(mark, 0, longest) for mark in _DELIMITERS)
+    return line[:last_delimiter] if last_delimiter >= 0 else line[:longest]

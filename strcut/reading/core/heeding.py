@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from strcut.errors import InputError
-from strcut.options.declaring import flag_of
 from strcut.options.reading import READ_OPTIONS
+from strcut.reading.core.options import ReadOptions
 
 FORMAT_OPTIONS = tuple(name for name, option in READ_OPTIONS.items() if option.for_some_formats)
 
@@ -21,8 +21,8 @@ class Format(NamedTuple):
     called: str  # in messages
     heeds: tuple[str, ...] = ()  # of the FORMAT_OPTIONS
 
-    def heeding(self, *names: str) -> Format:
-        return Format(self.called, (*self.heeds, *names))
+    def heeding(self, name: str) -> Format:
+        return Format(self.called, (*self.heeds, name))
 
 
 TEXT = Format("a text file", ("delimiter", "encoding", "header", "comments"))
@@ -32,34 +32,33 @@ GEOJSON = Format("GeoJSON", ("encoding",))
 MAP_LAYER = Format("a Shapefile or a GeoPackage", ("sheet", "encoding"))
 PARQUET = Format("Parquet")
 NPY = Format("a NumPy file")
-FRAME = Format("a frame or an array")
+FRAME: Format = Format("a frame or an array")
 
 
 @dataclass
 class Heeding:
     """Which of those options the inputs so far have used."""
 
-    _used: set[str] = field(default_factory=set)
-    _refusals: dict[str, str] = field(default_factory=dict)
+    used: set[str] = field(default_factory=set)
+    refusals: dict[str, str] = field(default_factory=dict)  # by option, in case none uses it
 
-    def note(self, input_name: str, format: Format, given: dict[str, object]) -> None:
-        """`given` has the value of each of the FORMAT_OPTIONS, or None."""
-        for name, value in given.items():
-            if value is None:
+    def note(self, input_name: str, format: Format, options: ReadOptions) -> None:
+        for name in FORMAT_OPTIONS:
+            if getattr(options, name) is None:
                 continue
             if name in format.heeds:
-                self._used.add(name)
-                continue
-            flag = flag_of(f"no_{name}" if value is False else name)
-            self._refusals.setdefault(
-                name, f"{input_name}: {flag} does not go with {format.called}. Leave it out."
-            )
+                self.used.add(name)
+            else:
+                refusal = (
+                    f"{options.flag_for(name)} does not go with {format.called}. Leave it out."
+                )
+                self.refusals.setdefault(name, f"{input_name}: {refusal}")
 
     def absorb(self, other: Heeding) -> None:
-        self._used |= other._used
-        self._refusals = other._refusals | self._refusals
+        self.used |= other.used
+        self.refusals = other.refusals | self.refusals
 
     def require_used(self, names: Collection[str] = FORMAT_OPTIONS) -> None:
-        for name, refusal in self._refusals.items():
-            if name in names and name not in self._used:
+        for name, refusal in self.refusals.items():
+            if name in names and name not in self.used:
                 raise InputError(refusal)

@@ -7,13 +7,13 @@ from dataclasses import replace
 import polars as pl
 
 from strcut.model.columns import Column
+from strcut.model.goals import Signs
 from strcut.model.units import Unit
 from strcut.reading.cells.column import Converted
-from strcut.reading.options import ReadOptions
-from strcut.reading.signs import Signs
-from strcut.reading.suggest_options import read_column
-from strcut.reading.summed import SummedColumns
-from strcut.reading.table import Table
+from strcut.reading.core.options import ReadOptions
+from strcut.reading.core.summed import SummedColumns
+from strcut.reading.core.table import Table
+from strcut.reading.selecting.converting import read_column
 
 
 class TableColumns(SummedColumns):
@@ -23,14 +23,12 @@ class TableColumns(SummedColumns):
         self, rows: pl.DataFrame, at: int, table: Table, options: ReadOptions, remarks: list[str]
     ) -> None:
         super().__init__(at, options, remarks)
-        self.rows = rows
-        self.assumed_hours: list[
-            int
-        ] = []  # the columns in which 3:45 was taken as hours and minutes
-        self.unitless: list[
-            tuple[int, Unit]
-        ] = []  # those of plain numbers that were taken to be in a unit
         self._table = table
+        self.rows = rows
+        # The columns in which 3:45 was taken as hours and minutes.
+        self.assumed_hours: list[int] = []
+        # The columns of plain numbers that were taken to be in a unit.
+        self.assumed_units: dict[int, Unit] = {}
 
     def find(self, name: str, flag: str) -> int:
         return self._table.find(name, flag)
@@ -39,25 +37,27 @@ class TableColumns(SummedColumns):
         return self._table.title(at)
 
     def read_values(self) -> Converted:
-        found = self._read(self._values_at, self._options)
+        found = self._convert(self._values_at, self._options)
         if found.kept is not None:
             self.rows = self.rows.filter(found.kept)
         return found
 
-    def read_side(self, at: int, signs: Signs) -> Column:
-        # A row is skipped only for want of its own value.
-        missing = "zero" if self._options.missing else None
-        return self._read(at, replace(self._options, signs=signs, missing=missing)).column
+    def read(self, at: int, signs: Signs) -> Column:
+        options = replace(self._options, signs=signs)
+        if options.missing:
+            # A row is skipped only for want of its own value.
+            options = replace(options, missing="zero")
+        return self._convert(at, options).column
 
-    def _read(self, at: int, options: ReadOptions) -> Converted:
+    def _convert(self, at: int, options: ReadOptions) -> Converted:
         unit = self.unit_asked_of(at)
         found = read_column(
             self.rows, at, self._table, replace(options, mixed_sizes=unit is Unit.BYTE)
         )
         for remark in found.remarks:
             self.remark_on(at, remark)
-        if found.assumed_hours:
+        if found.assumed_hours and at not in self.assumed_hours:
             self.assumed_hours.append(at)
         if unit is not None and found.column.measure is None:
-            self.unitless.append((at, unit))
+            self.assumed_units[at] = unit
         return found

@@ -1,0 +1,65 @@
+"""--lines, read and written."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from operator import attrgetter
+
+import numpy as np
+
+from strcut.errors import InputError
+from strcut.exact.decimals import quote
+from strcut.exact.numbers import Array
+
+_PAST_ANY_LINE = 2**31
+_MOST_RANGES = 12  # that a message spells out
+_RANGE = re.compile(r"(?P<first>[0-9]{0,9})(?:(?P<dots>\.\.)(?P<last>[0-9]{0,9}))?")
+
+
+def ranges_in(texts: Iterable[str]) -> list[range]:
+    """Their union, in order. With none given, it is every line."""
+    given = [_range(part) for text in texts for part in text.split(",")]
+    merged: list[range] = []
+    for one in sorted(given, key=attrgetter("start")):
+        if merged and one.start <= merged[-1].stop:
+            merged[-1] = range(merged[-1].start, max(merged[-1].stop, one.stop))
+        else:
+            merged.append(one)
+    return merged or [range(1, _PAST_ANY_LINE)]
+
+
+def among(lines: Array, ranges: list[range]) -> Array:
+    """For each line, whether it is in one of the ranges, which are apart and in order."""
+    ends = [end for one in ranges for end in (one.start, one.stop)]
+    ends_passed = np.searchsorted(ends, lines, "right")
+    return np.asarray(ends_passed % 2 == 1)
+
+
+def lines_option(lines: Array, left_out: Array, ranges: list[range]) -> str | None:
+    """The --lines that keeps these rows but for those left out. None if it would be too long.
+
+    `ranges` are those that were given, between which it must add nothing.
+    """
+    in_order = np.sort(lines).astype(np.int64)
+    kept = ~np.isin(in_order, lines[left_out])
+    own_range = np.searchsorted([one.start for one in ranges], in_order, "right")
+    joins_next = kept[:-1] & kept[1:] & (own_range[:-1] == own_range[1:])
+    firsts = in_order[kept & ~np.append(False, joins_next)]
+    lasts = in_order[kept & ~np.append(joins_next, False)]
+    if not 0 < len(firsts) <= _MOST_RANGES:
+        return None
+    runs = [f"{first}..{last}" for first, last in zip(firsts, lasts, strict=True)]
+    return "--lines " + ",".join(runs)
+
+
+def _range(text: str) -> range:
+    match = _RANGE.fullmatch(text.strip())
+    if match and (match["first"] or match["last"]):
+        first = int(match["first"] or 1)
+        last = int(match["last"] or _PAST_ANY_LINE - 1) if match["dots"] else first
+        if 1 <= first <= last:
+            return range(first, last + 1)
+    raise InputError(
+        f"--lines: {quote(text)} is not a range of lines. Write it like 2..100, or 2.. for all."
+    )

@@ -1,0 +1,31 @@
+"""What becomes of a negative number."""
+
+from __future__ import annotations
+
+from strcut.display.words import counted
+from strcut.exact.numbers import Numbers
+from strcut.model.goals import Signs
+from strcut.reading.core.faults import BadValue
+from strcut.reading.core.remedies import ZERO_NEGATIVES
+
+_CURES = {
+    Signs.REFUSE: "Use --negative zero to count it as 0, or --negative allow with --at-least.",
+    Signs.REFUSE_LIMIT: "Correct it, or use --negative zero to count it as 0.",
+}
+
+
+def settle_signs(numbers: Numbers, signs: Signs) -> tuple[Numbers, str | None]:
+    """The numbers to use, and a remark if they were changed. Raises BadValue."""
+    if signs in (Signs.ALLOW, Signs.POSITIONS):
+        return numbers, None
+    if numbers.is_int64 and numbers.units.min() >= 0:
+        return numbers, None  # which is quicker to see than where the negatives are
+    negatives = numbers.negatives()
+    if not len(negatives):
+        return numbers, None
+    if signs is not Signs.ZERO:
+        raise BadValue(int(negatives[0]), "is negative", _CURES[signs], ZERO_NEGATIVES)
+    units = numbers.units.copy()
+    units[negatives] = 0
+    remark = f"{counted(len(negatives), 'negative value')} counted as 0"
+    return Numbers(units, numbers.scale), remark

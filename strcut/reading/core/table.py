@@ -1,0 +1,177 @@
+"""What every format is read into, and how a user's word for a column finds it.
+
+A table knows its columns, and loads the rows of only those that are asked for. In the frame that
+it gives, a column is named by its index, as text, so that no name in a file can clash with ours.
+"""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import polars as pl
+
+from strcut.exact.decimals import quote
+from strcut.exact.numbers import Array
+from strcut.model.originals import Original
+from strcut.reading.core.faults import Unreadable
+from strcut.reading.core.heeding import FRAME, Format
+from strcut.reading.core.names import name_key
+
+# The other columns that a frame of rows may have.
+LINE = "line"  # it always has this: the row's number, as a user would count
+FAULT = "fault"  # what is wrong with a row as a whole, or null
+HEADING = "heading"  # where values run across: the name of each one's column
+UNSORTED = "unsorted"  # where rows share a line and were sorted: the place that each had before
+LABEL = "label"
+GROUP = "group"  # the same in all the rows of a group, and in no other
+GROUP_NAME = "name"
+
+MOST_ROW_TITLES = 3
+_MOST_LISTED = 12  # columns, in a message
+_LEAST_LIKENESS = 0.5  # of a name that is offered in place of one that is not there
+
+Load = Callable[[list[int]], pl.DataFrame]
+
+
+class Polygons(Protocol):
+    """Those of a map. `rows` are counted from 1, as LINE is."""
+
+    def touching(self, rows: Array, how: str) -> Array:
+        """The neighbours by rook or by queen, as two rows of indices into `rows`."""
+
+    def count_near_others(self, rows: Array, some: Array) -> int:
+        """How many of `some`, which are indices into `rows`, lie very near another polygon."""
+
+    def original(self, rows: Array) -> Original: ...
+
+
+@dataclass(kw_only=True)
+class Table:
+    names: list[str]  # one for each column, empty where there is none
+    load: Load  # gives the rows within --lines
+    counted_in: str = "line"
+    remarks: list[str] = field(default_factory=list)  # for the note on how it was read
+    format: Format = FRAME
+
+    # What its columns hold.
+    numeric: list[int]
+    unit_or_time: list[int] = field(default_factory=list)
+    times: list[int] = field(default_factory=list)
+    row_titles: list[int] = field(default_factory=list)  # they may call a row a total
+    label: int | None = None  # it labels the values, unless --label names another
+
+    # How it is written.
+    delimiter: str | None = None  # None where the format has real numbers, which text is held to
+    decimal_mark: str | None = None  # as the rest of the table writes it
+    padded: bool = True  # a cell may have spaces around it
+    guessed_header: bool = False
+    may_be_shifted: bool = False  # each name may belong to the column after it
+
+    # Other ways to read it, for messages.
+    advice_if_several: str = ""  # where it seems to have several numeric columns
+    advice_if_ragged: str | None = None  # where its rows differ in width
+
+    # Edges that it holds itself.
+    polygons: Polygons | None = None
+    links: Array | None = None  # two rows of LINE
+
+    def title(self, at: int) -> str | None:
+        """How messages name a column. A lone column without a name needs none."""
+        if self.names[at]:
+            return f"column {quote(self.names[at])}"
+        return f"column {at + 1}" if len(self.names) > 1 else None
+
+    def source(self, name: str, at: int) -> str:
+        """How messages name a column of the input with this name."""
+        return ", ".join(filter(None, [name, self.title(at)]))
+
+    def name_or_position(self, at: int) -> str:
+        return self.names[at] or str(at + 1)
+
+    def find(self, wanted: str, flag: str) -> int:
+        """The column of that name, or else at that position."""
+        matches = self._named(wanted)
+        if len(matches) > 1:
+            places = " and ".join(str(at + 1) for at in matches)
+            raise Unreadable(
+                f"columns {places} are both named {quote(wanted)}. Give {flag} a position."
+            )
+        if matches and self.may_be_shifted:
+            position = matches[0] + 1
+            raise Unreadable(
+                f"its header is one cell short. Use {flag} {position + 1} if the first column "
+                "only numbers the rows, "
+                f"as R writes it, or {flag} {position} if the rows end in a delimiter."
+            )
+        if matches:
+            return matches[0]
+        if wanted.strip() in map(str, range(1, len(self.names) + 1)):
+            return int(wanted) - 1
+        raise Unreadable(
+            f"there is no column {quote(wanted)}. {self._hint(wanted)}{flag} takes "
+            f"{self.every_column()}."
+        )
+
+    def only_numeric(self, taken: set[int], positions: bool) -> int:
+        """The column to read when none is named. Those `taken` for another role do not count."""
+        free = [at for at in self.numeric if at not in taken and at < len(self.names)]
+        if not free:
+            # Times suit positions, and amounts suit sums.
+            others = [at for at in self.unit_or_time if at not in taken]
+            free = [at for at in others if (at in self.times) == positions] or others
+        if len(free) > 1:
+            raise Unreadable(
+                f"it has several numeric columns: {self._list(free)}. Choose with "
+                f"--column.{self.advice_if_several}"
+            )
+        if not free and len(self.names) > 1:
+            cure = "Choose one with --column, or check --delimiter."
+            raise Unreadable(f"no column looks numeric. {cure} It has {self.every_column()}.")
+        return free[0] if free else 0
+
+    def every_column(self) -> str:
+        return self._list(range(len(self.names)))
+
+    def _named(self, wanted: str) -> list[int]:
+        """Where several names are alike, the exact spelling decides."""
+        key = name_key(wanted)
+        alike = [at for at, name in enumerate(self.names) if name and name_key(name) == key]
+        return [at for at in alike if self.names[at] == wanted.strip()] or alike
+
+    def _hint(self, wanted: str) -> str:
+        by_key = {name_key(name): name for name in self.names if name}
+        near = difflib.get_close_matches(name_key(wanted), by_key, n=1, cutoff=_LEAST_LIKENESS)
+        return f"Did you mean {quote(by_key[near[0]])}? " if near else ""
+
+    def _list(self, columns: Sequence[int]) -> str:
+        shown = []
+        for at in columns[:_MOST_LISTED]:
+            shown.append(f"{at + 1} {quote(self.names[at])}" if self.names[at] else str(at + 1))
+        more = len(columns) - len(shown)
+        return ", ".join(shown) + (f" and {more} more" if more else "")
+
+
+def loader_of(rows: pl.DataFrame) -> Load:
+    """For a table whose rows are all in memory."""
+    return lambda columns: rows.select(LINE, *map(str, columns))
+
+
+def is_within(wanted: range) -> pl.Expr:
+    return pl.col(LINE).is_between(wanted.start, wanted.stop - 1)
+
+
+def has_fault(rows: pl.DataFrame) -> pl.Series:
+    """For each row."""
+    if FAULT in rows:
+        return rows[FAULT].is_not_null()
+    return pl.repeat(False, len(rows), eager=True)
+
+
+def first_fault(rows: pl.DataFrame) -> int | None:
+    """The first row that is wrong as a whole."""
+    if FAULT in rows and rows[FAULT].count():
+        return rows[FAULT].is_not_null().arg_max()
+    return None

@@ -1,0 +1,75 @@
+"""JSON and JSON Lines, parsed so that each number stays the text that was written."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections import Counter
+from typing import Any, NamedTuple
+
+from strcut.exact.decimals import quote
+from strcut.reading.core.faults import Unreadable
+
+USUAL_FORMS = "Give an array of numbers, of records or of rows, or an object of columns."
+
+_START = re.compile(rb'\s*(?:\{\s*["}]|\[\s*(?:[\[\]{"0-9-]|null|true|false|NaN|$))')
+_BYTES_LOOKED_AT = 10_000
+_NOT_SPACE = re.compile(r"\S")
+
+
+class Document(NamedTuple):
+    line: int  # on which it starts
+    value: Any
+
+
+def looks_like_json(data: bytes) -> bool:
+    """A header such as `[mm]` or a title such as `[Run 7]` does not."""
+    return bool(_START.match(data[:_BYTES_LOOKED_AT]))
+
+
+def is_valid_json(data: bytes) -> bool:
+    try:
+        documents_in(data)
+    except Unreadable:
+        return False
+    return True
+
+
+def documents_in(data: bytes) -> list[Document]:
+    """Each JSON value in the text."""
+    text = data.decode()
+    decoder = json.JSONDecoder(
+        parse_int=str, parse_float=str, parse_constant=str, object_pairs_hook=_without_repeats
+    )
+    found = []
+    line = 1
+    start = 0
+    end = 0
+    while next_one := _NOT_SPACE.search(text, end):
+        line += text.count("\n", start, next_one.start())
+        start = next_one.start()
+        try:
+            value, end = decoder.raw_decode(text, start)
+        except json.JSONDecodeError as error:
+            raise Unreadable(
+                f"this is not valid JSON ({error.msg}). Correct it.", error.lineno
+            ) from None
+        except RecursionError:
+            raise Unreadable(f"its JSON is nested too deeply. {USUAL_FORMS}", line) from None
+        except _RepeatedKey as key:
+            raise Unreadable(f"the key {quote(key)} is given twice. Remove one.", line) from None
+        found.append(Document(line, value))
+    return found
+
+
+class _RepeatedKey(Exception):
+    """Its message is the key."""
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """The json module would keep the last in silence."""
+    record = dict(pairs)
+    if len(record) < len(pairs):
+        counts = Counter(key for key, _ in pairs)
+        raise _RepeatedKey(next(key for key, count in counts.items() if count > 1))
+    return record

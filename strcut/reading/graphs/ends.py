@@ -1,0 +1,39 @@
+"""Edges as every kind of file is read into them: a frame with a LINE, and the ids of two ends."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import polars as pl
+
+from strcut.reading.core.faults import Unreadable
+from strcut.reading.core.table import FAULT, LINE, Table, first_fault
+from strcut.reading.selecting.filtering import cells_of
+
+ONE = "one"
+OTHER = "other"
+
+
+class Edge(NamedTuple):
+    line: int | None
+    one: str
+    other: str
+
+
+def ends_of(edges: list[Edge]) -> pl.DataFrame:
+    return pl.DataFrame(edges, {LINE: pl.UInt32, ONE: pl.String, OTHER: pl.String}, orient="row")
+
+
+def ends_in(table: Table, wanted: tuple[str, ...]) -> pl.DataFrame:
+    """From the two columns that are wanted, or else the first two."""
+    cure = "Give a pair of ids on each line."
+    if len(table.names) < 2:
+        raise Unreadable(f"it has one column, and an edge has two ends. {cure}")
+    one, other = [table.find(name, "--edge-columns") for name in wanted] or [0, 1]
+    rows = table.load(list(dict.fromkeys([one, other])))
+    ragged = first_fault(rows)
+    if ragged is not None:
+        raise Unreadable(f"{rows[FAULT][ragged]}. {cure}", rows[LINE][ragged])
+    return rows.select(
+        LINE, cells_of(rows, one, table).alias(ONE), cells_of(rows, other, table).alias(OTHER)
+    )

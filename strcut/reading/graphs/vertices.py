@@ -1,0 +1,75 @@
+"""The rows of a table as vertices, each with an id."""
+
+from __future__ import annotations
+
+import numpy as np
+import polars as pl
+
+from strcut.exact.decimals import quote
+from strcut.exact.numbers import Array
+from strcut.model.inputs import Input
+from strcut.reading.core.faults import Unreadable
+from strcut.reading.core.names import name_key
+from strcut.reading.core.options import ReadOptions
+from strcut.reading.core.table import LINE, Table
+from strcut.reading.selecting.filtering import cells_of
+
+
+class Vertices:
+    """Rows of different groups may share an id, and are then one vertex of the whole graph."""
+
+    def __init__(self, table: Table, rows: pl.DataFrame, id_at: int | None) -> None:
+        if rows[LINE].n_unique() < len(rows):
+            raise Unreadable("it has several vertices on one line. Give each a line of its own.")
+        self.table = table
+        self.rows = rows
+        self.lines = rows[LINE].to_numpy()
+        self._id_title = None if id_at is None else table.title(id_at)
+        self._row_ids = (
+            rows[LINE].cast(pl.String) if id_at is None else cells_of(rows, id_at, table)
+        )
+        self.ids = self._row_ids.unique(maintain_order=True)
+        # Each row's index among those ids.
+        self.of_row: Array = np.arange(len(rows))
+        if len(self.ids) < len(rows):
+            self.of_row = self._row_ids.cast(pl.Enum(self.ids)).to_physical().to_numpy()
+
+    def rows_of(self, given: Input) -> Array:
+        return np.searchsorted(self.lines, given.line_numbers())
+
+    def require_distinct(self, rows: Array) -> None:
+        """Each of these rows must have an id, and one of its own."""
+        ids = self._row_ids.gather(rows)
+        lines = self.lines[rows]
+        blank = ids.index_of("")
+        if blank is not None:
+            raise Unreadable(
+                "the id is empty. Fill it in, or leave the row out.",
+                int(lines[blank]),
+                self._id_title,
+            )
+        if np.bincount(self.of_row[rows]).max() == 1:
+            return
+        again = ids.is_first_distinct().arg_min() or 0
+        first = ids.index_of(ids[again])
+        problem = (
+            f"the id {quote(ids[again])} is also that of {self.table.counted_in} {lines[first]}"
+        )
+        cure = (
+            "Give each vertex one row, or choose rows with --where or --group-by, or another --id."
+        )
+        raise Unreadable(f"{problem}. {cure}", lines[again], self._id_title)
+
+
+def id_column(table: Table, options: ReadOptions) -> int | None:
+    """None if the rows' numbers will do, as they will where no file has to name the vertices."""
+    if options.id is not None:
+        return table.find(options.id, "--id")
+    if "id" in map(name_key, table.names):
+        return table.find("id", "--id")
+    if table.polygons is None and any(isinstance(source, str) for source in options.edges):
+        raise Unreadable(
+            "it has no column named id, which --edges needs. Name the ids with --id: "
+            f"{table.every_column()}."
+        )
+    return None

@@ -1,0 +1,163 @@
+"""A table's layout: its names, where its data begins, and what its columns hold."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+from strcut.display.words import counted
+from strcut.reading.cells.kinds import (
+    decimal_mark_of,
+    is_amount,
+    is_blank,
+    is_most,
+    is_number,
+    is_time,
+)
+from strcut.reading.core.faults import Unreadable
+from strcut.reading.core.options import ReadOptions
+from strcut.reading.core.table import MOST_ROW_TITLES, Load, Table
+from strcut.reading.layout.header import find_header
+from strcut.reading.layout.rows import Row, TypicalRow, uncommented, wanted_among
+from strcut.reading.layout.units_row import is_rule, is_units
+
+_RULES_AND_UNITS_REACH = 3  # lines below the header
+_CELLS_LOOKED_AT = 40  # of a column, to tell what it holds
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    names: list[str]  # one for each column, empty where there is none
+    first_line: int  # of the data
+    header_line: int | None = None
+    units_line: int | None = None
+    skipped: int = 0  # other rows above the data
+    numeric: list[int]
+    unit_or_time: list[int] = field(default_factory=list)
+    times: list[int] = field(default_factory=list)
+    decimal_mark: str | None = None
+
+    def table(self, load: Load, counted_in: str, remarks: list[str]) -> Table:
+        remarks.append(
+            f"header on {counted_in} {self.header_line}" if self.header_line else "no header"
+        )
+        if self.skipped:
+            remarks.append(f"skipped {counted(self.skipped, counted_in)} of text at the top")
+        if self.units_line:
+            remarks.append(f"units on {counted_in} {self.units_line}")
+        width = len(self.names)
+        not_titles = set(self.numeric)
+        if width > 1:
+            not_titles.discard(0)  # a first column of ages or years, too, may end in "Total"
+        return Table(
+            names=self.names,
+            load=load,
+            counted_in=counted_in,
+            remarks=remarks,
+            numeric=self.numeric,
+            unit_or_time=[at for at in self.unit_or_time if at < width],
+            times=self.times,
+            row_titles=[at for at in range(width) if at not in not_titles][:MOST_ROW_TITLES],
+            decimal_mark=self.decimal_mark,
+            guessed_header=True,
+        )
+
+
+def find_layout(rows: list[Row], options: ReadOptions, *, aligned: bool = False) -> Layout:
+    """`rows` are the first of the file, and then the first within --lines.
+
+    `aligned` cells are told apart by spaces.
+    """
+    if not rows:
+        raise Unreadable("it is empty. Give it some numbers.")
+    if options.na:
+        rows = _with_plain_marks(rows, options.na)
+    wanted = wanted_among(rows, options.line_range)
+    if not wanted:
+        raise Unreadable("--lines selects nothing. Check the numbers.")
+
+    typical = TypicalRow(wanted)
+    header = None if options.header is False else find_header(rows, typical, options, aligned)
+    if header is None:
+        body = _without_titles(wanted, rows, typical, options)
+        return _layout_of(body, skipped=len(wanted) - len(body))
+
+    below, units_line = _below(header, rows, typical)
+    body = wanted_among(below, options.line_range)
+    if not body:
+        raise Unreadable(
+            "there are no numbers below this header. Add some, or check --lines.", header.line
+        )
+    above = [row for row in wanted if row.line < body[0].line]
+    skipped = sum(row.line not in (header.line, units_line) for row in above)
+    names = [name.strip() for name in header.cells]
+    return replace(
+        _layout_of(body, skipped), names=names, header_line=header.line, units_line=units_line
+    )
+
+
+def _with_plain_marks(rows: list[Row], na: tuple[str, ...]) -> list[Row]:
+    """The user's marks for a missing value become one that is known."""
+    marks = {text.strip().lower() for text in na}
+
+    def plain(cell: str) -> str:
+        return "-" if cell.strip().lower() in marks else cell
+
+    return [row._replace(cells=list(map(plain, row.cells))) for row in rows]
+
+
+def _without_titles(
+    wanted: list[Row], rows: list[Row], typical: TypicalRow, options: ReadOptions
+) -> list[Row]:
+    """For a table with no header. There are no titles once the data has begun."""
+    start = options.line_range.start
+    if options.header is False or any(typical.is_data(row) for row in rows if row.line < start):
+        return wanted
+    first = next((at for at, row in enumerate(wanted) if typical.may_be_data(row)), 0)
+    return wanted[first:]
+
+
+def _below(header: Row, rows: list[Row], typical: TypicalRow) -> tuple[list[Row], int | None]:
+    """The rows of data, and the line of the units if they have one."""
+    below = [row for row in uncommented(rows) if row.line > header.line]
+    units_line = None
+    while len(below) > 1 and below[0].line <= header.line + _RULES_AND_UNITS_REACH:
+        if is_rule(below[0], typical):
+            below.pop(0)
+        elif is_units(below[0], typical):
+            units_line = below.pop(0).line
+        else:
+            break
+    return below, units_line
+
+
+def _layout_of(body: list[Row], skipped: int) -> Layout:
+    """As if there were no header."""
+    typical = TypicalRow(body)
+
+    def holds(at: int, test: Callable[[str], bool]) -> bool:
+        filled = [cell for cell in typical.column(at)[:_CELLS_LOOKED_AT] if not is_blank(cell)]
+        return is_most(sum(map(test, filled)), len(filled))
+
+    numeric = [at for at in typical.numeric if not holds(at, _is_unit_or_time)]
+    others = sorted(set(range(typical.width)) - set(numeric))
+    unit_or_time = [at for at in others if holds(at, is_amount)]
+    return Layout(
+        names=[""] * typical.width,
+        first_line=body[0].line,
+        skipped=skipped,
+        numeric=numeric,
+        unit_or_time=unit_or_time,
+        times=[at for at in unit_or_time if holds(at, is_time)],
+        decimal_mark=_only_decimal_mark(typical),
+    )
+
+
+def _is_unit_or_time(cell: str) -> bool:
+    return is_amount(cell) and not is_number(cell)
+
+
+def _only_decimal_mark(typical: TypicalRow) -> str | None:
+    marks = {decimal_mark_of(cell) for row in typical.probe for cell in typical.numeric_cells(row)}
+    marks.discard(None)
+    return marks.pop() if len(marks) == 1 else None

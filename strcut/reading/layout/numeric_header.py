@@ -1,0 +1,106 @@
+"""A row such as `name,2019,2020` may be a header or data. Mostly, only the user can say."""
+
+from __future__ import annotations
+
+import re
+from itertools import takewhile
+
+from strcut.reading.cells.kinds import CellKind, is_time
+from strcut.reading.core.faults import Unreadable
+from strcut.reading.core.options import ReadOptions
+from strcut.reading.layout.rows import Row, TypicalRow
+
+_CELLS_SHOWN = 6
+_CHARACTERS_SHOWN = 20  # of each
+_ROWS_COMPARED = 20
+
+_SHORT_INTEGER = re.compile("[0-9]{1,4}")
+_YEAR_SINCE_1800 = re.compile("(1[89]|20)[0-9]{2}")
+_YEAR_SINCE_1900 = re.compile("(19|20)[0-9]{2}")
+_AS_LARGE_AS_A_YEAR = re.compile(r"[0-9]{3,4}(\.[0-9]*)?")
+
+
+def find(
+    above: list[Row], data: list[Row], typical: TypicalRow, options: ReadOptions
+) -> Row | None:
+    """`above` are the rows above the first that is plainly data. None of them is a heading."""
+    mixed = list(takewhile(lambda row: is_mixed(row, typical), reversed(above)))
+    highest_mixed = mixed[-1] if mixed else None
+    first_data = data[0] if data else None
+
+    if options.across and not options.header:
+        top = highest_mixed or first_data
+        if top and _heads_a_series(top, typical):
+            return top
+    if highest_mixed and (options.header or CellKind.TEXT in typical.kinds(highest_mixed)):
+        require_confirmed(highest_mixed, options)
+        return highest_mixed
+    if _numbers_its_columns(data, typical):
+        require_confirmed(data[0], options)
+        return data[0]
+    return _declared_header(above, first_data) if options.header else None
+
+
+def is_mixed(row: Row, typical: TypicalRow) -> bool:
+    """Whether it is a whole row with something like a number in it."""
+    return typical.is_wide_enough(row) and typical.may_be_data(row)
+
+
+def require_confirmed(header: Row, options: ReadOptions) -> None:
+    """By --header, or by --lines that leave it out."""
+    if not options.header and header.line in options.line_range:
+        raise _header_or_data(header)
+
+
+def _declared_header(above: list[Row], first_data: Row | None) -> Row | None:
+    """The user says that there is one. A lone cell above the data is only a title."""
+    if above and (len(above[-1].cells) > 1 or first_data is None):
+        return above[-1]
+    return first_data
+
+
+def _header_or_data(row: Row) -> Unreadable:
+    shown = ", ".join(cell.strip()[:_CHARACTERS_SHOWN] for cell in row.cells[:_CELLS_SHOWN])
+    return Unreadable(
+        f"({shown}) could be a header or data. Use --header or --no-header.", row.line
+    )
+
+
+def _heads_a_series(row: Row, typical: TypicalRow) -> bool:
+    """For --across: whether the cells after its first are years, or are times above amounts."""
+    cells = [row.cells[at].strip() for at in typical.numeric if 0 < at < len(row.cells)]
+    if len(cells) > 1 and all(map(_SHORT_INTEGER.fullmatch, cells)):
+        if _are_rising(cells, _YEAR_SINCE_1800):
+            return True
+        numbers = list(map(int, cells))
+        if numbers[0] in (0, 1) and numbers == list(range(numbers[0], numbers[0] + len(numbers))):
+            raise _header_or_data(row)  # they may count the weeks
+        return False
+    if not cells or not all(map(is_time, cells)):
+        return False
+    return not all(map(is_time, typical.column(typical.numeric[-1])))
+
+
+def _numbers_its_columns(data: list[Row], typical: TypicalRow) -> bool:
+    """Whether the first row is years, or is 0, 1, 2 as pandas writes, and the next two are not."""
+
+    def is_run(row: Row) -> bool:
+        cells = [cell.strip() for cell in typical.numeric_cells(row) if cell.strip()]
+        counts_from_zero = len(cells) > 2 and cells == list(map(str, range(len(cells))))
+        return counts_from_zero or _are_rising(cells, _YEAR_SINCE_1900)
+
+    if typical.width == 1 or len(data) < 2:
+        return False
+    if not is_run(data[0]) or any(map(is_run, data[1:3])):
+        return False
+    if len(typical.numeric) > 1:
+        return True
+    # One number that might be a year is in doubt only if it stands out from those below it.
+    below = [
+        row.cells[typical.numeric[0]] for row in data[1:_ROWS_COMPARED] if typical.is_data(row)
+    ]
+    return not any(_AS_LARGE_AS_A_YEAR.fullmatch(cell.strip()) for cell in below)
+
+
+def _are_rising(cells: list[str], year: re.Pattern[str]) -> bool:
+    return bool(cells) and all(map(year.fullmatch, cells)) and cells == sorted(set(cells))

@@ -1,0 +1,99 @@
+"""One line of a manifest, checked and put under the names that Python uses."""
+
+from __future__ import annotations
+
+import difflib
+from typing import Any
+
+from strcut.errors import InputError
+from strcut.exact.decimals import quote
+from strcut.model.goals import KINDS
+from strcut.options.goal import TARGETS
+from strcut.options.reading import READ_OPTIONS
+from strcut.options.values import flag_of, listed
+from strcut.shapes.registry import REQUEST_OPTIONS
+
+Entry = dict[str, Any]  # options by name, as the user gave them
+
+INPUT_KEYS = ("input", "file", "path")  # they mean the same
+
+_OPTIONS = {name: option for name, option in REQUEST_OPTIONS.items() if name != "manifest"}
+_KEYS = ("input", "name", "goal", "target", *_OPTIONS)
+_SWITCHES = {name for name, option in _OPTIONS.items() if option.metavar is None}
+_TAKE_OBJECTS = {name for name, option in _OPTIONS.items() if option.form.mapping_type}
+_TAKE_ARRAYS = {
+    "target",
+    "xy",
+    "edge_columns",
+    *(name for name, option in _OPTIONS.items() if option.several),
+}
+_NAME_COLUMNS = {
+    name for name, option in READ_OPTIONS.items() if (option.metavar or "").startswith("COL")
+}
+
+
+def checked_entry(line: object) -> Entry:
+    if not isinstance(line, dict):
+        raise InputError('this is not a job. Write each line like {"input": "a.csv", "pieces": 3}.')
+    entry = {}
+    for written, value in line.items():
+        key = _key_for(written)
+        if key in entry:
+            raise InputError(f"{quote(written)} gives {quote(key)} a second time. Remove one.")
+        if value is not None:
+            entry[key] = _checked_value(key, written, value)
+    if "goal" in entry or "target" in entry:
+        _put_target_under_goal(entry)
+    return entry
+
+
+def with_defaults(entry: Entry, defaults: Entry) -> Entry:
+    """A line's own goal replaces that of the command line, even if it is of another kind."""
+    if not TARGETS.keys().isdisjoint(entry):
+        defaults = {key: value for key, value in defaults.items() if key not in TARGETS}
+    return defaults | entry
+
+
+def defaults_for_inline(defaults: Entry) -> Entry:
+    """Inline values are one column. A default that names another is meant for the files."""
+
+    def names_another_column(name: str) -> bool:
+        if name not in _NAME_COLUMNS:
+            return False
+        items = listed(READ_OPTIONS[name].clean(defaults[name], flag_of(name)))
+        columns = {item.partition("=")[0].strip().lower() for item in items}
+        return columns.isdisjoint({"values", "1"})
+
+    return {name: value for name, value in defaults.items() if not names_another_column(name)}
+
+
+def _key_for(written: str) -> str:
+    key = "input" if written in INPUT_KEYS else written.replace("-", "_")
+    if key not in _KEYS:
+        (nearest,) = difflib.get_close_matches(key, _KEYS, n=1, cutoff=0)
+        raise InputError(f"the key {quote(written)} is not known. Did you mean {quote(nearest)}?")
+    return key
+
+
+def _checked_value(key: str, written: str, value: object) -> object:
+    """The JSON reader keeps numbers as text."""
+    if key == "values":
+        return value
+    if key in _TAKE_OBJECTS and isinstance(value, dict):
+        value = [f"{column}={text}" for column, texts in value.items() for text in listed(texts)]
+    items = value if isinstance(value, list) and key in _TAKE_ARRAYS else [value]
+    wanted = bool if key in _SWITCHES else str
+    if not all(isinstance(item, wanted) for item in items):
+        words = "true or false" if wanted is bool else "a number or text"
+        raise InputError(f"{quote(written)} has the wrong kind of value. Give {words}.")
+    return value
+
+
+def _put_target_under_goal(entry: Entry) -> None:
+    """So that {"goal": "pieces", "target": 3} becomes {"pieces": 3}."""
+    key = entry.pop("goal", "").replace("-", "_")
+    if key not in TARGETS or key in entry or "target" not in entry:
+        raise InputError(
+            f'"goal" and "target" go together, once. The goal is one of {", ".join(KINDS)}.'
+        )
+    entry[key] = entry.pop("target")

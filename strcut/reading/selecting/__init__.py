@@ -1,0 +1,1 @@
+"""A table becomes inputs: its columns and rows are chosen, converted and grouped."""

@@ -1,0 +1,73 @@
+"""Warnings of what was read one way, and may have been meant another. `name` is the file's."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from strcut.exact.decimals import quote
+from strcut.model.units import SIZE_MEASURES, TIME_MEASURES, Unit
+from strcut.reading.cells.column import Converted
+from strcut.reading.core.names import name_key
+from strcut.reading.core.options import ReadOptions
+from strcut.reading.core.table import Table
+from strcut.reading.selecting.table_columns import TableColumns
+
+_ENDS_IN_A_NUMBER = re.compile(r"\s[0-9][0-9.,]*$")
+_WORD = re.compile(r"[^\W\d_]+")
+
+
+def about_rivals(
+    table: Table, at: int, taken: set[int], name: str, options: ReadOptions
+) -> Iterator[str]:
+    """For a column of plain numbers that was read for want of --column."""
+    if at not in table.numeric:
+        return
+    rivals = set(table.unit_or_time) - taken - {at}
+    if not options.are_positions:
+        rivals -= set(table.times)
+    for other in sorted(rivals):
+        yield (
+            f"{name}: {table.title(at)} was read, but {table.title(other)} holds amounts too. "
+            "Choose with --column."
+        )
+
+
+def about_values(
+    table: Table, at: int, values: Converted, name: str, options: ReadOptions
+) -> Iterator[str]:
+    heading = table.names[at]
+    is_confirmed = options.header or name_key(heading) in map(name_key, options.column)
+    if table.guessed_header and not is_confirmed and _ENDS_IN_A_NUMBER.search(heading):
+        yield f"{name}: {quote(heading)} was taken as a header. If it is a value, correct it."
+    if values.times == "dates" and not options.are_positions:
+        yield (
+            f"{name}: these are dates, and their sums mean little. For positions, use --select or "
+            "--min-gap."
+        )
+
+
+def about_units(columns: TableColumns, table: Table, name: str) -> Iterator[str]:
+    """For the columns that are summed."""
+    for at in columns.assumed_hours:
+        yield (
+            f"{table.source(name, at)}: times such as 3:45 were read as hours and minutes. "
+            "Use --clock mm:ss if they are minutes and seconds, or --clock hh:mm to confirm."
+        )
+    for at, unit in columns.assumed_units.items():
+        if word := _other_unit_in(table.names[at], unit):
+            yield (
+                f"{table.source(name, at)}: its numbers were taken as {unit.value}, but its "
+                "heading says "
+                f"{quote(word)}. If they are in that unit, give targets and limits as plain "
+                "numbers."
+            )
+
+
+def _other_unit_in(heading: str, unit: Unit) -> str | None:
+    """A word such as "minutes" or "MB" that names a larger or smaller measure of the same kind."""
+    for word in _WORD.findall(heading):
+        measure = TIME_MEASURES.get(word.lower()) or SIZE_MEASURES.get(word.lower())
+        if measure is not None and measure.unit is unit and measure.size != 1:
+            return str(word)
+    return None

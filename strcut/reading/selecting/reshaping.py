@@ -1,0 +1,82 @@
+"""Values that do not run down a column are made to: --across and --all-cells."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import polars as pl
+
+from strcut.reading.cells import column
+from strcut.reading.core.faults import Unreadable
+from strcut.reading.core.options import ReadOptions
+from strcut.reading.core.table import FAULT, GROUP_NAME, HEADING, LINE, Table
+from strcut.reading.selecting import filtering
+
+
+def across(table: Table, options: ReadOptions) -> pl.DataFrame:
+    """A row for each cell: its LINE, its row's GROUP_NAME, its HEADING, and itself as column 0."""
+    for_filters = filtering.columns_needed(table, options)
+    columns = _columns_across(table, for_filters, options)
+    rows = table.load(list(dict.fromkeys([0, *for_filters, *columns])))
+    rows = filtering.chosen_rows(rows, table, options)
+
+    def follows_trailing_delimiter(at: int) -> bool:
+        return not table.names[at] and (filtering.cells_of(rows, at, table) == "").all()
+
+    while len(columns) > 1 and follows_trailing_delimiter(columns[-1]):
+        columns.pop()
+    table.remarks.append(f"across columns {columns[0] + 1} to {columns[-1] + 1}")
+
+    about_rows = rows.select(LINE, filtering.cells_of(rows, 0, table).alias(GROUP_NAME))
+    if FAULT in rows:
+        about_rows = about_rows.with_columns(rows[FAULT])
+    headings = pl.Series(HEADING, list(map(table.name_or_position, columns)))
+    cells = _in_reading_order(rows, columns, about_rows, table)
+    return cells.with_columns(pl.concat([headings] * len(rows)))
+
+
+def all_cells(table: Table) -> Table:
+    """For a table whose rows are all of one width. Most text has a way of its own."""
+    every_column = list(range(len(table.names)))
+
+    def load(_: list[int]) -> pl.DataFrame:
+        rows = table.load(every_column)
+        used = [at for at in every_column if rows[str(at)].count()] or [0]
+        cells = _in_reading_order(rows, used, rows.select(LINE), table)
+        # The last row may be short, which leaves no value missing.
+        filled = cells["0"].is_not_null().arg_true()
+        return cells.head(filled[-1] + 1 if len(filled) else 1)
+
+    table.remarks.append("all cells")
+    return replace(
+        table, names=[""], numeric=[0], unit_or_time=[], row_titles=[], label=None, load=load
+    )
+
+
+def _columns_across(table: Table, for_filters: list[int], options: ReadOptions) -> list[int]:
+    """Unless they are named, they run from the first amounts after the row's name, to the end."""
+    if options.column:
+        return [table.find(wanted, "--column") for wanted in options.column]
+    first = min((at for at in table.numeric + table.unit_or_time if at > 0), default=1)
+    only_for_filters = set(for_filters) - set(table.numeric)
+    columns = [at for at in range(first, len(table.names)) if at not in only_for_filters]
+    if not columns:
+        raise Unreadable(
+            "there are no values beside the first cell. Leave out --across, or name the "
+            "--delimiter."
+        )
+    return columns
+
+
+def _in_reading_order(
+    rows: pl.DataFrame, columns: list[int], about_rows: pl.DataFrame, table: Table
+) -> pl.DataFrame:
+    """The cells of those columns as column 0, each beside its row of `about_rows`."""
+    cells = [rows[str(at)] for at in columns]
+    if len({one.dtype for one in cells}) > 1:
+        cells = [column.as_text(rows[str(at)], table.title(at)) for at in columns]
+    place = pl.int_range(len(rows) * len(columns), eager=True)
+    own_row = place // len(columns)
+    own_column = place % len(columns)
+    in_order = pl.concat(cells).gather(own_column * len(rows) + own_row)
+    return about_rows[own_row].with_columns(in_order.alias("0"))

@@ -1,0 +1,128 @@
+"""From a table to inputs: choose the columns and rows, convert, group, and say what was read."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from strcut.model.inputs import Input
+from strcut.model.originals import TimeKind, Times
+from strcut.model.units import Unit
+from strcut.reading.cells.column import Converted
+from strcut.reading.core.options import ReadOptions
+from strcut.reading.core.report import Report, values_said
+from strcut.reading.core.table import GROUP, HEADING, LABEL, LINE, UNSORTED, Table
+from strcut.reading.selecting import doubts, filtering, grouping, keys, reshaping, totals
+from strcut.reading.selecting.table_columns import TableColumns
+
+
+def select_inputs(table: Table, name: str, options: ReadOptions, report: Report) -> list[Input]:
+    if options.across:
+        return _select_across(table, name, options, report)
+    if options.all_cells and len(table.names) > 1:
+        table = reshaping.all_cells(table)
+
+    label = table.label if options.label is None else table.find(options.label, "--label")
+    groups = [table.find(wanted, "--group-by") for wanted in options.group_by]
+    named = [table.find(column.name, column.flag) for column in options.named_columns]
+    # These label, group or choose the rows.
+    about_rows = [] if label is None else [label]
+    about_rows += groups + filtering.columns_needed(table, options)
+    columns = [table.find(wanted, "--column") for wanted in options.column]
+    if not columns:
+        taken = _taken(table, about_rows, named, options)
+        columns = [table.only_numeric(taken, options.are_positions)]
+        report.warnings += doubts.about_rivals(table, columns[0], taken, name, options)
+
+    row_titles = [] if options.are_positions else table.row_titles
+    rows = table.load(list(dict.fromkeys(columns + about_rows + named + row_titles)))
+    rows = filtering.chosen_rows(rows, table, options)
+    if label is not None:
+        rows = rows.with_columns(filtering.cells_of(rows, label, table).alias(LABEL))
+
+    reader = _ColumnReader(table, name, options, report)
+    inputs = []
+    for at in columns:
+        own_name = f"{name}:{table.name_or_position(at)}" if len(columns) > 1 else name
+        inputs += reader.inputs(rows, at, own_name)
+    return inputs
+
+
+def _select_across(table: Table, name: str, options: ReadOptions, report: Report) -> list[Input]:
+    """Each row is a group, whose values are labelled by their headings."""
+    cells = reshaping.across(table, options)
+    cells = cells.with_columns(pl.col(HEADING).alias(LABEL), pl.col(LINE).alias(GROUP))
+    one_column = replace(table, names=[""], row_titles=[])
+    return _ColumnReader(one_column, name, options, report).inputs(cells, 0, name)
+
+
+def _taken(table: Table, about_rows: list[int], named: list[int], options: ReadOptions) -> set[int]:
+    """The columns that are not the values, since they have another role."""
+    taken = {*about_rows, *named}
+    if not taken.issuperset(table.numeric + table.unit_or_time):
+        return taken
+    # No other could be, so the values are also what is limited, or what the rows are sorted by.
+    taken = set(about_rows)
+    if options.sort_by is not None:
+        taken.remove(table.find(options.sort_by, "--sort-by"))
+    return taken
+
+
+@dataclass(frozen=True)
+class _ColumnReader:
+    table: Table
+    name: str  # of the file
+    options: ReadOptions
+    report: Report
+
+    def inputs(self, every_row: pl.DataFrame, at: int, own_name: str) -> list[Input]:
+        """Those whose values are in one column: one for each group, or else one in all."""
+        table = self.table
+        options = self.options
+        remarks = list(table.remarks)
+        columns = TableColumns(every_row, at, table, options, remarks)
+        as_written = columns.read_values()
+        values = columns.reconciled(at, as_written.column)
+        source = table.source(self.name, at)
+        whole = Input(values.numbers, name=own_name, source=source, counted_in=table.counted_in)
+
+        rows = keys.with_groups(columns.rows, table, options)
+        times = _time_kind(as_written, columns.unit_asked_of(at))
+        if times and options.are_positions:
+            whole = replace(whole, original=Times(kind=times, data=b""))
+            if LABEL not in rows:
+                rows = rows.with_columns(filtering.cells_of(rows, at, table).alias(LABEL))
+        if UNSORTED in rows:
+            whole = replace(whole, unsorted_rows=rows[UNSORTED].cast(pl.Int64).to_numpy())
+        whole = keys.with_keys(whole, rows, table, options)
+        whole = columns.added_to(whole)
+
+        groups = grouping.groups_in(rows)
+        inputs = grouping.split(whole, groups)
+        if GROUP in rows:
+            remarks.insert(0, keys.groups_said(len(inputs), every_row, len(rows), table, options))
+        said = values_said(values.numbers, options, remarks)
+        self.report.notes.append(f"Read {source}, {self._span(rows[LINE])}: {said}")
+
+        self.report.warnings += doubts.about_values(table, at, as_written, self.name, options)
+        if not options.are_positions:
+            self.report.warnings += doubts.about_units(columns, table, self.name)
+            if warning := totals.warning(groups, as_written.column.numbers, table, options):
+                self.report.warnings.append(f"{source} {warning}")
+        return inputs
+
+    def _span(self, lines: pl.Series) -> str:
+        """Such as "lines 2..61"."""
+        first = lines.min() if self.options.sort_by else lines[0]
+        last = lines.max() if self.options.sort_by else lines[-1]
+        if first == last:
+            return f"{self.table.counted_in} {first!s}"
+        return f"{self.table.counted_in}s {first!s}..{last!s}"
+
+
+def _time_kind(values: Converted, unit_asked: Unit | None) -> TimeKind | None:
+    """A column such as 5m, 12m holds durations only once a duration is asked of it."""
+    if values.times is None and values.column.measure is not None and unit_asked is Unit.SECOND:
+        return "durations"
+    return values.times

@@ -1,0 +1,75 @@
+"""Which channels of a spectrum are grouped: --channels, --energy and the spectrum's own flags."""
+
+from __future__ import annotations
+
+import math
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from strcut.display.words import counted
+from strcut.errors import InputError
+from strcut.exact.decimals import quote
+from strcut.exact.numbers import Array
+from strcut.reading.core.faults import Unreadable
+from strcut.reading.core.options import ReadOptions
+from strcut.reading.spectra.spectrum import Spectrum
+
+_GOOD = 0
+_BAD = 1  # it counts as 0, and a group may span it. Any other flag keeps it out of every group
+_RANGE = re.compile(r"\s*(?P<first>[0-9]*\.?[0-9]+)?\.\.(?P<last>[0-9]*\.?[0-9]+)?\s*")
+
+
+class Chosen(NamedTuple):
+    rows: Array  # the indices of the channels that go into groups
+    is_bad: Array  # for each of those
+    flagged_out: int  # how many more were within the ranges
+
+    def remarks(self) -> list[str]:
+        remarks = []
+        if self.is_bad.any():
+            remarks.append(f"{counted(int(self.is_bad.sum()), 'bad channel')} counted as 0")
+        if self.flagged_out:
+            remarks.append(f"{counted(self.flagged_out, 'flagged channel')} in no group")
+        return remarks
+
+
+def choose(spectrum: Spectrum, energies: Array | None, options: ReadOptions) -> Chosen:
+    in_range = _in_range(spectrum.channels, energies, options)
+    rows = np.flatnonzero(in_range & ((spectrum.quality == _GOOD) | (spectrum.quality == _BAD)))
+    if not len(rows):
+        raise Unreadable(
+            "every channel chosen is flagged bad. Choose others, or clear its QUALITY."
+        )
+    return Chosen(rows, spectrum.quality[rows] == _BAD, flagged_out=int(in_range.sum()) - len(rows))
+
+
+def _in_range(channels: Array, energies: Array | None, options: ReadOptions) -> Array:
+    chosen = np.ones(len(channels), bool)
+    if options.channels:
+        first, last = _range(options.channels, "--channels")
+        chosen &= (channels >= first) & (channels <= last)
+    if options.energy and energies is not None:
+        first, last = _range(options.energy, "--energy")
+        # At the precision of a response, so that a channel that ends at 0.5 is not in 0.5..7.
+        low, high = energies.astype(np.float32)
+        chosen &= (high > np.float32(first)) & (low < np.float32(last))
+    if not chosen.any():
+        span = f"channels {channels[0]}..{channels[-1]}"
+        if energies is not None:
+            span += f", or {energies.min():.4g}..{energies.max():.4g} keV"
+        raise Unreadable(f"no channel is in that range. Choose within {span}.")
+    return chosen
+
+
+def _range(text: str, flag: str) -> tuple[float, float]:
+    match = _RANGE.fullmatch(text)
+    if match and any(match.groups()):
+        first = float(match["first"] or 0)
+        last = float(match["last"] or math.inf)
+        if first <= last:
+            return first, last
+    raise InputError(
+        f"{flag}: {quote(text)} is not a range. Write it like 35..480, or 0.5..7 for keV."
+    )

@@ -1,0 +1,72 @@
+"""The columns that a spectrum offers to options."""
+
+from __future__ import annotations
+
+from strcut.exact.decimals import quote
+from strcut.exact.numbers import Numbers
+from strcut.model.columns import Column
+from strcut.model.goals import Signs
+from strcut.reading.core.faults import BadValue, Unreadable
+from strcut.reading.core.options import ReadOptions
+from strcut.reading.core.signs import settle_signs
+from strcut.reading.core.summed import SummedColumns
+from strcut.reading.spectra.channels import Chosen
+from strcut.reading.spectra.spectrum import Spectrum
+
+_NAMES = ("counts", "channel", "background")
+
+
+def column_named(wanted: str, flag: str) -> str:
+    name = wanted.strip().lower()
+    if name not in _NAMES:
+        raise Unreadable(
+            f"there is no column {quote(wanted)}. For a spectrum, {flag} takes {', '.join(_NAMES)}."
+        )
+    return name
+
+
+class SpectrumColumns(SummedColumns):
+    def __init__(
+        self,
+        spectrum: Spectrum,
+        chosen: Chosen,
+        values: str,
+        options: ReadOptions,
+        remarks: list[str],
+    ) -> None:
+        super().__init__(_NAMES.index(values), options, remarks)
+        self._spectrum = spectrum
+        self._chosen = chosen
+
+    def find(self, name: str, flag: str) -> int:
+        return _NAMES.index(column_named(name, flag))
+
+    def title(self, at: int) -> str:
+        return _NAMES[at]
+
+    def read_values(self) -> Numbers:
+        as_written = self.read(self._values_at, self._options.signs)
+        return self.reconciled(self._values_at, as_written).numbers
+
+    def read(self, at: int, signs: Signs) -> Column:
+        name = _NAMES[at]
+        channels = self._spectrum.channels[self._chosen.rows]
+        if name == "channel":
+            return Column(Numbers(channels))
+        spectrum = self._spectrum if name == "counts" else self._spectrum.background()
+        try:
+            numbers, remark = settle_signs(
+                spectrum.counts(self._chosen.rows, self._chosen.is_bad), signs
+            )
+        except BadValue as bad:
+            cure = (
+                f"Use {bad.remedy.flag}."
+                if bad.remedy
+                else "Flag it in QUALITY, or use --channels."
+            )
+            raise Unreadable(
+                f"its value {bad.problem}. {cure}", channels[bad.index], name
+            ) from None
+        if remark:
+            self.remark_on(at, remark)
+        return Column(numbers)

@@ -1,0 +1,48 @@
+"""One line becomes cells. Besides a sign, a delimiter may be SPACES, WIDE_SPACES or ONE_COLUMN."""
+
+from __future__ import annotations
+
+import csv
+import re
+
+from strcut.reading.core.faults import Unreadable
+from strcut.reading.core.options import SPACES
+
+ONE_COLUMN = ""
+WIDE_SPACES = "  "  # aligned columns, whose cells may hold single spaces
+
+# What a cell is, for the delimiters that are runs of spaces.
+CELL_PATTERNS = {SPACES: r'"[^"]*"|[^ \t]+', WIDE_SPACES: r"[^ \t]+(?: [^ \t]+)*"}
+
+
+def is_spaces(delimiter: str) -> bool:
+    return delimiter in CELL_PATTERNS
+
+
+def split_line(line: str, delimiter: str) -> list[str]:
+    if delimiter == ONE_COLUMN:
+        return [as_one_cell(line)]
+    if is_spaces(delimiter):
+        return list(map(_unquoted, re.findall(CELL_PATTERNS[delimiter], line)))
+    if '"' not in line:
+        return line.split(delimiter)
+    try:
+        return split_quoted(line, delimiter)
+    except csv.Error:
+        raise Unreadable(
+            f"a cell is past the limit of {csv.field_size_limit():,} characters. Shorten it."
+        ) from None
+
+
+def split_quoted(line: str, delimiter: str) -> list[str]:
+    """Raises csv.Error."""
+    return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+
+
+def as_one_cell(line: str) -> str:
+    return _unquoted(line.strip())
+
+
+def _unquoted(cell: str) -> str:
+    is_quoted = len(cell) > 1 and cell[0] == cell[-1] == '"'
+    return cell[1:-1] if is_quoted else cell
