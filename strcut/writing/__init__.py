@@ -1,1 +1,4 @@
-"""Results become tables, JSON, frames, files and pictures. Nothing here knows where they were stored."""
+"""Results become tables, JSON, frames, files and pictures.
+
+Nothing here knows where they were stored.
+"""

@@ -13,31 +13,39 @@ from strcut.errors import InputError
 
 
 def require_writable(path: Path) -> None:
-    try:
-        usable = not path.is_dir() and os.access(
-            path if path.exists() else path.parent / ".", os.W_OK
-        )
-    except OSError:
-        usable = False
-    if not usable or not path.parent.is_dir():
+    if not _is_writable(path):
         raise InputError(
-            f"{path} cannot be written. Name a file in a folder that exists and that you may write to."
+            f"{path} cannot be written. Name a file in a folder that exists and that you may "
+            "write to."
         )
+
+
+def _is_writable(path: Path) -> bool:
+    try:
+        if path.is_dir() or not path.parent.is_dir():
+            return False
+        return os.access(path if path.exists() else path.parent, os.W_OK)
+    except OSError:
+        return False
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
-    """An earlier file survives a failure. A pipe is just written."""
+    """The file is drafted beside its place, so that an earlier one survives a failure."""
     target = path.resolve()
-    direct = path.exists() and not (target.is_file() and os.access(target.parent, os.W_OK))
-    draft = path if direct else target.with_name(f".strcut-{secrets.token_hex(6)}.part")
+    can_be_replaced = target.is_file() and os.access(target.parent, os.W_OK)
+    if path.exists() and not can_be_replaced:
+        # A pipe, a device, or a file in a folder where no draft can be made.
+        with path.open("wb") as file:
+            yield file
+        return
+
+    draft = target.with_name(f".strcut-{secrets.token_hex(6)}.part")
     try:
         with draft.open("wb") as file:
-            if not direct and target.exists():
+            if target.exists():
                 draft.chmod(target.stat().st_mode)
             yield file
-        if not direct:
-            draft.replace(target)
+        draft.replace(target)
     finally:
-        if not direct:
-            draft.unlink(missing_ok=True)
+        draft.unlink(missing_ok=True)

@@ -14,100 +14,131 @@ import polars as pl
 
 from strcut.display import terminal
 from strcut.exact.decimals import NUMBER
-from strcut.writing.rows import TEXT, is_exact
-from strcut.writing.tables import Sheet
+from strcut.options.output import OutputFormat
+from strcut.writing.rows import TEXT_COLUMNS, is_exact
+from strcut.writing.sheets import Sheet
+
+Frames = Iterator[pl.DataFrame]
 
 _TABLE_ROWS = 40
+_INT64_DIGITS = 18
+_DECIMAL_DIGITS = 38
+
+# A spreadsheet would run a cell that starts like this.
 _FORMULA = r"^\s*[-=+@＝＋－＠]|^[\t\r]"
 
 
-def write(frames: Iterator[pl.DataFrame], format: str, stream: TextIO) -> None:
-    {"csv": _write_csv, "json": _write_json, "parquet": _write_parquet, "table": _write_table}[
-        format
-    ](frames, stream)
+def write(frames: Frames, format: OutputFormat, stream: TextIO) -> None:
+    writers = {
+        "csv": _write_csv,
+        "json": _write_json,
+        "parquet": _write_parquet,
+        "table": _write_table,
+    }
+    writers[format](frames, stream)
 
 
-def whole(frames: Iterator[pl.DataFrame]) -> pl.DataFrame:
+def whole(frames: Frames) -> pl.DataFrame:
     """With the types that Parquet would have."""
-    return _typed(pl.concat(map(_as_text, frames)).lazy()).collect()
+    rows = pl.concat(map(_exact_as_text, frames))
+    return _typed(rows.lazy()).collect()
 
 
-def _as_text(frame: pl.DataFrame) -> pl.DataFrame:
-    return frame.cast(dict.fromkeys(filter(is_exact, frame.columns), pl.String))  # type: ignore[arg-type]
+def _exact_as_text(frame: pl.DataFrame) -> pl.DataFrame:
+    """Then every frame has the same types."""
+    return frame.cast({name: pl.String for name in frame.columns if is_exact(name)})
 
 
-def _write_csv(frames: Iterator[pl.DataFrame], stream: TextIO) -> None:
-    direct = (
-        hasattr(stream, "buffer") and stream.encoding.lower() == "utf-8" and not stream.isatty()
-    )
+def _write_csv(frames: Frames, stream: TextIO) -> None:
     stream.flush()
-
-    def text_of(frame: pl.DataFrame, header: bool) -> io.BytesIO:
-        """By way of memory, since Polars would hide the reason that a write failed."""
-        guarded = frame.with_columns(_guarded(frame[name]) for name in TEXT if name in frame)
-        guarded.write_csv(data := io.BytesIO(), include_header=header)
-        return data
-
-    def put(data: io.BytesIO) -> None:
-        if direct:
-            stream.buffer.write(data.getbuffer())
-        else:
-            csv = data.getvalue().decode()
-            stream.write("\n".join(map(terminal.safe, csv.split("\n"))) if stream.isatty() else csv)
-
     # One frame becomes text while the next is made and the last is written.
     with ThreadPoolExecutor(1) as pool:
-        made = pool.submit(text_of, next(frames), True)
+        latest = pool.submit(_as_csv, next(frames), header=True)
         for frame in frames:
-            last, made = made, pool.submit(text_of, frame, False)
-            put(last.result())
-        put(made.result())
+            previous = latest
+            latest = pool.submit(_as_csv, frame, header=False)
+            _put(previous.result(), stream)
+        _put(latest.result(), stream)
+
+
+def _as_csv(frame: pl.DataFrame, header: bool) -> io.BytesIO:
+    """By way of memory, since Polars would hide the reason that a write failed."""
+    guarded = frame.with_columns(_guarded(frame[name]) for name in TEXT_COLUMNS if name in frame)
+    data = io.BytesIO()
+    guarded.write_csv(data, include_header=header)
+    return data
+
+
+def _put(data: io.BytesIO, stream: TextIO) -> None:
+    if stream.isatty():
+        lines = data.getvalue().decode().split("\n")
+        stream.write("\n".join(map(terminal.safe, lines)))
+    elif hasattr(stream, "buffer") and stream.encoding.lower() == "utf-8":
+        stream.buffer.write(data.getbuffer())
+    else:
+        stream.write(data.getvalue().decode())
 
 
 def _guarded(texts: pl.Series) -> pl.Series:
-    """A spreadsheet would run a cell that starts like a formula. An apostrophe makes it text."""
-    least, greatest = str(texts.min()), str(texts.max())
-    if not texts.count() or "0" <= least <= greatest < "=" or "A" <= least <= greatest < "\x7f":
+    """An apostrophe makes text of a cell that starts like a formula, unless it is just a number."""
+    if not texts.count() or _all_start_harmlessly(texts):
         return texts
-    formula = texts.str.contains(_FORMULA)
-    if not formula.any():
+    is_formula = texts.str.contains(_FORMULA)
+    if not is_formula.any():
         return texts
-    return (
-        ("'" + texts)
-        .zip_with((formula & ~texts.str.contains(f"^{NUMBER}$")).fill_null(False), texts)
-        .alias(texts.name)
-    )
+    needs_guard = (is_formula & ~texts.str.contains(f"^{NUMBER}$")).fill_null(False)
+    return ("'" + texts).zip_with(needs_guard, texts).alias(texts.name)
 
 
-def _write_json(frames: Iterator[pl.DataFrame], stream: TextIO) -> None:
+def _all_start_harmlessly(texts: pl.Series) -> bool:
+    """With a digit, or with a letter. The least and the greatest tell, far sooner than a search."""
+    least = str(texts.min())
+    greatest = str(texts.max())
+    return ("0" <= least <= greatest < "=") or ("A" <= least <= greatest < "\x7f")
+
+
+def _write_json(frames: Frames, stream: TextIO) -> None:
     for frame in frames:
         lines = frame.select(pl.struct(pl.all()).struct.json_encode()).to_series()
-        # A quote within a string is escaped, so this can only match the real field.
-        bare = lines.str.replace(r',"value":"([^"]*)"', ',"value":$1')
-        stream.write((bare + "\n").str.join("").item())
+        # Exact values are text here, and must be numbers there. A quote within a string is
+        # escaped, so this can only match the real field.
+        lines = lines.str.replace(r',"value":"([^"]*)"', ',"value":$1')
+        stream.write((lines + "\n").str.join("").item())
 
 
-def _write_table(frames: Iterator[pl.DataFrame], stream: TextIO) -> None:
+def _write_table(frames: Frames, stream: TextIO) -> None:
+    """Only the first and the last rows."""
     half = _TABLE_ROWS // 2
     first = next(frames)
-    total, head, tail = len(first), first.head(half), _as_text(first.slice(half).tail(half))
+    head = first.head(half)
+    tail = _exact_as_text(first.slice(half).tail(half))
+    total = len(first)
     for frame in frames:
-        total, tail = total + len(frame), pl.concat([tail, _as_text(frame.tail(half))]).tail(half)
-    headings = [name if name in (*TEXT, "job", "flag") else f">{name}" for name in first.columns]
-    top, bottom = (
-        [list(row) for row in part.cast(pl.String).fill_null("").iter_rows()]
-        for part in (head, tail)
+        tail = pl.concat([tail, _exact_as_text(frame.tail(half))]).tail(half)
+        total += len(frame)
+
+    to_the_left = (*TEXT_COLUMNS, "job", "flag")
+    sheet = Sheet(
+        headings=[name if name in to_the_left else terminal.RIGHT + name for name in first.columns],
+        head=_cells(head),
+        tail=_cells(tail),
+        hidden=total - len(head) - len(tail),
     )
-    Sheet([], headings, top, bottom, total - len(top) - len(bottom)).write(stream)
+    sheet.write(stream)
 
 
-def _write_parquet(frames: Iterator[pl.DataFrame], stream: TextIO) -> None:
-    """The exact type of a column is known only once all of it has been seen, so the rows go by way of the disk."""
+def _cells(frame: pl.DataFrame) -> list[list[str]]:
+    return [list(row) for row in frame.cast(pl.String).fill_null("").iter_rows()]
+
+
+def _write_parquet(frames: Frames, stream: TextIO) -> None:
+    """A column's exact type is known only once all of it is seen, so rows go by way of the disk."""
     with tempfile.TemporaryDirectory(prefix="strcut-") as folder:
-        parts: list[Path] = []
-        for frame in frames:
-            parts.append(Path(folder, f"{len(parts)}.arrow"))
-            _as_text(frame).write_ipc(parts[-1], compression="lz4")
+        parts = []
+        for index, frame in enumerate(frames):
+            part = Path(folder, f"{index}.arrow")
+            _exact_as_text(frame).write_ipc(part, compression="lz4")
+            parts.append(part)
         joined = Path(folder, "all.parquet")
         _typed(pl.scan_ipc(parts, glob=False)).sink_parquet(joined)
         with joined.open("rb") as file:
@@ -115,18 +146,22 @@ def _write_parquet(frames: Iterator[pl.DataFrame], stream: TextIO) -> None:
 
 
 def _typed(rows: pl.LazyFrame) -> pl.LazyFrame:
-    schema = rows.collect_schema()
-    return rows.with_columns(
-        pl.nth(at).cast(_exact_type(rows, pl.nth(at)))
-        for at, name in enumerate(schema)
-        if is_exact(name)
-    )
+    # By position, since Polars would take some of users' names for patterns.
+    exact = [pl.nth(at) for at, name in enumerate(rows.collect_schema()) if is_exact(name)]
+    return rows.with_columns(column.cast(_exact_type(rows, column)) for column in exact)
 
 
 def _exact_type(rows: pl.LazyFrame, column: pl.Expr) -> pl.DataType:
-    length, point = column.str.len_bytes(), column.str.find(".", literal=True)
-    widths = rows.select(whole=point.fill_null(length).max(), places=(length - point - 1).max())
-    digits, places = (width or 0 for width in widths.collect(engine="streaming").row(0))
-    if digits + places > 38:
+    """The narrowest that holds every number in a column of text."""
+    length = column.str.len_bytes()
+    point = column.str.find(".", literal=True)
+    widths = rows.select(
+        whole=point.fill_null(length).max().fill_null(0),
+        places=(length - point - 1).max().fill_null(0),
+    )
+    digits, places = widths.collect(engine="streaming").row(0)
+    if digits + places > _DECIMAL_DIGITS:
         return pl.String()
-    return pl.Int64() if not places and digits <= 18 else pl.Decimal(38, places)
+    if not places and digits <= _INT64_DIGITS:
+        return pl.Int64()
+    return pl.Decimal(_DECIMAL_DIGITS, places)

@@ -1,67 +1,91 @@
-"""A graph's polygons, each with its piece, in the coordinates that they came in."""
+"""A graph's polygons or points, each with its piece, in the coordinates that they came in."""
 
 from __future__ import annotations
 
 import json
 import struct
 from collections.abc import Container, Iterable, Iterator
-from typing import TextIO
+from typing import NamedTuple, TextIO
 
 from strcut.display.words import log
 from strcut.errors import InputError
 from strcut.exact import json_text
 from strcut.exact.decimals import quote
+from strcut.jobs.pieces import assignment_as_solved, piece_columns
 from strcut.model.inputs import Input, Labels
+from strcut.model.originals import Points, PolygonMap
 from strcut.model.records import Record
+from strcut.shapes.registry import shape_of
+
+
+class _Feature(NamedTuple):
+    """Both are JSON."""
+
+    properties: str
+    geometry: str
 
 
 def write(records: Iterable[Record], size: int, stream: TextIO) -> None:
     """Where there are several jobs, each feature also says which is its own."""
-    crs = None
-    opened = False
+    first_crs = None
+    separator = None  # until the collection has been opened
     renamed: dict[str, str] = {}
     for record in records:
-        given = record._detail.input()
-        if not given.original or given.original.format not in ("polygons", "points"):
-            raise InputError(
-                f"Job {record.job} has no map. GeoJSON is for --edges, on polygons or with --xy."
-            )
-        if opened and crs != given.original.facts.get("crs"):
-            raise InputError(
-                f"Job {record.job} is in another coordinate system. Write each job to a file of its own."
-            )
-        if not opened:
-            crs = given.original.facts.get("crs")
+        given = record.detail.input()
+        crs = _crs_of(record, given)
+        if separator is None:
+            first_crs = crs
             declared = f'"crs": {json.dumps(crs)}, ' if crs else ""
             stream.write(f'{{"type": "FeatureCollection", {declared}"features": [\n')
-        for feature in _features_with_pieces(record, given, size, renamed):
-            stream.write(f",\n{feature}" if opened else feature)
-            opened = True
-    stream.write("\n]}\n" if opened else '{"type": "FeatureCollection", "features": []}\n')
+            separator = ""
+        elif crs != first_crs:
+            raise InputError(
+                f"Job {record.job} is in another coordinate system. Write each job to a file of "
+                "its own."
+            )
+        for feature in _features_with_pieces(record, given, size > 1, renamed):
+            stream.write(separator + feature)
+            separator = ",\n"
+    if separator is None:
+        stream.write('{"type": "FeatureCollection", "features": []}\n')
+    else:
+        stream.write("\n]}\n")
     for name, new_name in renamed.items():
         log.info("The input's own property %s is kept as %s.", quote(name), quote(new_name))
 
 
+def _crs_of(record: Record, given: Input) -> object:
+    if isinstance(given.original, PolygonMap):
+        return given.original.crs
+    if isinstance(given.original, Points):
+        return None
+    raise InputError(
+        f"Job {record.job} has no map. GeoJSON is for --edges, on polygons or with --xy."
+    )
+
+
 def _features_with_pieces(
-    record: Record, given: Input, size: int, renamed: dict[str, str]
+    record: Record, given: Input, among_others: bool, renamed: dict[str, str]
 ) -> Iterator[str]:
     """Properties that have to make way for ours are added to `renamed`."""
-    about = {"job": record.job, "target": record.target} if size > 1 else {}
-    ours = [*about, "piece"]
-    if record._goal.more.get("tail") == "keep":
-        ours.append("flag")
-    flags = [piece.flag for piece in record.pieces]
-    for (text, geometry), piece in zip(
-        _features(given), record._assignment_as_solved.tolist(), strict=True
-    ):
-        properties = json_text.loads(text)
-        if new_names := {name: _free_name(name, properties) for name in ours if name in properties}:
+    about_job = {"job": record.job, "target": record.goal.target} if among_others else {}
+    our_names = [*about_job, "piece"]
+    if shape_of(record.goal).may_flag(record.goal):
+        our_names.append("flag")
+    flags = [flag for some in piece_columns(record) for flag in some.flags]
+
+    for feature, piece in zip(_features(given), assignment_as_solved(record).tolist(), strict=True):
+        properties = json_text.loads(feature.properties)
+        new_names = {name: _free_name(name, properties) for name in our_names if name in properties}
+        if new_names:
             properties = {new_names.get(name, name): value for name, value in properties.items()}
             renamed |= new_names
-        properties |= about | {"piece": piece}
-        if flags[piece]:
+        properties |= about_job
+        properties["piece"] = piece
+        if flags and flags[piece]:
             properties["flag"] = flags[piece]
-        yield f'{{"type": "Feature", "properties": {json_text.dumps(properties)}, "geometry": {geometry}}}'
+        members = f'"properties": {json_text.dumps(properties)}, "geometry": {feature.geometry}'
+        yield f'{{"type": "Feature", {members}}}'
 
 
 def _free_name(name: str, taken: Container[str]) -> str:
@@ -71,23 +95,17 @@ def _free_name(name: str, taken: Container[str]) -> str:
     return name
 
 
-def _features(given: Input) -> Iterator[list[str]]:
-    """The properties and the geometry of each vertex, as JSON."""
+def _features(given: Input) -> Iterator[_Feature]:
     assert given.original
-    if given.original.format == "polygons":
-        return (line.split("\t") for line in given.original.data.decode().split("\n"))
-    ids = (
-        Labels(given.labels).take(list(range(len(given.values))))
-        if given.labels
-        else range(len(given.values))
-    )
-    each = zip(
-        ids, given.values.texts(), struct.iter_unpack("<2d", given.original.data), strict=True
-    )
-    return (
-        [
-            f'{{"id": {json.dumps(id)}, "value": {value}}}',
-            json.dumps({"type": "Point", "coordinates": point}),
-        ]
-        for id, value, point in each
-    )
+    if isinstance(given.original, PolygonMap):
+        for line in given.original.data.decode().split("\n"):
+            yield _Feature(*line.split("\t"))
+        return
+    indices = list(range(len(given.values)))
+    ids = Labels(given.labels).take(indices) if given.labels else indices
+    points = struct.iter_unpack("<2d", given.original.data)
+    for id, value, point in zip(ids, given.values.texts(), points, strict=True):
+        yield _Feature(
+            properties=f'{{"id": {json.dumps(id)}, "value": {value}}}',
+            geometry=json.dumps({"type": "Point", "coordinates": point}),
+        )

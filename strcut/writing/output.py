@@ -1,89 +1,76 @@
-"""Chooses the format and the destination of results, and writes them there."""
+"""Chooses the format and the destination of results, and writes them there.
+
+The writers that need Polars or NumPy are imported only when they are used.
+"""
 
 from __future__ import annotations
 
 import io
 import os
 import sys
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple, TextIO
+from typing import TextIO
 
 from strcut.display import progress
 from strcut.display.words import log
 from strcut.errors import InputError
-from strcut.jobs.goals import Goal
-from strcut.model.records import Record
-from strcut.options.declaring import require_choice, switch
-from strcut.options.output import FORMATS, SUFFIXES
+from strcut.model.records import Listing, Record
+from strcut.options.output import FORMATS, SUFFIXES, OutputFormat
+from strcut.options.values import require_choice, switch
 from strcut.writing import json_lines, tables
 from strcut.writing.files import replacing, require_writable
-from strcut.writing.wording import why_unanswered
-
-Place = str | os.PathLike[str]
-
-_MOST_REASONS = 5
-
-
-class Listing(NamedTuple):
-    """Finished jobs, which may be too many to hold."""
-
-    records: Callable[[], Iterable[Record]]
-    size: int
-    goals: Callable[[], list[Goal]]  # one of each kind, which decide the columns
+from strcut.writing.wording import answered
 
 
 class Output:
     """Making one refuses a bad destination, so that can be done before any work is."""
 
-    def __init__(self, path: Place | None, format: str | None, per_row: bool) -> None:
+    def __init__(
+        self, path: str | os.PathLike[str] | None, format: str | None, per_row: bool
+    ) -> None:
+        """A path of None, or `-`, is standard output."""
         self._path = None if path is None or os.fspath(path) == "-" else Path(path)
         self._per_row = switch(per_row, "--per-row")
-        if self._path and not (format := format or SUFFIXES.get(self._path.suffix.lower())):
-            require_writable(self._path)
-            raise InputError(
-                f"{self._path} does not show its format. Add --format, or use {', '.join(SUFFIXES)}."
-            )
-        self.format = require_choice("--format", format or "table", FORMATS)
-        if per_row and self.format in ("geojson", "pha"):
+        self.format = require_choice("--format", format or _format_shown_by(self._path), FORMATS)
+        if self._per_row and self.format in ("geojson", "pha"):
             raise InputError(f"--per-row does not go with --format {self.format}. Leave it out.")
-        self._in_folder = (
-            self.format == "pha"
-            and path is not None
-            and (str(path).endswith("/") or Path(path).is_dir())
-        )
-        if self._path and not self._in_folder:
+
+        self._is_folder = False
+        if self._path is None:
+            self._require_fit_for_standard_output()
+        elif self.format == "pha" and (str(path).endswith("/") or self._path.is_dir()):
+            self._is_folder = True
+        else:
             require_writable(self._path)
-        if not self._path and (
-            self.format == "pha" or (self.format == "parquet" and sys.stdout.isatty())
-        ):
-            raise InputError(f"--format {self.format} is not for a terminal. Name a file with -o.")
 
     def write(self, listing: Listing) -> None:
         if self._would_replace_a_file_with_nothing(listing):
+            for _ in answered(listing.records()):
+                pass  # it logs the reasons, which the file will not hold
             log.warning("%s was left as it was, since no job has an answer.", self._path)
             return
-        with progress.shown("Writing", unless=not self._path and sys.stdout.isatty()) as bar:
-            self._write(listing._replace(records=lambda: _advancing(listing, bar)))
+        goes_to_the_terminal = self._path is None and sys.stdout.isatty()
+        with progress.shown("Writing", unless=goes_to_the_terminal) as bar:
+            self._write(listing._replace(records=partial(_advancing, listing, bar)))
+
+    def _require_fit_for_standard_output(self) -> None:
+        if self.format == "pha" or (self.format == "parquet" and sys.stdout.isatty()):
+            raise InputError(f"--format {self.format} is not for a terminal. Name a file with -o.")
 
     def _would_replace_a_file_with_nothing(self, listing: Listing) -> bool:
         if self._path is None or not self._path.is_file() or _is_own_output(self._path):
             return False
-        if any(record.state == "done" for record in listing.records()):
-            return False
-        deque(
-            answered(listing.records()), maxlen=0
-        )  # gives the reasons, which the file will not hold
-        return True
+        return not any(record.state == "done" for record in listing.records())
 
     def _write(self, listing: Listing) -> None:
         if self.format == "pha":
             from strcut.writing import spectra
 
             assert self._path
-            spectra.write(listing.records, answered, self._path, self._in_folder)
+            spectra.write(listing, self._path, self._is_folder)
             return
         with self._stream() as stream:
             if self.format == "geojson":
@@ -93,11 +80,8 @@ class Output:
             elif self._per_row or self.format in ("csv", "parquet"):
                 from strcut.writing import frames, rows
 
-                frames.write(
-                    rows.of(answered(listing.records()), listing.goals(), self._per_row),
-                    self.format,
-                    stream,
-                )
+                every_frame = rows.of(answered(listing.records()), listing.goals(), self._per_row)
+                frames.write(every_frame, self.format, stream)
             elif self.format == "json":
                 json_lines.write(listing.records(), stream)
             else:
@@ -117,14 +101,26 @@ class Output:
         log.info("Wrote %s.", self._path)
 
 
+def _format_shown_by(path: Path | None) -> OutputFormat:
+    if path is None:
+        return "table"
+    if path.suffix.lower() not in SUFFIXES:
+        require_writable(path)  # it may be a folder, which is the likelier mistake
+        raise InputError(
+            f"{path} does not show its format. Add --format, or use {', '.join(SUFFIXES)}."
+        )
+    return SUFFIXES[path.suffix.lower()]
+
+
 @contextmanager
 def _standard_output(*, for_programs: bool) -> Iterator[TextIO]:
-    """Data is UTF-8 whatever the locale, as it is in a file. Only a terminal gets its own encoding."""
+    """Data is UTF-8 whatever the locale, as in a file. Only a terminal gets its own encoding."""
     stream = sys.stdout
     if not for_programs or not isinstance(stream, io.TextIOWrapper) or stream.isatty():
         yield stream
         return
-    encoding, errors = stream.encoding, stream.errors
+    encoding = stream.encoding
+    errors = stream.errors
     stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     yield stream
     stream.reconfigure(encoding=encoding, errors=errors)
@@ -136,21 +132,6 @@ def _is_own_output(path: Path) -> bool:
         return os.path.samestat(path.stat(), os.fstat(sys.stdout.fileno()))
     except (OSError, ValueError):
         return False
-
-
-def answered(records: Iterable[Record]) -> Iterator[Record]:
-    """For formats that have no place for a job without an answer."""
-    left_out = 0
-    cut_short = 0
-    for record in records:
-        if record.state == "done":
-            if record.reason and (cut_short := cut_short + 1) <= _MOST_REASONS:
-                log.warning("Job %s was cut short: %s.", record.job, record.reason)
-            yield record
-        elif (left_out := left_out + 1) <= _MOST_REASONS:
-            log.warning("%s", why_unanswered(record))
-    if left_out > _MOST_REASONS:
-        log.warning("In all, %s jobs have no answer, and so no rows.", f"{left_out:,}")
 
 
 def _advancing(listing: Listing, bar: progress.Bar) -> Iterator[Record]:

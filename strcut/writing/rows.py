@@ -1,15 +1,15 @@
 """Results as rows, one a piece or one an input value, in frames of bounded size.
 
-Pieces stay arrays until Polars has them. A column of exact numbers is Int64 in a frame where that holds it, and text
-in any other.
+Pieces stay arrays until Polars has them. A column of exact numbers is Int64 in a frame where that
+holds it, and text in any other.
 """
 
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -17,208 +17,222 @@ import polars as pl
 from strcut.base import threads
 from strcut.exact.decimals import show
 from strcut.exact.numbers import Array, Numbers
-from strcut.jobs.chunks import texts
-from strcut.jobs.goals import Goal
-from strcut.jobs.pieces import Members
+from strcut.jobs.pieces import IN_NO_PIECE, Members, assignment_as_solved
 from strcut.model.answers import FLAGS
+from strcut.model.goals import Goal
 from strcut.model.inputs import Labels
 from strcut.model.records import Record
-from strcut.writing.views import VIEWS
+from strcut.options.of_goals import also_summed
+from strcut.shapes.contract.view import View
+from strcut.shapes.registry import shape_of
 
-TEXT = ("name", "from", "to", "label")
-_COUNTS = ("piece", "start", "length", "point", "index", "line")
+TEXT_COLUMNS = ("name", "from", "to", "label")  # which hold users' own text
+_COUNT_COLUMNS = ("piece", "start", "length", "point", "index", "line")
+_PER_ROW_COLUMNS = ("job", "name", "line", "label", "value", "piece")
+_OTHER_SUM = "sum_"  # and then the column's name
+
 _FRAME_ROWS = 500_000
 _FRAME_BLOCKS = 5_000
-_MANY_LABELS = 2_000
-_LABEL_BYTES = 2**22
+_WORTH_A_SERIES = 2_000  # fewer texts are quicker as a list
+_LABEL_BYTES_A_THREAD = 2**22
+_MOST_DECIMAL_PLACES = 18  # that Polars can scale a 64-bit integer by
+_DECIMAL_DIGITS = 38
 
-# A number of rows, and for each column: one text for them all, an array, Numbers, a series or a list of texts.
-_Block = tuple[int, dict[str, Any]]
+# One text for all the rows of a block, or a value for each, or None for no values.
+_Cells = str | Array | Numbers | pl.Series | Sequence[str | None] | None
+
+
+class _Block(NamedTuple):
+    """Consecutive rows of one job."""
+
+    size: int
+    columns: dict[str, _Cells]  # by heading. It may have more than the output does
 
 
 def is_exact(column: str) -> bool:
-    return column in ("target", "sum", "position", "value") or column.startswith("sum_")
+    return column in ("target", "sum", "position", "value") or column.startswith(_OTHER_SUM)
 
 
 def of(records: Iterable[Record], goals: list[Goal], per_row: bool) -> Iterator[pl.DataFrame]:
-    """The records must be `done`. There is always a frame, so that even an empty output has its header."""
-    names, blocks_of = _columns(goals, per_row), _value_blocks if per_row else _piece_blocks
+    """The records must be `done`. There is always a frame, so even no rows have their header."""
+    headings = _headings(goals, per_row)
+    blocks_of = _value_blocks if per_row else _piece_blocks
     pending: list[_Block] = []
     rows = 0
     for block in chain.from_iterable(map(blocks_of, records)):
         if rows >= _FRAME_ROWS or len(pending) >= _FRAME_BLOCKS:
-            yield _frame(names, pending)
-            pending, rows = [], 0
+            yield _frame(headings, pending)
+            pending = []
+            rows = 0
         pending.append(block)
-        rows += block[0]
-    yield _frame(names, pending)
+        rows += block.size
+    yield _frame(headings, pending)
 
 
-def _columns(goals: list[Goal], per_row: bool) -> list[str]:
-    flag = ["flag"] * any(
-        goal.more.get("tail") == "keep" or "oversize" in goal.more for goal in goals
-    )
+def _headings(goals: list[Goal], per_row: bool) -> list[str]:
+    flag = ["flag"] if any(shape_of(goal).may_flag(goal) for goal in goals) else []
     if per_row:
-        return ["job", "name", "line", "label", "value", "piece", *flag]
-    views = list(dict.fromkeys(VIEWS[goal.shape.name] for goal in goals))
-    own = (views[0] if len(views) == 1 else VIEWS["sequence"]).columns
-    also = dict.fromkeys(
-        f"sum_{column}" for goal in goals for column in goal.more.get("also_sum", ())
-    )
-    return [
-        "job",
-        "name",
-        "target",
-        *own,
-        *(name for view in views for name in view.added_columns),
-        *flag,
-        *also,
-    ]
-
-
-def _about(record: Record) -> dict[str, Any]:
-    return {"job": record.job, "name": record.name, "target": show(record.target)}
-
-
-def _labeller(packed: bytes | None, n: int) -> Callable[[Array], list[str] | pl.Series | None]:
-    if packed is None:
-        return lambda indices: None
-    if n < _MANY_LABELS:
-        return Labels(packed).take
-    cuts = sorted(
-        {
-            -1,
-            len(packed),
-            *(packed.rfind(b"\0", 0, at) for at in range(0, len(packed), _LABEL_BYTES)),
-        }
-    )
-    every = pl.concat(
-        threads.each(lambda ends: _split(packed[ends[0] + 1 : ends[1]]), pairwise(cuts))
-    )
-
-    def take(indices: Array) -> pl.Series:
-        if (
-            indices[-1] < n
-            and indices[-1] - indices[0] < len(indices)
-            and (np.diff(indices) == 1).all()
-        ):
-            return every.slice(int(indices[0]), len(indices))
-        return every.gather(indices % n)
-
-    return take
-
-
-def _split(packed: bytes) -> pl.Series:
-    return pl.Series([packed]).cast(pl.String).str.split("\0").explode()
-
-
-def _flags(flags: Array | None) -> list[str | None] | pl.Series | None:
-    if flags is None or len(flags) < _MANY_LABELS:
-        return None if flags is None else [FLAGS[flag] for flag in flags.tolist()]
-    return pl.Series(FLAGS, dtype=pl.String).gather(flags)
+        return [*_PER_ROW_COLUMNS, *flag]
+    views = list(dict.fromkeys(shape_of(goal).view for goal in goals))
+    usual = views[0].csv_columns if len(views) == 1 else View.csv_columns
+    added = dict.fromkeys(name for view in views for name in view.added_csv_columns)
+    also = dict.fromkeys(_OTHER_SUM + name for goal in goals for name in also_summed(goal))
+    return ["job", "name", "target", *usual, *added, *flag, *also]
 
 
 def _piece_blocks(record: Record) -> Iterator[_Block]:
-    members = Members(record) if record._goal.shape.has_members else None
-    label, first = _labeller(None if members else record._detail.labels(), record.n), 0
-    for chunk in record._detail.chunks():
-        count = len(chunk.starts)
-        numbers, firsts = np.arange(first, first + count), label(chunk.starts)
-        block = _about(record) | {
+    members = Members(record) if record.goal.piece_kind == "set" else None
+    labels_at = _labeller(None if members else record.detail.labels(), record.n)
+    first = 0
+    for chunk in record.detail.chunks():
+        size = len(chunk.starts)
+        numbers = np.arange(first, first + size)
+        first_labels = labels_at(chunk.starts)
+        columns: dict[str, _Cells] = {
+            "job": record.job,
+            "name": record.name,
+            "target": show(record.goal.target),
             "piece": numbers,
             "start": chunk.starts,
             "length": chunk.lengths,
             "sum": chunk.sums,
+            "from": first_labels,
+            "to": labels_at(chunk.starts + chunk.lengths - 1),
+            "flag": _flag_names(chunk.flags),
+            # The same, as positions call them.
+            "point": numbers,
+            "index": chunk.starts,
+            "position": chunk.sums,
+            "label": first_labels,
         }
-        block |= {
-            "from": firsts,
-            "to": label(chunk.starts + chunk.lengths - 1),
-            "flag": _flags(chunk.flags),
-        }
-        block |= {"point": numbers, "index": chunk.starts, "position": chunk.sums, "label": firsts}
-        block |= zip(
-            (f"sum_{column}" for column in record._goal.more.get("also_sum", ())),
-            chunk.also,
-            strict=True,
-        )
+        if chunk.also:
+            for name, sums in zip(also_summed(record.goal), chunk.also, strict=True):
+                columns[_OTHER_SUM + name] = sums
         if members:
-            block["members"] = [
-                json.dumps(ids, ensure_ascii=False)
-                for ids in members.of(range(first, first + count))
-            ]
-        yield count, block
-        first += count
+            each = members.of(range(first, first + size))
+            columns["members"] = [json.dumps(ids, ensure_ascii=False) for ids in each]
+        yield _Block(size, columns)
+        first += size
 
 
 def _value_blocks(record: Record) -> Iterator[_Block]:
-    given, flags = (
-        record._detail.input(),
-        [chunk.flags for chunk in record._detail.chunks() if chunk.flags is not None],
-    )
-    label, lines, flagged = (
-        _labeller(given.labels, record.n),
-        given.line_numbers(),
-        flags and np.concatenate(flags),
-    )
-    for first in range(0, record.n, _FRAME_ROWS):
-        part = slice(first, min(record.n, first + _FRAME_ROWS))
-        pieces = record._assignment_as_solved[part]
-        block = {
-            "line": lines[part],
-            "label": label(np.arange(part.start, part.stop)),
-            "value": given.values[part],
+    given = record.detail.input()
+    lines = given.line_numbers()
+    labels_at = _labeller(given.labels, record.n)
+    pieces = assignment_as_solved(record)
+    flags = _flags_of_pieces(record)
+    for start in range(0, record.n, _FRAME_ROWS):
+        stop = min(record.n, start + _FRAME_ROWS)
+        own_pieces = pieces[start:stop]
+        columns: dict[str, _Cells] = {
+            "job": record.job,
+            "name": record.name,
+            "line": lines[start:stop],
+            "label": labels_at(np.arange(start, stop)),
+            "value": given.values[start:stop],
+            "piece": own_pieces,
+            "flag": None if flags is None else _flag_names(flags[own_pieces]),
         }
-        yield (
-            len(pieces),
-            _about(record)
-            | block
-            | {"piece": pieces, "flag": _flags(flagged[pieces] if flags else None)},
-        )
+        yield _Block(stop - start, columns)
 
 
-def _frame(names: list[str], blocks: list[_Block]) -> pl.DataFrame:
-    sizes = [size for size, _ in blocks]
-    frame = pl.DataFrame(
-        {name: _joined(name, [block.get(name) for _, block in blocks], sizes) for name in names}
-    )
-    return (
-        frame.with_columns(pl.when(pl.col("piece") >= 0).then("piece"))
-        if "line" in frame
-        else frame
+def _flags_of_pieces(record: Record) -> Array | None:
+    if not shape_of(record.goal).may_flag(record.goal):
+        return None
+    return np.concatenate(
+        [chunk.flags for chunk in record.detail.chunks() if chunk.flags is not None]
     )
 
 
-def _joined(name: str, parts: list[Any], sizes: list[int]) -> pl.Series:
-    if name in _COUNTS:
+def _flag_names(flags: Array | None) -> _Cells:
+    if flags is None:
+        return None
+    if len(flags) < _WORTH_A_SERIES:
+        return [FLAGS[flag] for flag in flags.tolist()]
+    return pl.Series(FLAGS, dtype=pl.String).gather(flags)
+
+
+def _labeller(packed: bytes | None, n: int) -> Callable[[Array], _Cells]:
+    """A function from indices to their labels. Indices past the end wrap."""
+    if packed is None:
+        return lambda indices: None
+    if n < _WORTH_A_SERIES:
+        return Labels(packed).take
+    labels = _as_series(packed)
+
+    def take(indices: Array) -> pl.Series:
+        spans_no_more = indices[-1] < n and indices[-1] - indices[0] < len(indices)
+        if spans_no_more and (np.diff(indices) == 1).all():
+            return labels.slice(int(indices[0]), len(indices))  # which copies nothing
+        return labels.gather(indices % n)
+
+    return take
+
+
+def _as_series(packed: bytes) -> pl.Series:
+    """Threads split the labels, each from one separator to another."""
+    separators = {
+        packed.rfind(b"\0", 0, near) for near in range(0, len(packed), _LABEL_BYTES_A_THREAD)
+    }
+
+    def split(ends: tuple[int, int]) -> pl.Series:
+        before, after = ends
+        return pl.Series([packed[before + 1 : after]]).cast(pl.String).str.split("\0").explode()
+
+    return pl.concat(threads.each(split, pairwise(sorted({-1, *separators, len(packed)}))))
+
+
+def _frame(headings: list[str], blocks: list[_Block]) -> pl.DataFrame:
+    sizes = [block.size for block in blocks]
+    columns = {}
+    for heading in headings:
+        parts = [block.columns.get(heading) for block in blocks]
+        columns[heading] = _joined(heading, parts, sizes)
+    frame = pl.DataFrame(columns)
+    if "line" in headings:
+        # A position that is dropped has an empty cell.
+        return frame.with_columns(pl.when(pl.col("piece") != IN_NO_PIECE).then("piece"))
+    return frame
+
+
+def _joined(heading: str, parts: list[Any], sizes: list[int]) -> pl.Series:
+    """One column of several blocks, by the quickest way that their kinds of `_Cells` allow."""
+    if heading in _COUNT_COLUMNS:
         return pl.Series(np.concatenate(parts or [[]]), dtype=pl.Int64)
     if all(part is None or isinstance(part, str) for part in parts):
-        if len(set(parts)) == 1:
-            return pl.Series(parts[:1], dtype=pl.String).new_from_index(0, sum(sizes))
-        return pl.Series(parts, dtype=pl.String).gather(
-            np.repeat(np.arange(len(parts), dtype=np.uint32), sizes)
-        )
+        return _repeated(parts, sizes)
     if all(
-        isinstance(part, Numbers) and part.units.dtype == np.int64 and part.scale == parts[0].scale
+        isinstance(part, Numbers) and part.is_int64 and part.scale == parts[0].scale
         for part in parts
     ):
         return _exact(Numbers.joined(parts))
     if all(isinstance(part, pl.Series) for part in parts):
         return pl.Series(pl.concat(parts))
-    each = (
-        [None] * size if part is None else texts(part) if isinstance(part, Numbers) else part
-        for part, size in zip(parts, sizes, strict=True)
-    )
-    return pl.Series(list(chain.from_iterable(each)), dtype=pl.String)
+    texts: list[str | None] = []
+    for part, size in zip(parts, sizes, strict=True):
+        if part is None:
+            texts += [None] * size
+        else:
+            texts.extend(part.texts() if isinstance(part, Numbers) else part)
+    return pl.Series(texts, dtype=pl.String)
+
+
+def _repeated(texts: list[str | None], sizes: list[int]) -> pl.Series:
+    if len(set(texts)) == 1:
+        return pl.Series(texts[:1], dtype=pl.String).new_from_index(0, sum(sizes))
+    block_of_row = np.repeat(np.arange(len(texts), dtype=np.uint32), sizes)
+    return pl.Series(texts, dtype=pl.String).gather(block_of_row)
 
 
 def _exact(numbers: Numbers) -> pl.Series:
-    if not numbers.scale or numbers.scale > 18:
-        return pl.Series(numbers.texts() if numbers.scale else numbers.units)
-    unit = pl.Series([f"1e-{numbers.scale}"]).cast(pl.Decimal(38, numbers.scale))
-    text = (pl.first().cast(pl.Decimal(38, 0)) * pl.lit(unit).first()).cast(pl.String)
-    frame = pl.LazyFrame({"units": numbers.units})
+    """The units must be int64."""
+    if not numbers.scale:
+        return pl.Series(numbers.units)
+    if numbers.scale > _MOST_DECIMAL_PLACES:
+        return pl.Series(numbers.texts())
+    unit = pl.Series([f"1e-{numbers.scale}"]).cast(pl.Decimal(_DECIMAL_DIGITS, numbers.scale))
+    scaled = pl.first().cast(pl.Decimal(_DECIMAL_DIGITS, 0)) * pl.lit(unit).first()
+    text = scaled.cast(pl.String).str.strip_chars_end("0").str.strip_suffix(".")
     return (
-        frame.select(text.str.strip_chars_end("0").str.strip_suffix("."))
-        .collect(engine="streaming")
-        .to_series()
+        pl.LazyFrame({"units": numbers.units}).select(text).collect(engine="streaming").to_series()
     )

@@ -2,35 +2,67 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from pathlib import PurePath
 
+from strcut.display.words import log
 from strcut.exact.decimals import Exact, show
 from strcut.model.records import Record
-from strcut.options.declaring import listed
+from strcut.options.of_goals import document_of
+from strcut.options.values import listed
+from strcut.shapes.registry import GOAL_OPTIONS
+
+_MOST_REASONS = 5
 
 
-def text_of(value: Exact | None) -> str:
-    return "" if value is None else show(value)
-
-
-def goal_of(record: Record, *, with_target: bool = True) -> str:
-    words = [f"{record.goal} {show(record.target)}" if with_target else record.goal]
-    words += ["min-max"] * (record.objective == "min-max" and record.goal != "at-most")
-    if record.cyclic:
-        words.append(
-            "ring" if record.circumference is None else f"circle of {show(record.circumference)}"
-        )
-    for name, value in record._goal.more.items():
-        value = [PurePath(source).name for source in listed(value)] if name == "edges" else value
-        words += [
-            f"{name.replace('_', '-')} {one if isinstance(one, str) else show(one)}"
-            for one in listed(value)
-        ]
+def goal_said(record: Record, *, with_target: bool = True) -> str:
+    """Such as "pieces 3, min-max, ring, max-length 50"."""
+    goal = record.goal
+    words = [f"{goal.kind} {show(goal.target)}" if with_target else goal.kind]
+    if goal.objective != "max-min" and not goal.bounded:
+        words.append(goal.objective)
+    if goal.circumference is not None:
+        words.append(f"circle of {show(goal.circumference)}")
+    elif goal.cyclic:
+        words.append("ring")
+    for name, value in document_of(goal).items():
+        words += [_option_said(name, item) for item in listed(value)]
     return ", ".join(words)
+
+
+def _option_said(name: str, value: str | Exact) -> str:
+    word = name.replace("_", "-")
+    if value is True:
+        return word
+    text = value if isinstance(value, str) else show(value)
+    if name in GOAL_OPTIONS and GOAL_OPTIONS[name].names_a_file:
+        text = PurePath(text).name
+    return f"{word} {text}"
+
+
+def with_reason(state: str, reason: str | None) -> str:
+    return f"{state}: {reason}." if reason else f"{state}."
 
 
 def why_unanswered(record: Record) -> str:
     name = f" ({record.name})" if record.name else ""
-    return (
-        f"Job {record.job}{name} is {record.state}{f': {record.reason}' if record.reason else ''}."
-    )
+    return f"Job {record.job}{name} is {with_reason(record.state, record.reason)}"
+
+
+def answered(records: Iterable[Record]) -> Iterator[Record]:
+    """For formats that have no place for a reason. The first few go to the log instead."""
+    left_out = 0
+    cut_short = 0
+    for record in records:
+        if record.state != "done":
+            left_out += 1
+            if left_out <= _MOST_REASONS:
+                log.warning("%s", why_unanswered(record))
+            continue
+        if record.reason:
+            cut_short += 1
+            if cut_short <= _MOST_REASONS:
+                log.warning("Job %s was cut short: %s.", record.job, record.reason)
+        yield record
+    if left_out > _MOST_REASONS:
+        log.warning("In all, %s jobs have no answer, and so no rows.", f"{left_out:,}")

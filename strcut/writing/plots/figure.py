@@ -1,11 +1,10 @@
-"""Chooses the picture that suits the results."""
+"""The figure, its style and its title. One job is drawn by its shape, and several by `batches`."""
 
 from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib import import_module
 from typing import Any
 
 import matplotlib
@@ -13,9 +12,10 @@ from matplotlib.figure import Figure
 
 from strcut.errors import InfeasibleError
 from strcut.model.records import Record
-from strcut.writing.plots import batches, marks
-from strcut.writing.views import view_of
-from strcut.writing.wording import goal_of, why_unanswered
+from strcut.shapes.contract import marks
+from strcut.shapes.registry import shape_of
+from strcut.writing.plots import batches
+from strcut.writing.wording import goal_said, why_unanswered
 
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # users' $x$ is text
@@ -28,7 +28,10 @@ _STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "font.size": 10,
 }
-_BY_ORIGIN = {"pha": "spectra"}
+
+# In characters, so that a title fits across the figure.
+_LONGEST_NAME = 50
+_LONGEST_LINE = 110
 
 
 class _Picture(Figure):
@@ -40,29 +43,26 @@ class _Picture(Figure):
 
 
 def draw(records: list[Record]) -> Figure:
+    if not records:
+        raise InfeasibleError("There is nothing to draw.")
     if not any(record.state == "done" for record in records):
-        raise InfeasibleError(
-            f"There is nothing to draw. {why_unanswered(records[0]) if records else ''}".rstrip()
-        )
+        raise InfeasibleError(f"There is nothing to draw. {why_unanswered(records[0])}")
     with _styled():
-        figure, first = _Picture(figsize=(10, 5.6), dpi=120, layout="constrained"), records[0]
+        figure = _Picture(figsize=(10, 5.6), dpi=120, layout="constrained")
         if len(records) > 1:
             batches.draw(figure, records)
-            return figure
-        view = view_of(first)
-        picture = (
-            _BY_ORIGIN.get(first._detail.origin() or "")
-            if view.measured == "sum" and not first.cyclic
-            else None
-        )
-        import_module(f"{__package__}.{picture or view.picture}").draw(figure, first)
-        title = f"{marks.short(first.name or f'Job {first.job}', 50)} ({marks.short(goal_of(first), 70)})"
-        figure.suptitle(
-            "\n".join(
-                [title, *(marks.short(line, 110) for line in view.headline(first).split("\n"))]
-            )
-        )
+        else:
+            _draw_job(figure, records[0])
     return figure
+
+
+def _draw_job(figure: Figure, record: Record) -> None:
+    shape = shape_of(record.goal)
+    shape.draw(figure, record, record.goal)
+    name = marks.short(record.name or f"Job {record.job}", _LONGEST_NAME)
+    lines = [f"{name} ({marks.short(goal_said(record), batches.LONGEST_GOAL)})"]
+    lines += [marks.short(line, _LONGEST_LINE) for line in shape.view.headline(record).split("\n")]
+    figure.suptitle("\n".join(lines))
 
 
 @contextmanager

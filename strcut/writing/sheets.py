@@ -1,0 +1,63 @@
+"""A table for people to read, at a terminal or in a notebook."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TextIO
+
+from strcut.display import terminal
+from strcut.display.words import counted
+
+Rows = Sequence[Sequence[str]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sheet:
+    """Some lines of text, and a table of which the middle rows may be hidden."""
+
+    lines: Sequence[str] = ()
+    headings: Sequence[str] = ()
+    head: Rows = ()
+    tail: Rows = ()
+    hidden: int = 0
+
+    def write(self, stream: TextIO) -> None:
+        for line in self.lines:
+            stream.write(terminal.safe(line) + "\n")
+        if self.lines and self.head:
+            stream.write("\n")
+        terminal.table(self.headings, self._rows(), stream)
+        if self.hidden:
+            stream.write(
+                f"{counted(self.hidden, 'row')} not shown. --format csv, --json or -o FILE gives "
+                "them all.\n"
+            )
+
+    def as_html(self) -> str:
+        titles = [heading.lstrip(terminal.RIGHT) for heading in self.headings]
+        shown = terminal.filled_columns(len(self.headings), self.head)
+        rows = [self._html_row("th", titles, shown)]
+        rows += [self._html_row("td", row, shown) for row in self._rows()]
+        lines = "<br>".join(map(_as_html_text, self.lines))
+        # The classes keep a notebook from taking $ in users' text for mathematics.
+        content = f"<p>{lines}</p><table>{''.join(rows)}</table>"
+        return f'<div class="tex2jax_ignore mathjax_ignore">{content}</div>'
+
+    def _rows(self) -> Rows:
+        if not self.hidden:
+            return [*self.head, *self.tail]
+        ellipsis = ["..."] + [""] * (len(self.headings) - 1)
+        return [*self.head, ellipsis, *self.tail]
+
+    def _html_row(self, tag: str, cells: Sequence[str], shown: list[int]) -> str:
+        parts = []
+        for at in shown:
+            side = terminal.side_of(self.headings[at])
+            parts.append(f'<{tag} style="text-align:{side}">{_as_html_text(cells[at])}</{tag}>')
+        return f"<tr>{''.join(parts)}</tr>"
+
+
+def _as_html_text(text: str) -> str:
+    return html.escape(terminal.safe(text))
