@@ -1,6 +1,7 @@
 """Cut numbers on a line, a ring or a graph into connected pieces, optimally and exactly.
 
-The names in `__all__` are the public interface. Every submodule is private, and may change in any release.
+The names in `__all__` are the public interface. Every submodule is private, and may change in any
+release.
 """
 
 from importlib import import_module as _import_module
@@ -13,7 +14,8 @@ if _TYPE_CHECKING:
     from strcut.api import Cut, Regions, Spread, cut, merge, solve, spread
     from strcut.batch import Batch
     from strcut.client import Client
-    from strcut.model.records import Piece, Status
+    from strcut.model.pieces import Piece
+    from strcut.model.states import Status
     from strcut.results import Result, Results
 
 __all__ = [
@@ -40,18 +42,27 @@ __all__ = [
 
 # Loaded on first use, so that a command pays only for the libraries that it needs.
 _HOMES = {
-    **dict.fromkeys(("Cut", "Regions", "Spread", "cut", "merge", "solve", "spread"), "api"),
-    **dict.fromkeys(("Piece", "Status"), "model.records"),
-    **dict.fromkeys(("Result", "Results"), "results"),
-    "Batch": "batch",
-    "Client": "client",
+    "Batch": "strcut.batch",
+    "Client": "strcut.client",
+    "Cut": "strcut.api",
+    "Piece": "strcut.model.pieces",
+    "Regions": "strcut.api",
+    "Result": "strcut.results",
+    "Results": "strcut.results",
+    "Spread": "strcut.api",
+    "Status": "strcut.model.states",
+    "cut": "strcut.api",
+    "merge": "strcut.api",
+    "solve": "strcut.api",
+    "spread": "strcut.api",
 }
 
 
 def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module 'strcut' has no attribute {name!r}")
-    value = globals()[name] = getattr(_import_module(f"strcut.{_HOMES[name]}"), name)
+    value = getattr(_import_module(_HOMES[name]), name)
+    globals()[name] = value
     return value
 
 

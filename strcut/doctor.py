@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-import os
 import secrets
 import time
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+import psutil
+
 from strcut._version import __version__
 from strcut.errors import ServiceError, StrcutError
+from strcut.services import processes
+from strcut.services.broker import Broker
 from strcut.services.embedded import Stack
 from strcut.services.settings import UNCHECKED_TLS, Settings
 from strcut.services.urls import broker_address, describe
@@ -17,6 +20,7 @@ from strcut.store import workers
 from strcut.store.database import Database
 from strcut.store.workers import Worker
 
+_POLL_SECONDS = 0.05
 _START_SECONDS = 20
 _ANSWER_SECONDS = 30  # the first probe waits for the compiler
 _LEAST_FREE_BYTES = 20 * 10**6  # a batch of some thousand jobs, with its log
@@ -31,10 +35,15 @@ class Check(NamedTuple):
 def check_all(settings: Settings, *, here: bool) -> Iterator[Check]:
     """With `here`, only the workers of this host count."""
     doctor = _Doctor(settings, here)
-    yield (reachable := _check("database", doctor.database))
-    yield (schema := _check("schema", doctor.schema, reachable))
-    yield (broker := _check("broker", doctor.broker, *[schema] * (settings.broker_url is None)))
-    yield _check("workers", doctor.workers, reachable, schema, broker)
+    database = _check("database", doctor.database)
+    yield database
+    schema = _check("schema", doctor.schema, database)
+    yield schema
+    # The embedded broker comes with a worker, which must not be started on a bad database.
+    needed = [schema] if settings.broker_url is None else []
+    broker = _check("broker", doctor.broker, *needed)
+    yield broker
+    yield _check("workers", doctor.workers, database, schema, broker)
 
 
 def _check(name: str, look: Callable[[], str], *needed: Check) -> Check:
@@ -48,8 +57,13 @@ def _check(name: str, look: Callable[[], str], *needed: Check) -> Check:
 
 
 class _Doctor:
+    """Each check returns what it found or raises, and leaves what the later ones need."""
+
     def __init__(self, settings: Settings, here: bool) -> None:
-        self._settings, self._here, self._stack = settings, here, Stack(settings)
+        self._settings = settings
+        self._here = here
+        self._stack = Stack(settings)
+        self._is_embedded = settings.broker_url is None
 
     def database(self) -> str:
         self._database = Database(self._settings)
@@ -67,88 +81,91 @@ class _Doctor:
         return f"Up to date for strcut {__version__}."
 
     def broker(self) -> str:
-        from strcut.services import processes
-        from strcut.services.broker import Broker
-
-        url = self._settings.broker_url
-        if url is None:
+        if self._is_embedded:
             self._stack.start()
             processes.wait_until(self._stack.socket.exists, _START_SECONDS)
-        self._broker = Broker(url or self._stack.broker_url())
+        url = self._settings.broker_url or self._stack.broker_url()
+        self._broker = Broker(url)
         try:
             self._broker.try_writing()
         except ServiceError as error:
-            cure = (
-                "Start Redis, free its memory, or check STRCUT_BROKER_URL."
-                if url
-                else "Run `strcut local stop`."
-            )
-            raise ServiceError(f"{error} {cure}") from None
-        if url is None:
+            if self._is_embedded:
+                raise ServiceError(f"{error} Run `strcut local stop`.") from None
+            raise ServiceError(
+                f"{error} Start Redis, free its memory, or check STRCUT_BROKER_URL."
+            ) from None
+        if self._is_embedded:
             return f"Embedded, at {self._stack.socket}."
-        return describe(url) + f". {UNCHECKED_TLS}" * broker_address(url).unchecked
+        if broker_address(url).unchecked:
+            return f"{describe(url)}. {UNCHECKED_TLS}"
+        return describe(url)
 
     def workers(self) -> str:
-        from strcut.services import processes
-
-        if self._settings.broker_url is None:
+        if self._is_embedded:
             processes.wait_until(lambda: bool(self._alive()), _START_SECONDS)
         alive = self._alive()
-        if stale := [worker.name for worker in alive if worker.version != __version__]:
+        stale = [worker.name for worker in alive if worker.version != __version__]
+        if stale:
             raise ServiceError(
-                f"{', '.join(stale)}: not strcut {__version__}. Upgrade, and run `strcut worker` again."
+                f"{', '.join(stale)}: not strcut {__version__}. Upgrade, and run `strcut worker` "
+                "again."
             )
         answers = self._probe([worker.name for worker in alive]) if alive else {}
-        log = "its log" if self._settings.broker_url else self._stack.log
+        self._require_well(answers)
+        count = sum(worker.concurrency for worker in alive if worker.name in answers)
+        return (
+            f"{len(answers)} alive, with {count} processes. Each took a message, "
+            "ran compiled code and wrote back."
+        )
+
+    def _require_well(self, answers: dict[str, str | None]) -> None:
+        log = self._stack.log if self._is_embedded else "its log"
         if not answers:
+            where = " on this host" if self._here else ""
             cure = (
-                "Run `strcut worker` with the same settings"
-                if self._settings.broker_url
-                else f"See {log}"
+                f"See {log}" if self._is_embedded else "Run `strcut worker` with the same settings"
             )
-            raise ServiceError(f"None is alive{' on this host' * self._here}. {cure}.")
+            raise ServiceError(f"None is alive{where}. {cure}.")
         for name, answer in answers.items():
             if answer is None:
                 raise ServiceError(
-                    f"{name} did not answer a message. Check that it has the same broker, and see {log}."
+                    f"{name} did not answer a message. Check that it has the same broker, and see "
+                    f"{log}."
                 )
             if answer:
                 raise ServiceError(f"{name} {answer}. See {log}.")
-        count = sum(worker.concurrency for worker in alive if worker.name in answers)
-        return f"{len(answers)} alive, with {count} processes. Each took a message, ran compiled code and wrote back."
 
     def _alive(self) -> list[Worker]:
-        def runs_here(name: str) -> bool:
-            pid = workers.pid_here(name)
-            return pid is not None and (
-                os.path.exists(f"/proc/{pid}") or not os.path.exists("/proc/self")
-            )  # noqa: PTH110
-
-        return [
-            worker
-            for worker in self._database.read(workers.live)
-            if not self._here or runs_here(worker.name)
-        ]
+        alive = self._database.read(workers.live)
+        if self._here:
+            return [worker for worker in alive if _runs_here(worker)]
+        return alive
 
     def _probe(self, names: list[str]) -> dict[str, str | None]:
-        """Each worker's answer. One that is seen to have died meanwhile is left out."""
-        token, began = secrets.token_hex(8), time.monotonic()
+        token = secrets.token_hex(8)
+        deadline = time.monotonic() + _ANSWER_SECONDS
         self._database.write(workers.add_probes, token, names)
         try:
             for name in names:
                 self._broker.probe(name)
             while True:
-                answers, alive = (
-                    self._database.read(workers.probe_answers, token),
-                    {one.name for one in self._alive()},
-                )
-                answers = {
-                    name: answer
-                    for name, answer in answers.items()
-                    if answer is not None or name in alive
-                }
-                if None not in answers.values() or time.monotonic() - began > _ANSWER_SECONDS:
+                answers = self._answers(token)
+                if None not in answers.values() or time.monotonic() > deadline:
                     return answers
-                time.sleep(0.05)
+                time.sleep(_POLL_SECONDS)
         finally:
             self._database.write(workers.remove_probes, token)
+
+    def _answers(self, token: str) -> dict[str, str | None]:
+        """By worker. One that has died without answering is left out."""
+        answers = self._database.read(workers.probe_answers, token)
+        alive = {worker.name for worker in self._alive()}
+        return {
+            name: answer for name, answer in answers.items() if answer is not None or name in alive
+        }
+
+
+def _runs_here(worker: Worker) -> bool:
+    """One that was killed goes on counting as alive for a while, so its process is looked for."""
+    pid = workers.pid_here(worker.name)
+    return pid is not None and psutil.pid_exists(pid)

@@ -1,0 +1,130 @@
+"""The keyword arguments of the public functions, for type checkers and editors.
+
+Do not edit this. `make keywords` writes it from the declarations of the options.
+"""
+
+from collections.abc import Iterable, Mapping
+from datetime import timedelta
+from decimal import Decimal
+from typing import Any, Literal, TypedDict
+
+Target = int | float | Decimal | str | timedelta
+
+
+class CutKeywords(TypedDict, total=False):
+    objective: Literal["max-min", "min-max"] | None
+    cyclic: bool
+    even: bool | None
+    reverse: bool
+    algorithm: Literal[
+        "auto", "greedy", "bisect", "dp", "fpt", "direct", "rotations", "tree", "search"
+    ]
+    min_length: int | None
+    min_sum: Target | Iterable[Target] | Mapping[str, Target] | None
+    tail: Literal["join", "keep"] | None
+    negative: Literal["zero", "allow"] | None
+    max_length: int | None
+    max_sum: Target | Iterable[Target] | Mapping[str, Target] | None
+    oversize: Literal["alone"] | None
+
+
+class SpreadKeywords(TypedDict, total=False):
+    circumference: Target | None
+    even: bool | None
+    reverse: bool
+    algorithm: Literal[
+        "auto", "greedy", "bisect", "dp", "fpt", "direct", "rotations", "tree", "search"
+    ]
+
+
+class MergeKeywords(TypedDict, total=False):
+    objective: Literal["max-min", "min-max"] | None
+    min_length: int | None
+    min_sum: Target | Iterable[Target] | Mapping[str, Target] | None
+    tail: Literal["join", "keep"] | None
+    negative: Literal["zero", "allow"] | None
+    effort: int | None
+    searches: int | None
+    seed: int | None
+
+
+class SubmitKeywords(TypedDict, total=False):
+    pieces: Target | Iterable[Target] | None
+    merges: Target | Iterable[Target] | None
+    at_least: Target | Iterable[Target] | None
+    at_most: Target | Iterable[Target] | None
+    select: Target | Iterable[Target] | None
+    min_gap: Target | Iterable[Target] | None
+    objective: Literal["max-min", "min-max"] | None
+    cyclic: bool
+    even: bool | None
+    reverse: bool
+    algorithm: Literal[
+        "auto", "greedy", "bisect", "dp", "fpt", "direct", "rotations", "tree", "search"
+    ]
+    min_length: int | None
+    min_sum: Target | Iterable[Target] | Mapping[str, Target] | None
+    tail: Literal["join", "keep"] | None
+    negative: Literal["zero", "allow"] | None
+    max_length: int | None
+    max_sum: Target | Iterable[Target] | Mapping[str, Target] | None
+    oversize: Literal["alone"] | None
+    circumference: Target | None
+
+
+class RequestKeywords(TypedDict, total=False):
+    pieces: Target | Iterable[Target] | None
+    merges: Target | Iterable[Target] | None
+    at_least: Target | Iterable[Target] | None
+    at_most: Target | Iterable[Target] | None
+    select: Target | Iterable[Target] | None
+    min_gap: Target | Iterable[Target] | None
+    objective: Literal["max-min", "min-max"] | None
+    even: bool | None
+    reverse: bool
+    algorithm: Literal[
+        "auto", "greedy", "bisect", "dp", "fpt", "direct", "rotations", "tree", "search"
+    ]
+    cyclic: bool
+    circumference: Target | None
+    min_length: int | None
+    min_sum: Target | Iterable[Target] | Mapping[str, Target] | None
+    tail: Literal["join", "keep"] | None
+    negative: Literal["zero", "allow"] | None
+    max_length: int | None
+    max_sum: Target | Iterable[Target] | Mapping[str, Target] | None
+    oversize: Literal["alone"] | None
+    break_on: str | int | Iterable[str | int] | None
+    keep_together: str | int | None
+    also_sum: str | Iterable[str] | None
+    edges: Any
+    effort: int | None
+    searches: int | None
+    seed: int | None
+    column: str | int | Iterable[str | int] | None
+    label: str | int | None
+    group_by: str | int | Iterable[str | int] | None
+    lines: str | Iterable[str] | None
+    where: str | Iterable[str] | Mapping[str, Any] | None
+    missing: Literal["zero", "skip"] | None
+    sheet: str | int | None
+    exclude: str | Iterable[str] | Mapping[str, Any] | None
+    sort_by: str | int | None
+    na: str | Iterable[str] | None
+    strip_flags: bool
+    across: bool
+    all_cells: bool
+    date_order: Literal["dmy", "mdy"] | None
+    clock: Literal["mm:ss", "hh:mm"] | None
+    id: str | int | None
+    edge_columns: str | tuple[str | int, str | int] | None
+    xy: str | tuple[str | int, str | int] | None
+    channels: str | None
+    energy: str | None
+    delimiter: str | None
+    decimal: str | None
+    encoding: str | None
+    header: bool | None
+    comments: bool | None
+    values: str | Iterable[str] | None
+    manifest: Any

@@ -1,0 +1,84 @@
+"""What a client and its batches share: the database, and the means of getting workers to work.
+
+The broker and the embedded stack take a while to load, so they are imported only when needed.
+"""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from strcut.display.words import log
+from strcut.errors import ServiceError
+from strcut.services.settings import Settings
+from strcut.store import progress, workers
+from strcut.store.database import Database
+from strcut.store.ids import Ref
+
+# An embedded worker gets this long to report before it is missed.
+_STARTUP_SECONDS = 15.0
+
+
+class QueueAccess:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.database = Database(settings)
+
+    def known_ref(self, id: int | str) -> Ref:
+        """Raises InputError unless there is such a batch or job."""
+        ref = Ref.parse(id)
+        self.database.read(progress.require_known, ref)
+        return ref
+
+    def wake(self, tasks: int) -> None:
+        """The work is already stored, so a failure here only delays it."""
+        try:
+            url = self.settings.broker_url or self._url_of_running_stack()
+            if url is not None:
+                from strcut.services.broker import Broker
+
+                Broker(url).wake(tasks)
+        except ServiceError as error:
+            log.warning("%s The jobs are stored, and will run once it is back.", error)
+
+    def ensure_workers(self, ref: Ref | None, waited: float = 0) -> str | None:
+        """See that a worker can take that unfinished work, or any.
+
+        Returns a warning if none is alive.
+        """
+        cure = "Start one with `strcut worker`, or see `strcut doctor`."
+        if self.settings.broker_url is None:
+            stack_log = self._start_stack_if_needed(ref)
+            if waited < _STARTUP_SECONDS:
+                return None
+            cure = f"See {stack_log} and `strcut doctor`."
+        if self.database.read(workers.live):
+            return None
+        return f"Jobs are waiting, but no worker is alive. {cure}"
+
+    def _url_of_running_stack(self) -> str | None:
+        """None if it is only starting, since a worker that starts looks for work by itself."""
+        from strcut.services.embedded import Stack
+
+        stack = Stack(self.settings)
+        if stack.start() or not stack.socket.exists():
+            return None
+        return stack.broker_url()
+
+    def _start_stack_if_needed(self, ref: Ref | None) -> Path:
+        """Returns where its log is."""
+        from strcut.services.embedded import Stack
+
+        stack = Stack(self.settings)
+        if stack.is_running():
+            stack.start()  # which replaces it if it runs older code
+            return stack.log
+        needs = self.database.read(progress.needs_of_unfinished, ref)
+        if self.database.read(workers.another_can_take, needs, stack.broker_name):
+            return stack.log
+        # Whoever names a database may be looking on at a cluster, and would not expect to join it.
+        if stack.start() and self.settings.database_url:
+            log.warning(
+                "No live worker can take the jobs, so one was started here. `strcut local stop` "
+                "ends it."
+            )
+        return stack.log

@@ -1,0 +1,93 @@
+"""Waiting for a batch: polling its counts, and seeing that workers are there to take it."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+
+from strcut.display.words import log, titled
+from strcut.errors import NotFinishedError, ServiceError
+from strcut.kernels import notice
+from strcut.model.states import Status
+from strcut.queue_access import QueueAccess
+from strcut.store import progress
+from strcut.store.ids import Ref
+
+_REPORT_SECONDS = 0.5
+_TEND_SECONDS = 2.0
+_LONGEST_OUTAGE_SECONDS = 20.0
+
+# Polls start quickly, for a job that takes a moment, and slow down as the wait goes on.
+_FIRST_POLL_SECONDS = 0.005
+_LAST_POLL_SECONDS = 0.1
+_POLL_GROWTH = 0.02  # of the time waited so far
+
+
+def wait_for(
+    queue: QueueAccess, ref: Ref, timeout: float | None, on_change: Callable[[Status], None] | None
+) -> Status:
+    began = time.monotonic()
+    deadline = math.inf if timeout is None else began + timeout
+    watch = _Watch(queue, ref, on_change)
+    last_reached = None
+    while True:
+        waited = time.monotonic() - began
+        try:
+            if not queue.database.read(progress.any_unfinished, ref):
+                return queue.database.read(progress.status, ref)
+            watch.look(waited)
+            last_reached = waited
+        except ServiceError:
+            # Ride out a restart of the database, but not one that was down from the start.
+            if last_reached is None or waited - last_reached > _LONGEST_OUTAGE_SECONDS:
+                raise
+        left = deadline - time.monotonic()
+        if left <= 0:
+            raise not_finished(queue.database.read(progress.status, ref))
+        time.sleep(min(left, _LAST_POLL_SECONDS, _FIRST_POLL_SECONDS + waited * _POLL_GROWTH))
+
+
+def not_finished(status: Status) -> NotFinishedError:
+    percent = math.floor(status.progress * 100)
+    return NotFinishedError(
+        f"{titled(status.id)} is not finished ({status.state}, {percent}% done). "
+        f"Wait for it with `strcut wait {status.id}`."
+    )
+
+
+class _Watch:
+    """The chores of a wait, which need not be done at every poll."""
+
+    def __init__(
+        self, queue: QueueAccess, ref: Ref, on_change: Callable[[Status], None] | None
+    ) -> None:
+        self._queue = queue
+        self._ref = ref
+        self._on_change = on_change
+        self._reported_at = -math.inf
+        self._tended_at = -math.inf
+        self._last_status: Status | None = None
+        self._warnings: set[str] = set()
+
+    def look(self, waited: float) -> None:
+        if self._on_change and waited - self._reported_at >= _REPORT_SECONDS:
+            self._reported_at = waited
+            status = self._queue.database.read(progress.status, self._ref)
+            if status != self._last_status and not status.finished:
+                self._last_status = status
+                self._on_change(status)
+        if waited - self._tended_at >= _TEND_SECONDS:
+            self._tended_at = waited
+            self._tend(waited)
+
+    def _tend(self, waited: float) -> None:
+        database = self._queue.database
+        if database.read(progress.waits_for_compiler, self._ref):
+            notice.say_once()
+        warning = self._queue.ensure_workers(self._ref, waited) or database.read(
+            progress.why_waiting, self._ref
+        )
+        if warning and warning not in self._warnings:
+            self._warnings.add(warning)
+            log.warning("%s", warning)
