@@ -1,1 +1,4 @@
-"""The command line: parses, calls the library, prints. Heavy imports wait until a command needs them."""
+"""The command line: parses, calls the library, prints.
+
+Heavy imports wait until a command needs them.
+"""

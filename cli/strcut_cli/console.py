@@ -1,7 +1,8 @@
-"""Notes, warnings and errors, on standard error."""
+"""Notes, warnings and errors on standard error, and one-line results on standard output."""
 
 from __future__ import annotations
 
+import json
 import logging
 import sys
 from collections.abc import Iterator
@@ -9,6 +10,11 @@ from contextlib import contextmanager
 
 from strcut.display import progress
 from strcut.display.terminal import safe
+from strcut.display.words import log
+
+
+def print_result(as_json: bool, fields: dict[str, object], sentence: str) -> None:
+    print(json.dumps(fields) if as_json else safe(sentence))
 
 
 def note(text: str) -> None:
@@ -26,7 +32,7 @@ def error(text: str) -> None:
 @contextmanager
 def showing_the_library() -> Iterator[None]:
     """Its notes, its warnings and its progress."""
-    log, handler = logging.getLogger("strcut"), _Handler()
+    handler = _Handler()
     level = log.level
     log.setLevel(logging.INFO)
     log.addHandler(handler)

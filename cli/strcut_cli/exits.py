@@ -13,7 +13,13 @@ import typer
 from strcut.errors import NotFinishedError, ServiceError, StrcutError
 from strcut_cli import console
 
-OK, FAILED, BAD_INPUT, INFEASIBLE, NOT_FINISHED, UNREACHABLE, INTERRUPTED = 0, 1, 2, 3, 4, 5, 130
+OK = 0
+FAILED = 1
+BAD_INPUT = 2
+INFEASIBLE = 3
+NOT_FINISHED = 4
+UNREACHABLE = 5
+INTERRUPTED = 130
 
 
 def for_states(states: Collection[str]) -> int:

@@ -7,7 +7,7 @@ import io
 import sys
 from collections import Counter
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import typer
 from typer.core import TyperArgument, TyperCommand, TyperGroup
@@ -28,7 +28,8 @@ from strcut_cli.commands import (
     verify,
     wait,
 )
-from strcut_cli.options import option, with_groups
+from strcut_cli.groups import with_groups
+from strcut_cli.options import option
 
 _COMMANDS: dict[str, list[Any]] = {
     "Run": [submit.submit, solve.solve],
@@ -36,13 +37,25 @@ _COMMANDS: dict[str, list[Any]] = {
     "Look": [result.result, plot.plot, verify.verify, history.jobs, history.stats, control.delete],
     "Services": [services.worker, doctor.doctor],
 }
-_GROUPS: dict[str, tuple[str, dict[str, Callable[..., Any]]]] = {
-    "local": (
-        "The embedded broker and worker.",
+
+
+class _Family(NamedTuple):
+    """Commands of two words."""
+
+    summary: str
+    commands: dict[str, Callable[..., Any]]
+
+
+_FAMILIES = {
+    "local": _Family(
+        "Look at, or stop, the embedded broker and worker.",
         {"status": services.local_status, "stop": services.local_stop},
     ),
-    "db": ("The database.", {"upgrade": services.db_upgrade}),
+    "db": _Family("Look after the database.", {"upgrade": services.db_upgrade}),
 }
+
+# Most objects here live until exit, so searching them for cycles is mostly wasted.
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 class _Command(TyperCommand):
@@ -94,7 +107,9 @@ def _root(
         option("Print the version.", None, "--version", callback=_print_version, is_eager=True),
     ] = False,
 ) -> None:
-    """Cut a sequence of numbers into pieces, optimally and exactly.
+    """Cut a line, a ring or a graph of numbers into connected pieces.
+
+    Lines, rings and forests are solved exactly. Other graphs get a good answer and a proved bound.
 
     Examples:
       strcut solve --values "3 1 4 1 5 9 2 6 5" --pieces 3
@@ -110,7 +125,7 @@ def _help(command: Callable[..., Any]) -> dict[str, Any]:
 
 
 def make_app(only: str | None = None) -> typer.Typer:
-    """Building every command's options takes as long as a quick command runs, so `only` builds the one named."""
+    """`only` builds just that command, since building all takes as long as a quick one runs."""
     app = typer.Typer(
         name="strcut",
         cls=_Group,
@@ -122,24 +137,32 @@ def make_app(only: str | None = None) -> typer.Typer:
     for panel, commands in _COMMANDS.items():
         for command in commands:
             if only in (None, command.__name__):
-                app.command(cls=_Command, rich_help_panel=panel, **_help(command))(
-                    exits.reporting(with_groups(command))
-                )
-    for name, (summary, members) in _GROUPS.items():
-        if only is None:
-            group = typer.Typer(cls=_Group, help=summary, no_args_is_help=True)
-            for verb, command in members.items():
-                group.command(verb, cls=_Command, **_help(command))(exits.reporting(command))
-            app.add_typer(group, name=name, rich_help_panel="Services")
+                register = app.command(cls=_Command, rich_help_panel=panel, **_help(command))
+                register(exits.reporting(with_groups(command)))
+    if only is None:
+        for name, family in _FAMILIES.items():
+            app.add_typer(_app_of(family), name=name, rich_help_panel="Services")
     return app
 
 
+def _app_of(family: _Family) -> typer.Typer:
+    app = typer.Typer(cls=_Group, help=family.summary, no_args_is_help=True)
+    for verb, command in family.commands.items():
+        register = app.command(verb, cls=_Command, **_help(command))
+        register(exits.reporting(command))
+    return app
+
+
+def _command_named(arguments: list[str]) -> str | None:
+    names = [command.__name__ for commands in _COMMANDS.values() for command in commands]
+    return arguments[0] if arguments and arguments[0] in names else None
+
+
 def run() -> None:
-    # Most objects here live until exit, so searching them for cycles is mostly wasted.
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # which spares the last collection, at exit
     address_space.spare_if_limited()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    named = [command.__name__ for commands in _COMMANDS.values() for command in commands]
-    make_app(next((name for name in named if sys.argv[1:2] == [name]), None))(prog_name="strcut")
+    app = make_app(_command_named(sys.argv[1:]))
+    app(prog_name="strcut")

@@ -1,4 +1,4 @@
-"""Compiles the kernels that most jobs use, so that a new image's first job does not wait for them."""
+"""Compiles the kernels that most jobs use, so that a new image's first job need not wait."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ import strcut
 
 
 def warm() -> None:
-    values = np.arange(200_000) % 97
+    values = np.arange(200_000) % 97  # enough that none of these runs as plain Python
     for cyclic in (False, True):
         strcut.cut(values, at_least=500, cyclic=cyclic)
         strcut.cut(values, pieces=500, cyclic=cyclic)

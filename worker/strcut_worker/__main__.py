@@ -7,7 +7,8 @@ import sys
 def main(arguments: list[str]) -> None:
     from strcut_worker.app import app
 
-    # Workers learn all they need from the database, and start a second sooner without hearing from each other.
+    # Workers learn all they need from the database,
+    # and start a second sooner without hearing from each other.
     quiet = ["--without-mingle", "--without-gossip"]
     app.worker_main(
         ["--quiet", "worker", "--hostname", f"strcut-{os.getpid()}@%h", *quiet, *arguments]

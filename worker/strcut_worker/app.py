@@ -22,10 +22,14 @@ from strcut_worker import probe
 from strcut_worker.executor import Executor
 from strcut_worker.sweeper import Sweeper
 
-# Celery lets these outrank an application's own settings, and here they can only be meant for another one.
+# Celery lets these outrank an application's own settings,
+# and here they can only be meant for another one.
 _FOREIGN = ("CELERY_", "DJANGO_SETTINGS_MODULE", "FORKED_BY_MULTIPROCESSING", "REMAP_SIGTERM")
 for _name in [name for name in os.environ if name.startswith(_FOREIGN)]:
     del os.environ[_name]
+
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # a pack makes thousands, and hardly any cycles
+_BROKER_START_SECONDS = 10
 
 _settings = Settings.load()
 _broker_url = _settings.broker_url or Stack(_settings).broker_url()
@@ -33,9 +37,11 @@ _sweeper = Sweeper(_settings, _broker_url)
 
 app = broker.make_app(_broker_url)
 app.conf.update(
-    # Leases cover lost work. Late acknowledgement would add redelivery, and crashes when Redis restarts.
+    # Leases cover lost work.
+    # Late acknowledgement would add redelivery, and crashes when Redis restarts.
     task_acks_late=False,
-    worker_cancel_long_running_tasks_on_connection_loss=True,  # touches no early-acknowledged task; quiets a warning
+    # This touches no task that is acknowledged early, as ours are. It only quiets a warning.
+    worker_cancel_long_running_tasks_on_connection_loss=True,
     worker_disable_prefetch=True,
     worker_prefetch_multiplier=1,
     worker_concurrency=_settings.concurrency,
@@ -65,15 +71,15 @@ def _executor(pid: int, thread: int) -> Executor:
 
 @signals.worker_init.connect
 def _prepare(sender: Any, **_: Any) -> None:
+    # Loaded before the pool forks, so that its processes share it.
     import_module("strcut.shapes.sequence.algorithms.problem")
-    gc.set_threshold(50_000)
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     gc.freeze()  # keeps the imports shared with forked processes, and out of their collections
     if _settings.broker_url is None:
         stack = Stack(_settings)
         stack.start()
-        processes.wait_until(
-            stack.socket.exists, 10
-        )  # or Celery would open with a connection error
+        # Or Celery would open with a connection error.
+        processes.wait_until(stack.socket.exists, _BROKER_START_SECONDS)
     app.amqp.queues.select_add(broker.own_queue(process_name()))
     if not _has_channels():
         app.conf.worker_enable_remote_control = sender.task_events = False
@@ -81,7 +87,10 @@ def _prepare(sender: Any, **_: Any) -> None:
 
 
 def _has_channels() -> bool:
-    """They serve monitors such as Flower, which the embedded stack has none of. In doubt, jobs come first."""
+    """They serve monitors such as Flower, which the embedded stack has none of.
+
+    In doubt, jobs come first.
+    """
     with suppress(ServiceError):
         return (
             SUPERVISOR_VARIABLE not in os.environ and broker.Broker(_broker_url).allows_channels()

@@ -12,6 +12,7 @@ from strcut.store.database import Database
 
 # A cancelled task is noticed at the next beat.
 _LONGEST_BEAT_SECONDS = 0.75
+_LEAST_BEATS_A_LEASE = 4
 
 
 class ClaimGone(Exception):
@@ -22,7 +23,9 @@ class Heartbeat:
     """Compiled kernels release the GIL, so this thread beats on while they run."""
 
     def __init__(self, database: Database, claim: leases.Claim, lease_seconds: float) -> None:
-        self._database, self._claim, self._lease_seconds = database, claim, lease_seconds
+        self._database = database
+        self._claim = claim
+        self._lease_seconds = lease_seconds
         self._done = threading.Event()
         self._gone = False
 
@@ -38,9 +41,8 @@ class Heartbeat:
             raise ClaimGone
 
     def _beat(self) -> None:
-        while not self._gone and not self._done.wait(
-            min(_LONGEST_BEAT_SECONDS, self._lease_seconds / 4)
-        ):
+        interval = min(_LONGEST_BEAT_SECONDS, self._lease_seconds / _LEAST_BEATS_A_LEASE)
+        while not self._gone and not self._done.wait(interval):
             # While the database is away, nobody else can take the task either.
             with suppress(ServiceError):
                 held = self._database.write(

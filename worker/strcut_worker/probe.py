@@ -1,29 +1,36 @@
-"""A worker's answer to `strcut doctor`: it runs compiled code, and writes what happened to the database."""
+"""A worker's answer to `strcut doctor`.
+
+It runs compiled code, and writes what happened to the database.
+"""
 
 from __future__ import annotations
 
-import logging
 import sys
 
 import numpy as np
 
+from strcut.display.words import worker_log
 from strcut.exact.numbers import Numbers
 from strcut.kernels.prefix import Prefix
+from strcut.kernels.running import never_stop
 from strcut.services.settings import Settings
 from strcut.store import workers
 from strcut.store.database import Database
 
 
 def answer(database: Database, worker: str) -> None:
+    database.write(workers.answer_probes, worker, _fault())
+
+
+def _fault() -> str:
+    """It is empty if all is well."""
+    values = np.arange(5)
     try:
-        total = Prefix.of(
-            Numbers(np.arange(5)), ring=False, compile=True, checkpoint=lambda: None
-        ).total
-        fault = "" if total == 10 else "gets wrong sums from compiled code"
+        prefix = Prefix.of(Numbers(values), ring=False, compile=True, checkpoint=never_stop)
     except Exception as error:
-        logging.getLogger("strcut.worker").exception("Compiled code cannot be run.")
-        fault = f"cannot run compiled code ({type(error).__name__})"
-    database.write(workers.answer_probes, worker, fault)
+        worker_log.exception("Compiled code cannot be run.")
+        return f"cannot run compiled code ({type(error).__name__})"
+    return "" if prefix.total == values.sum() else "gets wrong sums from compiled code"
 
 
 if __name__ == "__main__":

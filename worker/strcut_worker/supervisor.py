@@ -1,4 +1,7 @@
-"""The embedded stack's supervisor: keeps a broker and a worker running, and leaves when there is nothing to do."""
+"""The embedded stack's supervisor.
+
+It keeps a broker and a worker running, and leaves when there is nothing to do.
+"""
 
 from __future__ import annotations
 
@@ -23,6 +26,26 @@ log = logging.getLogger("strcut.supervisor")
 _TICK_SECONDS = 0.2
 _LOOK_SECONDS = 2.0
 _RESTART_SECONDS = 2.0
+_SOCKET_SECONDS = 5.0  # a broker has made its socket by then
+
+# No TCP port, and nothing saved: the database is the record.
+_BROKER_SETTINGS = {
+    "port": "0",
+    "unixsocketperm": "700",
+    "save": "",
+    "appendonly": "no",
+    "hz": "2",
+    "loglevel": "warning",
+}
+
+
+class _Child(NamedTuple):
+    popen: subprocess.Popen[bytes]
+    started: float
+
+    @property
+    def age(self) -> float:
+        return time.monotonic() - self.started
 
 
 class _Activity(NamedTuple):
@@ -36,7 +59,7 @@ class Supervisor:
         self._settings = settings
         self._stack = Stack(settings)
         self._database = Database(settings)
-        self._children: dict[str, tuple[subprocess.Popen[bytes], float]] = {}
+        self._children: dict[str, _Child] = {}
         self._stopping = False
 
     def run(self, lock: int) -> None:
@@ -54,17 +77,19 @@ class Supervisor:
             self._stack.start()
 
     def _watch(self, lock: int) -> bool:
-        """Returns True if it ends for lack of work, and False if told to, or if the home folder has gone."""
-        busy = looked = time.monotonic()
-        before = None
+        """Returns True if it ends for lack of work, and False if told to or if its home is gone."""
+        busy_at = looked_at = time.monotonic()
+        last_seen = None
         while not self._stopping and os.fstat(lock).st_nlink:
             self._revive_children()
             now = time.monotonic()
-            if now - looked >= _LOOK_SECONDS:
-                looked, seen = now, self._activity()
-                if seen.unfinished or seen.workers > 1 or seen != before:
-                    busy, before = now, seen
-                elif now - busy >= self._settings.idle_seconds:
+            if now - looked_at >= _LOOK_SECONDS:
+                looked_at = now
+                seen = self._activity()
+                if seen.unfinished or seen.workers > 1 or seen != last_seen:
+                    busy_at = now
+                    last_seen = seen
+                elif now - busy_at >= self._settings.idle_seconds:
                     return True
             time.sleep(_TICK_SECONDS)
         return False
@@ -83,20 +108,14 @@ class Supervisor:
         self._stopping = True
 
     def _revive_children(self) -> None:
-        if (
-            "broker" in self._children
-            and self._due("broker", after=5)
-            and not self._stack.socket.exists()
-        ):
+        broker = self._children.get("broker")
+        if broker and broker.age > _SOCKET_SECONDS and not self._stack.socket.exists():
             self._stack.end(("broker",))  # something cleaned its socket away
         for role in ("broker", "worker"):
-            if role not in self._children or (
-                self._children[role][0].poll() is not None and self._due(role)
-            ):
+            child = self._children.get(role)
+            # The pause keeps one that dies at once from being started in a tight loop.
+            if child is None or (child.popen.poll() is not None and child.age > _RESTART_SECONDS):
                 self._spawn(role)
-
-    def _due(self, role: str, after: float = _RESTART_SECONDS) -> bool:
-        return time.monotonic() - self._children[role][1] > after
 
     def _spawn(self, role: str) -> None:
         url = self._stack.broker_url()
@@ -109,30 +128,20 @@ class Supervisor:
             command,
             env=os.environ | {"STRCUT_BROKER_URL": url, SUPERVISOR_VARIABLE: str(os.getpid())},
         )
-        self._children[role] = child, time.monotonic()
+        self._children[role] = _Child(child, time.monotonic())
         processes.record(self._stack.pid_file(role), child.pid)
         log.info("Started the %s, process %d.", role, child.pid)
 
     def _broker_command(self) -> list[str]:
-        """No TCP port, and nothing saved: the database is the record."""
-        socket = ["--port", "0", "--unixsocket", str(self._stack.socket), "--unixsocketperm", "700"]
-        return [
-            broker_program(),
-            *socket,
-            "--save",
-            "",
-            "--appendonly",
-            "no",
-            "--hz",
-            "2",
-            "--loglevel",
-            "warning",
-        ]
+        command = [broker_program(), "--unixsocket", str(self._stack.socket)]
+        for name, value in _BROKER_SETTINGS.items():
+            command += [f"--{name}", value]
+        return command
 
     def _end_children(self) -> None:
         for role in ("worker", "broker"):
             if role in self._children:  # its pid file may have gone with the home folder
-                processes.end(processes.child(self._children.pop(role)[0]))
+                processes.end(processes.child(self._children.pop(role).popen))
             self._stack.end((role,))
         with suppress(OSError):
             self._stack.socket.unlink(missing_ok=True)

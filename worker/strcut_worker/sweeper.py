@@ -1,8 +1,10 @@
-"""A thread in every worker's main process: reports the worker alive, requeues expired tasks, replaces lost messages."""
+"""A thread in every worker's main process.
+
+It reports the worker alive, requeues expired tasks, and replaces lost messages.
+"""
 
 from __future__ import annotations
 
-import logging
 import os
 import subprocess
 import sys
@@ -12,6 +14,7 @@ from contextlib import suppress
 
 import psutil
 
+from strcut.display.words import worker_log
 from strcut.errors import ServiceError
 from strcut.services.broker import Broker
 from strcut.services.embedded import SUPERVISOR_VARIABLE, Stack
@@ -22,12 +25,12 @@ from strcut.store.database import Database
 from strcut.store.stalls import end_stalled_writes
 from strcut.store.workers import process_name
 
-log = logging.getLogger("strcut.worker")
-
 _SWEEP_SECONDS = 1.0
-# If a sweep could not write, nor could the heartbeats. They get this long to catch up, or after an outage, a lease.
+# If a sweep could not write, nor could the heartbeats.
+# They get this long to catch up, or after an outage, a lease.
 _GRACE_SECONDS = 2.0
-# A message keeps a process busy for about a second. Two for each leave some over until the next sweep.
+# A message keeps a process busy for about a second.
+# Two for each leave some over until the next sweep.
 _MESSAGES_A_PROCESS = 2
 _LEAST_MESSAGES = 32
 _INPUTS_FREED_A_SWEEP = 1_000
@@ -87,9 +90,10 @@ class Sweeper:
                 complaint = None
             except ServiceError as error:
                 if str(error) != complaint:
-                    log.warning("%s", complaint := str(error))
+                    complaint = str(error)
+                    worker_log.warning("%s", complaint)
             except Exception:
-                log.exception("A sweep failed.")
+                worker_log.exception("A sweep failed.")
             self._nudged.wait(_SWEEP_SECONDS)
             self._nudged.clear()
 
@@ -98,7 +102,7 @@ class Sweeper:
         try:
             # First, since all that follows may wait for the locks of such a transaction.
             if ended := self._database.read(end_stalled_writes, self._settings.lease_seconds):
-                log.warning("Ended %d transactions of processes that went silent.", ended)
+                worker_log.warning("Ended %d transactions of processes that went silent.", ended)
             expired = self._database.read(leases.batches_with_expired)
             if expired or self._stopping or began - self._reported >= workers.REPORT_SECONDS:
                 self._report()
@@ -137,21 +141,20 @@ class Sweeper:
         for batch in batches:
             with suppress(ServiceError):  # its lock was not to be had; the next sweep tries again
                 count = self._database.write(leases.requeue_expired, batch)
-                log.warning("Requeued %d tasks whose leases ran out.", count)
+                worker_log.warning("Requeued %d tasks whose leases ran out.", count)
 
     def _answer_if_busy(self) -> None:
-        """A worker whose processes all have long tasks in hand is well, and a process of its own says so."""
+        """A worker whose processes all have long tasks is well, so a new process answers."""
         name = process_name()
         if not self._database.read(workers.is_probed, name):
             return
-        if self._database.read(
-            workers.tasks_in_hand, _family()
-        ) >= self._concurrency and self._broker.take_probes(name):
+        all_are_busy = self._database.read(workers.tasks_in_hand, _family()) >= self._concurrency
+        if all_are_busy and self._broker.take_probes(name):
             answering = subprocess.Popen([sys.executable, "-P", "-m", "strcut_worker.probe", name])
             threading.Thread(target=answering.wait, daemon=True).start()
 
     def _replace_dead_supervisor(self) -> None:
-        """The new supervisor retires this worker and its broker, so nothing is left behind unwatched."""
+        """The new supervisor retires this worker and its broker, so none is left unwatched."""
         supervisor = os.environ.get(SUPERVISOR_VARIABLE)
         if supervisor and int(supervisor) != os.getppid():
             del os.environ[SUPERVISOR_VARIABLE]

@@ -1,4 +1,3 @@
-import json
 import sys
 from typing import Annotated
 
@@ -8,6 +7,7 @@ import strcut
 from strcut.display.terminal import local_time
 from strcut.display.words import counted, titled
 from strcut.options.amounts import moment
+from strcut_cli import console
 from strcut_cli.options import AnyId, Id, Json, TimeLimit, option
 
 
@@ -35,7 +35,8 @@ def retry(id: Id, time_limit: TimeLimit = None, as_json: Json = False) -> None:
 def delete(
     id: AnyId = None,
     before: Annotated[
-        str | None, option("Every finished batch older than this, such as 30d or a date.", "AGE")
+        str | None,
+        option("Delete every finished batch older than an age, such as 30d, or a date.", "AGE"),
     ] = None,
     yes: Annotated[bool, option("Do not ask first.", None, "--yes", "-y")] = False,
     as_json: Json = False,
@@ -56,7 +57,7 @@ def delete(
         if not yes:
             _confirm(f"every finished batch from before {local_time(then)}")
         count = strcut.Client().delete(before=then)
-        print(json.dumps({"deleted": count}) if as_json else f"Deleted {counted(count, 'job')}.")
+        console.print_result(as_json, {"deleted": count}, f"Deleted {counted(count, 'job')}.")
     else:
         raise strcut.InputError("Say what to delete: either an ID, or --before AGE.")
 
@@ -72,8 +73,5 @@ def _confirm(what: str) -> None:
 
 
 def _report(id: str, verb: str, count: int, as_json: bool) -> None:
-    print(
-        json.dumps({"id": id, verb: count})
-        if as_json
-        else f"{titled(id)}: {verb} {counted(count, 'job')}."
-    )
+    sentence = f"{titled(id)}: {verb} {counted(count, 'job')}."
+    console.print_result(as_json, {"id": id, verb: count}, sentence)

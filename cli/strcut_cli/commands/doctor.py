@@ -14,19 +14,19 @@ def doctor(
     ] = False,
     as_json: Json = False,
 ) -> int:
-    """Prove the path from the broker through each worker to the database, and say how to mend it.
+    """Check the broker, the workers and the database, and suggest fixes.
 
     Examples:
       strcut doctor
     """
-    healthy = True
+    code = exits.OK
     for check in strcut.Client().doctor(here=here):
-        healthy &= check.ok
-        line = f"{'ok' if check.ok else 'FAULT':7}{check.check:10}{check.detail}"
-        print(
-            json.dumps({"check": check.check, "ok": check.ok, "detail": check.detail})
-            if as_json
-            else terminal.safe(line),
-            flush=True,
-        )
-    return exits.OK if healthy else exits.UNREACHABLE
+        if not check.ok:
+            code = exits.UNREACHABLE
+        if as_json:
+            line = json.dumps(check._asdict())
+        else:
+            verdict = "ok" if check.ok else "FAULT"
+            line = terminal.safe(f"{verdict:7}{check.check:10}{check.detail}")
+        print(line, flush=True)  # a later check may take many seconds
+    return code

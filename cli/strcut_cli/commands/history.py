@@ -1,36 +1,47 @@
 import json
+from collections.abc import Iterable
 from typing import Annotated
 
 import strcut
 from strcut.display import terminal
-from strcut.display.words import STATES
-from strcut.options.goal import ALGORITHMS
+from strcut.display.terminal import RIGHT
+from strcut.model.states import STATES
+from strcut.options.queue import SORT_ORDERS
+from strcut.options.values import require_choice
+from strcut.shapes.registry import ALGORITHMS
 from strcut_cli import console
-from strcut_cli.options import AnyId, Json, choice, option
+from strcut_cli.options import AnyId, Json, choice, one_of, option
 
 _USUAL_LIMIT = 50
 
 
 def jobs(
-    batch: Annotated[str | None, option("Only this batch.", "ID")] = None,
-    state: Annotated[str | None, choice("Only in this state", "NAME", STATES)] = None,
-    name: Annotated[
-        str | None, option("A job's or its batch's name; * stands for any text.", "TEXT")
+    batch: Annotated[str | None, option("List only this batch's jobs.", "ID")] = None,
+    state: Annotated[
+        str | None, choice(f"List only jobs that are {one_of(STATES)}.", "NAME", STATES)
     ] = None,
-    tag: Annotated[str | None, option("Only batches with this tag.", "TEXT")] = None,
+    name: Annotated[
+        str | None, option("List only jobs, or batches, of this name, where * is any text.", "TEXT")
+    ] = None,
+    tag: Annotated[str | None, option("List only the batches with this tag.", "TEXT")] = None,
     since: Annotated[
-        str | None, option("Submitted since a date, or within 30m, 12h, 7d, 2w.", "WHEN")
+        str | None,
+        option(
+            "List only what was submitted since a date, or within a time such as 12h or 7d.", "WHEN"
+        ),
     ] = None,
     algorithm: Annotated[
-        str | None, choice("Only by this algorithm", "NAME", ALGORITHMS[1:])
+        str | None, choice(f"List only jobs solved by {one_of(ALGORITHMS)}.", "NAME", ALGORITHMS)
     ] = None,
     sort: Annotated[
-        str | None, choice("The order", "KEY", ("newest", "oldest", "slowest", "largest", "name"))
+        str | None, choice(f"Sort by {one_of(SORT_ORDERS)}.", "KEY", SORT_ORDERS)
     ] = None,
     limit: Annotated[
         int | None,
         option(
-            "At most this many; 0 for all. By default 50, or all for --json with a filter.", "N"
+            f"List at most N, or all for 0. The default is {_USUAL_LIMIT}, or all for --json with "
+            "a filter.",
+            "N",
         ),
     ] = None,
     as_json: Json = False,
@@ -41,56 +52,70 @@ def jobs(
       strcut jobs --state failed --since 7d
       strcut jobs --name "route*" --sort slowest --limit 5
     """
-    from strcut.writing import json_lines, tables
-
-    filtered = any((batch, state, name, tag, since, algorithm))
-    most = (None if as_json and filtered else _USUAL_LIMIT) if limit is None else limit or None
-    order = sort or ("oldest" if batch else "newest")
+    is_filtered = any((batch, state, name, tag, since, algorithm))
+    if limit is not None:
+        most = limit or None
+    elif as_json and is_filtered:
+        most = None  # a script that asks a question wants the whole answer
+    else:
+        most = _USUAL_LIMIT
     found = strcut.Client().iter_jobs(
         batch=batch,
-        state=state,
+        state=require_choice("--state", state, STATES) if state else None,
         name=name,
         tag=tag,
         since=since,
         algorithm=algorithm,
-        sort=order,
+        sort=require_choice("--sort", sort or ("oldest" if batch else "newest"), SORT_ORDERS),
         limit=most,
     )
-    count = 0
-    if as_json:
-        for result in found:
-            print(json_lines.summary(result))
-            count += 1
-    else:
-        tables.write_history(results := list(found))
-        count = len(results)
+    count = _print_jobs(found, as_json)
     if not count:
         console.note("No job matches.")
     elif limit is None and count == most:
         console.note(f"These are the first {most}. See more with --limit.")
 
 
+def _print_jobs(results: Iterable["strcut.Result"], as_json: bool) -> int:
+    """Returns how many there were."""
+    from strcut.results import record_of
+    from strcut.writing import json_lines, tables
+
+    if not as_json:
+        records = list(map(record_of, results))
+        tables.write_history(records)
+        return len(records)
+    count = 0
+    for result in results:
+        print(json_lines.summary(record_of(result)))
+        count += 1
+    return count
+
+
 def stats(id: AnyId = None, as_json: Json = False) -> None:
-    """Solving times by algorithm and input size: count, median and 95th percentile.
+    """Show solving times by algorithm and input size: their count, median and 95th percentile.
 
     Examples:
       strcut stats
       strcut stats 7 --json
     """
-    rows = strcut.Client().stats(id)
+    timings = strcut.Client().stats(id)
     if as_json:
-        for row in rows:
-            print(json.dumps(row._asdict()))
-    elif rows:
-        cells = [
-            (
-                row.algorithm,
-                f"{row.n_from:,}..{row.n_to:,}",
-                f"{row.count:,}",
-                *map(terminal.seconds, row[-2:]),
-            )
-            for row in rows
-        ]
-        terminal.table(("algorithm", ">values", ">count", ">median", ">95th percentile"), cells)
-    else:
+        for timing in timings:
+            print(json.dumps(timing._asdict()))
+        return
+    if not timings:
         console.note("No job has been solved yet.")
+        return
+    numeric = ("values", "count", "median", "95th percentile")
+    rows = [
+        (
+            timing.algorithm,
+            f"{timing.n_from:,}..{timing.n_to:,}",
+            f"{timing.count:,}",
+            terminal.seconds(timing.median_s),
+            terminal.seconds(timing.p95_s),
+        )
+        for timing in timings
+    ]
+    terminal.table(["algorithm", *(RIGHT + heading for heading in numeric)], rows)

@@ -9,7 +9,10 @@ from strcut_cli.options import Id, option
 
 
 def plot(
-    id: Id, output: Annotated[Path, option("A .png or .svg file.", "FILE", "--output", "-o")]
+    id: Id,
+    output: Annotated[
+        Path, option("Write the picture to this .png or .svg file.", "FILE", "--output", "-o")
+    ],
 ) -> int:
     """Draw a job's cut or map, a sweep's optimum against its target, or a summary of a batch.
 

@@ -11,6 +11,7 @@ def result(id: Id, out: OutputOptions) -> int:
       strcut result 7.0 --json
       strcut result 7 --per-row -o rows.parquet
     """
-    destination, batch = out.checked(), strcut.Client().batch(id)
-    batch.save(**destination)
+    destination = out.checked()
+    batch = strcut.Client().batch(id)
+    destination.save(batch)
     return exits.for_states(batch.status().counts)

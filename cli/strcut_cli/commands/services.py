@@ -11,7 +11,8 @@ from strcut_cli.options import Json, option
 
 def worker(
     concurrency: Annotated[
-        int | None, option("Processes; by default one a core.", "N", min=1, max=1024)
+        int | None,
+        option("Run N processes. The default is one for each core.", "N", min=1, max=1024),
     ] = None,
 ) -> None:
     """Run a Celery worker in the foreground. SIGTERM or Ctrl-C lets it finish the work in hand.
@@ -28,7 +29,8 @@ def worker(
         client.workers()  # refuses a database that cannot be used
     broker = describe(settings.broker_url) if settings.broker_url else "the embedded broker"
     console.note(
-        f"Working for {client.database} through {broker}, concurrency {concurrency or settings.concurrency}."
+        f"Working for {client.database} through {broker}, concurrency "
+        f"{concurrency or settings.concurrency}."
     )
     # The same process, so that signals reach Celery, but without this command's imports.
     options = ["--concurrency", str(concurrency)] if concurrency else []
@@ -58,7 +60,7 @@ def local_status(as_json: Json = False) -> None:
 
 
 def local_stop(as_json: Json = False) -> None:
-    """Stop the embedded broker and worker. Results stay, and unfinished jobs resume when they next start.
+    """Stop the embedded broker and worker. Results stay, and unfinished jobs resume later.
 
     Examples:
       strcut local stop
@@ -66,13 +68,10 @@ def local_stop(as_json: Json = False) -> None:
     from strcut.services.embedded import Stack
     from strcut.services.settings import Settings
 
-    stopped = sum(stack.stop() for stack in Stack.all_in(Settings.load())) > 0
-    print(
-        json.dumps({"stopped": stopped})
-        if as_json
-        else "Stopped."
-        if stopped
-        else "It was not running."
+    were_running = [stack.stop() for stack in Stack.all_in(Settings.load())]
+    stopped = any(were_running)
+    console.print_result(
+        as_json, {"stopped": stopped}, "Stopped." if stopped else "It was not running."
     )
 
 
@@ -84,5 +83,7 @@ def db_upgrade(as_json: Json = False) -> None:
     """
     client = strcut.Client()
     upgraded = client.upgrade()
-    sentence = f"The database {client.database} is {'now' if upgraded else 'already'} up to date."
-    print(json.dumps({"upgraded": upgraded}) if as_json else terminal.safe(sentence))
+    when = "now" if upgraded else "already"
+    console.print_result(
+        as_json, {"upgraded": upgraded}, f"The database {client.database} is {when} up to date."
+    )

@@ -8,6 +8,9 @@ def solve(
 ) -> int:
     """Solve in this process, with no queue and no database.
 
+    There is one job for each input and target. The values keep their order, so a piece is a run of
+    neighbours, or with --edges a connected part of a graph.
+
     Examples:
       strcut solve --values "3 1 4 1 5 9 2 6 5" --pieces 3
       strcut solve sizes.txt --pieces 8 --objective min-max --max-length 50 --json
@@ -15,5 +18,5 @@ def solve(
     """
     destination = out.checked()
     results = strcut.solve(inputs, time_limit=time_limit, **request)
-    results.save(**destination)
+    destination.save(results)
     return exits.for_states({result.state for result in results})

@@ -2,11 +2,14 @@ import json
 import os
 import sys
 import time
-from contextlib import suppress
-from typing import Annotated, Any
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Annotated
 
 import strcut
+from strcut import Status
 from strcut.display import terminal
+from strcut.display.terminal import RIGHT
 from strcut.display.words import counted, tallied, titled
 from strcut_cli.following import follow
 from strcut_cli.options import AnyId, Json, option
@@ -19,62 +22,65 @@ def status(
     ] = False,
     as_json: Json = False,
 ) -> None:
-    """Show how far a batch or job has come; with no ID, the recent and unfinished batches, and the workers.
+    """Show how far a batch or job has come. With no ID, list the latest batches and the workers.
 
     Examples:
       strcut status
       strcut status 7 --watch
     """
     client = strcut.Client()
-    if id is None:
-        unfinished = _overview(client, as_json)
-        batches = [client.batch(id) for id in unfinished] if watch else []
+    if id is not None:
+        ids = [id]
     else:
-        batches = [client.batch(id)]
-    for batch in batches:
+        unfinished = _print_overview(client, as_json)
+        ids = unfinished if watch else []
+    for batch in [client.batch(one) for one in ids]:
         print_status(_watch(batch, as_json) if watch else batch.status(), as_json)
 
 
-def print_status(status: "strcut.Status", as_json: bool, remark: str = "") -> None:
-    if as_json:
-        line = json.dumps(_fields(status))
-    else:
-        progress = "" if status.finished else f", {status.progress:.0%}{remark}"
-        counts = f". {counted(status.jobs, 'job')}: {tallied(status.counts)}"
-        line = f"{titled(status.id)}: {status.state}{progress}{counts * ('.' not in status.id)}. {status.waiting or ''}"
-    print(line.rstrip(), flush=True)
+def print_status(status: Status, as_json: bool, remark: str = "") -> None:
+    print(json.dumps(_fields(status)) if as_json else _sentences(status, remark), flush=True)
 
 
-def _fields(status: "strcut.Status") -> dict[str, Any]:
+def _sentences(status: Status, remark: str) -> str:
+    text = f"{titled(status.id)}: {status.state}"
+    if not status.finished:
+        text += f", {status.progress:.0%}{remark}"
+    is_a_batch = "." not in status.id
+    if is_a_batch:
+        text += f". {counted(status.jobs, 'job')}: {tallied(status.counts)}"
+    return f"{text}. {status.waiting}" if status.waiting else f"{text}."
+
+
+def _fields(status: Status) -> dict[str, object]:
     return {name: value for name, value in vars(status).items() if value is not None}
 
 
-def _watch(batch: "strcut.Batch", as_json: bool) -> "strcut.Status":
-    began, start = time.monotonic(), batch.status().progress
+def _watch(batch: "strcut.Batch", as_json: bool) -> Status:
+    if sys.stderr.isatty() and sys.stdout.isatty() and not as_json:
+        return follow(batch, timeout=None)
+    began = time.monotonic()
+    progress_at_first = batch.status().progress
 
-    def print_line(status: "strcut.Status") -> None:
-        left = ""
-        with suppress(ZeroDivisionError):
-            seconds = (time.monotonic() - began) * (1 - status.progress) / (status.progress - start)
-            left = f", about {terminal.seconds(max(1, round(seconds)))} left"
-        print_status(status, as_json, left)
+    def print_line(status: Status) -> None:
+        remark = ""
+        gained = status.progress - progress_at_first
+        if gained:
+            seconds_left = (time.monotonic() - began) * (1 - status.progress) / gained
+            remark = f", about {terminal.seconds(max(1, round(seconds_left)))} left"
+        print_status(status, as_json, remark)
 
-    drawn = sys.stderr.isatty() and sys.stdout.isatty() and not as_json
-    return follow(batch, None, None if drawn else print_line)
+    return follow(batch, timeout=None, on_change=print_line)
 
 
-def _overview(client: "strcut.Client", as_json: bool) -> list[str]:
-    """Returns the ids of the unfinished batches, oldest first."""
-    recent, alive = client.batches(unfinished=True), client.workers()
+def _print_overview(client: "strcut.Client", as_json: bool) -> list[str]:
+    """Returns the ids of the unfinished batches, the oldest first."""
+    batches = client.batches(unfinished=True)
     if as_json:
-        for batch in recent:
-            print(
-                json.dumps(
-                    _fields(batch.status)
-                    | {"name": batch.name, "submitted_at": batch.submitted_at.isoformat()}
-                )
-            )
-        for worker in alive:
+        for batch in batches:
+            about = {"name": batch.name, "submitted_at": batch.submitted_at.isoformat()}
+            print(json.dumps(_fields(batch.status) | about))
+        for worker in client.workers():
             print(
                 json.dumps(
                     {
@@ -85,31 +91,45 @@ def _overview(client: "strcut.Client", as_json: bool) -> list[str]:
                 )
             )
     else:
-        rows = [
-            (
-                one.id,
-                name or "",
-                one.state,
-                f"{one.progress:.0%}",
-                tallied(one.counts),
-                terminal.local_time(submitted),
+        _print_batches(batches)
+        _print_workers(client)
+    return [batch.status.id for batch in reversed(batches) if not batch.status.finished]
+
+
+def _print_batches(batches: Sequence[tuple[Status, str | None, datetime]]) -> None:
+    if not batches:
+        print("There are no batches yet. Start one with `strcut submit`.")
+        return
+    headings = (f"{RIGHT}batch", "name", "state", f"{RIGHT}progress", "jobs", "submitted")
+    rows = [
+        (
+            status.id,
+            name or "",
+            status.state,
+            f"{status.progress:.0%}",
+            tallied(status.counts),
+            terminal.local_time(submitted_at),
+        )
+        for status, name, submitted_at in batches
+    ]
+    terminal.table(headings, rows)
+    print()
+    for status, _, _ in batches:
+        if status.waiting:
+            print(f"Batch {status.id} waits. {status.waiting}")
+
+
+def _print_workers(client: "strcut.Client") -> None:
+    alive = client.workers()
+    for worker in alive:
+        print(
+            terminal.safe(
+                f"Worker {worker.name}: concurrency {worker.concurrency}, strcut {worker.version}."
             )
-            for one, name, submitted in recent
-        ]
-        terminal.table((">batch", "name", "state", ">progress", "jobs", "submitted"), rows)
-        print("" if rows else "There are no batches yet. Start one with `strcut submit`.")
-        for batch in recent:
-            if batch.status.waiting:
-                print(f"Batch {batch.status.id} waits. {batch.status.waiting}")
-        for worker in alive:
-            print(
-                terminal.safe(
-                    f"Worker {worker.name}: concurrency {worker.concurrency}, strcut {worker.version}."
-                )
-            )
-        if not alive:
-            print(
-                "No worker is running."
-                + " One starts when it is needed." * (not os.environ.get("STRCUT_BROKER_URL"))
-            )
-    return [batch.status.id for batch in reversed(recent) if not batch.status.finished]
+        )
+    if alive:
+        return
+    if os.environ.get("STRCUT_BROKER_URL"):
+        print("No worker is running.")
+    else:
+        print("No worker is running. One starts when it is needed.")

@@ -1,14 +1,25 @@
-import json
 from functools import partial
 from typing import Annotated
 
 import strcut
 from strcut.display.words import counted
+from strcut.options.declaring import Heading
+from strcut.options.queue import PRIORITY_NAMES
+from strcut.options.values import require_choice
 from strcut_cli import console, exits
 from strcut_cli.following import follow
-from strcut_cli.options import Inputs, OutputOptions, RequestOptions, Several, choice, option
+from strcut_cli.options import (
+    TIME_LIMIT_HELP,
+    Inputs,
+    OutputOptions,
+    RequestOptions,
+    Several,
+    choice,
+    one_of,
+    option,
+)
 
-_queue = partial(option, panel="Queue")
+_queue = partial(option, heading=Heading.QUEUE)
 
 
 def submit(
@@ -18,19 +29,29 @@ def submit(
     wait: Annotated[
         bool, _queue("Wait, and print the results in place of the id.", None, "--wait")
     ] = False,
-    name: Annotated[str | None, _queue("A name to find the batch by.", "TEXT")] = None,
-    tag: Annotated[Several, _queue("A tag to find the batch by. Repeatable.", "TEXT")] = None,
+    name: Annotated[str | None, _queue("Give the batch a name to find it by.", "TEXT")] = None,
+    tag: Annotated[
+        Several, _queue("Give the batch a tag to find it by. You may repeat it.", "TEXT")
+    ] = None,
     priority: Annotated[
-        str, choice("Who goes first", "LEVEL", ("high", "normal", "low"), panel="Queue")
+        str,
+        choice(
+            f"Set how soon it runs: {one_of(PRIORITY_NAMES)}.",
+            "LEVEL",
+            PRIORITY_NAMES,
+            heading=Heading.QUEUE,
+        ),
     ] = "normal",
-    time_limit: Annotated[
-        float | None, _queue("Fail any job that solves for longer than this.", "SECONDS")
-    ] = None,
+    time_limit: Annotated[float | None, _queue(TIME_LIMIT_HELP, "SECONDS")] = None,
     key: Annotated[
-        str | None, _queue("Repeating a submission with this key stores nothing more.", "TEXT")
+        str | None,
+        _queue("Make it safe to repeat: the same work under this key is stored only once.", "TEXT"),
     ] = None,
-) -> int | None:
+) -> int:
     """Store and queue a batch of jobs, all or nothing, and print its id.
+
+    There is one job for each input and target. The values keep their order, so a piece is a run of
+    neighbours, or with --edges a connected part of a graph.
 
     Examples:
       strcut submit spectrum.csv --column counts --at-least 25
@@ -38,28 +59,28 @@ def submit(
       strcut submit areas.geojson --column people --id code --edges rook --at-least 5000
       strcut submit spectra/ --at-least 20 --tail keep --wait --format pha -o grouped/
     """
-    if not wait and (out.output or out.per_row or out.format not in (None, "json")):
+    asks_for_results = out.output or out.per_row or out.format not in (None, "json")
+    if asks_for_results and not wait:
         raise strcut.InputError(
-            "--format, --output and --per-row are for results. Add --wait, or use `strcut result` later."
+            "--format, --output and --per-row are for results. Add --wait, or use `strcut "
+            "result` later."
         )
     destination = out.checked()
     batch = strcut.Client().submit_from(
         inputs,
         name=name,
         tags=tag or [],
-        priority=priority,
+        priority=require_choice("--priority", priority, PRIORITY_NAMES),
         time_limit=time_limit,
         key=key,
         **request,
     )
     if not wait:
-        print(
-            json.dumps({"id": batch.id, "jobs": batch.size})
-            if destination["format"] == "json"
-            else batch.id
+        console.print_result(
+            destination.format == "json", {"id": batch.id, "jobs": batch.size}, batch.id
         )
-        return None
+        return exits.OK
     console.note(f"Submitted batch {batch.id}, with {counted(batch.size, 'job')}.")
-    status = follow(batch, None)
-    batch.save(**destination)
+    status = follow(batch, timeout=None)
+    destination.save(batch)
     return exits.for_states(status.counts)

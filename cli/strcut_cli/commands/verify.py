@@ -1,4 +1,5 @@
 import json
+from dataclasses import dataclass, field
 
 import strcut
 from strcut.display import progress, terminal
@@ -7,43 +8,62 @@ from strcut_cli import exits
 from strcut_cli.options import Id, Json
 
 
+@dataclass
+class _Findings:
+    checked: int = 0
+    unproved: int = 0
+    faults: dict[str, str] = field(default_factory=dict)  # by job
+
+
 def verify(id: Id, as_json: Json = False) -> int:
-    """Re-check stored results against their stored inputs: valid, and optimal or within their bounds.
+    """Check that stored results are valid for their inputs, and optimal or within their bounds.
 
     Examples:
       strcut verify 7
     """
-    batch, faults = strcut.Client().batch(id), {}
-    checked = unproved = 0
-    with progress.shown("Verifying") as bar:
-        for done, result in enumerate(batch.iter_results()):
-            bar.update(done / batch.size)
-            checked += result.state in ("done", "infeasible")
-            unproved += result.optimal is False
-            if fault := result.verify():
-                faults[result.job] = fault
+    batch = strcut.Client().batch(id)
+    findings = _check(batch)
+    skipped = batch.size - findings.checked
     if as_json:
         print(
             json.dumps(
                 {
                     "id": batch.id,
-                    "checked": checked,
-                    "skipped": batch.size - checked,
-                    "faults": faults,
+                    "checked": findings.checked,
+                    "skipped": skipped,
+                    "faults": findings.faults,
                 }
             )
         )
     else:
-        for job, fault in faults.items():
+        for job, fault in findings.faults.items():
             print(terminal.safe(f"Job {job}: {fault}."))
-        sound = (
-            f"all valid, with true bounds; {unproved:,} not proved optimal"
-            if unproved
-            else "all valid and optimal"
-        )
-        verdict = counted(len(faults), "fault") if faults else sound if checked else "no faults"
-        skipped = f" {batch.size - checked:,} failed or cancelled had no result." * (
-            checked < batch.size
-        )
-        print(f"Checked {counted(checked, 'result')}: {verdict}.{skipped}")
-    return exits.FAILED if faults else exits.OK
+        summary = f"Checked {counted(findings.checked, 'result')}: {_verdict(findings)}."
+        if skipped:
+            summary += f" {skipped:,} failed or cancelled had no result."
+        print(summary)
+    return exits.FAILED if findings.faults else exits.OK
+
+
+def _check(batch: "strcut.Batch") -> _Findings:
+    findings = _Findings()
+    with progress.shown("Verifying") as bar:
+        for done, result in enumerate(batch.iter_results()):
+            bar.update(done / batch.size)
+            if result.state in ("done", "infeasible"):
+                findings.checked += 1
+            if result.optimal is False:
+                findings.unproved += 1
+            if fault := result.verify():
+                findings.faults[result.job] = fault
+    return findings
+
+
+def _verdict(findings: _Findings) -> str:
+    if findings.faults:
+        return counted(len(findings.faults), "fault")
+    if not findings.checked:
+        return "no faults"
+    if findings.unproved:
+        return f"all valid, with true bounds; {findings.unproved:,} not proved optimal"
+    return "all valid and optimal"

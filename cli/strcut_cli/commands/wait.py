@@ -9,7 +9,7 @@ from strcut_cli.options import Json, argument, option
 
 
 def wait(
-    ids: Annotated[list[str], argument("Batches or jobs.", "ID")],
+    ids: Annotated[list[str], argument("Name one or more batches or jobs.", "ID")],
     timeout: Annotated[
         float | None, option("Give up after this long, with exit code 4.", "SECONDS")
     ] = None,
@@ -23,10 +23,13 @@ def wait(
     """
     if timeout is not None and not timeout >= 0:
         raise strcut.InputError(f"--timeout must be 0 or more seconds, not {timeout}.")
-    client, began = strcut.Client(), time.monotonic()
+    began = time.monotonic()
+    client = strcut.Client()
+    batches = [client.batch(id) for id in ids]  # so that a wrong id is refused before any wait
     states: set[str] = set()
-    for batch in [client.batch(id) for id in ids]:
-        status = follow(batch, None if timeout is None else began + timeout - time.monotonic())
+    for batch in batches:
+        time_left = None if timeout is None else began + timeout - time.monotonic()
+        status = follow(batch, time_left)
         print_status(status, as_json)
         states.update(status.counts)
     return exits.for_states(states)

@@ -1,0 +1,74 @@
+"""Lets a command take a whole group of options as one parameter, which typer cannot do."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from inspect import Parameter
+from typing import Annotated, Any
+
+from strcut.options.declaring import Heading, Option
+from strcut.options.values import flag_of
+from strcut.shapes.registry import REQUEST_OPTIONS
+from strcut_cli.options import OutputOptions, RequestOptions, Several, choice, option
+
+_GROUPS = (RequestOptions, OutputOptions)
+_PANELS = [None, *(heading.value for heading in Heading)]
+
+
+def with_groups(command: Callable[..., Any]) -> Callable[..., Any]:
+    """The same command, with each member of its groups as a parameter of its own."""
+    own = inspect.signature(command).parameters
+    groups = {
+        name: _members(one.annotation) for name, one in own.items() if one.annotation in _GROUPS
+    }
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> Any:
+        for name, members in groups.items():
+            values = {member.name: arguments.pop(member.name) for member in members}
+            given = {key: value for key, value in values.items() if value not in (None, [])}
+            arguments[name] = own[name].annotation(**given)
+        return command(**arguments)
+
+    flat: list[Parameter] = []
+    for name, parameter in own.items():
+        flat += groups.get(name, [parameter])
+    flat = [parameter.replace(kind=Parameter.KEYWORD_ONLY) for parameter in flat]
+    # Typer shows the panels in the order in which it meets them.
+    run.__signature__ = inspect.Signature(sorted(flat, key=_place_of_panel))  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return run
+
+
+def _place_of_panel(parameter: Parameter) -> int:
+    (shown,) = parameter.annotation.__metadata__
+    return _PANELS.index(shown.rich_help_panel)
+
+
+def _members(group: type) -> list[Parameter]:
+    if group is RequestOptions:
+        return [_parameter(name, declaration) for name, declaration in REQUEST_OPTIONS.items()]
+    return list(inspect.signature(group).parameters.values())
+
+
+def _parameter(name: str, declaration: Option) -> Parameter:
+    """Its value stays text, since the library parses it."""
+    # Given no flag, typer makes both --name and --no-name.
+    flags = () if declaration.negatable else (flag_of(name),)
+    if declaration.choices and declaration.metavar:
+        shown = choice(
+            declaration.help,
+            declaration.metavar,
+            declaration.choices,
+            *flags,
+            heading=declaration.heading,
+        )
+    else:
+        shown = option(declaration.help, declaration.metavar, *flags, heading=declaration.heading)
+
+    kind: object = str | None
+    if declaration.metavar is None:
+        kind = bool | None
+    elif declaration.several:
+        kind = Several
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind, shown])
