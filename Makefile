@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 LOWEST := .venv/lowest
 
-.PHONY: setup servers demo test lint bench soak clean
+.PHONY: setup servers demo test quick lint keywords bench soak clean
 
 setup: $(READY)
 
@@ -30,6 +30,14 @@ $(LOWEST): $(READY)
 test: servers $(LOWEST)
 	@$(BIN)/python -m compileall -q strcut cli worker migrations
 	$(BIN)/pytest -n 3 --dist worksteal
+
+# Only the tests that need no server or compiler.
+quick: setup
+	@$(BIN)/python -m compileall -q strcut cli worker migrations
+	$(BIN)/pytest -n 2 --dist worksteal --quick
+
+keywords: setup
+	$(BIN)/python -m tests.release.keywords
 
 lint: setup
 	$(BIN)/ruff check .
