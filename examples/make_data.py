@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import shapely
+from astropy.io import fits
 
 rng = np.random.default_rng(7)
 
@@ -100,3 +101,25 @@ lines = ",\n".join(map(json.dumps, features))
 Path(__file__).with_name("island.geojson").write_text(
     f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n'
 )
+
+requests = enumerate(rng.lognormal(5, 0.9, 150).astype(int), 1)
+write("requests.csv", "the length of each request to a language model", "request,tokens", requests)
+
+minutes = 6 * 60 + np.cumsum(rng.integers(3, 14, 30))
+departures = ((f"{minute // 60}:{minute % 60:02}",) for minute in minutes)
+write("departures.csv", "when a ferry leaves", "leaves", departures)
+
+# Two faint sources, as OGIP spectra.
+channels = np.arange(1, 129)
+Path(__file__).with_name("spectra").mkdir(exist_ok=True)
+for name, peak in (("source1.pha", 12), ("source2.pha", 5)):
+    counts = rng.poisson(peak * np.exp(-channels / 35) + peak * bump(channels, 80, 3) / 2)
+    columns = [
+        fits.Column("CHANNEL", "J", array=channels),
+        fits.Column("COUNTS", "J", array=counts),
+    ]
+    spectrum = fits.BinTableHDU.from_columns(columns, name="SPECTRUM")
+    spectrum.header.update(
+        HDUCLASS="OGIP", HDUCLAS1="SPECTRUM", EXPOSURE=20_000.0, OBJECT="Made up", POISSERR=True
+    )
+    spectrum.writeto(Path(__file__).parent / "spectra" / name, overwrite=True)

@@ -5,6 +5,7 @@ import re
 import shlex
 import shutil
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -30,6 +31,36 @@ def test_commands_print_what_is_shown(embedded, page):
             printed = re.sub(r"Compiling the solver.*\n", "", printed)
             assert program == "strcut" and running.returncode == 0, printed
             assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), f"{command}\n{printed}"
+
+
+def test_every_command_in_the_readme_runs_as_typed(embedded):
+    """Those that it shows with their output are run above."""
+    shutil.copytree(ROOT / "examples", embedded.folder / "examples")
+    readme = ROOT / "README.md"
+    typed = re.findall(r"`(strcut [^`]+)`", readme.read_text())
+    assert len(typed) >= 5
+    for command in typed:
+        done = embedded.run(*shlex.split(command)[1:])
+        assert "Warning" not in done.stderr, command
+    assert len(list((embedded.folder / "grouped").iterdir())) == 2
+
+    targets = re.findall(r"^make (\w+)", "".join(blocks(readme, "sh")), re.M)
+    assert "demo" in targets
+    subprocess.run(["make", "--dry-run", *targets], cwd=ROOT, check=True, capture_output=True)
+
+
+def test_the_demo_sends_a_job_through_the_queue(embedded):
+    path = f"{Path(STRCUT).parent}:{embedded.env['PATH']}"
+    demo = ["sh", ROOT / "examples" / "demo.sh"]
+    done = subprocess.run(demo, env=embedded.env | {"PATH": path}, capture_output=True, text=True, timeout=200)
+    assert done.returncode == 0 and "all valid and optimal" in done.stdout, done.stderr
+
+
+def test_the_paths_that_the_manual_names_exist():
+    folders = "|".join(["strcut", "cli", "worker", "tests", "examples", "migrations"])
+    named = [path for page in PAGES for path in re.findall(rf"`((?:{folders})/[\w/.]*)`", page.read_text())]
+    assert len(named) > 20
+    assert [path for path in named if "NAME" not in path and not (ROOT / path).exists()] == []
 
 
 def test_python_examples(embedded, monkeypatch):
