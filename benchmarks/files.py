@@ -12,8 +12,9 @@ import polars as pl
 from benchmarks import sites
 from benchmarks.commands import python
 from benchmarks.report import best_of, heading, row
+from strcut.reading.core.options import ReadOptions
+from strcut.reading.core.report import Report
 from strcut.reading.files import read_typed
-from strcut.reading.options import ReadOptions, Report
 from tests.reading.spectra import spectrum, write
 from tests.rig.installation import ROOT
 
@@ -87,7 +88,7 @@ def false_alarms():
     }.items():
         report = Report()
         for n, _ in itertools.product((5, 12, 50, 1000), range(300)):
-            read_typed("\n".join(map(str, ["n", *draw(n)])), ReadOptions(columns=("n",)), report)
+            read_typed("\n".join(map(str, ["n", *draw(n)])), ReadOptions(column=("n",)), report)
         row(f"{name}, of 5 to 1,000 rows", len(report.warnings), 1200, "columns", at_most=0.01)
 
 

@@ -10,6 +10,7 @@ from benchmarks.solver import SHAPES
 from strcut.exact.numbers import Numbers
 from strcut.jobs.goals import make_goal
 from strcut.model.inputs import Input
+from strcut.shapes.registry import shape_of
 
 SIZES = (10**5, 10**6, 10**7)
 MOST_GROWTH = 15  # for ten times the values
@@ -49,16 +50,19 @@ def calls_for(shape, n):
     """As a worker has each job, with its columns already read."""
     rng = np.random.default_rng(2)
     values = VALUES[shape](rng, n)
-    columns = {
-        "sum:other": Numbers(rng.integers(1, 101, n)),
-        "break_on": Numbers(np.arange(n) // 20),
-        "keep_together": Numbers(np.arange(n) // 3),
-    }
+    other = Numbers(rng.integers(1, 101, n))
+    break_keys = np.arange(n) // 20
+    together_keys = np.arange(n) // 3
     calls = {}
     for name, kind, target, options in goals_for(values):
         for cyclic in (False,) if "tail" in options else (False, True):
             goal = make_goal(kind, target, cyclic=cyclic, **options)
-            given = Input(Numbers(values), sides={side.key: columns[side.key] for side in goal.sides()})
+            given = Input(
+                Numbers(values),
+                columns={"other": other},
+                break_keys=break_keys if goal.break_on else None,
+                together_keys=together_keys if goal.keep_together else None,
+            )
             calls[f"{name}, ring" if cyclic else name] = _solving(given, goal)
     return calls
 
@@ -67,7 +71,7 @@ def _solving(given, goal):
     def solve():
         # Finding why there is no cut must grow no faster than finding one.
         with suppress(strcut.InfeasibleError):
-            goal.shape.problem(given, goal, lambda: None).solve()
+            shape_of(goal).problem(given, goal, lambda: None).solve()
 
     return solve
 

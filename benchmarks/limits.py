@@ -12,14 +12,18 @@ from benchmarks.solver import N
 from strcut.exact.numbers import Numbers
 from strcut.jobs.goals import make_goal
 from strcut.model.inputs import Input
+from strcut.shapes.registry import shape_of
 
 
 def _with_columns(values, breaks, kind, target, **options):
     """As a worker has the job, with its columns already read."""
-    sides = {"break_on": Numbers(np.arange(len(values)) * breaks // len(values))} if breaks else {}
-    given = Input(Numbers(values), sides=sides | {"sum:other": Numbers(values[::-1].copy())})
+    given = Input(
+        Numbers(values),
+        columns={"other": Numbers(values[::-1].copy())},
+        break_keys=np.arange(len(values)) * breaks // len(values) if breaks else None,
+    )
     goal = make_goal(kind, target, break_on="key" if breaks else None, **options)
-    return lambda: goal.shape.problem(given, goal, lambda: None).solve()
+    return lambda: shape_of(goal).problem(given, goal, lambda: None).solve()
 
 
 def limits():

@@ -13,7 +13,9 @@ import numpy as np
 import pytest
 
 import strcut
-from strcut.options.reading import REQUEST_OPTIONS
+from strcut.options.declaring import Heading
+from strcut.results import record_of
+from strcut.shapes.registry import REQUEST_OPTIONS
 from tests.options import inputs
 
 GOALS = [
@@ -60,7 +62,7 @@ def outcome(solve, options):
     except strcut.InputError as error:
         return str(error)
     return [
-        (one.name, one.source, one.state, one.algorithm, repr(one.pieces), one._detail.input().original)
+        (one.name, one.source, one.state, one.algorithm, repr(one.pieces), record_of(one).detail.input().original)
         for one in results
     ]
 
@@ -94,6 +96,7 @@ def verdict(name, option, ways, usual):
     return ignored or f"{name} was never tried on an input that could be read"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", inputs.KINDS, ids=lambda kind: kind.__name__)
 def test_every_option_has_its_effect_or_is_refused_by_name(kind, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -120,7 +123,7 @@ def test_python_refuses_a_value_of_the_wrong_type(name):
         wrong.append(["1", "2"])
     if "=" not in (option.metavar or ""):
         wrong.append({"1": "2"})
-    goal = {} if option.group.startswith("Goal") else {"pieces": 2}
+    goal = {} if option.heading is Heading.GOAL else {"pieces": 2}
     for value in wrong:
         with pytest.raises(TypeError, match=name) as caught:
             strcut.solve([3, 1, 4], **goal, **{name: value})

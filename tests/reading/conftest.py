@@ -1,8 +1,9 @@
 import pytest
 
 from strcut.jobs.goals import make_goal
+from strcut.reading.core.options import ReadOptions
+from strcut.reading.core.report import Report
 from strcut.reading.files import read_file
-from strcut.reading.options import ReadOptions, Report
 
 
 @pytest.fixture(scope="session")

@@ -12,9 +12,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import strcut
+from strcut.model.goals import Signs
 from strcut.reading.arrays import to_numbers
-from strcut.reading.cells import scaling
-from strcut.reading.signs import Signs
+from strcut.reading.cells import digits
 
 
 def fractions(numbers):
@@ -34,8 +34,8 @@ floats = st.one_of(
 def test_floats_and_their_text_mean_the_same_on_every_path(values):
     expected = [Fraction(repr(value)) for value in values]
     assert fractions(to_numbers(values, Signs.ALLOW)) == expected
-    assert fractions(scaling.from_texts(pl.Series(map(repr, values)))) == expected
-    assert fractions(scaling.from_texts(pl.Series(values).cast(pl.String))) == expected
+    assert fractions(digits.from_texts(pl.Series(map(repr, values)))) == expected
+    assert fractions(digits.from_texts(pl.Series(values).cast(pl.String))) == expected
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])

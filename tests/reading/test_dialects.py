@@ -3,6 +3,7 @@
 import gzip
 from decimal import Decimal
 
+import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
@@ -63,6 +64,7 @@ def in_doubt(amounts):
     return all(amount < 10**6 and amount.as_tuple().exponent == 0 for amount in amounts)
 
 
+@pytest.mark.slow
 @settings(max_examples=600)
 @given(amounts, st.lists(st.sampled_from(LABELS), min_size=8, max_size=8), dialects)
 def test_a_table_reads_back_or_asks_for_the_decimal_mark(read, amounts, labels, dialect):

@@ -13,6 +13,7 @@ import pytest
 import shapely
 
 import strcut
+from strcut.results import record_of
 from tests.reading.test_formats import parquet
 from tests.reading.test_text import name
 
@@ -28,7 +29,7 @@ def _in_a_folder(tmp_path, monkeypatch):
 
 def edges_of(source="v.csv", **options):
     results = strcut.solve(source, **{"at_least": 1, "tail": "keep", "column": "n"} | options)
-    found = [list(map(tuple, one._detail.input().sides["edges"].units.reshape(-1, 2).tolist())) for one in results]
+    found = [list(map(tuple, record_of(one).detail.input().edges.tolist())) for one in results]
     return found[0] if len(found) == 1 else found
 
 

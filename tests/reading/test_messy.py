@@ -174,3 +174,8 @@ def test_sorted_rows_keep_their_lines(read):
 def test_a_column_with_a_unit_is_not_passed_over_in_silence(read):
     read("year,share\n1,40%\n2,60%\n")
     assert 'column "share" holds amounts too' in read.report.warnings[0]
+
+
+def test_all_cells_of_a_listing_are_refused_with_their_place(read):
+    with pytest.raises(InputError, match='line 2: "drwxr-xr-x" is not a number'):
+        read(LS, all_cells=True)

@@ -3,6 +3,8 @@
 import json
 import random
 
+import pytest
+
 from strcut import InputError
 
 LABELS = ["a", "Oslo", "St Ives", "b 2", "x-1", "7th", "Łódź"]
@@ -56,6 +58,7 @@ def random_file(rng):
     return "\n".join(lines) + "\n", flags, [value.rstrip("0").rstrip(".") if places else value for value in values]
 
 
+@pytest.mark.slow
 def test_a_table_with_quirks_reads_back_or_is_refused(values):
     rng, read = random.Random(1), 0
     for _ in range(1000):

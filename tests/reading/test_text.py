@@ -6,9 +6,9 @@ import pytest
 
 from strcut import InputError
 from strcut.model.inputs import Labels
+from strcut.reading.core.options import ReadOptions
+from strcut.reading.core.report import Report
 from strcut.reading.files import read_typed
-from strcut.reading.options import ReadOptions, Report
-from strcut.reading.text import body
 
 READ = [
     ("3\n1\n4", {}, "3 1 4"),
@@ -188,7 +188,7 @@ def test_bad_typed_values(text, message):
 
 @pytest.mark.parametrize("row", ["{}", "x,{}", "x {}", '"x",{}'])
 def test_lines_keep_their_numbers_across_blocks(read, monkeypatch, row):
-    monkeypatch.setattr(body, "_BLOCK_BYTES", 16)
+    monkeypatch.setattr("strcut.reading.text.lines.BLOCK_BYTES", 16)
     (found,) = read("".join(row.format(n) + "\n" + "\n" * 20 * (n == 10) for n in range(1, 41)))
     assert found.values.ints() == list(range(1, 41))
     assert found.line_numbers().tolist() == [*range(1, 11), *range(31, 61)]

@@ -1,13 +1,11 @@
 """Programs written against a release keep working, and what was stored with one opens in every later one."""
 
-import io
 import json
 import shutil
 from pathlib import Path
 
 import pytest
 
-from strcut.writing import json_lines
 from strcut_migrations import REVISIONS
 from tests.reading.spectra import groups_in
 from tests.release.make_database import FOLDER
@@ -27,8 +25,8 @@ def test_a_released_database_opens_whole_and_its_work_resumes(embedded, revision
     embedded.run("db", "upgrade")
     for line in (FOLDER / f"{revision}.jsonl").read_text().splitlines():
         then = json.loads(line, parse_float=str)
-        json_lines.write(embedded.client.batch(then["job"]).results(), now := io.StringIO())
-        assert then.items() <= json.loads(now.getvalue(), parse_float=str).items()
+        embedded.client.batch(then["job"]).save(now := embedded.folder / "now.json")
+        assert then.items() <= json.loads(now.read_text(), parse_float=str).items()
     assert [row["line"] for row in embedded.json("result", 4, "--per-row")] == [2, 3, 4, 6, 7, 8]
     states = {result.state for result in embedded.client.jobs(limit=None)}
     assert states == {"done", "infeasible", "failed", "cancelled", "queued"}

@@ -135,6 +135,7 @@ def test_the_first_release_cannot_set_itself_up_over_a_new_database(cluster, old
     assert not cluster.database.read(lambda connection: connection.dialect.has_table(connection, "alembic_version"))
 
 
+@pytest.mark.slow
 def test_among_equally_good_cuts_the_same_one_is_chosen(old_code):
     script = """
 import numpy as np, strcut

@@ -11,9 +11,9 @@ GATE = "gate"  # a gated job computes until this file appears in the worker's fo
 
 
 def _install():
-    from strcut.shapes.sequence.algorithms.problem import Cutting
+    from strcut.shapes.sequence.algorithms.problem import SequenceProblem
 
-    solve = Cutting.solve
+    solve = SequenceProblem.solve
 
     def misbehave(problem, best=None):
         marker = problem._given.values.ints()[0]
@@ -29,7 +29,7 @@ def _install():
                 time.sleep(0.02)
         return solve(problem, best)
 
-    Cutting.solve = misbehave
+    SequenceProblem.solve = misbehave
 
 
 if __name__ == "__main__":

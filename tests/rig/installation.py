@@ -10,7 +10,7 @@ from pathlib import Path
 import psutil
 
 import strcut
-from strcut.display.words import STATES
+from strcut.model.states import STATES
 from strcut.services.embedded import Stack
 from strcut.store.blobs import DIGEST_COLUMNS
 from tests.rig.servers import until

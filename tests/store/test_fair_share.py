@@ -3,7 +3,7 @@
 import pytest
 
 from strcut.shapes.contract.shape import Plan
-from strcut.shapes.sequence.shape import Sequence
+from strcut.shapes.sequence.shape import SequenceShape
 from tests.store.test_state_changes import claim
 
 SECONDS_OF_A_LONG_JOB = 1.0
@@ -12,7 +12,7 @@ SECONDS_OF_A_LONG_JOB = 1.0
 @pytest.fixture
 def submit(cluster, monkeypatch):
     """Submits one job whose estimate is its first value, in hundredths of a second."""
-    monkeypatch.setattr(Sequence, "plan", lambda _, given, goal: Plan("bisect", 1, given.values.ints()[0] / 100))
+    monkeypatch.setattr(SequenceShape, "plan", lambda _, given, goal: Plan("bisect", 1, given.values.ints()[0] / 100))
     return lambda seconds: int(cluster.client.submit([[round(seconds * 100)]], pieces=1).id)
 
 

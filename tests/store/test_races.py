@@ -9,8 +9,8 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 import strcut
-from strcut.shapes.contract.shape import Best
-from strcut.store import counts, leases, recording, schema, task_sizing
+from strcut.shapes.contract.shape import BestTrial
+from strcut.store import counts, leases, schema, sharing, task_sizing
 from tests.rig.installation import ROPE
 from tests.store.test_state_changes import claim, record
 
@@ -27,7 +27,7 @@ def shared_job(cluster, monkeypatch):
     """A job of three shards, of which one has reported a poor rotation."""
     monkeypatch.setattr(task_sizing, "shard_count", lambda plan: 3)
     batch = cluster.client.submit([ROPE], **ROTATIONS)
-    cluster.database.write(recording.record_shard_if_held, claim(cluster), Best(9, 1), 0.1)
+    cluster.database.write(sharing.record_shard_if_held, claim(cluster), BestTrial(9, 1), 0.1)
     return batch
 
 
@@ -124,3 +124,14 @@ def test_a_job_that_needs_more_than_a_worker_knows_waits_and_says_why(cluster):
     assert cluster.client.submit([ROPE], pieces=2).wait(30).counts == {"done": 1}
     assert later.status().counts == {"queued": 1} and "--by-moonlight" in later.status().waiting
     assert "No live worker knows --by-moonlight" in cluster.run("status", later.id).stdout
+
+
+def test_a_result_with_options_from_a_newer_release_is_shown_and_not_passed_as_checked(cluster):
+    cluster.worker()
+    batch = cluster.client.submit([ROPE], pieces=3, max_length=5)
+    batch.wait(60)
+    cluster.sql("""UPDATE jobs SET options = '{"max_length": 5, "by_moonlight": 2}'""")
+    (result,) = batch.results()
+    assert result.sums == [14, 11, 11]
+    assert (result.options["max_length"], result.options["by_moonlight"]) == (5, 2)
+    assert "newer release" in result.verify()

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import strcut
+from strcut.results import record_of
 from tests.reading.test_graphs import squares, write_map
 from tests.rig.installation import kill_family
 from tests.rig.servers import until
@@ -52,7 +53,7 @@ def test_neighbours_differ_in_colour_and_degrees_are_not_stretched(tmp_path):
     (result,) = strcut.solve(north, **JOB, pieces=20)
     (axes,) = result.plot().axes
     colours, pieces = axes.collections[0].get_facecolors(), result.assignment
-    for one, other in result._detail.input().sides["edges"].units.reshape(-1, 2):
+    for one, other in record_of(result).detail.input().edges:
         assert (pieces[one] == pieces[other]) == np.array_equal(colours[one], colours[other])
     assert axes.get_aspect() == pytest.approx(2)
     assert len(axes.collections[2].get_segments()) == 2 * result.cut_edges + 4 * 9

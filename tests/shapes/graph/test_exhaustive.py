@@ -11,7 +11,8 @@ import pytest
 import strcut
 from strcut.exact.numbers import Numbers
 from strcut.jobs.goals import make_goal
-from tests.shapes.claims import input_of
+from strcut.shapes.registry import shape_of
+from tests.shapes.claims import every_width, input_of
 
 
 def partitions(graph):
@@ -78,7 +79,7 @@ class Case:
             return None
         sums = [sum(self.values[x] for x in piece) for piece in pieces]
         if self.kind == "pieces":
-            return None if len(pieces) != self.target else min(sums) if self.goal.max_min else -max(sums)
+            return None if len(pieces) != self.target else min(sums) if self.goal.objective == "max-min" else -max(sums)
         for piece, total in zip(pieces, sums, strict=True):
             other = (
                 sum(self.sides["sum_o"][x] for x in piece) - int(self.options["min_sum"][2:])
@@ -93,20 +94,20 @@ class Case:
 
     def solve(self):
         try:
-            return self.goal.shape.problem(self.given, self.goal, lambda: None).solve()
+            return shape_of(self.goal).problem(self.given, self.goal, lambda: None).solve()
         except strcut.InfeasibleError:
             return None
 
     def is_solved_optimally(self):
         every, answer = partitions(self.graph), self.solve()
         best = max((merit for merit in map(self.merit, every) if merit is not None), default=None)
-        assert self.goal.shape.find_fault(self.given, self.goal, answer) is None, vars(self)
+        assert shape_of(self.goal).find_fault(self.given, self.goal, answer) is None, vars(self)
         if best is None or answer is None:
             assert best is answer is None, vars(self)
             return True
         pieces = [tuple(np.flatnonzero(answer.members == at).tolist()) for at in range(len(answer.starts))]
         assert pieces in every and self.merit(pieces) is not None, vars(self)
-        bound = answer.bound if self.goal.max_min else -answer.bound
+        bound = answer.bound if self.goal.objective == "max-min" else -answer.bound
         assert self.merit(pieces) <= best <= bound and answer.optimal == (self.merit(pieces) == bound), vars(self)
         return self.merit(pieces) == best
 
@@ -121,7 +122,7 @@ def test_the_search_finds_the_optimum_and_claims_nothing_false(unit, count, limi
 
 
 @pytest.mark.usefixtures("path")
-@pytest.mark.parametrize("unit", [1, 10**17, 10**30, 10**60], ids=["64", "past-64", "128", "python"])
+@every_width({"64": 1, "past-64": 10**17, "128": 10**30, "python": 10**60})
 def test_forests_are_solved_exactly(unit):
     rng = random.Random(unit)
     for at in range(250):
@@ -146,15 +147,15 @@ def grid_job(kind, target, side=6, **options):
     values = np.random.default_rng(3).integers(1, 30, side * side).tolist()
     edges = sorted(nx.convert_node_labels_to_integers(nx.grid_2d_graph(side, side)).edges)
     given, goal = input_of(values, edges=np.ravel(edges).tolist()), make_goal(kind, target, edges="given", **options)
-    return given, goal, goal.shape.problem(given, goal, lambda: None).solve()
+    return given, goal, shape_of(goal).problem(given, goal, lambda: None).solve()
 
 
 def test_prices_prove_a_tighter_bound_and_the_checker_needs_them():
     given, goal, answer = grid_job("at-least", 32)
     assert answer.proof and answer.bound < given.values.total() // 32
-    assert goal.shape.find_fault(given, goal, answer) is None
-    assert "not proved" in goal.shape.find_fault(given, goal, replace(answer, proof=None))
-    assert "damaged" in goal.shape.find_fault(given, goal, replace(answer, proof="0:-5"))
+    assert shape_of(goal).find_fault(given, goal, answer) is None
+    assert "not proved" in shape_of(goal).find_fault(given, goal, replace(answer, proof=None))
+    assert "damaged" in shape_of(goal).find_fault(given, goal, replace(answer, proof="0:-5"))
 
 
 @pytest.mark.parametrize("job", [("at-least", 100, {}), ("pieces", 4, {}), ("pieces", 4, {"objective": "min-max"})])
@@ -163,7 +164,7 @@ def test_the_checker_rejects_spoiled_answers(job):
     swapped, last = answer.members.copy(), np.flatnonzero(answer.members != 0)[-1]
     first = np.flatnonzero(answer.members == 0)[1]
     swapped[[first, last]] = swapped[[last, first]]
-    worse = answer.bound + (-2 if goal.max_min else 9)
+    worse = answer.bound + (-2 if goal.objective == "max-min" else 9)
     for change, fault in [
         ({"members": swapped}, "connected|other members"),
         ({"members": answer.members[:-1]}, "in no piece"),
@@ -172,6 +173,6 @@ def test_the_checker_rejects_spoiled_answers(job):
         ({"optimal": not answer.optimal}, "called optimal"),
         ({"bound": worse, "optimal": False}, "not proved|called optimal"),
     ]:
-        found = goal.shape.find_fault(given, goal, replace(answer, **change))
+        found = shape_of(goal).find_fault(given, goal, replace(answer, **change))
         assert any(part in found for part in fault.split("|")), change
-    assert "goal can be met" in goal.shape.find_fault(given, goal, None)
+    assert "goal can be met" in shape_of(goal).find_fault(given, goal, None)

@@ -10,10 +10,10 @@ from strcut.jobs.goals import make_goal
 from strcut.shapes.sequence.algorithms import even, even_ring
 from strcut.shapes.sequence.algorithms.limits import sweeping
 from tests.shapes import reference
-from tests.shapes.claims import claim, find_fault
+from tests.shapes.claims import claim, every_width, find_fault
 
 WIDTHS = {"64": 1, "past-53": 2**55, "128": 10**30, "python": 10**60}
-pytestmark = [pytest.mark.usefixtures("path"), pytest.mark.parametrize("unit", WIDTHS.values(), ids=WIDTHS)]
+pytestmark = [pytest.mark.usefixtures("path"), every_width(WIDTHS)]
 
 
 def samples(unit, count=120, longest=8):

@@ -8,6 +8,7 @@ import pytest
 import strcut
 from strcut.jobs.goals import make_goal
 from strcut.kernels import running
+from strcut.shapes.registry import shape_of
 from strcut.shapes.sequence.algorithms import bisect, even, problem, ring
 from tests.shapes.claims import input_of
 
@@ -61,7 +62,7 @@ def test_small_inputs_solved_together(monkeypatch, objective, pieces):
         strcut.cut(values, pieces=pieces, objective=objective) if len(values) >= pieces else None for values in inputs
     ]
     monkeypatch.setattr(running, "worth_compiling", lambda work: True)
-    answers = goal.shape.solve_together(list(map(input_of, inputs)), goal)
+    answers = shape_of(goal).solve_together(list(map(input_of, inputs)), goal)
     assert len(answers) > 400
     for at, answer in answers.items():
         assert (answer.starts.tolist(), answer.sums.ints()) == (alone[at].starts.tolist(), alone[at].sums.tolist())

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from strcut.jobs.goals import make_goal
+from strcut.shapes.registry import shape_of
 from tests.shapes.claims import input_of
 
 SIZE = 100_000
@@ -22,6 +23,6 @@ def test_a_ring_of_short_pieces_is_cut_optimally_in_few_passes(kind, objective):
     given = input_of(VALUES[kind](np.random.default_rng(7)).tolist())
     goal = make_goal("pieces", SIZE // 10, objective=objective, cyclic=True, min_length=5, max_length=14)
     kernels = []
-    answer = goal.shape.problem(given, goal, lambda: kernels.append(None)).solve()
+    answer = shape_of(goal).problem(given, goal, lambda: kernels.append(None)).solve()
     assert len(kernels) < MOST_KERNELS
-    assert goal.shape.find_fault(given, goal, answer) is None
+    assert shape_of(goal).find_fault(given, goal, answer) is None

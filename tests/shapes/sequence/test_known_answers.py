@@ -12,6 +12,7 @@ from strcut.exact.numbers import Numbers
 from strcut.jobs.goals import make_goal
 from strcut.kernels.prefix import Prefix
 from strcut.model.inputs import Input
+from strcut.shapes.registry import shape_of
 from strcut.shapes.sequence.algorithms import dp
 
 ROPE = [3, 1, 4, 1, 5, 9, 2, 6, 5]
@@ -81,9 +82,9 @@ def test_positions(path):
 def test_the_papers_table_1(compiled):
     gaps = Numbers(np.diff([0, 3, 4, 6, 7, 9, 10, 13, 16]))
     prefix = Prefix.of(gaps, ring=False, compile=compiled, checkpoint=lambda: None)
-    table = [list(prefix.sums[1:])] + [list(best[j:]) for j, (best, _) in enumerate(dp.rows(prefix, 3, True), 2)]
+    table = [list(prefix.sums[1:])] + [list(best[j:]) for j, (best, _) in enumerate(dp.rows(prefix, 3, "max-min"), 2)]
     assert table == [[3, 4, 6, 7, 9, 10, 13, 16], [1, 3, 3, 4, 4, 6, 7], [1, 1, 3, 3, 4, 4]]
-    assert prefix.extremes(dp.cut(prefix, 3, True))[0] == 4
+    assert prefix.extremes(dp.cut(prefix, 3, "max-min"))[0] == 4
 
 
 def test_fpt_takes_a_million_values_in_its_stride():
@@ -107,14 +108,14 @@ def test_fpt_takes_a_million_values_in_its_stride():
 )
 def test_auto_takes_fpt_only_for_a_long_line_with_few_merges(kind, target, options, algorithm):
     goal = make_goal(kind, target, **options)
-    assert goal.shape.plan(Input(Numbers(np.arange(5000))), goal).algorithm == algorithm
+    assert shape_of(goal).plan(Input(Numbers(np.arange(5000))), goal).algorithm == algorithm
 
 
 @pytest.mark.parametrize(("kind", "target"), [("pieces", 7), ("at-least", 90), ("at-most", 130)])
 def test_rotations_give_one_answer_however_they_are_shared_out(path, kind, target):
     values = Numbers(np.random.default_rng(2).integers(0, 50, 120))
     goal = make_goal(kind, target, cyclic=True, algorithm="rotations")
-    ring = goal.shape.problem(Input(values), goal, lambda: None)
+    ring = shape_of(goal).problem(Input(values), goal, lambda: None)
     for size in (1, 7, 50):
         shards = [ring.search(range(start, min(120, start + size))) for start in range(0, 120, size)]
         assert max(reversed(shards), key=lambda best: best.rank) == ring.search(range(120))

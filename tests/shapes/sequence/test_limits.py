@@ -9,11 +9,11 @@ import pytest
 import strcut
 from strcut.jobs.goals import make_goal
 from strcut.model.answers import FLAGS
+from strcut.shapes.registry import shape_of
 from strcut.shapes.sequence.algorithms.limits import paths, sweeping
-from tests.shapes.claims import claim, input_of
+from tests.shapes.claims import claim, every_width, input_of
 
 WIDTHS = {"64": 1, "128": 10**30, "python": 10**60}
-every_width = pytest.mark.parametrize("unit", WIDTHS.values(), ids=WIDTHS)
 
 
 class Case:
@@ -89,10 +89,10 @@ class Case:
 
     def merit(self, pieces, flags):
         sums = [piece[2] for piece, flag in zip(pieces, flags, strict=True) if not flag] or [0]
-        ends = (min(sums), -max(sums)) if self.goal.max_min else (-max(sums), min(sums))
+        ends = (min(sums), -max(sums)) if self.goal.objective == "max-min" else (-max(sums), min(sums))
         if self.kind == "pieces":
             return ends[: 1 + self.goal.even]
-        count = len(pieces) if self.goal.max_min else -len(pieces)
+        count = len(pieces) if self.goal.objective == "max-min" else -len(pieces)
         return (count, *ends[: 2 * self.goal.even])
 
     def best(self):
@@ -110,7 +110,7 @@ class Case:
 
     def solve(self):
         try:
-            answer = self.goal.shape.problem(self.given, self.goal, lambda: None).solve()
+            answer = shape_of(self.goal).problem(self.given, self.goal, lambda: None).solve()
         except strcut.InfeasibleError as error:
             assert "--" in str(error) or "fewer than" in str(error)
             return None
@@ -119,7 +119,7 @@ class Case:
 
     def fault(self, cut):
         stated = cut and claim(cut[0], flags=[flag or None for flag in cut[1]])
-        return self.goal.shape.find_fault(self.given, self.goal, stated)
+        return shape_of(self.goal).find_fault(self.given, self.goal, stated)
 
     def __repr__(self):
         return f"{self.values} {self.other} {self.breaks} {self.ties} {self.kind} {self.target} {self.options}"
@@ -134,7 +134,7 @@ def cases(seed, unit, count, longest=8):
             assert "contradict" in str(error)
 
 
-@every_width
+@every_width(WIDTHS)
 @pytest.mark.usefixtures("path")
 def test_every_mixture_of_limits_is_cut_optimally(unit):
     feasible = 0
@@ -165,14 +165,14 @@ def test_the_checker_accepts_the_best_cuts_and_no_other():
             assert (case.fault(cut) is None) == (cut in best), (case, cut)
 
 
-@every_width
+@every_width(WIDTHS)
 @pytest.mark.usefixtures("path")
 def test_longer_inputs_pass_the_checker(unit):
     for case in cases(4, unit, 300, longest=150):
         assert case.fault(case.solve()) is None, case
 
 
-@every_width
+@every_width(WIDTHS)
 @pytest.mark.usefixtures("path")
 def test_negative_values_give_the_most_pieces(unit):
     rng = random.Random(5)
@@ -196,5 +196,5 @@ def test_negative_values_give_the_most_pieces(unit):
 )
 def test_the_checker_rejects_wrong_flags_and_sums(options, pieces, more, fault):
     goal = make_goal("at-least", 5, **options)
-    found = goal.shape.find_fault(input_of([6, 6, 2], sum_o=[1, 2, 3]), goal, claim(pieces, **more))
+    found = shape_of(goal).find_fault(input_of([6, 6, 2], sum_o=[1, 2, 3]), goal, claim(pieces, **more))
     assert any(part in found for part in fault.split("|"))
