@@ -108,12 +108,14 @@ class RequestKeywords(TypedDict, total=False):
     where: str | Iterable[str] | Mapping[str, Any] | None
     missing: Literal["zero", "skip"] | None
     sheet: str | int | None
+    concat: bool
     exclude: str | Iterable[str] | Mapping[str, Any] | None
     sort_by: str | int | None
     na: str | Iterable[str] | None
     strip_flags: bool
     across: bool
     all_cells: bool
+    columns: str | Iterable[str] | None
     date_order: Literal["dmy", "mdy"] | None
     clock: Literal["mm:ss", "hh:mm"] | None
     id: str | int | None

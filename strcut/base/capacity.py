@@ -17,6 +17,7 @@ DIGITS_PER_JOB = 2 * 10**9
 FILE_BYTES = 4 * 2**30
 FILE_LINES = VALUES_PER_JOB + 10**4
 COLUMNS = 20_000
+NESTING = 1_000  # levels of XML, which is about as many as Python will parse of JSON
 # Compressed input may grow by any factor up to this size, and by EXPANSION_RATIO beyond it.
 FREE_EXPANSION_BYTES = 256 * 2**20
 EXPANSION_RATIO = 200

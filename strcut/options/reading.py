@@ -105,6 +105,13 @@ class Reading:
         ),
     ] = None
 
+    concat: Annotated[
+        bool,
+        _which(
+            "Read all the inputs as one, in order. They must have the same columns.", default=False
+        ),
+    ] = False
+
     exclude: Annotated[
         tuple[str, ...],
         _messy(
@@ -130,6 +137,14 @@ class Reading:
     all_cells: Annotated[
         bool, _messy("Take every cell as a value, in reading order.", default=False)
     ] = False
+    columns: Annotated[
+        tuple[str, ...],
+        _messy(
+            "Take the values of --across or --all-cells from these columns. You may repeat it.",
+            "A..B",
+            several=True,
+        ),
+    ] = ()
     date_order: Annotated[
         Literal["dmy", "mdy"] | None,
         _messy("Read a date such as 03/04/2026 as dmy or as mdy.", "ORDER", choices=("dmy", "mdy")),

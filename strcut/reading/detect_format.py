@@ -14,6 +14,8 @@ from strcut.reading.core.options import ReadOptions
 from strcut.reading.core.table import Table
 from strcut.reading.formats import binary, json_files
 from strcut.reading.formats.json_documents import is_valid_json, looks_like_json
+from strcut.reading.known.registry import read_if_known
+from strcut.reading.known.sequence_dictionary import below_its_header
 from strcut.reading.text import decoding, delimited, markdown
 
 # How each kind of file starts.
@@ -73,7 +75,12 @@ def _is_parquet(data: bytes) -> bool:
 def _of_text(data: bytes, options: ReadOptions) -> Table:
     remarks: list[str] = []
     data = decoding.to_utf8(data, options.encoding, remarks)
-    data = markdown.unfenced(data, options.line_range, remarks)
+    if known := read_if_known(data, options, remarks):
+        return known
+    block = markdown.unfenced(data, options.line_range, remarks)
+    if block is not data and (known := read_if_known(block, options, remarks)):
+        return known
+    data = below_its_header(block, remarks)
     if not _is_json(data, options):
         return replace(delimited.read_text(data, options, remarks), format=heeding.TEXT)
     if _needs_its_polygons(data, options):

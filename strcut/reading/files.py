@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -20,7 +21,7 @@ from strcut.reading.core import unpacking
 from strcut.reading.core.faults import Unreadable, counting_in, reading_of
 from strcut.reading.core.options import ReadOptions
 from strcut.reading.core.report import Report, values_said
-from strcut.reading.paths import list_files
+from strcut.reading.paths import NamedFile, list_files
 
 if TYPE_CHECKING:
     from strcut.reading.core.table import Table
@@ -32,6 +33,8 @@ _PLAIN_NUMBER = re.compile(r"[0-9]{1,100}(?:\.[0-9]{1,100})?")
 def read_all(
     paths: list[str], options: ReadOptions, report: Report, bar: Bar | None = None
 ) -> list[Input]:
+    if options.concat:
+        return read_joined(paths, [], options, report, bar)
     files = list_files(paths, report)
     inputs = []
     for done, file in enumerate(files):
@@ -39,6 +42,68 @@ def read_all(
             bar.update(done / len(files), file.name)
         inputs += read_file(file.path, file.name, options, report)
     return inputs
+
+
+def read_joined(
+    paths: list[str], held: list[Any], options: ReadOptions, report: Report, bar: Bar | None = None
+) -> list[Input]:
+    """For --concat. `held` are typed texts, frames and sequences, which come after the files."""
+    from strcut.reading import joining
+
+    options.check()
+    files = list_files(paths, report)
+    named = []
+    for done, file in enumerate(files):
+        if bar:
+            bar.update(done / len(files), file.name)
+        named.append(joining.Named(file.name, _table_to_join(file, options)))
+    for number, source in enumerate(held, start=len(files) + 1):
+        name = f"input {number}"
+        with reading_of(name):
+            named.append(joining.Named(name, _table_of_held(source, options)))
+    if len(named) == 1:
+        return _select_named(*named[0], options, report)
+
+    for name, table in named:
+        _note_format(table, name, options, report)
+    whole = joining.joined(named, options)
+    name = f"{named[0].name} and {len(named) - 1:,} more"
+    with reading_of(name), joining.placing_faults(whole):
+        return _select(whole, name, options, report)
+
+
+def _table_to_join(file: NamedFile, options: ReadOptions) -> Table:
+    from strcut.reading.detect_format import table_of
+
+    with reading_of(str(file.path or file.name)):
+        data = unpacking.read_bytes(file.path)
+    with reading_of(file.name):
+        if hdus.is_fits(data):
+            raise Unreadable("--concat does not go with a spectrum. Leave it out.")
+        return table_of(data, options, file.path)
+
+
+def _table_of_held(source: Any, options: ReadOptions) -> Table:
+    from strcut.reading import detect_format
+    from strcut.reading.formats import frames
+
+    if isinstance(source, str):
+        text, options = _as_list_or_table(source, options)
+        return detect_format.table_of(os.fsencode(text), options)
+    if not is_frame(source):
+        source = {"values": to_sequence(source, "values")}
+    with counting_in("row"):
+        return frames.table_of(source, options)
+
+
+def _select_named(name: str, table: Table, options: ReadOptions, report: Report) -> list[Input]:
+    with reading_of(name):
+        return _select(table, name, options, report)
+
+
+def is_frame(source: object) -> bool:
+    is_lazy_frame = hasattr(source, "collect")
+    return isinstance(source, Mapping) or is_lazy_frame or len(getattr(source, "shape", ())) == 2
 
 
 def read_file(path: Path | None, name: str, options: ReadOptions, report: Report) -> list[Input]:
@@ -73,15 +138,16 @@ def read_typed(text: str, options: ReadOptions, report: Report) -> list[Input]:
     are_few = 0 < len(words) <= scaling.SHORT_INPUT
     if options.is_plain and are_few and all(map(_PLAIN_NUMBER.fullmatch, words)):
         return [_read_plain_words(words, options, report)]
-    if not _implies_a_table(options):
-        text = " ".join(text.splitlines())
-        options = replace(options, header=False)
+    text, options = _as_list_or_table(text, options)
     inputs = _read(os.fsencode(text), _TYPED, options, report)
     return [_as_typed(given, options) for given in inputs]
 
 
-def _implies_a_table(options: ReadOptions) -> bool:
-    return any((options.mentioned, options.lines, options.across, options.header, options.comments))
+def _as_list_or_table(text: str, options: ReadOptions) -> tuple[str, ReadOptions]:
+    """Typed text is one list, whatever its lines, unless the options imply a table."""
+    if any((options.mentioned, options.lines, options.across, options.header, options.comments)):
+        return text, options
+    return " ".join(text.splitlines()), replace(options, header=False)
 
 
 def _read_plain_words(words: list[str], options: ReadOptions, report: Report) -> Input:
@@ -122,10 +188,7 @@ def _select(table: Table, name: str, options: ReadOptions, report: Report) -> li
     if options.channels or options.energy:
         flag = "--channels" if options.channels else "--energy"
         raise Unreadable(f"{flag} is for X-ray spectra. Use --lines here.")
-    format = table.format
-    if options.edge_files:
-        format = format.heeding("encoding")  # which serves a file of edges too
-    report.heeding.note(name, format, options)
+    _note_format(table, name, options, report)
 
     with counting_in(table.counted_in):
         if options.edges:
@@ -133,3 +196,10 @@ def _select(table: Table, name: str, options: ReadOptions, report: Report) -> li
 
             return select_graphs(table, name, options, report)
         return select_inputs(table, name, options, report)
+
+
+def _note_format(table: Table, name: str, options: ReadOptions, report: Report) -> None:
+    format = table.format
+    if options.edge_files:
+        format = format.heeding("encoding")  # which serves a file of edges too
+    report.heeding.note(name, format, options)

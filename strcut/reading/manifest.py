@@ -32,6 +32,11 @@ from strcut.reading.manifest_entries import (
 )
 from strcut.reading.text import decoding
 
+_NOTHING_TO_JOIN = (
+    "--concat joins the files of a folder that a line names, and never the lines of a manifest. "
+    'Give a folder as "input", or leave it out.'
+)
+
 
 def read_manifest(path: str, defaults: Entry, report: Report) -> Iterator[tuple[Input, Goal]]:
     """`defaults` come from the command line, and fill in what a line leaves out."""
@@ -87,12 +92,19 @@ class _Reader:
             inputs, heeding = self._file(entry["input"], options)
         else:
             inputs, heeding = self._inline(entry["values"], options, place)
+        if options.concat:
+            heeding.absorb(self._use_of_concat(entry))
         # An option of the command line may be meant for other lines. The line's own may not.
         heeding.require_used(own)
         self._report.heeding.absorb(heeding)
         if "name" in entry:
             inputs = _named(inputs, entry["name"])
         return product(inputs, goals)
+
+    def _use_of_concat(self, entry: Entry) -> Heeding:
+        if "input" in entry and (self._folder / entry["input"]).is_dir():
+            return Heeding(used={"concat"})
+        return Heeding(refusals={"concat": _NOTHING_TO_JOIN})
 
     def _edge_source(self, source: str) -> str | Path:
         return source if source in EDGE_WORDS else self._folder / source

@@ -28,7 +28,8 @@ _TAKE_ARRAYS = {
     *(name for name, option in _OPTIONS.items() if option.several),
 }
 _NAME_COLUMNS = {
-    name for name, option in READ_OPTIONS.items() if (option.metavar or "").startswith("COL")
+    "columns",
+    *(name for name, option in READ_OPTIONS.items() if (option.metavar or "").startswith("COL")),
 }
 
 

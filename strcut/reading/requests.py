@@ -48,11 +48,7 @@ def read_jobs(inputs: Any, request: Mapping[str, Any]) -> list[Job]:
         else:
             goals = goals_from(given)
             options = ReadOptions.of(given, goals)
-            paths = [os.fspath(source) for source in sources if _is_path(source)]
-            held = [source for source in sources if not _is_path(source)]
-            found = files.read_all(paths, options, report, bar)
-            for source in held + typed:
-                found += _read_held(source, options, report)
+            found = _read_all(sources, typed, options, report, bar)
             jobs = cross(found, goals)
     report.heeding.require_used()
     _log_some(log.info, report.notes)
@@ -79,16 +75,11 @@ def _is_path(source: object) -> bool:
     return isinstance(source, str | os.PathLike)
 
 
-def _is_frame(source: object) -> bool:
-    is_lazy_frame = hasattr(source, "collect")
-    return isinstance(source, Mapping) or is_lazy_frame or len(getattr(source, "shape", ())) == 2
-
-
 def _sources(given: Any) -> list[Any]:
     """Each is a path or text, a frame, or a sequence of numbers."""
     if given is None:
         return []
-    if _is_path(given) or _is_frame(given) or hasattr(given, "shape"):
+    if _is_path(given) or files.is_frame(given) or hasattr(given, "shape"):
         return [given]
     if not hasattr(given, "__iter__"):
         raise InputError(
@@ -100,11 +91,32 @@ def _sources(given: Any) -> list[Any]:
     return [items] if are_numbers else items
 
 
+def _read_all(
+    sources: list[Any],
+    typed: list[Any],
+    options: ReadOptions,
+    report: Report,
+    bar: progress.Bar | None,
+) -> list[Input]:
+    paths = [os.fspath(source) for source in sources if _is_path(source)]
+    held = [source for source in sources if not _is_path(source)]
+    if options.concat:
+        if not all(map(_is_path, sources[: len(paths)])):
+            raise InputError(
+                "--concat takes files before frames and values. Give them in that order."
+            )
+        return files.read_joined(paths, held + typed, options, report, bar)
+    found = files.read_all(paths, options, report, bar)
+    for source in held + typed:
+        found += _read_held(source, options, report)
+    return found
+
+
 def _read_held(source: Any, options: ReadOptions, report: Report) -> list[Input]:
     """For a source that is in memory."""
     if isinstance(source, str):
         return files.read_typed(source, options, report)
-    if _is_frame(source):
+    if files.is_frame(source):
         return files.read_frame(source, options, report)
     if not options.is_plain:
         return files.read_sequence(source, options, report)

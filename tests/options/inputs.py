@@ -70,9 +70,14 @@ def write_files_to_name():
     Path("spare.jsonl").write_text('{"values": [1, 2, 3, 4]}')
 
 
+def alone_and_in_pairs(sources):
+    sources = list(sources)
+    for source in [*sources, [sources[0], sources[0]]]:
+        yield partial(strcut.solve, source)
+
+
 def text_file():
-    for path in written(texts(), ".csv"):
-        yield partial(strcut.solve, path)
+    yield from alone_and_in_pairs(written(texts(), ".csv"))
 
 
 def spreadsheet():
@@ -86,22 +91,21 @@ def spreadsheet():
     books = [workbook(first=cells(columns)) for columns in tables()]
     books.append(workbook(first=cells(columns_of(PLAIN)), second=cells({"2019": PLAIN})))
     books.append(workbook(first=cells({"id": columns_of(PLAIN)["id"], "2019": PLAIN})))
-    for path in written(books, ".xlsx"):
-        yield partial(strcut.solve, path)
+    yield from alone_and_in_pairs(written(books, ".xlsx"))
 
 
 def json_file():
     documents = [json.dumps(columns, ensure_ascii=False).encode() for columns in tables()]
     documents.append(json.dumps({"first": {"values": PLAIN}, "second": {"values": PLAIN[1:]}}).encode())
     documents.append(json.dumps({"число": PLAIN}, ensure_ascii=False).encode("cp1251"))
-    for path in written(documents, ".json"):
-        yield partial(strcut.solve, path)
+    yield from alone_and_in_pairs(written(documents, ".json"))
 
 
 def parquet_file():
     for number, columns in enumerate(tables()):
         pl.DataFrame(columns).write_parquet(f"input{number}.parquet")
         yield partial(strcut.solve, f"input{number}.parquet")
+    yield partial(strcut.solve, ["input0.parquet"] * 2)
 
 
 def typed_values():
@@ -112,6 +116,7 @@ def typed_values():
     yield partial(solve, "values other\n1 2\n3 4\n5 6\n7 8")
     yield from (partial(solve, text.decode(errors="surrogateescape")) for text in texts())
     yield from (partial(solve, "\n".join(cells)) for cells in CELLS)
+    yield lambda **options: strcut.solve(**options | {"values": [" ".join(PLAIN)] * 2})
 
 
 def _by_manifest(source, **options):
@@ -139,14 +144,14 @@ def manifest_with_defaults():
 
 
 def frame():
-    for columns in tables():
-        yield partial(strcut.solve, pl.DataFrame(columns))
+    yield from alone_and_in_pairs(map(pl.DataFrame, tables()))
 
 
 def array():
     yield partial(strcut.solve, np.array(list(map(int, PLAIN))))
     for cells in CELLS[1:]:
         yield partial(strcut.solve, [cells])
+    yield partial(strcut.solve, [PLAIN, PLAIN])
 
 
 def graph():
@@ -165,6 +170,8 @@ def graph():
     named = text_of(columns_of(PLAIN)).replace("id", "name").encode()
     for path in written([*texts(), named], ".csv"):
         yield partial(solve, path, "edges.csv")
+    rows = pl.DataFrame(columns_of(PLAIN))
+    yield partial(solve, [rows[:5], rows[5:]], "edges.csv")
 
 
 def spectrum():

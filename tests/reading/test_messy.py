@@ -177,5 +177,5 @@ def test_a_column_with_a_unit_is_not_passed_over_in_silence(read):
 
 
 def test_all_cells_of_a_listing_are_refused_with_their_place(read):
-    with pytest.raises(InputError, match='line 2: "drwxr-xr-x" is not a number'):
+    with pytest.raises(InputError, match='line 1: "total" is not a number'):
         read(LS, all_cells=True)

@@ -8,7 +8,7 @@ import polars as pl
 
 from strcut.exact.numbers import Numbers
 from strcut.reading.cells import digits, patterns, scaling
-from strcut.reading.cells.kinds import LOOKED_AT
+from strcut.reading.cells.kinds import LOOKED_AT, is_most
 from strcut.reading.core.faults import BadValue, Doubt
 from strcut.reading.core.options import ReadOptions
 
@@ -31,11 +31,23 @@ _PART_PLACES = 9
 _FINE_SCALE = _PLACES["ns"] + _PART_PLACES
 
 _TWO_PARTS = r"^[0-9]+:[0-9]+$"
+_OF_A_DAY = re.compile(r"(?i)[ap]\.?m\.?$")
 _ASK = "Use --clock hh:mm or --clock mm:ss."
 
 
 def is_duration(cell: str) -> bool:
     return any(map(str.isdigit, cell)) and bool(re.match(patterns.DURATION, cell[:LOOKED_AT]))
+
+
+def are_lengths(cells: list[str]) -> bool:
+    """Whether a sample of times says how long things took. Times of a day mostly rise."""
+    filled = [cell.strip() for cell in cells if is_duration(cell.strip())]
+    if not is_most(len(filled), len(cells)) or any(map(_OF_A_DAY.search, filled)):
+        return False
+    if not any(":" in cell for cell in filled):
+        return True
+    in_order = sorted(filled, key=lambda cell: (len(cell), cell))
+    return filled != in_order and not all(re.match(_TWO_PARTS, cell) for cell in filled)
 
 
 def from_typed(column: pl.Series) -> Numbers:

@@ -10,9 +10,12 @@ from strcut.reading.cells.patterns import (
     ANY_UNIT,
     CURRENCY,
     DIGITS,
+    FLAG,
     KNOWN_UNIT,
     LOOK_ALIKES,
     NEVER_HEADINGS,
+    NEVER_UNITS,
+    PERIOD,
     TIME,
     WITH_COMMA,
     WITH_POINT,
@@ -23,6 +26,7 @@ _CELLS_CACHED = 65_536
 
 _WITH_POINT = re.compile(WITH_POINT)
 _WITH_COMMA = re.compile(WITH_COMMA)
+_FLAGGED = re.compile(f"[+-]?{DIGITS}{FLAG}")
 _SPOILT = re.compile(
     r"[-+(<>~≈$€£¥ ]*[.,]?[0-9][0-9.,' _eE+-]*(?:[^\s0-9]{1,3}[0-9]*)?"
     r"|[+-]?inf(?:inity)?"
@@ -32,7 +36,7 @@ _SPOILT = re.compile(
 # These are compiled when they are first used, which clean files never do.
 _MEASURE = (
     rf"[+-]?(?:{CURRENCY}) ?[+-]?{DIGITS}(?:{ANY_UNIT})?"
-    rf"|[+-]?{DIGITS}(?:{ANY_UNIT}| {KNOWN_UNIT})"
+    rf"|[+-]?{DIGITS}(?:(?P<suffix>{ANY_UNIT})| {KNOWN_UNIT})"
     rf"|{DIGITS} *[*#†‡]+"
 )
 _UNIT_ALONE = rf"{KNOWN_UNIT}|\([^()]{{1,15}}\)|\[[^\[\]]{{1,15}}\]|1/\S{{1,9}}"
@@ -53,9 +57,13 @@ def kind_of(cell: str) -> CellKind:
         return CellKind.MISSING
     if _WITH_POINT.match(text) or _WITH_COMMA.match(text):
         return CellKind.NUMBER
-    if _SPOILT.fullmatch(text[:LOOKED_AT]):
+    if _SPOILT.fullmatch(text[:LOOKED_AT]) and not re.fullmatch(PERIOD, text):
         return CellKind.SPOILT
     return CellKind.TEXT
+
+
+def is_flagged_number(cell: str) -> bool:
+    return bool(_FLAGGED.fullmatch(_tidy(cell)[:LOOKED_AT]))
 
 
 def is_number(cell: str) -> bool:
@@ -69,7 +77,13 @@ def is_blank(cell: str) -> bool:
 
 def is_measure(cell: str) -> bool:
     """Whether it is a number with a unit, a currency or a flag."""
-    return not is_number(cell) and bool(re.fullmatch(_MEASURE, _tidy(cell)[:LOOKED_AT]))
+    match = None if is_number(cell) else re.fullmatch(_MEASURE, _tidy(cell)[:LOOKED_AT])
+    return match is not None and is_plausible_unit(match["suffix"] or "")
+
+
+def is_plausible_unit(suffix: str) -> bool:
+    """For text that follows a number, and has the form of a unit."""
+    return not re.fullmatch(NEVER_UNITS, suffix)
 
 
 def is_time(cell: str) -> bool:

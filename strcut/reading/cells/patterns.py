@@ -56,7 +56,16 @@ _CURRENCY_SIGNS = "$€£¥₹₩₽₺₪฿"
 _CURRENCY_CODES = "USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|kr|zł"
 CURRENCY = rf"[A-Z]{{0,2}}[{_CURRENCY_SIGNS}]|{_CURRENCY_CODES}"
 
-ANY_UNIT = rf"[%‰°{_CURRENCY_SIGNS}A-Za-zµμΩÅ][^\s0-9]{{0,11}}[23]?"
+# What has the form of a unit, such as `reads`, `km/h` or `m2`. See `kinds.is_plausible_unit`.
+_UNIT_SIGN = rf"[%‰°℃℉{_CURRENCY_SIGNS}]|[^\W\d_]"
+_FIRST_UNIT_SIGN = rf"[%‰°{_CURRENCY_SIGNS}A-Za-zµμΩÅ]"
+ANY_UNIT = rf"{_FIRST_UNIT_SIGN}(?:{_UNIT_SIGN}|[/·^²³]){{0,11}}[23.]?"
+# These have that form, but end an ordinal, a time of day, a date or a period such as 2021Q2.
+NEVER_UNITS = (
+    r"(?i:st|nd|rd|th|[ap]m|jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec)\.?|[QHSWMT][23]"
+)
+# A week, a month, a quarter or a half of a year, as statistics offices head a column.
+PERIOD = r"(?:19|20)[0-9]{2}[-_ ]?[WwMmQqSsHhT][0-9]{1,2}(?:D[0-9]{2})?"
 _UNIT_SYMBOLS = (
     rf"[%‰{_CURRENCY_SIGNS}]|{_CURRENCY_CODES}|°[CFK]?"
     r"|[KMGTP](?:i?B|i)?"
@@ -80,6 +89,25 @@ FLAG = (
     r"| +[a-jl-z][a-fnprsuz]{0,2}"
     r"| *[ACEFPRUacefpru])+"
 )
+
+TOTAL_WORD = (
+    "(?:sub-?|grand )?total(?:s|e|es)?|sum|summe|insgesamt|gesamt|zusammen|totaa?lt?"
+    "|итого|всего|合计|合計|総数"
+)
+# Each such word holds one of these, in one case or another.
+TOTAL_STEMS = [
+    "tota",
+    "sum",
+    "gesamt",
+    "zusammen",
+    "того",
+    "сего",
+    "ТОГО",
+    "СЕГО",
+    "合计",
+    "合計",
+    "総数",
+]
 
 # In stamps, groups are named as strptime names them.
 # `first` and `second` are a day and a month, in either order.

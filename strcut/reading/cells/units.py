@@ -96,6 +96,8 @@ def _unit_of(cell: str) -> Affixes | None:
     match = re.match(_WITH_UNIT, cell[: kinds.LOOKED_AT])
     if match is None or not (match["before"] or match["after"]):
         return None
+    if not kinds.is_plausible_unit(match["after"] or ""):
+        return None
     return Affixes(match["before"] or "", match["after"] or "")
 
 

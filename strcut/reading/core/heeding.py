@@ -58,7 +58,7 @@ class Heeding:
         self.used |= other.used
         self.refusals = other.refusals | self.refusals
 
-    def require_used(self, names: Collection[str] = FORMAT_OPTIONS) -> None:
+    def require_used(self, names: Collection[str] = READ_OPTIONS.keys()) -> None:
         for name, refusal in self.refusals.items():
             if name in names and name not in self.used:
                 raise InputError(refusal)

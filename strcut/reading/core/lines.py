@@ -8,12 +8,14 @@ from operator import attrgetter
 
 import numpy as np
 
+from strcut.display.words import counted
 from strcut.errors import InputError
 from strcut.exact.decimals import quote
 from strcut.exact.numbers import Array
 
-_PAST_ANY_LINE = 2**31
+PAST_ANY_LINE = 2**31
 _MOST_RANGES = 12  # that a message spells out
+_MOST_TABLES = 6  # likewise
 _RANGE = re.compile(r"(?P<first>[0-9]{0,9})(?:(?P<dots>\.\.)(?P<last>[0-9]{0,9}))?")
 
 
@@ -26,7 +28,7 @@ def ranges_in(texts: Iterable[str]) -> list[range]:
             merged[-1] = range(merged[-1].start, max(merged[-1].stop, one.stop))
         else:
             merged.append(one)
-    return merged or [range(1, _PAST_ANY_LINE)]
+    return merged or [range(1, PAST_ANY_LINE)]
 
 
 def among(lines: Array, ranges: list[range]) -> Array:
@@ -53,11 +55,26 @@ def lines_option(lines: Array, left_out: Array, ranges: list[range]) -> str | No
     return "--lines " + ",".join(runs)
 
 
+def one_table_each(ranges: list[str], rows: list[int], *, all_counted: bool = True) -> str:
+    """The advice for a file of several tables. `rows` are how many each has, that hold numbers."""
+    at_least = "" if all_counted else "at least "
+    choices = [
+        f"--lines {own}, which leaves out {at_least}{rows_of_numbers(sum(rows) - count)}"
+        for own, count in zip(ranges[:_MOST_TABLES], rows, strict=False)
+    ]
+    more = f" There are {len(ranges):,} in all." if len(ranges) > _MOST_TABLES else ""
+    return f"Read one at a time. Use {'; or '.join(choices)}.{more}"
+
+
+def rows_of_numbers(count: int) -> str:
+    return f"{counted(count, 'row')} of numbers"
+
+
 def _range(text: str) -> range:
     match = _RANGE.fullmatch(text.strip())
     if match and (match["first"] or match["last"]):
         first = int(match["first"] or 1)
-        last = int(match["last"] or _PAST_ANY_LINE - 1) if match["dots"] else first
+        last = int(match["last"] or PAST_ANY_LINE - 1) if match["dots"] else first
         if 1 <= first <= last:
             return range(first, last + 1)
     raise InputError(

@@ -15,7 +15,7 @@ from strcut.options.declaring import cleaned
 from strcut.options.of_goals import NamedColumn, columns_needed, demands_of
 from strcut.options.reading import READ_OPTIONS, Reading
 from strcut.options.values import flag_of, require_choice
-from strcut.reading.core.lines import ranges_in
+from strcut.reading.core.lines import PAST_ANY_LINE, ranges_in
 from strcut.shapes.graph.goal import EDGES, EdgeObject
 from strcut.shapes.registry import shape_of
 
@@ -36,6 +36,7 @@ _DECIMAL_NAMES = {"point": ".", "dot": ".", "comma": ","}
 
 # Once the values no longer run down a column, there are no other columns beside them.
 _AT_ODDS = {
+    "columns": ("column",),
     "across": ("all_cells", "group_by", "label", "named_columns", "edges"),
     "all_cells": (
         "column",
@@ -56,6 +57,13 @@ class Condition(NamedTuple):
 
     column: str
     text: str
+
+
+class ColumnSpan(NamedTuple):
+    """A..B. An end that is empty is the table's own."""
+
+    first: str
+    last: str
 
 
 @dataclass(frozen=True)
@@ -106,6 +114,16 @@ class ReadOptions(Reading):
         return range(self.line_ranges[0].start, self.line_ranges[-1].stop)
 
     @property
+    def last_line(self) -> int | None:
+        """None if --lines sets no end."""
+        stop = self.line_range.stop
+        return None if stop == PAST_ANY_LINE else stop - 1
+
+    @property
+    def column_spans(self) -> list[ColumnSpan]:
+        return list(map(_column_span, self.columns))
+
+    @property
     def filters(self) -> list[Condition]:
         return [_condition(text, "--where", "route=7") for text in self.where]
 
@@ -118,6 +136,7 @@ class ReadOptions(Reading):
         """Every column that was asked for, in any role."""
         others = [*self.group_by, self.label, self.id, *self.xy, self.sort_by]
         others += [condition.column for condition in self.filters + self.exclusions]
+        others += [end for span in self.column_spans for end in span]
         others += [column.name for column in self.named_columns]
         return [*self.column, *filter(None, others)]
 
@@ -154,6 +173,10 @@ class ReadOptions(Reading):
         """Refuse a bad option, whether or not this input has any use for it."""
         # Each of these raises if its option is badly written.
         _ = self.line_range, self.filters, self.exclusions, self.separator, self.decimal_mark
+        if self.column_spans and not (self.across or self.all_cells):
+            raise InputError(
+                "--columns goes with --across or --all-cells. Add one of those, or use --column."
+            )
         for name in _ONLY_FOR_GRAPHS:
             if getattr(self, name) and not self.edges:
                 raise InputError(f"{flag_of(name)} goes with --edges. Add that, or leave it out.")
@@ -179,3 +202,12 @@ def _condition(given: str, flag: str, example: str) -> Condition:
         )
     column, _, text = given.partition("=")
     return Condition(column, text.strip())
+
+
+def _column_span(given: str) -> ColumnSpan:
+    first, dots, last = (part.strip() for part in given.partition(".."))
+    if not first and not last:
+        raise InputError(
+            f"--columns: {quote(given)} is not a range of columns. Write it like 2..13 or Jan..Dec."
+        )
+    return ColumnSpan(first, last if dots else first)

@@ -9,13 +9,14 @@ from __future__ import annotations
 import difflib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import polars as pl
 
 from strcut.exact.decimals import quote
 from strcut.exact.numbers import Array
 from strcut.model.originals import Original
+from strcut.model.units import Measure
 from strcut.reading.core.faults import Unreadable
 from strcut.reading.core.heeding import FRAME, Format
 from strcut.reading.core.names import name_key
@@ -29,7 +30,7 @@ LABEL = "label"
 GROUP = "group"  # the same in all the rows of a group, and in no other
 GROUP_NAME = "name"
 
-MOST_ROW_TITLES = 3
+MOST_ROW_TITLES = 8
 _MOST_LISTED = 12  # columns, in a message
 _LEAST_LIKENESS = 0.5  # of a name that is offered in place of one that is not there
 
@@ -48,20 +49,42 @@ class Polygons(Protocol):
     def original(self, rows: Array) -> Original: ...
 
 
+class Part(NamedTuple):
+    """One of the inputs that --concat has joined."""
+
+    name: str
+    counted_in: str
+    lines: pl.Series  # of its rows, as it numbers them
+    first_row: int  # in the whole
+
+    def own_line(self, row: int) -> int:
+        return int(self.lines[row - self.first_row])
+
+
 @dataclass(kw_only=True)
 class Table:
     names: list[str]  # one for each column, empty where there is none
     load: Load  # gives the rows within --lines
     counted_in: str = "line"
     remarks: list[str] = field(default_factory=list)  # for the note on how it was read
+    warnings: list[str] = field(default_factory=list)  # each follows the input's name
     format: Format = FRAME
 
     # What its columns hold.
     numeric: list[int]
     unit_or_time: list[int] = field(default_factory=list)
     times: list[int] = field(default_factory=list)
+    durations: list[int] = field(default_factory=list)  # the times that can be added up
+    # Other columns, in which a sample showed a few numbers, or nothing at all.
+    may_hold_numbers: list[int] = field(default_factory=list)
     row_titles: list[int] = field(default_factory=list)  # they may call a row a total
     label: int | None = None  # it labels the values, unless --label names another
+
+    # What a known format says of its columns.
+    measures: dict[int, Measure] = field(default_factory=dict)  # of their plain numbers
+    sizes: list[int] = field(default_factory=list)  # their cells may mix K, M and G
+    paths: int | None = None  # the row of a folder is the total of what it holds
+    may_have_totals: bool = True  # among its rows
 
     # How it is written.
     delimiter: str | None = None  # None where the format has real numbers, which text is held to
@@ -77,6 +100,19 @@ class Table:
     # Edges that it holds itself.
     polygons: Polygons | None = None
     links: Array | None = None  # two rows of LINE
+
+    # Under --concat, its rows are numbered through all its parts.
+    parts: list[Part] = field(default_factory=list)
+
+    def place(self, line: int) -> str:
+        """How messages name a row."""
+        if not self.parts:
+            return f"{self.counted_in} {line}"
+        part = self.part_with(line)
+        return f"{part.name} {part.counted_in} {part.own_line(line)}"
+
+    def part_with(self, line: int) -> Part:
+        return next(part for part in reversed(self.parts) if part.first_row <= line)
 
     def title(self, at: int) -> str | None:
         """How messages name a column. A lone column without a name needs none."""
@@ -115,25 +151,20 @@ class Table:
             f"{self.every_column()}."
         )
 
-    def only_numeric(self, taken: set[int], positions: bool) -> int:
-        """The column to read when none is named. Those `taken` for another role do not count."""
-        free = [at for at in self.numeric if at not in taken and at < len(self.names)]
-        if not free:
-            # Times suit positions, and amounts suit sums.
-            others = [at for at in self.unit_or_time if at not in taken]
-            free = [at for at in others if (at in self.times) == positions] or others
-        if len(free) > 1:
+    def only_one_of(self, candidates: list[int]) -> int:
+        """The column to read when none is named."""
+        if len(candidates) > 1:
             raise Unreadable(
-                f"it has several numeric columns: {self._list(free)}. Choose with "
+                f"it has several numeric columns: {self.listed(candidates)}. Choose with "
                 f"--column.{self.advice_if_several}"
             )
-        if not free and len(self.names) > 1:
+        if not candidates and len(self.names) > 1:
             cure = "Choose one with --column, or check --delimiter."
             raise Unreadable(f"no column looks numeric. {cure} It has {self.every_column()}.")
-        return free[0] if free else 0
+        return candidates[0] if candidates else 0
 
     def every_column(self) -> str:
-        return self._list(range(len(self.names)))
+        return self.listed(range(len(self.names)))
 
     def _named(self, wanted: str) -> list[int]:
         """Where several names are alike, the exact spelling decides."""
@@ -146,7 +177,7 @@ class Table:
         near = difflib.get_close_matches(name_key(wanted), by_key, n=1, cutoff=_LEAST_LIKENESS)
         return f"Did you mean {quote(by_key[near[0]])}? " if near else ""
 
-    def _list(self, columns: Sequence[int]) -> str:
+    def listed(self, columns: Sequence[int]) -> str:
         shown = []
         for at in columns[:_MOST_LISTED]:
             shown.append(f"{at + 1} {quote(self.names[at])}" if self.names[at] else str(at + 1))
@@ -156,7 +187,8 @@ class Table:
 
 def loader_of(rows: pl.DataFrame) -> Load:
     """For a table whose rows are all in memory."""
-    return lambda columns: rows.select(LINE, *map(str, columns))
+    about_rows = [LINE, FAULT] if FAULT in rows else [LINE]
+    return lambda columns: rows.select(*about_rows, *map(str, columns))
 
 
 def is_within(wanted: range) -> pl.Expr:

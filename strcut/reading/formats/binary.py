@@ -20,7 +20,6 @@ _DAMAGED = "it is damaged or cut short. Write it again."
 _PARQUET_ERRORS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
 _NPY_ERRORS = (ValueError, SyntaxError, TypeError, tokenize.TokenError)  # its header is Python
 _SAMPLE_ROWS = 200
-_BYTES_WORTH_TITLES = 2**22
 
 
 def read_parquet(data: bytes, options: ReadOptions) -> Table:
@@ -42,8 +41,7 @@ def read_parquet(data: bytes, options: ReadOptions) -> Table:
         except _PARQUET_ERRORS:
             raise Unreadable(_DAMAGED) from None
 
-    row_titles = table.row_titles if len(data) < _BYTES_WORTH_TITLES else []
-    return replace(table, load=load, row_titles=row_titles)
+    return replace(table, load=load)
 
 
 def read_npy(data: bytes, options: ReadOptions) -> Table:

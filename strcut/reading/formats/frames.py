@@ -13,12 +13,12 @@ import polars as pl
 
 from strcut.exact.numbers import Array
 from strcut.reading.cells import scaling
+from strcut.reading.cells.durations import are_lengths
 from strcut.reading.cells.kinds import is_amount, is_number, is_time
 from strcut.reading.core.faults import Unreadable
 from strcut.reading.core.options import ReadOptions
 from strcut.reading.core.table import LINE, MOST_ROW_TITLES, Table, loader_of
 
-_ROWS_WORTH_TITLES = 10**6
 _ROWS_SEARCHED = 10_000  # for the cells of a sample
 _SAMPLE = 200
 
@@ -66,7 +66,9 @@ def table_of_frame(
         numeric=numeric,
         unit_or_time=unit_or_time,
         times=times,
-        row_titles=texts[:MOST_ROW_TITLES] if len(frame) <= _ROWS_WORTH_TITLES else [],
+        durations=[at for at in times if _holds_lengths(frame[str(at)])],
+        may_hold_numbers=[at for at in texts if not _is_only_words(frame[str(at)])],
+        row_titles=texts[:MOST_ROW_TITLES],
     )
 
 
@@ -79,9 +81,24 @@ def _holds(column: pl.Series, test: Callable[[str], bool]) -> bool:
     """Whether it is text, of which a third or more passes the test."""
     if column.dtype != pl.String:
         return False
-    cells = column.head(_ROWS_SEARCHED).drop_nulls().head(_SAMPLE).to_list()
+    cells = _sample_of(column)
     passed = sum(map(test, cells))
     return passed > 0 and 3 * passed >= len(cells)
+
+
+def _holds_lengths(times: pl.Series) -> bool:
+    if times.dtype == pl.String:
+        return are_lengths(_sample_of(times))
+    return times.dtype == pl.Duration
+
+
+def _is_only_words(texts: pl.Series) -> bool:
+    cells = _sample_of(texts)
+    return bool(cells) and not any(map(is_amount, cells))
+
+
+def _sample_of(texts: pl.Series) -> list[str]:
+    return texts.head(_ROWS_SEARCHED).drop_nulls().head(_SAMPLE).to_list()
 
 
 def _named_columns(frame: Any) -> list[tuple[object, Any]]:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import polars as pl
 
 from strcut.display.words import counted
 from strcut.reading.core.faults import Unreadable, counting_in
 from strcut.reading.core.options import ReadOptions
 from strcut.reading.core.table import LINE, Table, is_within, loader_of
+from strcut.reading.layout import tables
 from strcut.reading.layout.finding import find_layout
 from strcut.reading.layout.rows import Row
 
@@ -22,15 +25,26 @@ def read_grid(
         raise Unreadable("it is empty. Give it some numbers.")
     is_filled = pl.any_horizontal(pl.exclude(LINE).str.strip_chars() != "")
     grid = grid.with_row_index(LINE, offset=1).filter(is_filled)
-    above = grid.filter(pl.col(LINE) < options.line_range.start)
-    wanted = grid.filter(is_within(options.line_range))
-    sample = pl.concat([above.head(SAMPLE_ROWS), wanted.head(SAMPLE_ROWS)]).fill_null("")
+    sample = _sample(grid, options.line_range)
+    is_whole = len(grid) <= SAMPLE_ROWS
+    if lines := tables.lines_of_one(sample, options, counted_in, remarks, is_whole=is_whole):
+        options = replace(options, lines=(lines,))
+        sample = _sample(grid, options.line_range)
     with counting_in(counted_in):
-        layout = find_layout([Row(line, cells) for line, *cells in sample.iter_rows()], options)
+        layout = find_layout(tables.without_earlier(sample, options.line_range), options)
 
-    rows = wanted.filter(pl.col(LINE) >= layout.first_line)
+    rows = grid.filter(is_within(options.line_range), pl.col(LINE) >= layout.first_line)
     table = layout.table(loader_of(rows), counted_in, remarks)
     blank = rows[LINE][-1] - layout.first_line + 1 - len(rows)
     if blank:
         remarks.append(f"skipped {counted(blank, f'blank {counted_in}')}")
     return table
+
+
+def _sample(grid: pl.DataFrame, wanted: range) -> list[Row]:
+    """The first rows, and then the first of those wanted."""
+    above = grid.filter(pl.col(LINE) < wanted.start).head(SAMPLE_ROWS)
+    within = grid.filter(is_within(wanted)).head(SAMPLE_ROWS)
+    return [
+        Row(line, cells) for line, *cells in pl.concat([above, within]).fill_null("").iter_rows()
+    ]

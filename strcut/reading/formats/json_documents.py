@@ -73,3 +73,15 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         counts = Counter(key for key, _ in pairs)
         raise _RepeatedKey(next(key for key, count in counts.items() if count > 1))
     return record
+
+
+def cell_of(value: object) -> str | None:
+    """How a parsed value stands in a table."""
+    if isinstance(value, str):
+        # JSON may hold half of a surrogate pair, which UTF-8 cannot.
+        return value if value.isascii() else value.encode(errors="replace").decode()
+    if value is None:
+        return None
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    return "[...]" if isinstance(value, list) else "{...}"

@@ -14,10 +14,13 @@ from strcut.reading.core import unpacking
 from strcut.reading.core.faults import Unreadable
 from strcut.reading.core.options import ReadOptions
 from strcut.reading.core.table import LINE, Table, is_within
-from strcut.reading.formats import json_nesting, networks
+from strcut.reading.formats import json_choice, json_inner, json_nesting, networks
 from strcut.reading.formats.frames import table_of_frame
 from strcut.reading.formats.grids import read_grid
-from strcut.reading.formats.json_documents import USUAL_FORMS, Document, documents_in
+from strcut.reading.formats.json_choice import Choice
+from strcut.reading.formats.json_documents import USUAL_FORMS, Document, cell_of, documents_in
+from strcut.reading.formats.json_inner import Gathered
+from strcut.reading.formats.json_nesting import Found
 
 _ONLY_NUMBERS = re.compile(rb"\s*\[[-+0-9.eE,\s]+\]\s*")
 _JSON_NUMBER = r"^-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?$"
@@ -33,9 +36,9 @@ def read_json(data: bytes, options: ReadOptions, remarks: list[str]) -> Table:
         if options.edges and networks.is_network(document):
             nodes, links = networks.nodes_and_links(document)
             return replace(read_items(nodes, options, remarks), links=links)
-        node = json_nesting.table_in(document, options, remarks)
-        if node is not None:
-            return _read_node(node, options, remarks)
+        found = json_nesting.table_in(document, options, remarks)
+        if found is not None:
+            return _read_node(found, options, remarks)
     return _read_lines(documents, options, remarks)
 
 
@@ -70,15 +73,20 @@ def _plain_array(data: bytes) -> pl.Series | None:
 
 def _read_lines(documents: list[Document], options: ReadOptions, remarks: list[str]) -> Table:
     """Each document is a row, which is known by its line."""
-    if options.sheet is not None:
-        raise Unreadable("it is not a spreadsheet, nor one JSON document. Leave out --sheet.")
     items = [document.value for document in documents]
+    if options.sheet is not None:
+        if not json_inner.keys_of_arrays(items):
+            raise Unreadable("it is not a spreadsheet, nor one JSON document. Leave out --sheet.")
+        return _read_node(json_nesting.table_at(items, options.sheet), options, remarks)
     if items and all(isinstance(item, list) for item in items):
         raise Unreadable(
             "it has an array on each line. "
             'For one job a line, use --manifest with {"values": [...]}.'
         )
-    by_item = read_items(items, ReadOptions(), remarks)
+    choice = json_choice.among_levels(Gathered(items), "", options, remarks)
+    if choice.is_inner:
+        return _read_chosen(choice, options, remarks)
+    by_item = _read_chosen(choice, ReadOptions(), remarks)
     lines = pl.Series(LINE, [document.line for document in documents], pl.UInt32)
 
     def load(columns: list[int]) -> pl.DataFrame:
@@ -87,15 +95,36 @@ def _read_lines(documents: list[Document], options: ReadOptions, remarks: list[s
     return replace(by_item, counted_in="line", load=load)
 
 
-def _read_node(node: Any, options: ReadOptions, remarks: list[str]) -> Table:
-    """For what `json_nesting.table_in` gives."""
+def _read_node(found: Found, options: ReadOptions, remarks: list[str]) -> Table:
+    node = found.node
+    if isinstance(node, Gathered):
+        return _read_level(node, found.path, options, remarks)
     if isinstance(node, list):
-        return read_items(node, options, remarks)
+        return _read_level(Gathered(node), found.path, options, remarks)
     if json_nesting.is_keyed(node):
         return _read_keyed(node, options, remarks)
-    return _read_arrays(
-        {key: value for key, value in node.items() if isinstance(value, list)}, options, remarks
-    )
+    arrays = {key: value for key, value in node.items() if isinstance(value, list)}
+    return _read_arrays(arrays, found.path, options, remarks)
+
+
+def _read_level(items: Gathered, path: str, options: ReadOptions, remarks: list[str]) -> Table:
+    """Either these are the rows, or the records within them are."""
+    return _read_chosen(json_choice.among_levels(items, path, options, remarks), options, remarks)
+
+
+def _read_chosen(choice: Choice, options: ReadOptions, remarks: list[str]) -> Table:
+    table = read_items(choice.rows.records, options, remarks)
+
+    def own(columns: list[int]) -> list[int]:
+        """A number that is inherited would be counted once for each inner record."""
+        return [at for at in columns if table.names[at] not in choice.rows.inherited]
+
+    table = replace(table, numeric=own(table.numeric), unit_or_time=own(table.unit_or_time))
+    if choice.passed_over:
+        advice = f"Its records hold arrays of numbers too. For those, use {choice.passed_over}."
+        table = replace(table, advice_if_several=f" {advice}")
+        table.warnings.append(f"the outer records were read. {advice}")
+    return table
 
 
 def _read_keyed(node: dict[str, Any], options: ReadOptions, remarks: list[str]) -> Table:
@@ -114,13 +143,19 @@ def _read_keyed(node: dict[str, Any], options: ReadOptions, remarks: list[str]) 
     )
 
 
-def _read_arrays(arrays: dict[str, list[Any]], options: ReadOptions, remarks: list[str]) -> Table:
+def _read_arrays(
+    arrays: dict[str, list[Any]], path: str, options: ReadOptions, remarks: list[str]
+) -> Table:
     """Either one of them holds the rows, or each is a column."""
     nested = [key for key, items in arrays.items() if json_nesting.is_nested(items)]
     columns = {key: items for key, items in arrays.items() if key not in nested}
     if len(nested) == 1 and columns.keys().isdisjoint(options.column):
         remarks.append(f"the array {quote(nested[0])}")
-        return read_items(arrays[nested[0]], options, remarks)
+        if not options.column:
+            beside = [key for key, items in columns.items() if json_nesting.has_amount(items)]
+            remarks += [f"left out the array {quote(key)}" for key in beside]
+        own_path = json_nesting.joined(path, nested[0])
+        return _read_level(Gathered(arrays[nested[0]]), own_path, options, remarks)
     if not _are_of_one_length(columns):
         columns = {key: items for key, items in columns.items() if key in options.mentioned}
     if not _are_of_one_length(columns):
@@ -153,16 +188,5 @@ def _table(columns: dict[str, list[Any]], options: ReadOptions, remarks: list[st
 
 def _frame(columns: Iterable[list[Any]]) -> pl.DataFrame:
     return pl.DataFrame(
-        [pl.Series(str(at), map(_cell, items), pl.String) for at, items in enumerate(columns)]
+        [pl.Series(str(at), map(cell_of, items), pl.String) for at, items in enumerate(columns)]
     )
-
-
-def _cell(value: object) -> str | None:
-    if isinstance(value, str):
-        # JSON may hold half of a surrogate pair, which UTF-8 cannot.
-        return value if value.isascii() else value.encode(errors="replace").decode()
-    if value is None:
-        return None
-    if isinstance(value, bool):
-        return "true" if value else "false"
-    return "[...]" if isinstance(value, list) else "{...}"

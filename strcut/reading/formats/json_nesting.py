@@ -7,14 +7,16 @@ from __future__ import annotations
 
 import shlex
 from collections.abc import Iterable, Iterator
-from itertools import islice
-from typing import Any
+from itertools import chain, islice
+from typing import Any, NamedTuple
 
 from strcut.exact.decimals import quote
 from strcut.reading.cells.kinds import is_amount, is_most
 from strcut.reading.core.faults import Unreadable
 from strcut.reading.core.names import name_key
 from strcut.reading.core.options import ReadOptions
+from strcut.reading.formats import json_inner
+from strcut.reading.formats.json_inner import Gathered
 
 _DEEPEST = 12
 _MOST_KEYS = 1000  # of one object, that are looked into
@@ -25,27 +27,75 @@ _MOST_OFFERED = 6
 Place = tuple[str, ...]  # the keys that lead to a node
 
 
-def table_in(document: Any, options: ReadOptions, remarks: list[str]) -> Any:
+class Found(NamedTuple):
+    path: str  # as --sheet would name it
+    node: Any  # a table, or else the Gathered records of arrays within records
+
+
+def table_in(document: Any, options: ReadOptions, remarks: list[str]) -> Found | None:
     """None if the document is one record."""
     if options.sheet is not None:
-        return _node_at(document, options.sheet)
+        return table_at(document, options.sheet)
     if not isinstance(document, dict):
-        return document
-    wanted = {name_key(name) for name in options.column if not name.isdecimal()}
-    if not _has_arrays(document) and wanted and wanted <= _field_names(document):
+        return Found("", document)
+    wanted = names_wanted(options)
+    if not _has_arrays(document) and wanted and wanted <= field_names(document):
         return None
 
-    found = _likeliest_tables(document, wanted)
+    every_table = dict(_tables(document, ()))
+    found = _likeliest(every_table, wanted)
     if _has_arrays(document) and _is_at_the_top(found):
-        return document
-    if not found:
+        # Its own arrays are for its reader to choose among.
+        others = [place for place in every_table if not _is_own_array(place, every_table)]
+        chosen = Found("", document)
+    elif len(found) == 1:
+        ((place, node),) = found.items()
+        others = [other for other in every_table if other != place]
+        chosen = Found(".".join(place), node)
+    elif found:
+        raise several_places(".".join(place) for place in found)
+    else:
         return None
-    if len(found) > 1:
-        raise _several_places(found)
-    ((place, node),) = found.items()
-    if place:
-        remarks.append(f"at {quote('.'.join(place))}")
-    return node
+
+    if chosen.path:
+        remarks.append(f"at {quote(chosen.path)}")
+    if others and not wanted:
+        paths = (quote(".".join(place) or ".") for place in others[:_MOST_OFFERED])
+        remarks.append(f"left out the numbers at {', '.join(paths)}")
+    return chosen
+
+
+def table_at(document: Any, path: str) -> Found:
+    """Where a key follows an array, it is that key of every record in the array."""
+    node = document
+    rest = path.strip(".")
+    while rest and (key := _longest_key_starting(rest, node)) is not None:
+        node = _within(node, key)
+        rest = rest[len(key) + 1 :]
+    is_table = isinstance(node, list | Gathered) or is_keyed(node) or _has_arrays(node)
+    if rest or not is_table:
+        raise Unreadable(
+            f"there is no array at {quote(path)}. Give --sheet its keys, joined by points, or "
+            "leave it out."
+        )
+    return Found(path.strip("."), node)
+
+
+def names_wanted(options: ReadOptions) -> set[str]:
+    return {name_key(name) for name in options.column if not name.isdecimal()}
+
+
+def joined(path: str, keys: str) -> str:
+    return f"{path}.{keys}" if path else keys
+
+
+def as_options(paths: Iterable[str]) -> str:
+    some = islice(paths, _MOST_OFFERED)
+    return " or ".join(f"--sheet {shlex.quote(path or '.')}" for path in some)
+
+
+def several_places(paths: Iterable[str]) -> Unreadable:
+    return Unreadable(f"it holds numbers in several places. Use {as_options(paths)}.")
 
 
 def is_keyed(node: object) -> bool:
@@ -56,9 +106,9 @@ def is_keyed(node: object) -> bool:
     if len(some) > 1 and all(
         isinstance(item, dict) and item.keys() == some[0].keys() for item in some
     ):
-        return _has_amount(some[0]) and not _has_arrays(some[0])
+        return has_amount(some[0]) and not _has_arrays(some[0])
     are_single = all(item is None or isinstance(item, str) for item in some)
-    return are_single and is_most(sum(map(_has_amount, some)), len(some))
+    return are_single and is_most(sum(map(has_amount, some)), len(some))
 
 
 def is_nested(items: list[Any]) -> bool:
@@ -75,12 +125,15 @@ def flattened(record: dict[str, Any]) -> dict[str, Any]:
     return record | inner if inner else record
 
 
-def _likeliest_tables(document: dict[str, Any], wanted: set[str]) -> dict[Place, Any]:
+def _likeliest(found: dict[Place, Any], wanted: set[str]) -> dict[Place, Any]:
     """Those with a column that is wanted. Keyed ones come last, since metadata looks like them."""
-    found = dict(_tables(document, ()))
     if wanted:
         found = {place: node for place, node in found.items() if wanted & _column_names(node)}
     return {place: node for place, node in found.items() if not is_keyed(node)} or found
+
+
+def _is_own_array(place: Place, found: dict[Place, Any]) -> bool:
+    return place == () or (len(place) == 1 and isinstance(found[place], list))
 
 
 def _is_at_the_top(found: dict[Place, Any]) -> bool:
@@ -91,19 +144,13 @@ def _is_at_the_top(found: dict[Place, Any]) -> bool:
     return not found or () in found or len(own_arrays) == 1
 
 
-def _several_places(places: Iterable[Place]) -> Unreadable:
-    paths = [".".join(place) or "." for place in islice(places, _MOST_OFFERED)]
-    choices = " or ".join(f"--sheet {shlex.quote(path)}" for path in paths)
-    return Unreadable(f"it holds numbers in several places. Use {choices}.")
-
-
 def _tables(node: Any, place: Place) -> Iterator[tuple[Place, Any]]:
     if len(place) > _DEEPEST:
         return
     if isinstance(node, list) and is_nested(node):
         if within := _tables_in_wrapper(node, place):
             yield from within
-        elif _has_amount(node):
+        elif has_amount(node) or any(map(has_amount, _some_inner_records(node))):
             yield place, node
     elif is_keyed(node):
         yield place, node
@@ -122,17 +169,17 @@ def _tables_in_wrapper(items: list[Any], place: Place) -> list[tuple[Place, Any]
 
 
 def _is_column(value: object) -> bool:
-    return isinstance(value, list) and not is_nested(value) and _has_amount(value)
+    return isinstance(value, list) and not is_nested(value) and has_amount(value)
 
 
 def _has_arrays(node: object) -> bool:
     return isinstance(node, dict) and any(isinstance(value, list) for value in node.values())
 
 
-def _has_amount(node: object, depth: int = _AMOUNT_DEPTH) -> bool:
+def has_amount(node: object, depth: int = _AMOUNT_DEPTH) -> bool:
     if isinstance(node, dict | list):
         return depth > 0 and any(
-            _has_amount(item, depth - 1) for item in islice(_items_of(node), _SAMPLE)
+            has_amount(item, depth - 1) for item in islice(_items_of(node), _SAMPLE)
         )
     return isinstance(node, str) and is_amount(node)
 
@@ -141,34 +188,36 @@ def _items_of(node: dict[str, Any] | list[Any]) -> Iterable[Any]:
     return node.values() if isinstance(node, dict) else node
 
 
-def _field_names(record: dict[str, Any]) -> set[str]:
+def field_names(record: dict[str, Any]) -> set[str]:
     return set(map(name_key, flattened(record)))
 
 
 def _column_names(table: Any) -> set[str]:
     if isinstance(table, dict) and not is_keyed(table):
-        return _field_names(table)
+        return field_names(table)
     first = next(iter(_items_of(table)))
     if isinstance(first, list):
         return {name_key(cell) for cell in first if isinstance(cell, str)}
     if isinstance(first, dict):
-        return {"key", *_field_names(first)}
+        inner = _some_inner_records(table) if isinstance(table, list) else []
+        return {"key"}.union(*map(field_names, [first, *inner]))
     return {"key", "value"}
 
 
-def _node_at(document: Any, path: str) -> Any:
-    node = document
-    rest = path.strip(".")
-    while rest and (key := _longest_key_starting(rest, node)) is not None:
-        node = node[key] if isinstance(node, dict) else node[int(key)]
-        rest = rest[len(key) + 1 :]
-    is_table = isinstance(node, list) or is_keyed(node) or _has_arrays(node)
-    if rest or not is_table:
-        raise Unreadable(
-            f"there is no array at {quote(path)}. Give --sheet its keys, joined by points, or "
-            "leave it out."
-        )
-    return node
+def _within(node: Any, key: str) -> Any:
+    if isinstance(node, Gathered):
+        return json_inner.gathered(node.records, key, node.inherited)
+    if isinstance(node, dict):
+        return node[key]
+    if key.isdecimal() and int(key) < len(node):
+        return node[int(key)]
+    return json_inner.gathered(node, key)
+
+
+def _some_inner_records(items: list[Any]) -> list[dict[str, Any]]:
+    """A few from each array within these records."""
+    levels = json_inner.tables_within(Gathered(items[:_SAMPLE]))
+    return [record for _, level in levels for record in level.records[:_SAMPLE]]
 
 
 def _longest_key_starting(path: str, node: object) -> str | None:
@@ -176,6 +225,8 @@ def _longest_key_starting(path: str, node: object) -> str | None:
     keys: Iterable[str] = ()
     if isinstance(node, dict):
         keys = node
+    elif isinstance(node, Gathered):
+        keys = json_inner.keys_of_arrays(node.records)
     elif isinstance(node, list):
-        keys = map(str, range(len(node)))
+        keys = chain(map(str, range(len(node))), json_inner.keys_of_arrays(node))
     return max((key for key in keys if f"{path}.".startswith(f"{key}.")), key=len, default=None)

@@ -73,9 +73,9 @@ def _select(
         return loaded[0]
 
     weights = [at for at in table.numeric if at not in xy]
-    inputs = select_inputs(
-        replace(table, load=load, numeric=weights, row_titles=[]), name, options, report
-    )
+    unsure = [at for at in table.may_hold_numbers if at not in xy]
+    of_weights = replace(table, load=load, numeric=weights, may_hold_numbers=unsure)
+    inputs = select_inputs(of_weights, name, options, report)
     return inputs, loaded[0]
 
 

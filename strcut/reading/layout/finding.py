@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from strcut.display.words import counted
+from strcut.reading.cells.durations import are_lengths
 from strcut.reading.cells.kinds import (
     decimal_mark_of,
     is_amount,
@@ -22,6 +24,8 @@ from strcut.reading.layout.rows import Row, TypicalRow, uncommented, wanted_amon
 from strcut.reading.layout.units_row import is_rule, is_units
 
 _RULES_AND_UNITS_REACH = 3  # lines below the header
+_MOST_NAMED = 6  # lines, in a note
+_STARTS_AS_A_NUMBER = re.compile(r"\s*[-+]?[$€£¥]?\.?[0-9]")
 _CELLS_LOOKED_AT = 40  # of a column, to tell what it holds
 
 
@@ -31,10 +35,12 @@ class Layout:
     first_line: int  # of the data
     header_line: int | None = None
     units_line: int | None = None
-    skipped: int = 0  # other rows above the data
+    skipped: list[Row] = field(default_factory=list)  # other rows above the data
     numeric: list[int]
     unit_or_time: list[int] = field(default_factory=list)
     times: list[int] = field(default_factory=list)
+    durations: list[int] = field(default_factory=list)
+    without_numbers: list[int] = field(default_factory=list)  # but with something else
     decimal_mark: str | None = None
 
     def table(self, load: Load, counted_in: str, remarks: list[str]) -> Table:
@@ -42,7 +48,7 @@ class Layout:
             f"header on {counted_in} {self.header_line}" if self.header_line else "no header"
         )
         if self.skipped:
-            remarks.append(f"skipped {counted(self.skipped, counted_in)} of text at the top")
+            remarks.append(_said_of_skipped(self.skipped, counted_in))
         if self.units_line:
             remarks.append(f"units on {counted_in} {self.units_line}")
         width = len(self.names)
@@ -57,6 +63,8 @@ class Layout:
             numeric=self.numeric,
             unit_or_time=[at for at in self.unit_or_time if at < width],
             times=self.times,
+            durations=self.durations,
+            may_hold_numbers=[at for at in range(width) if at not in self.without_numbers],
             row_titles=[at for at in range(width) if at not in not_titles][:MOST_ROW_TITLES],
             decimal_mark=self.decimal_mark,
             guessed_header=True,
@@ -80,7 +88,7 @@ def find_layout(rows: list[Row], options: ReadOptions, *, aligned: bool = False)
     header = None if options.header is False else find_header(rows, typical, options, aligned)
     if header is None:
         body = _without_titles(wanted, rows, typical, options)
-        return _layout_of(body, skipped=len(wanted) - len(body))
+        return _layout_of(body, skipped=wanted[: len(wanted) - len(body)])
 
     below, units_line = _below(header, rows, typical)
     body = wanted_among(below, options.line_range)
@@ -89,7 +97,7 @@ def find_layout(rows: list[Row], options: ReadOptions, *, aligned: bool = False)
             "there are no numbers below this header. Add some, or check --lines.", header.line
         )
     above = [row for row in wanted if row.line < body[0].line]
-    skipped = sum(row.line not in (header.line, units_line) for row in above)
+    skipped = [row for row in above if row.line not in (header.line, units_line)]
     names = [name.strip() for name in header.cells]
     return replace(
         _layout_of(body, skipped), names=names, header_line=header.line, units_line=units_line
@@ -131,7 +139,7 @@ def _below(header: Row, rows: list[Row], typical: TypicalRow) -> tuple[list[Row]
     return below, units_line
 
 
-def _layout_of(body: list[Row], skipped: int) -> Layout:
+def _layout_of(body: list[Row], skipped: list[Row]) -> Layout:
     """As if there were no header."""
     typical = TypicalRow(body)
 
@@ -142,15 +150,38 @@ def _layout_of(body: list[Row], skipped: int) -> Layout:
     numeric = [at for at in typical.numeric if not holds(at, _is_unit_or_time)]
     others = sorted(set(range(typical.width)) - set(numeric))
     unit_or_time = [at for at in others if holds(at, is_amount)]
+    times = [at for at in unit_or_time if holds(at, is_time)]
     return Layout(
         names=[""] * typical.width,
         first_line=body[0].line,
         skipped=skipped,
         numeric=numeric,
         unit_or_time=unit_or_time,
-        times=[at for at in unit_or_time if holds(at, is_time)],
+        times=times,
+        durations=[at for at in times if are_lengths(typical.column(at))],
+        without_numbers=[at for at in others if _is_only_words(body, at)],
         decimal_mark=_only_decimal_mark(typical),
     )
+
+
+def _is_only_words(body: list[Row], at: int) -> bool:
+    cells = [row.cells[at] for row in body if at < len(row.cells)]
+    return not any(map(_STARTS_AS_A_NUMBER.match, cells)) and not all(map(is_blank, cells))
+
+
+def _said_of_skipped(rows: list[Row], counted_in: str) -> str:
+    said = f"skipped {counted(len(rows), counted_in)} of text at the top"
+    with_numbers = [row.line for row in rows if _has_a_number(row)]
+    if len(with_numbers) > _MOST_NAMED:
+        said += f", {len(with_numbers):,} of them with numbers, up to {with_numbers[-1]}"
+    elif with_numbers:
+        plural = "s" if len(with_numbers) > 1 else ""
+        said += f", with numbers on {counted_in}{plural} {', '.join(map(str, with_numbers))}"
+    return said
+
+
+def _has_a_number(row: Row) -> bool:
+    return any(is_number(word) for cell in row.cells for word in cell.split())
 
 
 def _is_unit_or_time(cell: str) -> bool:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+from itertools import pairwise
 
-from strcut.reading.cells.kinds import is_number
+from strcut.reading.cells.kinds import is_flagged_number, is_number
 from strcut.reading.core.names import name_key
 from strcut.reading.core.options import ReadOptions
 from strcut.reading.layout import numeric_header
@@ -78,6 +79,7 @@ def _worded_header(
     above: list[Row], data: list[Row], typical: TypicalRow, options: ReadOptions
 ) -> Row | None:
     """The highest of the last headings that stand together. Those below it are bad rows of data."""
+    above = _above_flagged_data(above, typical)
     headings = [row for row in above if typical.is_heading(row)]
     header = headings.pop()
     for upper in reversed(headings):
@@ -90,6 +92,16 @@ def _worded_header(
     if data and _resembles(header, data[0]):
         numeric_header.require_confirmed(header, options)
     return header
+
+
+def _above_flagged_data(rows: list[Row], typical: TypicalRow) -> list[Row]:
+    """Flagged numbers right below a heading are data, so no word below them heads anything."""
+    for at, (upper, row) in enumerate(pairwise(rows), start=1):
+        cells = typical.numeric_cells(row)
+        is_flagged = bool(cells) and all(map(is_flagged_number, cells))
+        if is_flagged and typical.is_wide_enough(row) and typical.is_heading(upper):
+            return rows[:at]
+    return rows
 
 
 def _is_title(upper: Row, lower: Row) -> bool:

@@ -32,7 +32,7 @@ def find(
         top = highest_mixed or first_data
         if top and _heads_a_series(top, typical):
             return top
-    if highest_mixed and (options.header or CellKind.TEXT in typical.kinds(highest_mixed)):
+    if highest_mixed and (options.header or _may_be_names(highest_mixed, typical)):
         require_confirmed(highest_mixed, options)
         return highest_mixed
     if _numbers_its_columns(data, typical):
@@ -46,10 +46,22 @@ def is_mixed(row: Row, typical: TypicalRow) -> bool:
     return typical.is_wide_enough(row) and typical.may_be_data(row)
 
 
+def names_years(row: Row) -> bool:
+    """Such as `land,2019,2020`."""
+    years = [cell.strip() for cell in row.cells[1:] if cell.strip()]
+    return len(years) > 1 and _are_rising(years, _YEAR_SINCE_1900)
+
+
 def require_confirmed(header: Row, options: ReadOptions) -> None:
     """By --header, or by --lines that leave it out."""
     if not options.header and header.line in options.line_range:
         raise _header_or_data(header)
+
+
+def _may_be_names(row: Row, typical: TypicalRow) -> bool:
+    """It has a word where the data has numbers, or only such cells as 0-4 and 2019/20."""
+    kinds = typical.kinds(row)
+    return CellKind.TEXT in kinds or (kinds == {CellKind.SPOILT} and len(typical.numeric) > 1)
 
 
 def _declared_header(above: list[Row], first_data: Row | None) -> Row | None:
@@ -69,16 +81,20 @@ def _header_or_data(row: Row) -> Unreadable:
 def _heads_a_series(row: Row, typical: TypicalRow) -> bool:
     """For --across: whether the cells after its first are years, or are times above amounts."""
     cells = [row.cells[at].strip() for at in typical.numeric if 0 < at < len(row.cells)]
-    if len(cells) > 1 and all(map(_SHORT_INTEGER.fullmatch, cells)):
-        if _are_rising(cells, _YEAR_SINCE_1800):
-            return True
-        numbers = list(map(int, cells))
-        if numbers[0] in (0, 1) and numbers == list(range(numbers[0], numbers[0] + len(numbers))):
+    # Columns whose values are flagged belong to the series, though they do not count as numeric.
+    integers = [cell for cell in map(str.strip, row.cells[1:]) if _SHORT_INTEGER.fullmatch(cell)]
+    if len(integers) > 1 and set(cells) <= set(integers):
+        if _count_from_the_start(integers):
             raise _header_or_data(row)  # they may count the weeks
-        return False
+        return _are_rising(integers, _YEAR_SINCE_1800)
     if not cells or not all(map(is_time, cells)):
         return False
     return not all(map(is_time, typical.column(typical.numeric[-1])))
+
+
+def _count_from_the_start(integers: list[str]) -> bool:
+    numbers = list(map(int, integers))
+    return numbers[0] in (0, 1) and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
 
 
 def _numbers_its_columns(data: list[Row], typical: TypicalRow) -> bool:

@@ -11,25 +11,18 @@ from strcut.reading.cells.column import Converted
 from strcut.reading.core.names import name_key
 from strcut.reading.core.options import ReadOptions
 from strcut.reading.core.table import Table
+from strcut.reading.selecting.choosing import Chosen
 from strcut.reading.selecting.table_columns import TableColumns
 
 _ENDS_IN_A_NUMBER = re.compile(r"\s[0-9][0-9.,]*$")
 _WORD = re.compile(r"[^\W\d_]+")
 
 
-def about_rivals(
-    table: Table, at: int, taken: set[int], name: str, options: ReadOptions
-) -> Iterator[str]:
-    """For a column of plain numbers that was read for want of --column."""
-    if at not in table.numeric:
-        return
-    rivals = set(table.unit_or_time) - taken - {at}
-    if not options.are_positions:
-        rivals -= set(table.times)
-    for other in sorted(rivals):
+def about_rivals(table: Table, chosen: Chosen, name: str) -> Iterator[str]:
+    for other in chosen.rivals:
         yield (
-            f"{name}: {table.title(at)} was read, but {table.title(other)} holds amounts too. "
-            "Choose with --column."
+            f"{name}: {table.title(chosen.at)} was read, but {table.title(other)} holds amounts "
+            "too. Choose with --column."
         )
 
 

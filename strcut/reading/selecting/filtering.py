@@ -28,7 +28,8 @@ def columns_needed(table: Table, options: ReadOptions) -> list[int]:
 
 
 def chosen_rows(rows: pl.DataFrame, table: Table, options: ReadOptions) -> pl.DataFrame:
-    if len(options.line_ranges) > 1:  # the table has seen to the first line and the last
+    # The table has seen to the first line and the last, and one made of parts to all of them.
+    if len(options.line_ranges) > 1 and not table.parts:
         rows = rows.filter(among(rows[LINE].to_numpy(), options.line_ranges))
     if rows.is_empty():
         raise Unreadable(
@@ -96,7 +97,7 @@ def _sorted(rows: pl.DataFrame, at: int, table: Table, options: ReadOptions) -> 
         ) from None
     except BadValue as bad:
         texts = cells_of(rows, at, table)
-        culprit = f"{quote(texts[bad.index])} on {table.counted_in} {rows[LINE][bad.index]}"
+        culprit = f"{quote(texts[bad.index])} on {table.place(rows[LINE][bad.index])}"
         table.remarks.append(
             f"sorted as text by {title or 'the values'}, since {culprit} is no number or time"
         )

@@ -5,12 +5,14 @@ They are those of --group-by, --break-on and --keep-together.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
 from strcut.display.words import counted
+from strcut.exact.decimals import quote
 from strcut.exact.numbers import Array
 from strcut.model.inputs import Input
 from strcut.options.declaring import Role
@@ -57,6 +59,32 @@ def with_keys(given: Input, rows: pl.DataFrame, table: Table, options: ReadOptio
     return replace(
         given, break_keys=keys_for(Role.BREAK_KEYS), together_keys=keys_for(Role.TOGETHER_KEYS)
     )
+
+
+def warnings_of_lookalikes(
+    rows: pl.DataFrame, table: Table, name: str, options: ReadOptions
+) -> Iterator[str]:
+    """Keys are compared exactly, so `Oslo` and `oslo` part rows that may belong together."""
+    columns = _group_columns(table, options)
+    for column in options.named_columns:
+        if column.role in (Role.BREAK_KEYS, Role.TOGETHER_KEYS):
+            columns.append(table.find(column.name, column.flag))
+    for at in dict.fromkeys(columns):
+        if pair := _lookalikes(filtering.cells_of(rows, at, table)):
+            yield (
+                f"{table.source(name, at)}: {quote(pair[0])} and {quote(pair[1])} differ only in "
+                "case or in Unicode form, and were kept apart. If they are one, spell them alike."
+            )
+
+
+def _lookalikes(cells: pl.Series) -> list[str]:
+    """The first few that differ but would be read alike. Keys mostly come in runs."""
+    distinct = cells.rle().struct.field("value").unique(maintain_order=True)
+    folded = distinct.str.normalize("NFKC").str.to_lowercase()
+    is_shared = folded.is_duplicated()
+    if not is_shared.any():
+        return []
+    return distinct.filter(folded == folded.filter(is_shared)[0]).to_list()
 
 
 def _group_columns(table: Table, options: ReadOptions) -> list[int]:

@@ -10,56 +10,66 @@ from strcut.reading.cells import column
 from strcut.reading.core.faults import Unreadable
 from strcut.reading.core.options import ReadOptions
 from strcut.reading.core.table import FAULT, GROUP_NAME, HEADING, LINE, Table
-from strcut.reading.selecting import filtering
+from strcut.reading.selecting import filtering, series
 
 
 def across(table: Table, options: ReadOptions) -> pl.DataFrame:
     """A row for each cell: its LINE, its row's GROUP_NAME, its HEADING, and itself as column 0."""
     for_filters = filtering.columns_needed(table, options)
-    columns = _columns_across(table, for_filters, options)
-    rows = table.load(list(dict.fromkeys([0, *for_filters, *columns])))
-    rows = filtering.chosen_rows(rows, table, options)
-
-    def follows_trailing_delimiter(at: int) -> bool:
-        return not table.names[at] and (filtering.cells_of(rows, at, table) == "").all()
-
-    while len(columns) > 1 and follows_trailing_delimiter(columns[-1]):
-        columns.pop()
+    named = [table.find(wanted, "--column") for wanted in options.column]
+    named += series.named_by_ranges(table, options)
+    candidates = named or _candidates(table, for_filters)
+    every_row = table.load(list(dict.fromkeys([0, *for_filters, *candidates])))
+    rows = filtering.chosen_rows(every_row, table, options)
+    columns = named or series.found_among(candidates, every_row, table)
     table.remarks.append(f"across columns {columns[0] + 1} to {columns[-1] + 1}")
+    table.warnings += series.warnings_of_totals(columns, table)
 
-    about_rows = rows.select(LINE, filtering.cells_of(rows, 0, table).alias(GROUP_NAME))
-    if FAULT in rows:
-        about_rows = about_rows.with_columns(rows[FAULT])
+    row_names = filtering.cells_of(rows, 0, table).alias(GROUP_NAME)
+    about_rows = _about(rows).with_columns(row_names)
     headings = pl.Series(HEADING, list(map(table.name_or_position, columns)))
     cells = _in_reading_order(rows, columns, about_rows, table)
     return cells.with_columns(pl.concat([headings] * len(rows)))
 
 
-def all_cells(table: Table) -> Table:
+def all_cells(table: Table, options: ReadOptions) -> Table:
     """For a table whose rows are all of one width. Most text has a way of its own."""
-    every_column = list(range(len(table.names)))
+    columns = series.named_by_ranges(table, options) or list(range(len(table.names)))
+    table.warnings += series.warnings_of_totals(columns, table)
 
     def load(_: list[int]) -> pl.DataFrame:
-        rows = table.load(every_column)
-        used = [at for at in every_column if rows[str(at)].count()] or [0]
-        cells = _in_reading_order(rows, used, rows.select(LINE), table)
+        rows = table.load(columns)
+        used = [at for at in columns if rows[str(at)].count()] or columns[:1]
+        cells = _in_reading_order(rows, used, _about(rows), table)
         # The last row may be short, which leaves no value missing.
         filled = cells["0"].is_not_null().arg_true()
         return cells.head(filled[-1] + 1 if len(filled) else 1)
 
     table.remarks.append("all cells")
     return replace(
-        table, names=[""], numeric=[0], unit_or_time=[], row_titles=[], label=None, load=load
+        table,
+        names=[""],
+        numeric=[0],
+        unit_or_time=[],
+        may_hold_numbers=[],
+        row_titles=[],
+        label=None,
+        measures={},
+        sizes=[],
+        paths=None,
+        load=load,
     )
 
 
-def _columns_across(table: Table, for_filters: list[int], options: ReadOptions) -> list[int]:
-    """Unless they are named, they run from the first amounts after the row's name, to the end."""
-    if options.column:
-        return [table.find(wanted, "--column") for wanted in options.column]
-    first = min((at for at in table.numeric + table.unit_or_time if at > 0), default=1)
+def _about(rows: pl.DataFrame) -> pl.DataFrame:
+    """What each cell keeps of its row."""
+    return rows.select(LINE, FAULT) if FAULT in rows else rows.select(LINE)
+
+
+def _candidates(table: Table, for_filters: list[int]) -> list[int]:
+    """Those after the row's name."""
     only_for_filters = set(for_filters) - set(table.numeric)
-    columns = [at for at in range(first, len(table.names)) if at not in only_for_filters]
+    columns = [at for at in range(1, len(table.names)) if at not in only_for_filters]
     if not columns:
         raise Unreadable(
             "there are no values beside the first cell. Leave out --across, or name the "

@@ -13,15 +13,15 @@ from strcut.reading.cells.column import Converted
 from strcut.reading.core.options import ReadOptions
 from strcut.reading.core.report import Report, values_said
 from strcut.reading.core.table import GROUP, HEADING, LABEL, LINE, UNSORTED, Table
-from strcut.reading.selecting import doubts, filtering, grouping, keys, reshaping, totals
+from strcut.reading.selecting import choosing, doubts, filtering, grouping, keys, reshaping, totals
 from strcut.reading.selecting.table_columns import TableColumns
 
 
 def select_inputs(table: Table, name: str, options: ReadOptions, report: Report) -> list[Input]:
     if options.across:
         return _select_across(table, name, options, report)
-    if options.all_cells and len(table.names) > 1:
-        table = reshaping.all_cells(table)
+    if options.all_cells and (len(table.names) > 1 or options.columns):
+        table = reshaping.all_cells(table, options)
 
     label = table.label if options.label is None else table.find(options.label, "--label")
     groups = [table.find(wanted, "--group-by") for wanted in options.group_by]
@@ -30,14 +30,20 @@ def select_inputs(table: Table, name: str, options: ReadOptions, report: Report)
     about_rows = [] if label is None else [label]
     about_rows += groups + filtering.columns_needed(table, options)
     columns = [table.find(wanted, "--column") for wanted in options.column]
+    chosen = None
     if not columns:
-        taken = _taken(table, about_rows, named, options)
-        columns = [table.only_numeric(taken, options.are_positions)]
-        report.warnings += doubts.about_rivals(table, columns[0], taken, name, options)
+        chosen = choosing.values_column(table, _taken(table, about_rows, named, options), options)
+        columns = [chosen.at]
+        report.warnings += doubts.about_rivals(table, chosen, name)
 
-    row_titles = [] if options.are_positions else table.row_titles
-    rows = table.load(list(dict.fromkeys(columns + about_rows + named + row_titles)))
+    only_looked_at = [] if options.are_positions else table.row_titles
+    if chosen:
+        only_looked_at = only_looked_at + chosen.unsure
+    rows = table.load(list(dict.fromkeys(columns + about_rows + named + only_looked_at)))
     rows = filtering.chosen_rows(rows, table, options)
+    if chosen:
+        table.remarks += choosing.remarks_on(chosen, rows, table)
+    report.warnings += [f"{name}: {warning}" for warning in table.warnings]
     if label is not None:
         rows = rows.with_columns(filtering.cells_of(rows, label, table).alias(LABEL))
 
@@ -52,8 +58,9 @@ def select_inputs(table: Table, name: str, options: ReadOptions, report: Report)
 def _select_across(table: Table, name: str, options: ReadOptions, report: Report) -> list[Input]:
     """Each row is a group, whose values are labelled by their headings."""
     cells = reshaping.across(table, options)
+    report.warnings += [f"{name}: {warning}" for warning in table.warnings]
     cells = cells.with_columns(pl.col(HEADING).alias(LABEL), pl.col(LINE).alias(GROUP))
-    one_column = replace(table, names=[""], row_titles=[])
+    one_column = replace(table, names=[""], row_titles=[], measures={}, sizes=[], paths=None)
     return _ColumnReader(one_column, name, options, report).inputs(cells, 0, name)
 
 
@@ -106,6 +113,7 @@ class _ColumnReader:
         self.report.notes.append(f"Read {source}, {self._span(rows[LINE])}: {said}")
 
         self.report.warnings += doubts.about_values(table, at, as_written, self.name, options)
+        self.report.warnings += keys.warnings_of_lookalikes(rows, table, self.name, options)
         if not options.are_positions:
             self.report.warnings += doubts.about_units(columns, table, self.name)
             if warning := totals.warning(groups, as_written.column.numbers, table, options):

@@ -18,10 +18,10 @@ from strcut.reading.cells import column, patterns, separators, units
 from strcut.reading.cells.kinds import is_most
 from strcut.reading.cells.missing import is_missing
 from strcut.reading.core.faults import BadValue
-from strcut.reading.core.lines import lines_option
+from strcut.reading.core.lines import lines_option, one_table_each, rows_of_numbers
 from strcut.reading.core.options import ReadOptions
 from strcut.reading.core.remedies import Remedy
-from strcut.reading.core.table import FAULT, LINE, Table, has_fault
+from strcut.reading.core.table import LINE, Table, has_fault
 from strcut.reading.selecting import total_labels
 
 _MOST_NA_WORDS = 3
@@ -38,17 +38,22 @@ def options_that_would_read(
     survey = _Survey(rows, at, table, options)
     if survey.is_hopeless():
         return None
+    if several := survey.advice_on_tables():
+        return several
+
     flags = []
-    footer = None
+    left_out = np.zeros(len(rows), bool)
     if words := survey.words_for_missing():
         flags = [f"--na={shlex.quote(word)}" for word in words]
         options = replace(options, na=(*options.na, *words))
-    elif (left_out := survey.rows_to_leave_out()).any():
+        survey = _Survey(rows, at, table, options)
+    if not words or survey.has_strays():
+        left_out = survey.rows_to_leave_out()
+    if left_out.any():
         lines = lines_option(rows[LINE].to_numpy(), left_out, options.line_ranges)
-        if lines is None:
+        if lines is None or table.parts:  # it would apply to each of the parts
             return None
-        flags = [lines]
-        footer = survey.footer_start(left_out)
+        flags.insert(0, lines)
         rows = rows.filter(~left_out)
 
     remedies, still_bad = _remedies_for(rows[str(at)], table, options)
@@ -57,12 +62,9 @@ def options_that_would_read(
         return None
     flags += [remedy.flag for remedy in remedies]
 
-    if flags[0].startswith("--lines"):
-        said = survey.advice_on_lines(flags, footer)
-    else:
-        said = f"Use {' '.join(flags)}."
+    said = survey.advice_on_lines(flags, left_out) if left_out.any() else f"Use {' '.join(flags)}."
     if still_bad is not None:
-        place = f"{table.counted_in} {rows[LINE][still_bad.index]}"
+        place = table.place(rows[LINE][still_bad.index])
         said += f" Also, on {place}, {still_bad.said_of(rows[str(at)][still_bad.index])}"
     return said
 
@@ -102,11 +104,34 @@ class _Survey:
         # Two more rows are allowed for, so that a short column may have a footer.
         return is_most(self._stray.sum(), len(self._rows) + 2) or not self._good.any()
 
+    def has_strays(self) -> bool:
+        return bool(self._stray.any())
+
+    def advice_on_tables(self) -> str | None:
+        """For a stray that stands apart from the rows above it, and so heads another table."""
+        lines = self._rows[LINE].to_numpy().astype(np.int64)
+        if self._table.parts or len(self._options.line_ranges) > 1 or self._are_some_rows_dropped():
+            return None
+        starts = _table_starts(lines, self._good, self._stray & ~self._has_digits())
+        if not starts:
+            return None
+        ranges = []
+        counts = []
+        holds_numbers = self._holds_numbers()
+        for part in np.split(np.arange(len(lines)), starts):
+            own = part[holds_numbers[part]]
+            ranges.append(f"{lines[own[0]]}..{lines[own[-1]]}")
+            counts.append(len(own))
+        said = f"Another table seems to start on {self._table.place(lines[starts[0]])}."
+        return f"{said} {one_table_each(ranges, counts)}"
+
     def words_for_missing(self) -> list[str]:
-        """A few words that recur among the values, and do not end them, mark missing ones."""
-        words = self._texts.filter(self._stray).unique(maintain_order=True).to_list()
-        few_recur = len(words) <= _MOST_NA_WORDS and self._stray.sum() > 2 * len(words)
-        if few_recur and FAULT not in self._rows and not self._stray[-1]:
+        """A few words that recur among the values mark missing ones. Those of a footer do not."""
+        among_values = self._stray.copy()
+        among_values[_past_last(self._good) :] = False
+        words = self._texts.filter(among_values).unique(maintain_order=True).to_list()
+        few_recur = len(words) <= _MOST_NA_WORDS and among_values.sum() > 2 * len(words)
+        if few_recur and not has_fault(self._rows).filter(among_values).any():
             return words
         return []
 
@@ -128,7 +153,7 @@ class _Survey:
             left_out[body_end:] = True
         return left_out
 
-    def footer_start(self, left_out: Array) -> int | None:
+    def _footer_start(self, left_out: Array) -> int | None:
         """Its line, if the rows left out are all at the end, and none is a number."""
         lines = self._rows[LINE]
         first: int = lines.filter(left_out)[0]
@@ -136,18 +161,33 @@ class _Survey:
         any_number = self._texts.filter(self._stray).str.contains(patterns.WITH_COMMA).any()
         return first if are_last and not any_number else None
 
-    def advice_on_lines(self, flags: list[str], footer: int | None) -> str:
-        """The first of the flags is --lines."""
+    def advice_on_lines(self, flags: list[str], left_out: Array) -> str:
+        """The first of the flags is the --lines that leaves out those rows."""
+        footer = self._footer_start(left_out)
         if footer is None:
             said = "Correct it, or use "
         else:
             said = f"The {self._table.counted_in}s from {footer} on look like a footer. Use "
         said += " ".join(flags)
         said += ", in place of the --lines given." if self._options.lines else "."
+        if lost := int((left_out & self._holds_numbers()).sum()):
+            said += f" That leaves out {rows_of_numbers(lost)}."
         if len(flags) == 1 and not self._stray.any():
             said += " Or are the empty cells values that are missing?"
             said += " Use --missing zero or --missing skip."
         return said
+
+    def _are_some_rows_dropped(self) -> bool:
+        """Or moved. A gap between the lines of two rows then shows nothing."""
+        options = self._options
+        return bool(options.where or options.exclude or options.sort_by or options.across)
+
+    def _has_digits(self) -> Array:
+        return self._texts.str.contains(r"^\W{0,3}[0-9]").to_numpy()
+
+    def _holds_numbers(self) -> Array:
+        """For each row. One that is too wide, or whose number is spoilt, counts too."""
+        return np.asarray(self._good | self._has_digits())
 
     def _readable(self) -> Array:
         texts = self._texts
@@ -178,6 +218,19 @@ class _Survey:
         if self._cells.dtype != pl.String:
             return False
         return (self._cells[row:].fill_null("").str.strip_chars() == "").all()
+
+
+def _table_starts(lines: Array, is_value: Array, is_word: Array) -> list[int]:
+    """The rows at which words stand between two values, with a blank line or a comment nearby."""
+    values = np.flatnonzero(is_value)
+    words_before = np.append(0, np.cumsum(is_word))
+    has_words = words_before[values[1:]] > words_before[values[:-1]]
+    # In a file with a blank line after every row, such a gap parts nothing.
+    usual_step = np.diff(lines).min(initial=np.iinfo(np.int64).max)
+    has_gap = np.diff(lines[values]) > np.diff(values) * usual_step
+    if not usual_step:
+        return []  # several values share a line
+    return (values[:-1][has_words & has_gap] + 1).tolist()  # type: ignore[no-any-return]
 
 
 def _past_last(marked: Array) -> int:

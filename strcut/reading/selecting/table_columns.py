@@ -51,9 +51,10 @@ class TableColumns(SummedColumns):
 
     def _convert(self, at: int, options: ReadOptions) -> Converted:
         unit = self.unit_asked_of(at)
-        found = read_column(
-            self.rows, at, self._table, replace(options, mixed_sizes=unit is Unit.BYTE)
-        )
+        mixed_sizes = unit is Unit.BYTE or at in self._table.sizes
+        found = read_column(self.rows, at, self._table, replace(options, mixed_sizes=mixed_sizes))
+        if found.column.measure is None and at in self._table.measures:
+            found = found._replace(column=Column(found.column.numbers, self._table.measures[at]))
         for remark in found.remarks:
             self.remark_on(at, remark)
         if found.assumed_hours and at not in self.assumed_hours:

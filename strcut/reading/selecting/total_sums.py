@@ -30,6 +30,7 @@ _NEAR_FOR_ANYWHERE = 500
 
 # A subtotal.
 _SUBTOTAL_ROUNDING_AT_MOST = 200  # one part in so many
+_LEAST_IN_A_TILING = 10  # where others bear it out
 _LEAST_PARTS_ALONE = 3  # for one that has no others to bear it out
 _CHANCE_ALONE = 0.002  # that any row of the column would match so well
 _CHANCE_OF_TILING = 0.05
@@ -87,7 +88,7 @@ def subtotals(sizes: Array) -> Array:
     found = np.zeros(len(sizes), bool)
     prefix = np.append(0, np.cumsum(sizes))
     covers_two = sizes[2:] >= sizes[1:-1] + sizes[:-2] - 1
-    rows = 2 + np.flatnonzero(covers_two & (sizes[2:] >= _LEAST_TOTAL))
+    rows = 2 + np.flatnonzero(covers_two & (sizes[2:] >= _LEAST_IN_A_TILING))
     if not len(rows) or prefix[-1] >= _EXACT_IN_A_FLOAT:
         return found
 

@@ -14,6 +14,7 @@ import polars as pl
 
 from strcut.exact.decimals import quote
 from strcut.exact.numbers import Array, Numbers
+from strcut.reading.cells.patterns import TOTAL_WORD
 from strcut.reading.core.lines import lines_option
 from strcut.reading.core.options import ReadOptions
 from strcut.reading.core.table import LINE, Table
@@ -21,7 +22,7 @@ from strcut.reading.selecting import total_sums
 from strcut.reading.selecting.grouping import Groups
 from strcut.reading.selecting.total_labels import (
     TOTAL_LABEL,
-    TOTAL_WORD,
+    folders,
     labelled,
     title_columns,
     titles_in,
@@ -29,6 +30,9 @@ from strcut.reading.selecting.total_labels import (
 
 _MOST_ROWS_SEARCHED = 200_000  # for subtotals without labels
 _MOST_NAMED = 10
+_FOR_FOLDERS = (
+    " The files that lie directly in such a folder go with it, unless `du -a` lists them."
+)
 _LARGEST_SIZE = 1e290  # so that sums of them stay finite
 
 
@@ -44,23 +48,34 @@ def warning(groups: Groups, values: Numbers, table: Table, options: ReadOptions)
 
     titles_at = _best_title_column(rows[found], table)
     shown = rows[found[:_MOST_NAMED]]
-    places = [f"{table.counted_in} {line}" for line in shown[LINE]]
+    places = list(map(table.place, shown[LINE]))
     titles = [""] * len(shown)
     if titles_at is not None:
         titles = [f" ({quote(title)})" for title in titles_in(shown, titles_at)]
-    cure = (
-        _exclusions(rows, is_total, titles_at, table)
-        or lines_option(rows[LINE].to_numpy(), is_total, options.line_ranges)
-        or "--exclude or --lines"
-    )
+    cure = _cure(rows, is_total, titles_at, table, options)
+    caveat = _FOR_FOLDERS if table.paths is not None else ""
 
     said = f"{places[0]}: {values.text_at(found[0])} looks like a total of other rows{titles[0]}"
     if len(found) == 1:
-        return f"{said}, and was read as a value. Use {cure} to leave it out."
+        return f"{said}, and was read as a value. Use {cure} to leave it out.{caveat}"
     others = ", ".join(place + title for place, title in zip(places[1:], titles[1:], strict=True))
     if len(found) > len(shown):
         others += f" and {len(found) - len(shown):,} more"
-    return f"{said}, and so may {others}. They were read as values. Use {cure} to leave them out."
+    return (
+        f"{said}, and so may {others}. They were read as values. Use {cure} to leave them out."
+        f"{caveat}"
+    )
+
+
+def _cure(
+    rows: pl.DataFrame, is_total: Array, titles_at: int | None, table: Table, options: ReadOptions
+) -> str:
+    if exclusions := _exclusions(rows, is_total, titles_at, table):
+        return exclusions
+    if table.parts:
+        return "--exclude"  # --lines would apply to each of the parts
+    lines = lines_option(rows[LINE].to_numpy(), is_total, options.line_ranges)
+    return lines or "--exclude or --lines"
 
 
 def _find(groups: Groups, values: Numbers, table: Table) -> Array:
@@ -69,11 +84,11 @@ def _find(groups: Groups, values: Numbers, table: Table) -> Array:
     if not values.is_int64:
         sizes = np.clip(Numbers(sizes).floats(), 0, _LARGEST_SIZE)
     found = labelled(groups.rows, table)
-    if found.any():
-        # A total is no less than a part beside it.
-        padded = np.concatenate([[np.inf], sizes, [np.inf]])
-        found &= sizes >= np.minimum(padded[:-2], padded[2:])
-    elif len(sizes) <= _MOST_ROWS_SEARCHED and sizes.min() >= 0:
+    if not table.may_have_totals:
+        return found
+    if table.paths is not None:
+        return found | folders(groups.rows, table)  # the names in a listing say all there is
+    if not found.any() and len(sizes) <= _MOST_ROWS_SEARCHED and sizes.min() >= 0:
         below_their_parts = total_sums.subtotals(sizes.astype(float))
         above_their_parts = total_sums.subtotals(sizes[::-1].astype(float))[::-1]
         found = below_their_parts | above_their_parts

@@ -29,11 +29,14 @@ class Ragged(NamedTuple):
 
     core: int  # how many cells a row has, up to its last number
     numbers: list[int]  # the columns among those that hold no words
-    trusted: bool = False  # a program wrote it, so nothing can have shifted
+    may_end_early: bool = False  # the columns past the core start only in later rows
 
     def ends_in_a_number(self, width: int) -> bool:
         """Whether a table of this width does. What follows in a row is then a note."""
         return self.core >= width
+
+    def ends_in_words(self, width: int) -> bool:
+        return not self.ends_in_a_number(width) and not self.may_end_early
 
     def fits(self, row: Row) -> bool:
         if row.commented or len(row.cells) < self.core:
@@ -66,7 +69,7 @@ def cells_in(
     """`split` holds each row's cells. A last column of words takes the rest of its row."""
     cells = {str(at): split.list.get(at, null_on_oob=True) for at in columns}
     last = width - 1
-    ends_in_words = ragged is not None and not ragged.ends_in_a_number(width)
+    ends_in_words = ragged is not None and ragged.ends_in_words(width)
     if ends_in_words and last in columns and split.list.len().max() != width:
         cells[str(last)] = split.list.slice(last).list.join(" ")
     return cells
@@ -76,8 +79,8 @@ def is_sound(split: pl.Series, width: int, columns: list[int], ragged: Ragged | 
     """For each of some rows that have more or fewer cells than `width`."""
     if ragged is None:
         return pl.repeat(False, len(split), eager=True)
-    if ragged.trusted:
-        return split.list.len() > width
+    if ragged.may_end_early:
+        return split.list.len() == ragged.core
     shifted = _shows_a_shift(split, width, ragged)
     if columns == [0] and 0 in ragged.numbers and ragged.core > 1:
         # Only its own thousands can shift the first cell.

@@ -8,11 +8,12 @@ import polars as pl
 
 from strcut.base import threads
 from strcut.display.words import counted
+from strcut.reading.cells import patterns
 from strcut.reading.core.table import LINE
 from strcut.reading.text import separated, spaced
 from strcut.reading.text.aligned import Ragged
 from strcut.reading.text.comments import Comments
-from strcut.reading.text.lines import BLOCK_BYTES, Text
+from strcut.reading.text.lines import Text
 from strcut.reading.text.splitting import ONE_COLUMN, is_spaces
 
 
@@ -29,9 +30,8 @@ class Body:
     remarks: list[str]
 
     def mentions_totals(self) -> bool:
-        """Subtotals recur, and a grand total comes first or last, so both ends will do."""
-        data = self.text.data
-        return b"total" in (data[:BLOCK_BYTES] + data[-BLOCK_BYTES:]).lower()
+        """One pass over the bytes costs much less than loading the columns that might."""
+        return any(threads.each(lambda block: _mentions_totals(block()), self.text.blocks()))
 
     def may_be_padded(self) -> bool:
         data = self.text.data
@@ -83,3 +83,8 @@ class Body:
         if is_spaces(self.delimiter):
             return spaced.read_aligned(block, self.delimiter, self.width, columns, self.ragged)
         return separated.read(block, self.delimiter, self.width, columns)
+
+
+def _mentions_totals(text: Text) -> bool:
+    as_one_cell = pl.Series([text.data], dtype=pl.Binary).cast(pl.String)
+    return as_one_cell.str.contains_any(patterns.TOTAL_STEMS, ascii_case_insensitive=True).any()

@@ -14,6 +14,7 @@ from strcut.reading.cells.kinds import is_number
 from strcut.reading.core import unpacking
 from strcut.reading.core.options import SPACES, ReadOptions
 from strcut.reading.core.table import Table
+from strcut.reading.layout import tables
 from strcut.reading.layout.finding import Layout, find_layout
 from strcut.reading.layout.row_names import RowNames, with_row_names
 from strcut.reading.layout.rows import Row, wanted_among
@@ -21,7 +22,7 @@ from strcut.reading.text import (
     aligned,
     comments,
     dialect,
-    listings,
+    late_columns,
     markdown,
     pairs,
     sampling,
@@ -34,7 +35,7 @@ from strcut.reading.text.lines import Text, blank_between, count_lines, lines_be
 from strcut.reading.text.sampling import Line
 from strcut.reading.text.splitting import is_spaces, split_line
 
-_BYTES_WORTH_TITLES = 2**22  # in a larger file, they are loaded only if "total" is seen
+_BYTES_WORTH_TITLES = 2**22  # in a larger file, they are loaded only if a total is mentioned
 _LINES_FOR_ADVICE = 50
 # A first line such as sep=; is how Excel is told.
 _DECLARED_DELIMITER = re.compile(rb'"?sep=([ -~\t])"?[,;\t ]*\n', re.IGNORECASE)
@@ -44,27 +45,21 @@ _HAS_A_NUMBER = re.compile(r"(^|\W)[0-9]")
 class _Prepared(NamedTuple):
     data: bytes  # less what is plainly no part of the table, with every line where it was
     delimiter: str | None  # if it is known
-    lists_sizes: bool  # as `wc` and `du` do
 
 
 def read_text(data: bytes, options: ReadOptions, remarks: list[str]) -> Table:
-    data, delimiter, lists_sizes = _prepared(data, options, remarks)
-    if delimiter in (None, SPACES) and (
-        layout := listings.ls_layout(data, options.line_range.start)
-    ):
-        return _ls_table(data, layout, options, remarks)
-
+    data, delimiter = _prepared(data, options, remarks)
     reader = _Reader(data, options, remarks)
     if first := pairs.first_line(reader.wanted_lines, options):
         return pairs.table_of(reader.cells_from(first, SPACES), remarks)
-    if delimiter is None:
-        delimiter = reader.detect_delimiter()
-    table = reader.as_list(delimiter) or reader.as_columns(delimiter)
-
-    last = len(table.names) - 1
-    if lists_sizes and last > 0 and not any(table.names) and last not in table.numeric:
-        return replace(table, label=last)  # the files' names
-    return table
+    found = reader.detect_delimiter() if delimiter is None else delimiter
+    if as_list := reader.as_list(found):
+        return as_list
+    if lines := reader.lines_of_one_table(found):
+        # The other tables may have misled even the choice of a delimiter.
+        reader = _Reader(data, replace(options, lines=(lines,)), remarks)
+        found = reader.detect_delimiter() if delimiter is None else delimiter
+    return reader.as_columns(found)
 
 
 def _prepared(data: bytes, options: ReadOptions, remarks: list[str]) -> _Prepared:
@@ -79,36 +74,10 @@ def _prepared(data: bytes, options: ReadOptions, remarks: list[str]) -> _Prepare
     ):
         delimiter = "|"
         data = bare
-    lists_sizes = listings.lists_sizes(data)
-    if lists_sizes and not options.lines:
-        data = listings.without_total(data, remarks)
-    if lists_sizes and delimiter is None and not listings.has_tabs(data):
-        delimiter = SPACES
     data = blank_between(data, options.line_ranges)
     if options.comments is not False:
         data = comments.without_trailing(data, remarks)
-    return _Prepared(data, delimiter, lists_sizes)
-
-
-def _ls_table(data: bytes, layout: Layout, options: ReadOptions, remarks: list[str]) -> Table:
-    name_at = len(layout.names) - 1
-    body = Body(
-        text=lines_between(data, layout.first_line, options.line_range.stop),
-        width=len(layout.names),
-        delimiter=SPACES,
-        ragged=Ragged(core=name_at, numbers=layout.numeric, trusted=True),
-        has_gaps=len(options.line_ranges) > 1,
-        remarks=remarks,
-    )
-    remarks.append("as `ls -l` lists files")
-    return Table(
-        names=layout.names,
-        numeric=layout.numeric,
-        load=body.read,
-        remarks=remarks,
-        delimiter=SPACES,
-        label=name_at,
-    )
+    return _Prepared(data, delimiter)
 
 
 class _Reader:
@@ -118,6 +87,7 @@ class _Reader:
         self._remarks = remarks
         self._wanted = options.line_range
         self._sample = sampling.sample_of(data, self._wanted)
+        self._rows_by_delimiter: dict[str, list[Row]] = {}
         commented = comments.lines_in(self._sample, options.comments)
         self._has_comments = commented is not None  # which may yet lie below the sample
         self._commented = commented or set()
@@ -141,6 +111,8 @@ class _Reader:
 
     def as_list(self, delimiter: str) -> Table | None:
         """None unless every cell is a value."""
+        if self._options.columns:
+            return None
         rows = wanted_among(self._rows(delimiter), self._wanted)
         if self._options.all_cells:
             first_line = wrapped.first_line(rows, self._options)
@@ -158,8 +130,14 @@ class _Reader:
             delimiter=delimiter,
         )
 
+    def lines_of_one_table(self, delimiter: str) -> str | None:
+        """What --lines would choose the table to read, where there are several."""
+        is_whole = sampling.is_whole(self._sample, self._data)
+        rows = self._rows(delimiter)
+        return tables.lines_of_one(rows, self._options, "line", self._remarks, is_whole=is_whole)
+
     def as_columns(self, delimiter: str) -> Table:
-        rows = self._whole_rows(delimiter)
+        rows = tables.without_earlier(self._whole_rows(delimiter), self._wanted)
         row_names = RowNames.NO
         if self._options.header is not False:
             quoted = {line.number for line in self._sample if line.text.startswith('"')}
@@ -167,7 +145,8 @@ class _Reader:
         ragged = None
         if is_spaces(delimiter):
             above = [row for row in rows if row.line < self._wanted.start]
-            fitted, ragged = aligned.fit_to_one_width(rows[len(above) :])
+            own = rows[len(above) :]
+            fitted, ragged = late_columns.fit(own, self._sample) or aligned.fit_to_one_width(own)
             rows = above + fitted
 
         layout = find_layout(rows, self._options, aligned=is_spaces(delimiter))
@@ -178,7 +157,10 @@ class _Reader:
 
         body = self._body(layout, delimiter, ragged)
         table = layout.table(body.read, "line", self._remarks)
-        worth_titles = len(self._data) < _BYTES_WORTH_TITLES or body.mentions_totals()
+        has_titles = bool(table.row_titles)
+        worth_titles = len(self._data) < _BYTES_WORTH_TITLES or (
+            has_titles and body.mentions_totals()
+        )
         return replace(
             table,
             delimiter=delimiter,
@@ -212,12 +194,18 @@ class _Reader:
         if not sampling.may_be_cut_short(self._sample):
             return self._rows(delimiter)
         self._sample = sampling.sample_of(self._data, self._wanted, whole_lines=True)
+        self._rows_by_delimiter.clear()
         rows = self._rows(delimiter)
         widths = [len(row.cells) for row in wanted_among(rows, self._wanted)]
         unpacking.require_column_count(statistics.median_high(widths or [0]))
         return rows
 
     def _rows(self, delimiter: str) -> list[Row]:
+        if delimiter not in self._rows_by_delimiter:
+            self._rows_by_delimiter[delimiter] = self._split_sample(delimiter)
+        return self._rows_by_delimiter[delimiter]
+
+    def _split_sample(self, delimiter: str) -> list[Row]:
         rows = []
         for number, text in self._sample:
             commented = number in self._commented

@@ -23,6 +23,8 @@ _HEADER_AND_RULE = re.compile(
 )
 _PAST_TABLE = re.compile(rb"\n(?![^\n]*\|)(?!\+-[-+]*\n)")  # a line with no bar, that is no border
 _BORDER = re.compile(rb"\n\+-[-+]*(?=\n)")
+# A short line that ends in a number.
+_ROW = re.compile(rb"\n(?!#)(?:[^\n]{0,80}[ \t,;|])?[-+]?[0-9][0-9.,]{0,30}[ |]{0,9}(?=\n)")
 _DIGIT = re.compile(rb"[0-9]")
 # An escaped bar, bold and code.
 _MARKUP = {b"\\|": "\N{BROKEN BAR}".encode(), b"**": b"", b"`": b""}
@@ -51,7 +53,7 @@ def unfenced(data: bytes, wanted: range, remarks: list[str]) -> bytes:
     block = _only_one_wanted(text, blocks, wanted, "fenced blocks")
     if block is None:
         return data
-    remarks.append("a fenced block")
+    remarks.append("a fenced block" + _said_of_the_rest(text, block))
     return _blank_up_to(text, block) + text[block.start + 1 : block.stop] + b"\n"
 
 
@@ -71,8 +73,17 @@ def bare_table(data: bytes, wanted: range, remarks: list[str]) -> bytes | None:
         return None
     rule = rules[span]
     table = text[span.start : rule.start] + b"\n" + text[rule.stop : span.stop] + b"\n"
-    remarks.append("a table drawn with bars")
+    remarks.append("a table drawn with bars" + _said_of_the_rest(text, span))
     return _blank_up_to(text, span) + _undecorated(table).removeprefix(b"\n")
+
+
+def _said_of_the_rest(text: bytes, kept: _Span) -> str:
+    """It names the first line outside the part that is kept, that is more a row than prose."""
+    row = _ROW.search(text, 0, kept.start + 1) or _ROW.search(text, kept.stop)
+    if row is None:
+        return ""
+    line = text.count(b"\n", 0, row.start()) + 1
+    return f", without the numbers outside it, as on line {line}"
 
 
 def _undecorated(table: bytes) -> bytes:

@@ -8,6 +8,7 @@ from itertools import pairwise
 import polars as pl
 
 from strcut.reading.core.faults import Unreadable
+from strcut.reading.core.lines import rows_of_numbers
 from strcut.reading.core.options import ReadOptions
 from strcut.reading.core.table import LINE, Table, loader_of
 from strcut.reading.text.sampling import Line
@@ -43,7 +44,11 @@ def table_of(words: pl.DataFrame, remarks: list[str]) -> Table:
     if len(wrong):
         line = wrong[LINE][0]
         word = wrong["0"][0][:_CHARACTERS_SHOWN]
-        raise Unreadable(f'"{word}" is not a pair. Correct it, or use --lines ..{line - 1}.', line)
+        cure = f"Correct it, or use --lines ..{line - 1}."
+        later = words.filter(pl.col(LINE) >= line, pl.col("0").str.contains(f"^{_PAIR}$"))
+        if len(later):
+            cure += f" That leaves out {rows_of_numbers(len(later))}."
+        raise Unreadable(f'"{word}" is not a pair. {cure}', line)
     halves = pl.col("0").str.split_exact(",", 1).struct.rename_fields(["0", "1"])
     rows = words.select(LINE, halves.struct.unnest())
     return Table(names=["", ""], numeric=[0, 1], load=loader_of(rows), remarks=[*remarks, "pairs"])

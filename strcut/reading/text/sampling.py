@@ -29,6 +29,11 @@ def sample_of(data: bytes, wanted: range, *, whole_lines: bool = False) -> list[
     return [*_first_of(data, range(1, wanted.start), longest), *_first_of(data, wanted, longest)]
 
 
+def is_whole(sample: list[Line], data: bytes) -> bool:
+    """Whether it surely has every line."""
+    return len(sample) <= _SAMPLE_LINES and len(data) <= _SAMPLE_BYTES
+
+
 def may_be_cut_short(sample: list[Line]) -> bool:
     """A line is cut between cells, and by its bytes, so it may end up well under the limit."""
     return any(len(line.text) > _LONGEST_LINE // 8 for line in sample)

@@ -13,7 +13,7 @@ from strcut.display.words import counted
 from strcut.reading.core.faults import Unreadable
 from strcut.reading.core.table import FAULT, LINE
 from strcut.reading.text.comments import Comments
-from strcut.reading.text.lines import WHOLE_LINE, Text
+from strcut.reading.text.lines import WHOLE_LINE, Text, count_lines
 
 
 def is_quoted_regularly(text: Text, delimiter: str) -> bool:
@@ -95,7 +95,11 @@ def _records(
             open_lines.clear()
     except csv.Error:
         start = open_lines[0]
-        cure = f'Close it, or double the " in it, or use --lines ..{start - 1} to stop above it.'
+        lost = counted(text.first_line + count_lines(text.data.rstrip()) + 1 - start, "line")
+        cure = (
+            f'Close it, or double the " in it, or use --lines ..{start - 1} to stop above it, '
+            f"which leaves out {lost}."
+        )
         raise Unreadable(f"a quoted cell does not end properly. {cure}", start) from None
 
 

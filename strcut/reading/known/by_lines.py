@@ -1,0 +1,77 @@
+"""For the formats that have a row on each line, which a pattern takes apart."""
+
+from __future__ import annotations
+
+import re
+
+import polars as pl
+
+from strcut.display.words import counted
+from strcut.reading.core.options import SPACES, ReadOptions
+from strcut.reading.core.table import FAULT, LINE, Table, is_within, loader_of
+from strcut.reading.text.lines import WHOLE_LINE, Text
+
+TEXT = pl.col(WHOLE_LINE)
+
+_BYTES_LOOKED_AT = 8_000
+_LINES_LOOKED_AT = 30
+# Beside a listing, a terminal shows the command, and its complaints about single files.
+_NO_ROW = r"^(?:\$|du:|wc:|ls:) "
+
+
+def first_rows(data: bytes) -> list[str]:
+    """The first lines that could be rows, for a signature. The last is whole."""
+    start = data[:_BYTES_LOOKED_AT]
+    lines = start.decode(errors="ignore").split("\n")
+    if len(start) < len(data):
+        lines.pop()
+    rows = [line for line in lines if line.strip() and not re.match(_NO_ROW, line)]
+    return rows[:_LINES_LOOKED_AT]
+
+
+def starts_with_rows(data: bytes, pattern: str) -> bool:
+    rows = first_rows(data)
+    return bool(rows) and all(re.match(pattern, row) for row in rows)
+
+
+def every_line(data: bytes) -> pl.DataFrame:
+    """Those that are not blank, as the columns LINE and WHOLE_LINE."""
+    return Text(data, first_line=1).lines().filter(TEXT.str.strip_chars() != "")
+
+
+def listed_lines(data: bytes, remarks: list[str]) -> pl.DataFrame:
+    """As `every_line`, less what a terminal shows beside a listing."""
+    lines = every_line(data)
+    rows = lines.filter(~TEXT.str.contains(_NO_ROW))
+    if len(rows) < len(lines):
+        remarks.append(
+            f"skipped {counted(len(lines) - len(rows), 'prompt or message', 'messages')}"
+        )
+    return rows
+
+
+def taken_apart(lines: pl.DataFrame, pattern: str) -> pl.DataFrame:
+    """Each group of the pattern is a column. A line that does not match has a FAULT."""
+    cells = lines[WHOLE_LINE].str.extract_groups(pattern).struct.unnest()
+    cells.columns = list(map(str, range(cells.width)))
+    is_odd = pl.col("0").is_null()
+    fault = pl.when(is_odd).then(pl.lit("it does not have the form of the lines above it"))
+    return cells.with_columns(lines[LINE], fault.alias(FAULT))
+
+
+def table_of(
+    rows: pl.DataFrame,
+    names: list[str],
+    numeric: list[int],
+    label: int,
+    options: ReadOptions,
+    remarks: list[str],
+) -> Table:
+    return Table(
+        names=names,
+        load=loader_of(rows.filter(is_within(options.line_range))),
+        remarks=remarks,
+        numeric=numeric,
+        label=label,
+        delimiter=SPACES,
+    )

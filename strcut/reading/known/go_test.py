@@ -1,0 +1,82 @@
+"""The events that `go test -json` prints.
+
+A test's time includes its subtests', and a package's includes its tests'. So only the events that
+end a top-level test are rows.
+"""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import polars as pl
+
+from strcut.display.words import counted
+from strcut.model.units import SECONDS
+from strcut.reading.core.faults import Unreadable
+from strcut.reading.core.options import ReadOptions
+from strcut.reading.core.table import LINE, Table, is_within, loader_of
+from strcut.reading.formats.json_documents import Document, cell_of, documents_in
+from strcut.reading.known.contract import KnownFormat
+
+_NAMES = ["Time", "Action", "Package", "Test", "Elapsed"]
+_TEST = _NAMES.index("Test")
+_ELAPSED = _NAMES.index("Elapsed")
+_ENDINGS = ("pass", "fail", "skip")
+
+_BYTES_LOOKED_AT = 2**16  # the compiler's messages may come first
+_EVENT = re.compile(
+    rb'"Action": ?"(?:start|run|output|pass|fail|skip|build-output)",\s*"(?:Package|Test|Output)":'
+)
+# Such as `go: downloading`, where standard error went to the same file.
+_NO_JSON = re.compile(rb'(?m)^(?![ \t]*[\[\]{}"]).+')
+
+
+def _recognises(data: bytes, _: ReadOptions) -> bool:
+    return bool(_EVENT.search(data, endpos=_BYTES_LOOKED_AT))
+
+
+def _read(data: bytes, options: ReadOptions, remarks: list[str]) -> Table:
+    data, others = _NO_JSON.subn(b"", data)
+    if others:
+        remarks.append(f"skipped {counted(others, 'line')} of text")
+    events = documents_in(data)
+    counted_in = "line"
+    if len(events) == 1 and isinstance(events[0].value, list):
+        counted_in = "item"  # some tool has gathered them into an array
+        events = [Document(*numbered) for numbered in enumerate(events[0].value, start=1)]
+
+    endings = [event for event in events if _is_ending(event.value)]
+    tests = [event for event in endings if _is_top_level(event.value)]
+    if not tests:
+        raise Unreadable("no test ended in this output of `go test`. Run the tests again.")
+    if len(tests) < len(endings):
+        rest = counted(len(endings) - len(tests), "subtest or package", "subtests and packages")
+        remarks.append(f"left out {rest}")
+
+    columns = [pl.Series(LINE, [test.line for test in tests], pl.UInt32)]
+    for at, name in enumerate(_NAMES):
+        cells = [cell_of(test.value.get(name)) for test in tests]
+        columns.append(pl.Series(str(at), cells, pl.String))
+    return Table(
+        names=_NAMES,
+        load=loader_of(pl.DataFrame(columns).filter(is_within(options.line_range))),
+        counted_in=counted_in,
+        remarks=remarks,
+        numeric=[_ELAPSED],
+        label=_TEST,
+        measures={_ELAPSED: SECONDS},
+    )
+
+
+def _is_ending(event: Any) -> bool:
+    return isinstance(event, dict) and event.get("Action") in _ENDINGS
+
+
+def _is_top_level(event: dict[str, Any]) -> bool:
+    """A package's event names no test, and a subtest's name has its parent's and a slash."""
+    test = event.get("Test")
+    return isinstance(test, str) and test != "" and "/" not in test
+
+
+FORMAT = KnownFormat(called="the output of `go test -json`", recognises=_recognises, read=_read)

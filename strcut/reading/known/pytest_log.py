@@ -1,0 +1,82 @@
+"""What pytest prints under --durations: a line for each phase of each test, the slowest first."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+import polars as pl
+
+from strcut.display.words import counted
+from strcut.model.units import SECONDS
+from strcut.reading.core.faults import Unreadable
+from strcut.reading.core.options import ReadOptions
+from strcut.reading.core.table import Table
+from strcut.reading.known import by_lines
+from strcut.reading.known.by_lines import TEXT
+from strcut.reading.known.contract import KnownFormat
+from strcut.reading.text.lines import WHOLE_LINE
+
+_NAMES = ["seconds", "phase", "test", "file"]
+_SECONDS, _, _TEST, _FILE = range(4)
+
+# A log service may put a time stamp or a job's name before each line.
+_DURATION = r"(?:^|\s)([0-9]+\.[0-9]{2})s (setup|call|teardown) +(\S.*?)\s*$"
+_HEADING = r"= slowest (?:([0-9]+) )?(?:test )?durations ="
+_ANY_HEADING = r"===.* ==="
+_HIDDEN = r"\(([0-9]+) durations < \S+ hidden"
+_COLOUR = r"\x1b\[[0-9;]*m"
+
+_BYTES_LOOKED_AT = 2**18  # at each end, since a log may hold much else
+# Words that are quick to find, each with the pattern that makes sure of it.
+_SIGNATURES = {
+    b"= test session starts =": rb"= test session starts =",
+    b"= slowest ": _HEADING.encode(),
+    b"s call  ": rb"(?:^|\s)[0-9]+\.[0-9]{2}s call  +\S+::",
+    b"[100%]": rb"[.sxXFE](?:\x1b\[[0-9;]*m)* +(?:\x1b\[[0-9;]*m)*\[100%\]",
+}
+
+
+def _recognises(data: bytes, _: ReadOptions) -> bool:
+    if data.startswith((b"{", b'[{"', b"[\n")):
+        return False  # JSON, which only quotes a log
+    ends = data[:_BYTES_LOOKED_AT] + data[-_BYTES_LOOKED_AT:]
+    return any(words in ends and re.search(sure, ends) for words, sure in _SIGNATURES.items())
+
+
+def _read(data: bytes, options: ReadOptions, remarks: list[str]) -> Table:
+    lines = by_lines.every_line(data).with_columns(TEXT.str.replace_all(_COLOUR, ""))
+    headings = lines.filter(TEXT.str.contains(_HEADING))[WHOLE_LINE]
+    if len(headings):
+        # A failed test's output may look like a duration too, but it has another heading.
+        own_heading = pl.when(TEXT.str.contains(_ANY_HEADING)).then(TEXT).forward_fill()
+        lines = lines.filter(own_heading.str.contains(_HEADING))
+    durations = lines.filter(TEXT.str.contains(_DURATION))
+    if durations.is_empty():
+        raise Unreadable(
+            "this pytest log lists no durations. Run pytest with --durations=0 -vv, or read the "
+            "report that its --junitxml writes."
+        )
+
+    rows = by_lines.taken_apart(durations, _DURATION)
+    file = pl.col(str(_TEST)).str.split("::").list.first()
+    rows = rows.with_columns(file.alias(str(_FILE)))
+    remarks += _what_it_lacks(headings, lines[WHOLE_LINE])
+    table = by_lines.table_of(rows, _NAMES, [_SECONDS], _TEST, options, remarks)
+    return replace(table, measures={_SECONDS: SECONDS})
+
+
+def _what_it_lacks(headings: pl.Series, lines: pl.Series) -> list[str]:
+    said = []
+    if len(headings) > 1:
+        said.append(f"from {len(headings):,} runs")
+    limits = headings.str.extract(_HEADING).drop_nulls()
+    if len(limits):
+        said.append(f"pytest listed only the slowest {limits[0]}")
+    hidden = sum(map(int, lines.str.extract(_HIDDEN).drop_nulls()))
+    if hidden:
+        said.append(f"pytest hid {counted(hidden, 'short duration')}")
+    return said
+
+
+FORMAT = KnownFormat(called="a pytest log", recognises=_recognises, read=_read)

@@ -1,0 +1,55 @@
+"""Every known format."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from strcut.reading.core import heeding
+from strcut.reading.core.options import SPACES, ReadOptions
+from strcut.reading.core.table import Table
+from strcut.reading.known import (
+    du,
+    go_test,
+    jest,
+    junit,
+    ls,
+    markup,
+    named_seconds,
+    pytest_log,
+    sequence_dictionary,
+    wc,
+)
+
+# The first that recognises a file reads it. A report may quote a log, so reports come first.
+FORMATS = (
+    junit.FORMAT,
+    markup.FORMAT,
+    go_test.FORMAT,
+    jest.FORMAT,
+    pytest_log.FORMAT,
+    sequence_dictionary.FORMAT,
+    ls.FORMAT,
+    du.FORMAT,
+    wc.FORMAT,
+    named_seconds.FORMAT,
+)
+
+
+def read_if_known(data: bytes, options: ReadOptions, remarks: list[str]) -> Table | None:
+    for known in FORMATS:
+        if known.is_listing and _describes_a_plain_table(options):
+            continue
+        if known.recognises(data, options):
+            remarks.append(f"as {known.called}")
+            heeds = heeding.TEXT.heeds if known.is_listing else known.heeds
+            table = known.read(data, options, remarks)
+            format = heeding.Format(known.called, heeds)
+            return replace(table, format=format, may_have_totals=known.lists_totals)
+    return None
+
+
+def _describes_a_plain_table(options: ReadOptions) -> bool:
+    """Whether the options say something that is true of no listing."""
+    if options.header or options.comments is not None or options.across or options.all_cells:
+        return True
+    return options.separator not in (None, SPACES, "\t")

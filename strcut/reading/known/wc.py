@@ -1,0 +1,48 @@
+"""What `wc` prints: up to five counts, of which it does not say what they count, and a name."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+from strcut.reading.core.options import ReadOptions
+from strcut.reading.core.table import Table
+from strcut.reading.known import by_lines, sized_files
+from strcut.reading.known.contract import KnownFormat
+
+_COUNTS = re.compile(rf"[ \t]*(?:{sized_files.SIZE}[ \t]+){{1,5}}")
+
+
+def _count_of_columns(lines: list[str]) -> int:
+    """The fewest that any line starts with, since a name may start with a number too."""
+    starts = (_COUNTS.match(line) for line in lines)
+    return min((len(start[0].split()) if start else 0 for start in starts), default=0)
+
+
+def _row_pattern(counts: int) -> str:
+    return r"^[ \t]*" + rf"({sized_files.SIZE})[ \t]+" * counts + r"([^\t]+)$"
+
+
+def _recognises(data: bytes, _: ReadOptions) -> bool:
+    lines = by_lines.first_rows(data)
+    counts = _count_of_columns(lines)
+    if not counts:
+        return False
+    rows = list(filter(None, (re.match(_row_pattern(counts), line) for line in lines)))
+    return len(rows) == len(lines) and sized_files.are_paths([row[counts + 1] for row in rows])
+
+
+def _read(data: bytes, options: ReadOptions, remarks: list[str]) -> Table:
+    counts = _count_of_columns(by_lines.first_rows(data))
+    name_at = counts
+    rows = by_lines.taken_apart(by_lines.listed_lines(data, remarks), _row_pattern(counts))
+    rows = sized_files.without_total(rows, name_at, options, remarks)
+    names = [""] * counts + ["name"]
+    table = by_lines.table_of(rows, names, list(range(counts)), name_at, options, remarks)
+    # Under `xargs`, it prints a total after each lot of files.
+    return replace(table, row_titles=[name_at])
+
+
+FORMAT = KnownFormat(
+    called="a `wc` listing", recognises=_recognises, read=_read, is_listing=True, lists_totals=True
+)
