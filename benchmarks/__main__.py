@@ -17,6 +17,7 @@ SUITES = {
             limits.checking,
             files.tables,
             files.messy,
+            files.reports,
             files.false_alarms,
             files.spectra,
         ),

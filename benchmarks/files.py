@@ -5,6 +5,7 @@ import itertools
 import subprocess
 import sys
 from functools import partial
+from xml.etree import ElementTree
 
 import numpy as np
 import polars as pl
@@ -14,7 +15,7 @@ from benchmarks.commands import python
 from benchmarks.report import best_of, heading, row
 from strcut.reading.core.options import ReadOptions
 from strcut.reading.core.report import Report
-from strcut.reading.files import read_typed
+from strcut.reading.files import read_file, read_typed
 from tests.reading.spectra import spectrum, write
 from tests.rig.installation import ROOT
 
@@ -73,6 +74,20 @@ def messy():
             "Time stamps": seconds(["label", stamps], goal="--select"),
         }.items():
             row(case, found, clean, at_most=3)
+
+
+def reports():
+    heading("JUnit XML of 10⁵ tests, read in place")
+    times = np.random.default_rng(1).lognormal(-2, 1.5, 10**5)
+    cases = (
+        f'<testcase classname="tests.test_{at // 50}.TestPart" name="test_case[{at}]" time="{time:.3f}" />'
+        for at, time in enumerate(times)
+    )
+    with sites.embedded() as site:
+        path = site.folder / "junit.xml"
+        path.write_text(f'<testsuites><testsuite name="pytest">{"".join(cases)}</testsuite></testsuites>')
+        ours = best_of(lambda: read_file(path, path.name, ReadOptions(), Report()))
+        row("Against `ElementTree.parse`", ours, best_of(partial(ElementTree.parse, path)), at_most=3)
 
 
 def false_alarms():
