@@ -66,6 +66,18 @@ tests = [
     for number, seconds in enumerate(rng.lognormal(1.5, 0.9, rng.integers(2, 9)))
 ]
 write("tests.csv", "how long each test of a suite takes", "test,file,seconds", tests)
+cases = [
+    f'  <testcase classname="{file}" name="{test.partition("::")[2]}" file="{file}_test.py" '
+    f'time="{seconds}"/>'
+    for test, file, seconds in tests
+]
+report = [
+    "<!-- Made-up data: the same tests, as a runner reports them. -->",
+    "<testsuite>",
+    *cases,
+    "</testsuite>",
+]
+Path(__file__).with_name("junit.xml").write_text("\n".join(report) + "\n")
 
 # An island of districts, with two towns.
 sites = rng.random((150, 2)) * [3, 1.6] + [10.2, 4.1]
