@@ -1,6 +1,7 @@
 """--concat."""
 
 import json
+from pathlib import Path
 
 import polars as pl
 import pytest
