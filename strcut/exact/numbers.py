@@ -180,6 +180,10 @@ class Numbers:
         """The units of the largest value."""
         return self.units_at(self.argmax())
 
+    def least(self) -> int:
+        """The units of the smallest value."""
+        return int(self.units.min()) if self.is_int64 else min(self.ints())
+
     def total(self) -> int:
         """The units of the exact sum."""
         if self.units.dtype == object or len(self) < _FEW_TO_SUM:

@@ -27,7 +27,7 @@ def flags_where(marked: Array, flag: int) -> Array:
 
 @dataclass(frozen=True, slots=True, eq=False, kw_only=True)
 class Answer:
-    """Pieces in order of their starts.
+    """Pieces in order of their starts, or for values in no order, of their largest members.
 
     A position that is kept is a piece of length 1, and `smallest` and `largest` are then gaps.
     """

@@ -25,6 +25,7 @@ class Heading(Enum):
     OUTPUT = "Output"
     MANNER = "How to cut"
     LIMITS = "Limits on pieces"
+    SEARCH = "Searches (with --any-order, or on a graph)"
     GRAPHS = "Graphs"
     SPECTRA = "X-ray spectra"
     MESSY = "Messy files"

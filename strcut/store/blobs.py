@@ -41,9 +41,10 @@ class StoredInput(NamedTuple):
         )
         return [digest for digest in named if digest is not None]
 
-    def to_solve(self) -> StoredInput:
+    def to_solve(self, with_labels: bool) -> StoredInput:
         """Without what only messages and output need."""
-        return StoredInput(None, None, self.values_digest, self.sides_digest)
+        labels_digest = self.labels_digest if with_labels else None
+        return StoredInput(None, None, self.values_digest, self.sides_digest, labels_digest)
 
 
 DIGEST_COLUMNS = tuple(name for name in StoredInput._fields if name.endswith("_digest"))

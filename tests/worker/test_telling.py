@@ -85,7 +85,7 @@ def test_a_graph_past_its_time_limit_keeps_the_best_of_its_finished_searches(clu
     assert batch.wait(100).counts == {"done": 1} and cluster.count("task_queue") == 0
     for (result,) in (batch.results(), strcut.solve(**request, time_limit=1)):
         assert result.state == "done" and result.smallest >= first.smallest and result.verify() is None
-        assert "time limit" in result.reason and "best of the searches that had finished" in result.reason
+        assert "time limit" in result.reason and "best that its searches had found" in result.reason
     assert "Cut short: it passed its time limit of 1.5 s" in cluster.run("result", 1).stdout
     assert "was cut short" in cluster.run("result", 1, "--format", "csv").stderr
     too_soon = cluster.client.submit_from(**request | {"effort": 10**5, "searches": 2}, time_limit=0.2)

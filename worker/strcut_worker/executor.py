@@ -131,7 +131,7 @@ class Executor:
         """A reduce is a pack of one job, which comes with its best trial."""
         began = time.perf_counter()
         jobs = self._claimed_jobs(claim)
-        inputs = self._load([job.input.to_solve() for job in jobs])
+        inputs = self._load(list(map(_needed_to_solve, jobs)))
         load_s = (time.perf_counter() - began) / max(1, len(jobs))
 
         untimed = (
@@ -181,7 +181,7 @@ class Executor:
         return self._patiently(lambda: self.database.read(recording.claimed_jobs, claim))
 
     def _problem_of(self, job: ClaimedJob) -> Problem:
-        stored = job.input.to_solve()
+        stored = _needed_to_solve(job)
         shared = self._shared
         if shared is None or shared.input != stored or shared.goal != job.goal:
             (given,) = self._load([stored])
@@ -229,3 +229,7 @@ class Executor:
                     raise
                 self._complain(error)
             time.sleep(_RETRY_SECONDS)
+
+
+def _needed_to_solve(job: ClaimedJob) -> StoredInput:
+    return job.input.to_solve(with_labels=shape_of(job.goal).solves_with_labels)

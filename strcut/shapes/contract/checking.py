@@ -88,3 +88,31 @@ def require_other_sums(
     for column, stated in zip(columns, answer.also, strict=True):
         numbers = given.summed(column)
         require_sums(stated, piece_sums(integers(numbers)), numbers.scale, column)
+
+
+def checked_members(answer: Answer, n: int, member: str) -> Array:
+    """Where pieces are sets: each value's piece, once that agrees with their starts and lengths."""
+    members = answer.members
+    if members is None or len(members) != n or members.min() < 0:
+        raise Fault(f"some {member} is in no piece")
+    pieces, firsts, lengths = np.unique(members, return_index=True, return_counts=True)
+    require(
+        np.array_equal(pieces, np.arange(len(answer.starts))),
+        "the members are not those of the pieces",
+    )
+    require_each(
+        (firsts == answer.starts) & (lengths == answer.lengths), "piece {} has other members"
+    )
+    return members
+
+
+def totals(groups: Array, weights: Array) -> Array:
+    found = np.zeros(int(groups.max()) + 1, weights.dtype)
+    np.add.at(found, groups, weights)
+    return found
+
+
+def is_split(groups: Array, by: Array) -> bool:
+    """Whether some group holds two values of `by`."""
+    _, first = np.unique(groups, return_index=True)
+    return bool((by != by[first][groups]).any())

@@ -107,9 +107,9 @@ def sizes_against_bound(axes: Axes, sizes: Array, record: Record, colours: list[
     if len(sizes) <= MOST_MARKS:
         axes.bar(np.arange(len(sizes)), sizes, color=colours)
     else:
-        _draw_outline(axes, sizes)
-    _mark_flagged(axes, sizes, flags_of(record))
-    _draw_bound(axes, record)
+        draw_outline(axes, sizes)
+    mark_flagged(axes, sizes, flags_of(record))
+    draw_bound(axes, record)
     whole_ticks(axes)
 
 
@@ -133,7 +133,7 @@ def clock_face(axes: Any) -> None:
     axes.spines[:].set_visible(False)
 
 
-def _draw_outline(axes: Axes, sizes: Array) -> None:
+def draw_outline(axes: Axes, sizes: Array) -> None:
     bins = binned(sizes)
     averaged = len(sizes) > BINS
     axes.use_sticky_edges = False
@@ -151,7 +151,7 @@ def _draw_outline(axes: Axes, sizes: Array) -> None:
     )
 
 
-def _mark_flagged(axes: Axes, sizes: Array, flags: Array) -> None:
+def mark_flagged(axes: Axes, sizes: Array, flags: Array) -> None:
     for flag, marker in _FLAG_MARKERS.items():
         flagged = np.flatnonzero(flags == flag)
         if len(flagged):
@@ -166,7 +166,7 @@ def _mark_flagged(axes: Axes, sizes: Array, flags: Array) -> None:
             )
 
 
-def _draw_bound(axes: Axes, record: Record) -> None:
+def draw_bound(axes: Axes, record: Record) -> None:
     goal = record.goal
     if goal.bounded:
         name = "at most" if goal.kind == "at-most" else "at least"

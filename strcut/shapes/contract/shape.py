@@ -47,12 +47,12 @@ class BestTrial(NamedTuple):
 class OutOfTime(Exception):
     """A checkpoint raises it, with the reason to record."""
 
-    best: BestTrial | None = None  # a search may add the best of its finished trials
+    best: BestTrial | None = None  # a search may add the best that it has found
 
     @property
     def excuse(self) -> str:
         """The reason to record beside an answer that was made from the best so far."""
-        return f"{self}, so this is the best of the searches that had finished"
+        return f"{self}, so this is the best that its searches had found"
 
 
 class Problem(Protocol):
@@ -74,6 +74,8 @@ class Shape(ABC, Generic[G]):
     view: View
     # Whether each trial gives a valid answer, so that a job that runs out of time keeps its best.
     any_trial_answers = False
+    # Whether labels have a part in its answers. Otherwise workers are spared fetching them.
+    solves_with_labels = False
 
     @abstractmethod
     def accepts(self, kind: Kind, given: Collection[str]) -> bool:
@@ -107,6 +109,10 @@ class Shape(ABC, Generic[G]):
 
     def may_flag(self, goal: G) -> bool:
         """Whether a piece may be short or over, so that output needs a place to say so."""
+        return False
+
+    def is_proved_by_search(self, record: Record) -> bool:
+        """Whether the bound rests on an exhausted search, which `find_fault` does not repeat."""
         return False
 
     def solve_together(self, inputs: list[Input], goal: G) -> dict[int, Answer]:

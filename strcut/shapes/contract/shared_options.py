@@ -11,8 +11,12 @@ from strcut.options.amounts import COLUMN_AMOUNT, whole
 from strcut.options.declaring import COLUMN, TEXT, Heading, Option, Role
 
 _limit = partial(Option, Heading.LIMITS)
+_search = partial(Option, Heading.SEARCH)
+
+USUAL_EFFORT = 100
 
 MinLength = Annotated[int | None, _limit("Put at least N values in each piece.", "N", whole(1))]
+MaxLength = Annotated[int | None, _limit("Put at most N values in each piece.", "N", whole(1))]
 MinSum = Annotated[
     tuple[SumLimit, ...],
     _limit(
@@ -31,6 +35,15 @@ Tail = Annotated[
         "HOW",
         choices=("join", "keep"),
         kinds=("at-least",),
+    ),
+]
+Oversize = Annotated[
+    Literal["alone"] | None,
+    _limit(
+        "Leave a value that is past --at-most alone, as a piece that is flagged.",
+        "HOW",
+        choices=("alone",),
+        kinds=("at-most",),
     ),
 ]
 Negative = Annotated[
@@ -55,8 +68,8 @@ BreakOn = Annotated[
 KeepTogether = Annotated[
     str | None,
     _limit(
-        "Keep consecutive rows with the same COL in one piece. On a graph, keep all such rows "
-        "together.",
+        "Keep consecutive rows with the same COL in one piece. With --any-order or on a graph, "
+        "keep all such rows together.",
         "COL",
         COLUMN,
         role=Role.TOGETHER_KEYS,
@@ -70,6 +83,36 @@ AlsoSum = Annotated[
         TEXT,
         several=True,
         role=Role.SUMMED,
+    ),
+]
+
+Effort = Annotated[
+    int | None,
+    _search(
+        "Set how long each search works. Higher is slower and usually better. "
+        f"The default is {USUAL_EFFORT}. With --any-order, 0 gives the greedy answer.",
+        "N",
+        whole(0, 10**6),
+        implied=USUAL_EFFORT,
+    ),
+]
+Searches = Annotated[
+    int | None,
+    _search(
+        "Run N independent searches, which workers share, and keep the best. The default is 1.",
+        "N",
+        whole(1, 10**4),
+        implied=1,
+    ),
+]
+Seed = Annotated[
+    int | None,
+    _search(
+        "Start the searches from this seed. The same options always give the same answer. "
+        "The default is 0.",
+        "N",
+        whole(0, 2**63 - 1),
+        implied=0,
     ),
 ]
 

@@ -6,15 +6,18 @@ from functools import partial
 from typing import Annotated, Any
 
 from strcut.model.goals import Goal
-from strcut.options.amounts import whole
 from strcut.options.declaring import Form, Heading, Option
 from strcut.shapes.contract.shared_options import (
+    USUAL_EFFORT,
     AlsoSum,
     BreakOn,
+    Effort,
     KeepTogether,
     MinLength,
     MinSum,
     Negative,
+    Searches,
+    Seed,
     Tail,
 )
 
@@ -61,8 +64,6 @@ EDGES = _graph(
     kinds=("at-least", "pieces", "merges"),
 )
 
-_USUAL_EFFORT = 100
-
 
 @dataclass(frozen=True, kw_only=True)
 class GraphGoal(Goal):
@@ -73,35 +74,9 @@ class GraphGoal(Goal):
     tail: Tail = None
     negative: Negative = None
     edges: Annotated[tuple[str, ...], EDGES] = ()
-    effort: Annotated[
-        int | None,
-        _graph(
-            "Set how long each search works. Higher is slower and usually better. "
-            f"The default is {_USUAL_EFFORT}.",
-            "N",
-            whole(1, 10**6),
-            implied=_USUAL_EFFORT,
-        ),
-    ] = None
-    searches: Annotated[
-        int | None,
-        _graph(
-            "Run N independent searches, which workers share, and keep the best. The default is 1.",
-            "N",
-            whole(1, 10**4),
-            implied=1,
-        ),
-    ] = None
-    seed: Annotated[
-        int | None,
-        _graph(
-            "Start the searches from this seed. The same options always give the same answer. "
-            "The default is 0.",
-            "N",
-            whole(0, 2**63 - 1),
-            implied=0,
-        ),
-    ] = None
+    effort: Effort = None
+    searches: Searches = None
+    seed: Seed = None
     break_on: BreakOn = ()
     keep_together: KeepTogether = None
     also_sum: AlsoSum = ()
@@ -112,4 +87,4 @@ class GraphGoal(Goal):
 
     @property
     def work_a_vertex(self) -> int:
-        return self.effort or _USUAL_EFFORT
+        return self.effort or USUAL_EFFORT

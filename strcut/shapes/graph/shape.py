@@ -40,6 +40,8 @@ class GraphShape(Shape[GraphGoal]):
                     f"With --edges, {flag_of(name)} goes with --at-least. Leave it out for "
                     f"--{goal.kind}."
                 )
+        if goal.effort == 0:
+            raise InputError("--effort 0 does not go with --edges. Give 1 or more.")
         if goal.negative == "allow":
             raise InputError("--negative allow does not go with --edges. Use --negative zero.")
 

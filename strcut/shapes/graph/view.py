@@ -1,62 +1,17 @@
-"""How a graph's pieces are put in words, tables and JSON."""
+"""How a graph's pieces are put in words and JSON."""
 
-from decimal import Decimal
-
-from strcut.display.terminal import RIGHT
 from strcut.display.words import counted
-from strcut.exact.decimals import Exact, show
-from strcut.model.pieces import PieceColumns
 from strcut.model.records import Record
-from strcut.shapes.contract.view import TableColumns, View, as_cells, extremes_said, sum_columns
+from strcut.shapes.contract.set_view import SetView, verdict
+from strcut.shapes.contract.view import extremes_said
 
-_MOST_MEMBERS = 4  # in a table's cell
 
-
-class GraphView(View):
-    added_csv_columns = ("members",)
-
+class GraphView(SetView):
     def headline(self, record: Record) -> str:
         pieces = counted(record.count or 0, "piece")
         vertices = counted(record.n, "vertex", "vertices")
         cut_edges = counted(record.cut_edges or 0, "cut edge")
-        return (
-            f"{pieces} from {vertices}: {extremes_said(record)}, {cut_edges}.\n{_verdict(record)}"
-        )
-
-    def table(self, record: Record, pieces: PieceColumns, unicode: bool) -> TableColumns:
-        return {
-            f"{RIGHT}piece": as_cells(pieces.numbers),
-            f"{RIGHT}length": as_cells(pieces.lengths),
-            "members": list(map(_first_members, pieces.members)),
-            **sum_columns(record, pieces, unicode),
-        }
+        return f"{pieces} from {vertices}: {extremes_said(record)}, {cut_edges}.\n{verdict(record)}"
 
     def json_fields(self, record: Record) -> dict[str, object]:
-        return {"bound": record.bound, "optimal": record.optimal, "cut_edges": record.cut_edges}
-
-
-def _first_members(ids: list[str]) -> str:
-    if len(ids) > _MOST_MEMBERS:
-        ids = [*ids[:_MOST_MEMBERS], "..."]
-    return ", ".join(ids)
-
-
-def _verdict(record: Record) -> str:
-    if record.optimal:
-        return "This is proved optimal"
-    assert record.bound is not None
-    return f"This may not be the best: {_room_for_better(record, record.bound)}"
-
-
-def _room_for_better(record: Record, bound: Exact) -> str:
-    if record.goal.bounded:
-        more = counted(int(bound) - (record.count or 0), "piece")
-        return f"there could be up to {more} more, but not over {bound:,}"
-    found = record.optimised_sum or 0
-    by = ""
-    # Past 100%, a percentage says less than the bound itself.
-    if found and bound < 2 * found:
-        by = f" up to {float(abs(Decimal(bound) - found) / found) * 100:.2g}%"
-    if record.goal.objective == "max-min":
-        return f"the smallest could be{by} larger, but not over {show(bound)}"
-    return f"the largest could be{by} smaller, but not under {show(bound)}"
+        return {**super().json_fields(record), "cut_edges": record.cut_edges}

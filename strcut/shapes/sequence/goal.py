@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from typing import Annotated, Literal
+from typing import Annotated
 
 from strcut.model.amounts import SumLimit
 from strcut.model.goals import Goal
-from strcut.options.amounts import COLUMN_AMOUNT, whole
+from strcut.options.amounts import COLUMN_AMOUNT
 from strcut.options.declaring import Heading, Option, Role
 from strcut.options.of_goals import options_in_use
 from strcut.options.values import flag_of
@@ -14,9 +14,11 @@ from strcut.shapes.contract.shared_options import (
     AlsoSum,
     BreakOn,
     KeepTogether,
+    MaxLength,
     MinLength,
     MinSum,
     Negative,
+    Oversize,
     Tail,
 )
 
@@ -33,9 +35,7 @@ class SequenceGoal(Goal):
     min_sum: MinSum = ()
     tail: Tail = None
     negative: Negative = None
-    max_length: Annotated[
-        int | None, _limit("Put at most N values in each piece.", "N", whole(1))
-    ] = None
+    max_length: MaxLength = None
     max_sum: Annotated[
         tuple[SumLimit, ...],
         _limit(
@@ -46,15 +46,7 @@ class SequenceGoal(Goal):
             role=Role.LIMITED,
         ),
     ] = ()
-    oversize: Annotated[
-        Literal["alone"] | None,
-        _limit(
-            "Leave a value that is past --at-most alone, as a piece that is flagged.",
-            "HOW",
-            choices=("alone",),
-            kinds=("at-most",),
-        ),
-    ] = None
+    oversize: Oversize = None
     break_on: BreakOn = ()
     keep_together: KeepTogether = None
     also_sum: AlsoSum = ()

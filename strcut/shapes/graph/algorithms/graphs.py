@@ -10,10 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from strcut.exact.numbers import Array, Numbers
+from strcut.exact.numbers import Array
 from strcut.model.inputs import Input
-
-_ROOM = 2**60  # for a few times any sum, in 64 bits
+from strcut.shapes.contract.sets import numbered_by_first
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +80,7 @@ class Graph:
             apart = ones != others
             ones = ones[apart]
             others = others[apart]
-        return _numbered_by_first(root)
+        return numbered_by_first(root)
 
     @cached_property
     def component_count(self) -> int:
@@ -105,29 +104,3 @@ class Graph:
         degrees = np.bincount(sources, minlength=self.n)
         starts = np.append(0, np.cumsum(degrees)).astype(np.int32)
         return starts, targets[np.argsort(sources, kind="stable")]
-
-
-def numbered(labels: Array) -> Array:
-    """The same pieces, numbered from 0 by their first vertices."""
-    first = np.full(int(labels.max()) + 1, len(labels), np.int32)
-    np.minimum.at(first, labels, np.arange(len(labels), dtype=np.int32))
-    return _numbered_by_first(first[labels])
-
-
-def _numbered_by_first(first: Array) -> Array:
-    """`first` gives, for each vertex, the first vertex of its piece."""
-    is_first = first == np.arange(len(first))
-    return np.asarray(np.cumsum(is_first, dtype=np.int32)[first] - 1)
-
-
-def summable_units(numbers: Numbers) -> Array:
-    """As int64 where any sum of them fits with room to spare, and else as Python's integers."""
-    if numbers.is_int64 and numbers.magnitude() * len(numbers) < _ROOM:
-        return numbers.units
-    return np.array(numbers.ints(), dtype=object)
-
-
-def sums_by(labels: Array, weights: Array) -> Array:
-    sums = np.zeros(int(labels.max()) + 1, weights.dtype)
-    np.add.at(sums, labels, weights)
-    return sums

@@ -13,7 +13,8 @@ import numpy as np
 
 from strcut.exact.numbers import Array
 from strcut.kernels.running import Checkpoint
-from strcut.shapes.graph.algorithms.graphs import Graph, sums_by
+from strcut.shapes.contract.sets import sums_by
+from strcut.shapes.graph.algorithms.graphs import Graph
 from strcut.shapes.graph.algorithms.reducing import Floor
 from strcut.shapes.graph.algorithms.trees import Forest
 

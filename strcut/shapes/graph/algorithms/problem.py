@@ -10,8 +10,8 @@ from strcut.kernels import running
 from strcut.kernels.running import Checkpoint
 from strcut.model.answers import SHORT, Answer, InfeasibleAt, flags_where
 from strcut.model.inputs import Input
+from strcut.shapes.contract.sets import numbered, piece_sums, sums_by
 from strcut.shapes.contract.shape import BestTrial, OutOfTime
-from strcut.shapes.graph.algorithms.graphs import numbered, summable_units, sums_by
 from strcut.shapes.graph.algorithms.objectives.even_pieces import EvenPieces
 from strcut.shapes.graph.algorithms.objectives.most_pieces import MostPieces
 from strcut.shapes.graph.algorithms.objectives.objective import Bound, GraphObjective, Work
@@ -107,10 +107,6 @@ class GraphProblem:
         reduced = self._reduced
         labels = numbered(labels)
         members = reduced.of_given_vertices(labels).astype(np.int64)
-
-        def piece_sums(numbers: Numbers) -> Numbers:
-            return Numbers.narrowed(sums_by(members, summable_units(numbers)), numbers.scale)
-
         sums = sums_by(labels, reduced.weights)
         # Pieces are numbered by their first vertices, so each starts where a new number appears.
         starts = np.flatnonzero(np.diff(np.maximum.accumulate(members), prepend=-1))
@@ -122,7 +118,7 @@ class GraphProblem:
             smallest=decimals.join(int(sums.min()), given.values.scale),
             largest=decimals.join(int(sums.max()), given.values.scale),
             flags=flags_where(reduced.is_short(labels), SHORT) if keeps_tails else None,
-            also=tuple(piece_sums(given.summed(column)) for column in self._goal.also_sum),
+            also=tuple(piece_sums(members, given.summed(name)) for name in self._goal.also_sum),
             members=members,
             bound=self._objective.stated(bound.score),
             optimal=self._objective.score(labels) == bound.score,

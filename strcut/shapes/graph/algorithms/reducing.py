@@ -15,8 +15,9 @@ from strcut.exact import decimals
 from strcut.exact.decimals import Exact, show
 from strcut.exact.numbers import Array, Numbers
 from strcut.model.inputs import Input
+from strcut.shapes.contract.sets import numbered, summable_units, sums_by
 from strcut.shapes.contract.shared_options import tightest
-from strcut.shapes.graph.algorithms.graphs import Graph, numbered, summable_units, sums_by
+from strcut.shapes.graph.algorithms.graphs import Graph
 from strcut.shapes.graph.goal import GraphGoal
 
 

@@ -10,12 +10,6 @@ import numpy as np
 from strcut.exact.numbers import Array
 
 
-def totals(groups: Array, weights: Array) -> Array:
-    found = np.zeros(int(groups.max()) + 1, weights.dtype)
-    np.add.at(found, groups, weights)
-    return found
-
-
 class Network:
     def __init__(self, n: int, edges: Array) -> None:
         """`edges` has two rows, one for each end."""

@@ -14,17 +14,20 @@ from strcut.model.inputs import Input
 from strcut.shapes.contract.checking import (
     CALLED_INFEASIBLE,
     Fault,
+    checked_members,
     first_fault,
     in_units,
     integers,
+    is_split,
     require,
     require_count,
     require_each,
     require_extremes,
     require_other_sums,
     require_sums,
+    totals,
 )
-from strcut.shapes.graph.checker.network import Network, totals
+from strcut.shapes.graph.checker.network import Network
 from strcut.shapes.graph.checker.proofs import Need, fewest_pieces, most_pieces, read_prices
 from strcut.shapes.graph.goal import GraphGoal
 
@@ -82,27 +85,15 @@ class _Job:
         self._check_bound(answer, sums)
 
     def _checked_members(self, answer: Answer) -> Array:
-        members = answer.members
-        if members is None or len(members) != self._whole.n or members.min() < 0:
-            raise Fault("some vertex is in no piece")
-        pieces, firsts, lengths = np.unique(members, return_index=True, return_counts=True)
-        require(
-            np.array_equal(pieces, np.arange(len(answer.starts))),
-            "the members are not those of the pieces",
-        )
-        require_each(
-            (firsts == answer.starts) & (lengths == answer.lengths), "piece {} has other members"
-        )
+        members = checked_members(answer, self._whole.n, "vertex")
         connected = self._whole.between(members).parts
-        cut_off = np.flatnonzero(connected != connected[firsts][members])
+        cut_off = np.flatnonzero(connected != connected[answer.starts][members])
         if len(cut_off):
             raise Fault(f"piece {members[cut_off[0]]} is not connected")
         return members
 
     def _check_limits(self, answer: Answer, members: Array) -> None:
-        require(
-            not _is_split(self._groups, members), "a group that is to be kept together is split"
-        )
+        require(not is_split(self._groups, members), "a group that is to be kept together is split")
         require(not self._crosses_a_break(members), "a piece crosses a break")
         short = self._is_short(members)
         allowed = ~short
@@ -164,7 +155,7 @@ class _Job:
 
     def _crosses_a_break(self, members: Array) -> bool:
         keys = self._given.break_keys
-        return keys is not None and _is_split(members, keys)
+        return keys is not None and is_split(members, keys)
 
 
 def _needs(given: Input, goal: GraphGoal) -> list[Need]:
@@ -185,9 +176,3 @@ def _in_order_of_appearance(keys: Array) -> Array:
     _, first, groups = np.unique(keys, return_index=True, return_inverse=True)
     rank = np.argsort(np.argsort(first))
     return np.asarray(rank[groups])
-
-
-def _is_split(groups: Array, by: Array) -> bool:
-    """Whether some group holds two values of `by`."""
-    _, first = np.unique(groups, return_index=True)
-    return bool((by != by[first][groups]).any())

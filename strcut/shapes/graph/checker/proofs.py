@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from strcut.exact.numbers import Array
-from strcut.shapes.contract.checking import Fault, require
-from strcut.shapes.graph.checker.network import Network, totals
+from strcut.shapes.contract.checking import Fault, require, totals
+from strcut.shapes.graph.checker.network import Network
 
 # For each vertex, in the order in which they are taken as roots.
 Prices = dict[int, int]

@@ -19,7 +19,8 @@ from strcut.exact import decimals
 from strcut.exact.decimals import Exact
 from strcut.exact.numbers import Array
 from strcut.model.goals import Objective
-from strcut.shapes.graph.algorithms.graphs import Graph, sums_by
+from strcut.shapes.contract.sets import sums_by
+from strcut.shapes.graph.algorithms.graphs import Graph
 from strcut.shapes.graph.algorithms.objectives.objective import Bound, GraphObjective, Work
 from strcut.shapes.graph.algorithms.plan import LEAST_VERTICES_FOR_WORK
 from strcut.shapes.graph.algorithms.search.driver import IS_FREE, NO_LIMIT, Driver, Heat, cooling

@@ -15,8 +15,8 @@ from strcut.exact import decimals
 from strcut.exact.decimals import Exact
 from strcut.exact.numbers import Array
 from strcut.model.answers import InfeasibleAt
+from strcut.shapes.contract.sets import numbered, sums_by
 from strcut.shapes.graph.algorithms import lagrangian_bound
-from strcut.shapes.graph.algorithms.graphs import numbered, sums_by
 from strcut.shapes.graph.algorithms.objectives.objective import Bound, GraphObjective, Work
 from strcut.shapes.graph.algorithms.parts import Parts, parts_of
 from strcut.shapes.graph.algorithms.reducing import Floor
