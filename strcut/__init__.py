@@ -1,4 +1,4 @@
-"""Cut numbers on a line, a ring or a graph into connected pieces, optimally and exactly.
+"""Cut numbers into pieces, exactly or with a proved bound: in a line, a ring, a graph or no order.
 
 The names in `__all__` are the public interface. Every submodule is private, and may change in any
 release.
@@ -11,7 +11,7 @@ from strcut._version import __version__
 from strcut.errors import InfeasibleError, InputError, NotFinishedError, ServiceError, StrcutError
 
 if _TYPE_CHECKING:
-    from strcut.api import Cut, Regions, Spread, cut, merge, solve, spread
+    from strcut.api import Bins, Cut, Regions, Spread, cut, merge, pack, solve, spread
     from strcut.batch import Batch
     from strcut.client import Client
     from strcut.model.pieces import Piece
@@ -20,6 +20,7 @@ if _TYPE_CHECKING:
 
 __all__ = [
     "Batch",
+    "Bins",
     "Client",
     "Cut",
     "InfeasibleError",
@@ -36,6 +37,7 @@ __all__ = [
     "__version__",
     "cut",
     "merge",
+    "pack",
     "solve",
     "spread",
 ]
@@ -43,6 +45,7 @@ __all__ = [
 # Loaded on first use, so that a command pays only for the libraries that it needs.
 _HOMES = {
     "Batch": "strcut.batch",
+    "Bins": "strcut.api",
     "Client": "strcut.client",
     "Cut": "strcut.api",
     "Piece": "strcut.model.pieces",
@@ -53,6 +56,7 @@ _HOMES = {
     "Status": "strcut.model.states",
     "cut": "strcut.api",
     "merge": "strcut.api",
+    "pack": "strcut.api",
     "solve": "strcut.api",
     "spread": "strcut.api",
 }

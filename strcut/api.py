@@ -1,4 +1,4 @@
-"""Solving in this process: `cut`, `spread` and `merge` for arrays, and `solve` for files."""
+"""Solving in this process: `solve` takes files, and the other functions take arrays."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -18,7 +18,14 @@ from strcut.jobs.pieces import assignment
 from strcut.jobs.planning import make_jobs
 from strcut.kernels.prefix import NegativeValue
 from strcut.kernels.running import load_ahead, never_stop
-from strcut.keywords import CutKeywords, MergeKeywords, RequestKeywords, SpreadKeywords, Target
+from strcut.keywords import (
+    CutKeywords,
+    MergeKeywords,
+    PackKeywords,
+    RequestKeywords,
+    SpreadKeywords,
+    Target,
+)
 from strcut.model.answers import FLAGS, Flag
 from strcut.model.goals import Goal, Signs
 from strcut.model.inputs import Input
@@ -103,6 +110,19 @@ class Regions(_Pieces):
         return f"Regions({self._summary()}, bound={self.bound}, optimal={self.optimal})"
 
 
+class Bins(_Pieces):
+    """Sets of values, in order of their largest. No answer is better than `bound`."""
+
+    def __init__(self, given: Input, goal: Goal) -> None:
+        super().__init__(given, goal)
+        assert self._answer.bound is not None
+        self.bound: Exact = self._answer.bound
+        self.optimal: bool = self._answer.optimal
+
+    def __repr__(self) -> str:
+        return f"Bins({self._summary()}, bound={self.bound}, optimal={self.optimal})"
+
+
 class Spread(_Solved):
     """The positions kept, in order. `smallest` and `largest` are gaps, or None for one point."""
 
@@ -145,6 +165,28 @@ def cut(
         with suppress(NegativeValue):
             return Cut(Input(_numbers(values, goal, signs=Signs.ALLOW)), goal)
     return Cut(Input(_numbers(values, goal)), goal)
+
+
+@with_option_signature(PackKeywords, REQUEST_OPTIONS)
+def pack(
+    values: Values,
+    *,
+    pieces: int | None = None,
+    merges: int | None = None,
+    at_least: Target | None = None,
+    at_most: Target | None = None,
+    **options: Unpack[PackKeywords],
+) -> Bins:
+    """Put values into pieces in any order, by a search that comes with a proved bound.
+
+    >>> pack([3, 3, 2, 2, 2], pieces=2, objective="min-max").sums.tolist()
+    [6, 6]
+
+    Raises InputError for bad values or options, and InfeasibleError if nothing meets the goal.
+    """
+    in_any_order = {**options, "any_order": True}
+    goal = _goal(in_any_order, pieces=pieces, merges=merges, at_least=at_least, at_most=at_most)
+    return Bins(Input(_numbers(values, goal)), goal)
 
 
 @with_option_signature(SpreadKeywords, REQUEST_OPTIONS)

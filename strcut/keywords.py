@@ -17,7 +17,7 @@ class CutKeywords(TypedDict, total=False):
     even: bool | None
     reverse: bool
     algorithm: Literal[
-        "auto", "greedy", "bisect", "dp", "fpt", "direct", "rotations", "tree", "search"
+        "auto", "greedy", "bisect", "dp", "fpt", "direct", "rotations", "tree", "search", "pack"
     ]
     min_length: int | None
     min_sum: Target | Iterable[Target] | Mapping[str, Target] | None
@@ -33,7 +33,7 @@ class SpreadKeywords(TypedDict, total=False):
     even: bool | None
     reverse: bool
     algorithm: Literal[
-        "auto", "greedy", "bisect", "dp", "fpt", "direct", "rotations", "tree", "search"
+        "auto", "greedy", "bisect", "dp", "fpt", "direct", "rotations", "tree", "search", "pack"
     ]
 
 
@@ -43,6 +43,16 @@ class MergeKeywords(TypedDict, total=False):
     min_sum: Target | Iterable[Target] | Mapping[str, Target] | None
     tail: Literal["join", "keep"] | None
     negative: Literal["zero", "allow"] | None
+    effort: int | None
+    searches: int | None
+    seed: int | None
+
+
+class PackKeywords(TypedDict, total=False):
+    objective: Literal["max-min", "min-max"] | None
+    negative: Literal["zero", "allow"] | None
+    max_length: int | None
+    oversize: Literal["alone"] | None
     effort: int | None
     searches: int | None
     seed: int | None
@@ -60,7 +70,7 @@ class SubmitKeywords(TypedDict, total=False):
     even: bool | None
     reverse: bool
     algorithm: Literal[
-        "auto", "greedy", "bisect", "dp", "fpt", "direct", "rotations", "tree", "search"
+        "auto", "greedy", "bisect", "dp", "fpt", "direct", "rotations", "tree", "search", "pack"
     ]
     min_length: int | None
     min_sum: Target | Iterable[Target] | Mapping[str, Target] | None
@@ -70,6 +80,10 @@ class SubmitKeywords(TypedDict, total=False):
     max_sum: Target | Iterable[Target] | Mapping[str, Target] | None
     oversize: Literal["alone"] | None
     circumference: Target | None
+    any_order: bool
+    effort: int | None
+    searches: int | None
+    seed: int | None
 
 
 class RequestKeywords(TypedDict, total=False):
@@ -83,7 +97,7 @@ class RequestKeywords(TypedDict, total=False):
     even: bool | None
     reverse: bool
     algorithm: Literal[
-        "auto", "greedy", "bisect", "dp", "fpt", "direct", "rotations", "tree", "search"
+        "auto", "greedy", "bisect", "dp", "fpt", "direct", "rotations", "tree", "search", "pack"
     ]
     cyclic: bool
     circumference: Target | None
@@ -101,6 +115,7 @@ class RequestKeywords(TypedDict, total=False):
     effort: int | None
     searches: int | None
     seed: int | None
+    any_order: bool
     column: str | int | Iterable[str | int] | None
     label: str | int | None
     group_by: str | int | Iterable[str | int] | None

@@ -23,6 +23,7 @@ from strcut.model.records import Listing, Record
 from strcut.model.states import State
 from strcut.options.output import OutputFormat
 from strcut.options.values import switch
+from strcut.shapes.registry import shape_of
 
 if TYPE_CHECKING:
     import polars as pl
@@ -129,6 +130,11 @@ class Result(Exportable):
     @property
     def merges(self) -> int | None:
         return self._record.merges
+
+    @property
+    def proved_by_search(self) -> bool:
+        """Whether `bound` rests on an exhausted search alone, which `verify` does not repeat."""
+        return shape_of(self._record.goal).is_proved_by_search(self._record)
 
     @cached_property
     def pieces(self) -> list[Piece]:

@@ -11,6 +11,7 @@ from strcut.shapes.contract.shape import Shape
 from strcut.shapes.graph.shape import GraphShape
 from strcut.shapes.positions.shape import PositionsShape
 from strcut.shapes.sequence.shape import SequenceShape
+from strcut.shapes.unordered.shape import UnorderedShape
 
 G = TypeVar("G", bound=Goal)
 
@@ -18,6 +19,7 @@ G = TypeVar("G", bound=Goal)
 SHAPES: tuple[Shape[Any], ...] = (
     SequenceShape(),
     GraphShape(),
+    UnorderedShape(),
     PositionsShape(),
 )
 

@@ -10,6 +10,7 @@ from strcut.shapes.graph.shape import GraphShape
 from strcut.shapes.positions.shape import PositionsShape
 from strcut.shapes.registry import REQUEST_OPTIONS
 from strcut.shapes.sequence.shape import SequenceShape
+from strcut.shapes.unordered.shape import UnorderedShape
 
 FILE = Path(__file__).parents[2] / "strcut" / "keywords.py"
 
@@ -56,7 +57,8 @@ def text():
         "CutKeywords": cut,
         "SpreadKeywords": spread,
         "MergeKeywords": for_arrays(GraphShape, but=["algorithm"]),
-        "SubmitKeywords": dict.fromkeys([*TARGETS, *cut, *spread]),
+        "PackKeywords": for_arrays(UnorderedShape, but=["algorithm", "any_order"]),
+        "SubmitKeywords": dict.fromkeys([*TARGETS, *cut, *spread, *for_arrays(UnorderedShape)]),
         "RequestKeywords": REQUEST_OPTIONS,
     }
     source = HEAD

@@ -12,6 +12,7 @@ from strcut_cli.options import Id, Json
 class _Findings:
     checked: int = 0
     unproved: int = 0
+    by_search: list[str] = field(default_factory=list)  # jobs whose bounds are taken on trust
     faults: dict[str, str] = field(default_factory=dict)  # by job
 
 
@@ -32,6 +33,7 @@ def verify(id: Id, as_json: Json = False) -> int:
                     "checked": findings.checked,
                     "skipped": skipped,
                     "faults": findings.faults,
+                    "proved_by_search": findings.by_search,
                 }
             )
         )
@@ -39,6 +41,11 @@ def verify(id: Id, as_json: Json = False) -> int:
         for job, fault in findings.faults.items():
             print(terminal.safe(f"Job {job}: {fault}."))
         summary = f"Checked {counted(findings.checked, 'result')}: {_verdict(findings)}."
+        if findings.by_search:
+            bounds = counted(len(findings.by_search), "bound")
+            summary += (
+                f" The only proof of {bounds} is an exhausted search, which was not repeated."
+            )
         if skipped:
             summary += f" {skipped:,} failed or cancelled had no result."
         print(summary)
@@ -54,6 +61,8 @@ def _check(batch: "strcut.Batch") -> _Findings:
                 findings.checked += 1
             if result.optimal is False:
                 findings.unproved += 1
+            if result.proved_by_search:
+                findings.by_search.append(result.job)
             if fault := result.verify():
                 findings.faults[result.job] = fault
     return findings

@@ -1,0 +1,47 @@
+"""Sorts labels by their bytes, without making a string of each."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from strcut.exact.numbers import Array
+from strcut.kernels.running import Checkpoint
+
+_WORD = 8  # bytes
+
+
+def label_order(packed: bytes, checkpoint: Checkpoint) -> Array:
+    """The indices that sort `Input.labels`. Equal ones stay in order.
+
+    It sorts by a word at a time, and goes on only with the labels that are still tied.
+    """
+    padded = np.frombuffer(packed + bytes(_WORD), np.uint8)
+    word_at: Array = np.ndarray(len(packed) + 1, ">u8", padded, strides=(1,))
+    ends = np.flatnonzero(padded[: len(packed) + 1] == 0)
+    starts = np.append(0, ends[:-1] + 1)
+
+    order = np.arange(len(ends), dtype=np.int32)
+    tied = order.copy()  # places in the order
+    ties = np.zeros(len(ends), np.int32)  # the same for those that are tied with each other
+    offset = 0
+    while len(tied):
+        checkpoint()
+        labels = order[tied]
+        words = _words(word_at, starts[labels] + offset, ends[labels])
+        by_word = np.lexsort((words, ties))
+        order[tied] = labels[by_word]
+        words = words[by_word]
+
+        # A label that has ended has a NUL as its word's last byte.
+        is_same = (words[1:] == words[:-1]) & (ties[1:] == ties[:-1]) & (words[1:] % 256 != 0)
+        is_tied = np.append(is_same, False) | np.append(False, is_same)
+        ties = np.cumsum(np.append(True, ~is_same), dtype=np.int32)[is_tied]
+        tied = tied[is_tied]
+        offset += _WORD
+    return order
+
+
+def _words(word_at: Array, places: Array, ends: Array) -> Array:
+    """Bytes past the end of a label are made 0."""
+    masks = np.array([2**64 - 256 ** (_WORD - kept) for kept in range(_WORD + 1)], np.uint64)
+    return np.asarray(word_at[places] & masks[np.minimum(ends - places, _WORD)])

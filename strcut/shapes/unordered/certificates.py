@@ -1,0 +1,63 @@
+"""The stored proof of a bound, which the algorithms write and the checker reads.
+
+A bound is true if the next better answer is impossible. A certificate names the argument that
+shows so, with the numbers that it needs. Its sizes are in multiples of the greatest common divisor
+of the items. Where the total or the largest item is argument enough, there is no certificate.
+"""
+
+from __future__ import annotations
+
+import json
+from typing import Literal, NamedTuple
+
+Rule = Literal[
+    "rounded sizes",
+    "rounded lengths",
+    "crowding",
+    "company",
+    "rest",
+    "fewest items",
+    "prices",
+    "every way",
+    "search",
+]
+
+# So few items are searched to the end whatever the effort, and the checker tries every way too.
+MOST_ITEMS_SETTLED = 12
+
+
+class Certificate(NamedTuple):
+    """docs/any-order.md states the argument of each rule."""
+
+    rule: Rule
+    largest: int = 0  # how many of the largest items the argument is about
+    threshold: int = 0  # an item under it counts for nothing
+    parts: int = 0  # items are rounded to so many parts of a piece. 0 leaves them as they are
+    divisor: int = 1  # sizes are divided by it before they are priced
+    prices: tuple[tuple[int, int, int], ...] = ()  # a size, a length and their price
+    question: tuple[int, ...] = ()  # the bins and the level that a search found no answer for
+
+    def as_text(self) -> str:
+        usual = self._field_defaults
+        fields = {name: value for name, value in self._asdict().items() if value != usual.get(name)}
+        return json.dumps(fields, separators=(",", ":"))
+
+
+def is_by_search(text: str | None) -> bool:
+    """`as_text` writes the rule first."""
+    return text is not None and text.startswith('{"rule":"search"')
+
+
+def read_certificate(text: str) -> Certificate:
+    """Raises ValueError for text that `as_text` could not have written."""
+    try:
+        found = Certificate(**json.loads(text))
+        prices = tuple((size, length, price) for size, length, price in found.prices)
+        question = tuple(found.question)
+    except TypeError:
+        raise ValueError("it is not a certificate") from None
+    numbers = [found.largest, found.threshold, found.parts, found.divisor, *question]
+    numbers += [number for entry in prices for number in entry]
+    if not all(type(number) is int and number >= 0 for number in numbers) or not found.divisor:
+        raise ValueError("a number in it is out of range")
+    return found._replace(prices=prices, question=question)

@@ -1,0 +1,94 @@
+"""Each piece as a stack of its members, beside the line that bounds them."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+
+from strcut.exact.numbers import Array
+from strcut.model.inputs import Labels
+from strcut.model.records import Record
+from strcut.shapes.contract import marks
+from strcut.shapes.unordered.goal import UnorderedGoal
+
+_HALF_WIDTH = 0.4  # of a stack
+_THINNEST = 0.004  # of the tallest stack. Thinner members are drawn as one block
+_THINNEST_NAMED = 0.04
+_MOST_PIECES_NAMED = 16
+_LETTERS_ACROSS = 120  # the whole picture
+_ROOM_FOR_BOUND = 1.04
+
+
+def draw(figure: Figure, record: Record, goal: UnorderedGoal) -> None:
+    axes = figure.add_subplot()
+    _, sums = marks.starts_and_sums(record)
+    if len(sums) > marks.MOST_MARKS:
+        marks.draw_outline(axes, sums)
+    else:
+        _draw_stacks(axes, record, sums)
+    marks.mark_flagged(axes, sums, marks.flags_of(record))
+    marks.draw_bound(axes, record)
+    if not goal.bounded and not record.optimal:
+        height = marks.near(record.bound or 0)
+        axes.axhline(height, color="black", linestyle=":", label=f"bound {height:.10g}")
+    marks.whole_ticks(axes)
+    axes.set(xlabel="piece", ylabel="sum")
+    marks.legend_above(axes)
+
+
+def _draw_stacks(axes: Axes, record: Record, sums: Array) -> None:
+    given = record.detail.input()
+    pieces = record.detail.members()
+    assert pieces is not None
+    heights = marks.drawable(given.values.floats())
+    rows = np.arange(len(pieces))
+    if given.together_keys is not None:
+        _, rows, groups = np.unique(given.together_keys, return_index=True, return_inverse=True)
+        heights = np.bincount(groups, heights)
+
+    # Each stack is first drawn whole, so that what shows above its blocks is its thin members.
+    tallest = sums.max()
+    shown = np.flatnonzero(heights > _THINNEST * tallest)
+    has_thin = np.count_nonzero(heights) > len(shown)
+    label = "small members" if has_thin else None
+    axes.bar(np.arange(len(sums)), sums, 2 * _HALF_WIDTH, color=marks.GREY, label=label)
+
+    shown = shown[np.lexsort((-heights[shown], pieces[rows[shown]]))]
+    rows = rows[shown]
+    heights = heights[shown]
+    stacks = pieces[rows]
+    below = np.cumsum(heights) - heights
+    bottoms = below - below[np.searchsorted(stacks, stacks)]
+    _draw_blocks(axes, stacks, bottoms, bottoms + heights)
+    axes.set_ylim(0, _ROOM_FOR_BOUND * max(tallest, _highest_line(record)) or 1)
+
+    if given.labels is not None and len(sums) <= _MOST_PIECES_NAMED:
+        named = np.flatnonzero(heights >= _THINNEST_NAMED * tallest)
+        names = Labels(given.labels).take(rows[named])
+        middles = (bottoms + heights / 2)[named]
+        for stack, middle, name in zip(stacks[named], middles, names, strict=True):
+            text = _end_of(name, _LETTERS_ACROSS // len(sums))
+            axes.text(stack, middle, text, ha="center", va="center", fontsize=7, clip_on=True)
+
+
+def _draw_blocks(axes: Axes, stacks: Array, bottoms: Array, tops: Array) -> None:
+    left = stacks - _HALF_WIDTH
+    right = stacks + _HALF_WIDTH
+    corners = np.array([[left, bottoms], [right, bottoms], [right, tops], [left, tops]])
+    blocks = PolyCollection(
+        list(corners.transpose(2, 0, 1)), facecolors=marks.LIGHT, edgecolors="white", linewidths=0.6
+    )
+    axes.add_collection(blocks)
+
+
+def _highest_line(record: Record) -> float:
+    return marks.near(record.goal.target if record.goal.bounded else record.bound or 0)
+
+
+def _end_of(name: str, most: int) -> str:
+    """Paths and the names of tests differ at their ends."""
+    if len(name) > most:
+        name = "…" + name[1 - most :]
+    return marks.short(name, most)

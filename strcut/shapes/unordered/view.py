@@ -1,0 +1,13 @@
+"""How pieces of values in no order are put in words."""
+
+from strcut.model.records import Record
+from strcut.shapes.contract.set_view import SetView, verdict
+from strcut.shapes.unordered.certificates import is_by_search
+
+
+class UnorderedView(SetView):
+    def headline(self, record: Record) -> str:
+        lines = [super().headline(record), verdict(record)]
+        if is_by_search(record.detail.proof()):
+            lines.append("The only proof is an exhausted search, which verify does not repeat")
+        return ".\n".join(lines)
