@@ -68,7 +68,7 @@ def fill_bins(
     if objective.covers:
         # Items that were too few to cover a last bin join the one before it.
         np.minimum(packing, int(state.counters[_BINS]) - 1, out=packing)
-    return packing
+    return np.asarray(packing)
 
 
 def _pack_some(s: _State, items: int) -> bool:
