@@ -15,7 +15,7 @@ Rule = Literal[
     "rounded lengths",
     "crowding",
     "company",
-    "rest",
+    "total",
     "fewest items",
     "prices",
     "every way",

@@ -77,7 +77,7 @@ class Arguments:
         tried = np.append(_some_of(0, question.bins), min(covering_alone, question.bins - 1))
         others = question.bins - tried
         aside = self._sum_of_largest(tried)
-        yield from _where("rest", tried, stock.total - aside < _times(others, question.level))
+        yield from _total_if(stock.total - aside < _times(others, question.level))
 
         # Some of those bins get no more than an even share of the items, rounded down.
         share, fuller = np.divmod(stock.n - tried, others)
@@ -139,6 +139,12 @@ def _lengths_as_sizes(stock: Stock) -> Stock:
 def _if_too_few(question: Question, rule: Rule, rounding: _Rounding) -> Iterator[Certificate]:
     if rounding.bins > question.bins:
         yield Certificate(rule, threshold=rounding.threshold, parts=rounding.parts)
+
+
+def _total_if(holds: Array) -> Iterator[Certificate]:
+    """This needs no number, since the checker counts no item for more than the level."""
+    if holds.any():
+        yield Certificate("total")
 
 
 def _where(rule: Rule, largest: Array, holds: Array) -> Iterator[Certificate]:

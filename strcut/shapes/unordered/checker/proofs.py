@@ -39,6 +39,7 @@ def is_proved(claim: Claim, certificate: Certificate | None) -> bool:
 
 
 def _is_plain(claim: Claim) -> bool:
+    """The rule "total", which is tried whatever the certificate says."""
     total = int(claim.sizes.sum())
     if claim.covers:
         return total < claim.bins * claim.level
@@ -95,11 +96,6 @@ def _company(claim: Claim, certificate: Certificate) -> bool:
     most_elsewhere = (claim.bins - count) * claim.max_length
     held = int(falling[:count].sum()) + int(falling[count + most_elsewhere :].sum())
     return held > count * claim.level
-
-
-def _rest(claim: Claim, certificate: Certificate) -> bool:
-    rest = _falling(claim)[certificate.largest :]
-    return int(rest.sum()) < (claim.bins - certificate.largest) * claim.level
 
 
 def _fewest_items(claim: Claim, certificate: Certificate) -> bool:
@@ -204,7 +200,7 @@ def _search(claim: Claim, certificate: Certificate) -> bool:
 _Rules = Mapping[Rule, Callable[[Claim, Certificate], bool]]
 
 _AGAINST_BOTH: _Rules = {"prices": _prices, "every way": _every_way, "search": _search}
-_AGAINST_COVERS: _Rules = {**_AGAINST_BOTH, "rest": _rest, "fewest items": _fewest_items}
+_AGAINST_COVERS: _Rules = {**_AGAINST_BOTH, "fewest items": _fewest_items}
 _AGAINST_PACKS: _Rules = {
     **_AGAINST_BOTH,
     "rounded sizes": _rounded_sizes,
