@@ -121,6 +121,7 @@ class RequestKeywords(TypedDict, total=False):
     group_by: str | int | Iterable[str | int] | None
     lines: str | Iterable[str] | None
     where: str | Iterable[str] | Mapping[str, Any] | None
+    items: Any
     missing: Literal["zero", "skip"] | None
     sheet: str | int | None
     concat: bool

@@ -11,6 +11,8 @@ from strcut.exact.decimals import quote
 from strcut.exact.numbers import Array, Numbers
 from strcut.model.originals import Original
 
+NO_LINE = 0  # of a label that only --items has. Such values come last
+
 _NO_COLUMNS: Mapping[str, Numbers] = {}
 
 
@@ -58,7 +60,11 @@ class Input:
     def unsorted_order(self) -> Array | None:
         """The indices that put the values back in the order of their rows. None if they are."""
         rows = self.lines if self.unsorted_rows is None else self.unsorted_rows
-        if isinstance(rows, int) or (rows[1:] >= rows[:-1]).all():
+        if isinstance(rows, int):
+            return None
+        if self.unsorted_rows is None and rows[-1] == NO_LINE:
+            rows = np.where(rows == NO_LINE, rows.max(), rows)
+        if (rows[1:] >= rows[:-1]).all():
             return None
         return np.argsort(rows, kind="stable")
 
@@ -72,10 +78,13 @@ class Input:
         if self.source in (None, "--values") or self.counted_in == "index":
             places = [f"index {index}" for index in wanted]
         else:
-            places = [f"{self.counted_in} {line}" for line in self.line_numbers()[wanted]]
+            places = list(map(self._place_of_line, self.line_numbers()[wanted].tolist()))
         if labels is None:
             return places
         return [f"{place} ({quote(label)})" for place, label in zip(places, labels, strict=True)]
+
+    def _place_of_line(self, line: int) -> str:
+        return "a new label" if line == NO_LINE else f"{self.counted_in} {line}"
 
 
 class Labels:

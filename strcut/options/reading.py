@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 
 from strcut.errors import InputError
 from strcut.options.declaring import COLUMN, Form, Heading, Option, declared
+from strcut.options.items import ITEMS, ItemFile, ItemList
 from strcut.options.values import Keyed, listed, text
 
 
@@ -89,6 +90,15 @@ class Reading:
             several=True,
         ),
     ] = ()
+    items: Annotated[
+        ItemFile | ItemList | None,
+        _which(
+            "Deal out the labels in this file, or - for standard input. Other rows are dropped, "
+            "and a new label gets the median.",
+            "FILE",
+            ITEMS,
+        ),
+    ] = None
     missing: Annotated[
         Literal["zero", "skip"] | None,
         _which(

@@ -14,6 +14,7 @@ from strcut.errors import InputError
 from strcut.jobs.goals import goals_from
 from strcut.model.goals import Goal
 from strcut.model.inputs import Input
+from strcut.options.items import ItemList
 from strcut.options.values import listed
 from strcut.reading import files
 from strcut.reading.arrays import to_numbers
@@ -23,6 +24,7 @@ from strcut.reading.core.heeding import Heeding
 from strcut.reading.core.options import EDGE_WORDS, ReadOptions
 from strcut.reading.core.report import Report
 from strcut.reading.formats.json_documents import documents_in
+from strcut.reading.item_lists import read_items
 from strcut.reading.manifest_entries import (
     INPUT_KEYS,
     Entry,
@@ -77,6 +79,7 @@ class _Reader:
         self._folder = folder.absolute()
         self._report = report
         self._files: dict[tuple[str, ReadOptions], _Read] = {}
+        self._item_files: dict[str, ItemList] = {}
 
     def jobs(self, entry: Entry, own: Entry, place: str) -> Iterator[tuple[Input, Goal]]:
         """`own` is the part of the entry that stands in the line."""
@@ -87,6 +90,8 @@ class _Reader:
         goals = goals_from(entry)
         if "edges" in own:
             entry["edges"] = [self._edge_source(source) for source in listed(own["edges"])]
+        if "items" in own:
+            entry["items"] = self._items(own["items"])
         options = ReadOptions.of(entry, goals)
         if "input" in entry:
             inputs, heeding = self._file(entry["input"], options)
@@ -108,6 +113,13 @@ class _Reader:
 
     def _edge_source(self, source: str) -> str | Path:
         return source if source in EDGE_WORDS else self._folder / source
+
+    def _items(self, items: str | list[str]) -> ItemList:
+        if isinstance(items, list):
+            return read_items(items)
+        if items not in self._item_files:
+            self._item_files[items] = read_items(self._folder / items)
+        return self._item_files[items]
 
     def _file(self, path: str, options: ReadOptions) -> _Read:
         if (path, options) not in self._files:

@@ -24,6 +24,7 @@ _TAKE_OBJECTS = {name for name, option in _OPTIONS.items() if option.form.mappin
 _TAKE_ARRAYS = {
     "target",
     "xy",
+    "items",
     "edge_columns",
     *(name for name, option in _OPTIONS.items() if option.several),
 }
@@ -59,6 +60,8 @@ def defaults_for_inline(defaults: Entry) -> Entry:
     """Inline values are one column. A default that names another is meant for the files."""
 
     def names_another_column(name: str) -> bool:
+        if name == "items":
+            return True  # it needs a column of labels
         if name not in _NAME_COLUMNS:
             return False
         items = listed(READ_OPTIONS[name].clean(defaults[name], flag_of(name)))

@@ -16,6 +16,7 @@ from strcut.errors import InputError
 from strcut.jobs.goals import goals_from
 from strcut.jobs.planning import Job, cross, make_jobs
 from strcut.model.inputs import Input
+from strcut.options.items import ItemList
 from strcut.options.values import wrong_type
 from strcut.reading import files
 from strcut.reading.arrays import to_numbers
@@ -37,9 +38,9 @@ def read_jobs(inputs: Any, request: Mapping[str, Any]) -> list[Job]:
     address_space.spare_if_limited()
     report = Report()
     # A bar would draw over what the user is typing.
-    waits_for_keys = any(
-        isinstance(source, str) and source == "-" for source in [*sources, manifest]
-    )
+    waits_for_keys = any(map(_is_standard_input, [*sources, manifest]))
+    if "items" in given:
+        given["items"] = _read_items(given["items"], is_taken=waits_for_keys)
     with progress.shown("Reading", unless=waits_for_keys) as bar:
         if manifest:
             from strcut.reading.manifest import read_manifest
@@ -69,6 +70,19 @@ def _require_one_kind_of_source(manifest: object, has_others: bool) -> None:
             "No input was given. Name a file or a folder, - for standard input, "
             'or --values "3 1 4".'
         )
+
+
+def _read_items(items: object, is_taken: bool) -> ItemList:
+    """`is_taken` says that something else is to be read from standard input."""
+    from strcut.reading.item_lists import read_items
+
+    if is_taken and _is_standard_input(items):
+        raise InputError("Standard input cannot hold both the input and --items. Name a file.")
+    return read_items(items)
+
+
+def _is_standard_input(source: object) -> bool:
+    return isinstance(source, str) and source == "-"
 
 
 def _is_path(source: object) -> bool:

@@ -20,7 +20,7 @@ from strcut.exact.numbers import Array, Numbers
 from strcut.jobs.pieces import IN_NO_PIECE, Members, assignment_as_solved
 from strcut.model.answers import FLAGS
 from strcut.model.goals import Goal
-from strcut.model.inputs import Labels
+from strcut.model.inputs import NO_LINE, Labels
 from strcut.model.records import Record
 from strcut.options.of_goals import also_summed
 from strcut.shapes.contract.view import View
@@ -190,8 +190,11 @@ def _frame(headings: list[str], blocks: list[_Block]) -> pl.DataFrame:
         columns[heading] = _joined(heading, parts, sizes)
     frame = pl.DataFrame(columns)
     if "line" in headings:
-        # A position that is dropped has an empty cell.
-        return frame.with_columns(pl.when(pl.col("piece") != IN_NO_PIECE).then("piece"))
+        # These cells are left empty.
+        return frame.with_columns(
+            pl.when(pl.col("piece") != IN_NO_PIECE).then("piece"),
+            pl.when(pl.col("line") != NO_LINE).then("line"),
+        )
     return frame
 
 

@@ -37,11 +37,12 @@ _DECIMAL_NAMES = {"point": ".", "dot": ".", "comma": ","}
 # Once the values no longer run down a column, there are no other columns beside them.
 _AT_ODDS = {
     "columns": ("column",),
-    "across": ("all_cells", "group_by", "label", "named_columns", "edges"),
+    "across": ("all_cells", "group_by", "label", "items", "named_columns", "edges"),
     "all_cells": (
         "column",
         "group_by",
         "label",
+        "items",
         "where",
         "exclude",
         "sort_by",
@@ -177,6 +178,8 @@ class ReadOptions(Reading):
             raise InputError(
                 "--columns goes with --across or --all-cells. Add one of those, or use --column."
             )
+        if self.items and self.are_positions:
+            raise InputError("--items is for pieces, and positions have none. Use --where.")
         for name in _ONLY_FOR_GRAPHS:
             if getattr(self, name) and not self.edges:
                 raise InputError(f"{flag_of(name)} goes with --edges. Add that, or leave it out.")

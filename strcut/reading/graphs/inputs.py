@@ -11,9 +11,10 @@ import polars as pl
 from strcut.base import capacity
 from strcut.display.words import counted
 from strcut.errors import InputError
+from strcut.exact.decimals import quote
 from strcut.exact.numbers import Array
 from strcut.model.goals import Signs
-from strcut.model.inputs import Input
+from strcut.model.inputs import NO_LINE, Input, Labels
 from strcut.model.originals import Original, Points
 from strcut.reading.core.faults import Unreadable
 from strcut.reading.core.options import EDGE_WORDS, ReadOptions
@@ -39,9 +40,12 @@ def select_graphs(table: Table, name: str, options: ReadOptions, report: Report)
             "--label does not go with --edges, where the ids are the labels. Use --id."
         )
     id_at = id_column(table, options)
+    if options.items and id_at is None:
+        raise Unreadable(f"--items needs ids. Name them with --id: {table.every_column()}.")
     xy = [table.find(wanted, "--xy") for wanted in options.xy]
     inputs, every_row = _select(replace(table, label=id_at), xy, name, options, report)
-    vertices = Vertices(table, every_row, id_at)
+    new_ids = _new_ids(inputs, has_coordinates=bool(table.polygons or xy))
+    vertices = Vertices(table, every_row, id_at, new_ids)
     whole = _whole_graph(vertices, name, options, report)
     rows_by_input = list(map(vertices.rows_of, inputs))
     points = _points(vertices, rows_by_input, xy, options) if xy else None
@@ -77,6 +81,26 @@ def _select(
     of_weights = replace(table, load=load, numeric=weights, may_hold_numbers=unsure)
     inputs = select_inputs(of_weights, name, options, report)
     return inputs, loaded[0]
+
+
+def _new_ids(inputs: list[Input], has_coordinates: bool) -> list[str]:
+    """Those that --items lists, and that no row has."""
+    with_new = [given for given in inputs if given.line_numbers()[-1] == NO_LINE]
+    if not with_new:
+        return []
+    given = with_new[0]
+    assert given.labels is not None
+    ids = Labels(given.labels).take(np.flatnonzero(given.line_numbers() == NO_LINE))
+    if has_coordinates:
+        raise Unreadable(
+            f"--items lists {quote(ids[0])}, which has no row and so no place on the map. Give it "
+            "a row, or take it off the list."
+        )
+    if len(inputs) > 1:
+        raise Unreadable(
+            f"--items lists {quote(ids[0])}, which has no row. Give it one, or read one --column."
+        )
+    return ids
 
 
 def _whole_graph(vertices: Vertices, name: str, options: ReadOptions, report: Report) -> Graph:

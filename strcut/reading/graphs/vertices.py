@@ -7,7 +7,7 @@ import polars as pl
 
 from strcut.exact.decimals import quote
 from strcut.exact.numbers import Array
-from strcut.model.inputs import Input
+from strcut.model.inputs import NO_LINE, Input
 from strcut.reading.core.faults import Unreadable
 from strcut.reading.core.names import name_key
 from strcut.reading.core.options import ReadOptions
@@ -18,7 +18,10 @@ from strcut.reading.selecting.filtering import cells_of
 class Vertices:
     """Rows of different groups may share an id, and are then one vertex of the whole graph."""
 
-    def __init__(self, table: Table, rows: pl.DataFrame, id_at: int | None) -> None:
+    def __init__(
+        self, table: Table, rows: pl.DataFrame, id_at: int | None, new_ids: list[str]
+    ) -> None:
+        """`new_ids` are those that only --items has. They count as rows after the last."""
         if rows[LINE].n_unique() < len(rows):
             raise Unreadable("it has several vertices on one line. Give each a line of its own.")
         self.table = table
@@ -28,14 +31,20 @@ class Vertices:
         self._row_ids = (
             rows[LINE].cast(pl.String) if id_at is None else cells_of(rows, id_at, table)
         )
+        if new_ids:
+            self._row_ids = pl.concat([self._row_ids, pl.Series(new_ids)])
+            self.lines = np.append(self.lines, self.lines[-1] + 1 + np.arange(len(new_ids)))
         self.ids = self._row_ids.unique(maintain_order=True)
         # Each row's index among those ids.
-        self.of_row: Array = np.arange(len(rows))
-        if len(self.ids) < len(rows):
+        self.of_row: Array = np.arange(len(self.lines))
+        if len(self.ids) < len(self.lines):
             self.of_row = self._row_ids.cast(pl.Enum(self.ids)).to_physical().to_numpy()
 
     def rows_of(self, given: Input) -> Array:
-        return np.searchsorted(self.lines, given.line_numbers())
+        lines = given.line_numbers()
+        rows = np.searchsorted(self.lines, lines)
+        rows[lines == NO_LINE] = np.arange(len(self.rows), len(self.lines))
+        return rows
 
     def require_distinct(self, rows: Array) -> None:
         """Each of these rows must have an id, and one of its own."""

@@ -13,7 +13,16 @@ from strcut.reading.cells.column import Converted
 from strcut.reading.core.options import ReadOptions
 from strcut.reading.core.report import Report, values_said
 from strcut.reading.core.table import GROUP, HEADING, LABEL, LINE, UNSORTED, Table
-from strcut.reading.selecting import choosing, doubts, filtering, grouping, keys, reshaping, totals
+from strcut.reading.selecting import (
+    choosing,
+    dealing,
+    doubts,
+    filtering,
+    grouping,
+    keys,
+    reshaping,
+    totals,
+)
 from strcut.reading.selecting.table_columns import TableColumns
 
 
@@ -46,6 +55,8 @@ def select_inputs(table: Table, name: str, options: ReadOptions, report: Report)
     report.warnings += [f"{name}: {warning}" for warning in table.warnings]
     if label is not None:
         rows = rows.with_columns(filtering.cells_of(rows, label, table).alias(LABEL))
+    if options.items:
+        rows = dealing.listed_rows(rows, table, options)
 
     reader = _ColumnReader(table, name, options, report)
     inputs = []
@@ -109,7 +120,12 @@ class _ColumnReader:
         inputs = grouping.split(whole, groups)
         if GROUP in rows:
             remarks.insert(0, keys.groups_said(len(inputs), every_row, len(rows), table, options))
-        said = values_said(values.numbers, options, remarks)
+        every_value = values.numbers
+        if options.items and (new := dealing.new_labels(rows, options)):
+            inputs = [dealing.with_new_labels(inputs[0], rows, new)]
+            every_value = inputs[0].values
+            remarks.append(dealing.remark_on_new(inputs[0], new))
+        said = values_said(every_value, options, remarks)
         self.report.notes.append(f"Read {source}, {self._span(rows[LINE])}: {said}")
 
         self.report.warnings += doubts.about_values(table, at, as_written, self.name, options)

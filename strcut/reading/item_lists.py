@@ -1,0 +1,26 @@
+"""Reads the file that --items names."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from strcut.errors import InputError
+from strcut.options.items import ITEMS, ItemFile, ItemList
+from strcut.reading.core import unpacking
+from strcut.reading.core.faults import reading_of
+from strcut.reading.text import decoding
+
+
+def read_items(items: object) -> ItemList:
+    """`items` is the option's value, as the user gave it."""
+    parsed: ItemFile | ItemList = ITEMS.parse(items, "--items")
+    if isinstance(parsed, ItemList):
+        return parsed
+    path = None if parsed.path == "-" else Path(parsed.path)
+    if path is not None and not path.exists():
+        raise InputError(
+            f"--items {path}: there is no such file. Check the path, or give - for standard input."
+        )
+    with reading_of(f"--items {parsed.path}"):
+        data = decoding.to_utf8(unpacking.read_bytes(path), encoding=None, remarks=[])
+    return ItemList.of(data.decode().split("\n"))

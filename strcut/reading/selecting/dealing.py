@@ -1,0 +1,114 @@
+"""--items: the rows of the labels that it lists, and a value for each label that has no row."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from strcut.base import capacity
+from strcut.display.words import counted
+from strcut.exact.decimals import quote
+from strcut.exact.numbers import Array, Numbers
+from strcut.model.inputs import NO_LINE, Input
+from strcut.options.items import ItemList
+from strcut.reading.core.faults import Unreadable
+from strcut.reading.core.options import ReadOptions
+from strcut.reading.core.table import GROUP, LABEL, Table, has_fault
+from strcut.shapes.contract.sets import piece_sums
+
+
+def listed_rows(rows: pl.DataFrame, table: Table, options: ReadOptions) -> pl.DataFrame:
+    """The others are dropped before they are converted, so they may hold anything."""
+    if LABEL not in rows:
+        raise Unreadable(
+            f"--items needs a label for each row. Name them with --label: {table.every_column()}."
+        )
+    listed = _listed(options)
+    is_listed = _labels_of(rows).is_in(listed.implode())
+    if not is_listed.any():
+        raise Unreadable(
+            f"none of its labels, such as {quote(rows[LABEL][0])}, is among those of --items, such "
+            f"as {quote(listed[0])}. Spell them alike, or choose another column for the labels."
+        )
+    # A row whose cells may have shifted could be one of those wanted, so it stays to be refused.
+    kept = rows.filter(is_listed | has_fault(rows))
+    table.remarks.append(f"--items kept {len(kept):,} of {counted(len(rows), 'row')}")
+    return kept
+
+
+def new_labels(rows: pl.DataFrame, options: ReadOptions) -> list[str]:
+    """Those that are listed, and that none of these rows has."""
+    listed = _listed(options)
+    new = listed.filter(~listed.is_in(_labels_of(rows).implode())).to_list()
+    if new and GROUP in rows:
+        raise Unreadable(
+            f"--items lists {quote(new[0])}, which has no row and so is in no group. Give it a "
+            "row, take it off the list, or use --where in place of --group-by."
+        )
+    if len(rows) + len(new) > capacity.VALUES_PER_JOB:
+        raise Unreadable(
+            f"with --items, it is past the limit of {capacity.VALUES_PER_JOB:,} values. Split it."
+        )
+    return new
+
+
+def with_new_labels(given: Input, rows: pl.DataFrame, new: list[str]) -> Input:
+    """Each comes last, with the median of the labels' totals in every column that is summed."""
+    assert given.labels is not None
+    label_numbers = _labels_of(rows).rank("dense").cast(pl.Int64).to_numpy() - 1
+
+    def extended(numbers: Numbers) -> Numbers:
+        median = _median(piece_sums(label_numbers, numbers))
+        return Numbers.joined([numbers, median[np.zeros(len(new), np.intp)]])
+
+    def each_extended(columns: Mapping[str, Numbers]) -> Mapping[str, Numbers]:
+        return {name: extended(numbers) for name, numbers in columns.items()}
+
+    # NUL separates the labels of an input, so none may hold it.
+    packed = [label.replace("\0", "\N{REPLACEMENT CHARACTER}").encode() for label in new]
+    return replace(
+        given,
+        values=extended(given.values),
+        lines=np.append(given.line_numbers(), np.full(len(new), NO_LINE)),
+        labels=b"\0".join([given.labels, *packed]),
+        columns=each_extended(given.columns),
+        signed_columns=each_extended(given.signed_columns),
+        break_keys=_numbered_on(given.break_keys, len(new)),
+        together_keys=_numbered_on(given.together_keys, len(new)),
+        unsorted_rows=_numbered_on(given.unsorted_rows, len(new)),
+    )
+
+
+def remark_on_new(given: Input, new: list[str]) -> str:
+    which = quote(new[0]) if len(new) == 1 else f"{quote(new[0])} and {len(new) - 1:,} more"
+    median = given.values.text_at(len(given.values) - 1)
+    return f"{counted(len(new), 'new label')} given the median, {median}: {which}"
+
+
+def _listed(options: ReadOptions) -> pl.Series:
+    assert isinstance(options.items, ItemList)
+    return pl.Series(options.items.labels, dtype=pl.String)
+
+
+def _labels_of(rows: pl.DataFrame) -> pl.Series:
+    """Without spaces at their ends, as those of the list are."""
+    return rows[LABEL].str.strip_chars()
+
+
+def _median(totals: Numbers) -> Numbers:
+    """As one number. Between two middle ones it is their mean, which may take one more decimal."""
+    in_order = totals[totals.order()]
+    twice = in_order.units_at((len(totals) - 1) // 2) + in_order.units_at(len(totals) // 2)
+    if twice % 2 == 0:
+        return Numbers.from_ints([twice // 2], totals.scale)
+    return Numbers.from_ints([twice * 5], totals.scale + 1)
+
+
+def _numbered_on(numbers: Array | None, more: int) -> Array | None:
+    """With so many more at the end, each unlike any other."""
+    if numbers is None:
+        return None
+    return np.append(numbers, numbers.max() + 1 + np.arange(more))
