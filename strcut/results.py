@@ -56,11 +56,15 @@ class Exportable(ABC):
         *,
         format: OutputFormat | None = None,
         per_row: bool = False,
+        only_piece: int | None = None,
     ) -> None:
-        """Write a file in the format that its suffix shows, or `-` for standard output."""
+        """Write a file in the format that its suffix shows, or `-` for standard output.
+
+        With `only_piece`, it holds the labels of that piece, one on each line.
+        """
         from strcut.writing.output import Output
 
-        Output(path, format, per_row).write(self._listing())
+        Output(path, format, per_row, only_piece).write(self._listing())
 
     def plot(self) -> Figure:
         """One job's cut, a sweep's optimum against its target, or a summary of other jobs."""

@@ -43,7 +43,7 @@ def one_of(choices: tuple[str, ...]) -> str:
     return f"{', '.join(choices[:-1])} or {choices[-1]}"
 
 
-TIME_LIMIT_HELP = "Fail any job that solves for longer than this."
+TIME_LIMIT_HELP = "Stop any job that solves for longer than this. A search gives its best so far."
 
 Several = list[str] | None
 Inputs = Annotated[
@@ -63,11 +63,14 @@ class RequestOptions(dict[str, Any]):
 
 class Destination(NamedTuple):
     path: str
-    format: OutputFormat
+    format: OutputFormat | None  # None goes with `only_piece`
     per_row: bool
+    only_piece: int | None
 
     def save(self, results: "strcut.Results | strcut.Batch") -> None:
-        results.save(self.path, format=self.format, per_row=self.per_row)
+        results.save(
+            self.path, format=self.format, per_row=self.per_row, only_piece=self.only_piece
+        )
 
 
 @dataclass
@@ -98,6 +101,10 @@ class OutputOptions:
             "--per-row",
         ),
     ] = False
+    only_piece: Annotated[
+        str | None,
+        _output("Print only the labels of this piece, one a line. Pieces count from 0.", "I"),
+    ] = None
 
     def checked(self) -> Destination:
         """A bad destination is refused now, before any work is done."""
@@ -105,5 +112,7 @@ class OutputOptions:
 
         if self.json and self.format not in (None, "json"):
             raise InputError(f"--json and --format {self.format} disagree. Give one of them.")
-        output = Output(self.output, "json" if self.json else self.format, self.per_row)
-        return Destination(self.output or "-", output.format, self.per_row)
+        asked = "json" if self.json else self.format
+        output = Output(self.output, asked, self.per_row, self.only_piece)
+        format = output.format if output.only_piece is None else None
+        return Destination(self.output or "-", format, self.per_row, output.only_piece)

@@ -17,23 +17,37 @@ from typing import TextIO
 from strcut.display import progress
 from strcut.display.words import log
 from strcut.errors import InputError
+from strcut.exact.decimals import quote
 from strcut.model.records import Listing, Record
 from strcut.options.output import FORMATS, SUFFIXES, OutputFormat
-from strcut.options.values import require_choice, switch
+from strcut.options.values import require_choice, switch, text
 from strcut.writing import json_lines, tables
 from strcut.writing.files import replacing, require_writable
 from strcut.writing.wording import answered
+
+_MOST_DIGITS = 18  # of a piece's number
 
 
 class Output:
     """Making one refuses a bad destination, so that can be done before any work is."""
 
     def __init__(
-        self, path: str | os.PathLike[str] | None, format: str | None, per_row: bool
+        self,
+        path: str | os.PathLike[str] | None,
+        format: str | None,
+        per_row: bool,
+        only_piece: object = None,
     ) -> None:
         """A path of None, or `-`, is standard output."""
         self._path = None if path is None or os.fspath(path) == "-" else Path(path)
         self._per_row = switch(per_row, "--per-row")
+        self.only_piece = None if only_piece is None else _piece_number(only_piece)
+        if self.only_piece is not None:
+            if format or self._per_row:
+                raise InputError(
+                    "--only-piece prints labels alone. Leave out --format, --json and --per-row."
+                )
+            format = "table"  # it is plain text, whatever the file's suffix
         self.format = require_choice("--format", format or _format_shown_by(self._path), FORMATS)
         if self._per_row and self.format in ("geojson", "pha"):
             raise InputError(f"--per-row does not go with --format {self.format}. Leave it out.")
@@ -52,6 +66,9 @@ class Output:
                 pass  # it logs the reasons, which the file will not hold
             log.warning("%s was left as it was, since no job has an answer.", self._path)
             return
+        if self.only_piece is not None:
+            self._write_one_piece(listing, self.only_piece)
+            return
         goes_to_the_terminal = self._path is None and sys.stdout.isatty()
         with progress.shown("Writing", unless=goes_to_the_terminal) as bar:
             self._write(listing._replace(records=partial(_advancing, listing, bar)))
@@ -64,6 +81,13 @@ class Output:
         if self._path is None or not self._path.is_file() or _is_own_output(self._path):
             return False
         return not any(record.state == "done" for record in listing.records())
+
+    def _write_one_piece(self, listing: Listing, piece: int) -> None:
+        from strcut.writing import one_piece
+
+        labels = one_piece.labels_in(listing, piece)
+        with self._stream() as stream:
+            one_piece.write(labels, stream)
 
     def _write(self, listing: Listing) -> None:
         if self.format == "pha":
@@ -90,7 +114,8 @@ class Output:
     @contextmanager
     def _stream(self) -> Iterator[TextIO]:
         if self._path is None:
-            with _standard_output(for_programs=self.format != "table") as stream:
+            for_programs = self.format != "table" or self.only_piece is not None
+            with _standard_output(for_programs=for_programs) as stream:
                 yield stream
             return
         with (
@@ -99,6 +124,15 @@ class Output:
         ):
             yield stream
         log.info("Wrote %s.", self._path)
+
+
+def _piece_number(value: object) -> int:
+    written = text(value, "--only-piece").strip()
+    if not (written.isascii() and written.isdigit() and len(written) <= _MOST_DIGITS):
+        raise InputError(
+            f"--only-piece: {quote(written)} is not the number of a piece. Count them from 0."
+        )
+    return int(written)
 
 
 def _format_shown_by(path: Path | None) -> OutputFormat:

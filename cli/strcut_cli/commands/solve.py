@@ -8,13 +8,14 @@ def solve(
 ) -> int:
     """Solve in this process, with no queue and no database.
 
-    There is one job for each input and target. The values keep their order, so a piece is a run of
-    neighbours, or with --edges a connected part of a graph.
+    There is one job for each input and target. A piece is a run of neighbours. With --any-order it
+    is any set of values, and with --edges a connected part of a graph.
 
     Examples:
       strcut solve --values "3 1 4 1 5 9 2 6 5" --pieces 3
       strcut solve sizes.txt --pieces 8 --objective min-max --max-length 50 --json
       strcut solve rain.csv --column mm --at-least 100 --label date -o spells.csv
+      strcut solve lengths.txt --any-order --at-most 512 --per-row -o bins.csv
     """
     destination = out.checked()
     results = strcut.solve(inputs, time_limit=time_limit, **request)

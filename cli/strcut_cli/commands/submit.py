@@ -50,8 +50,8 @@ def submit(
 ) -> int:
     """Store and queue a batch of jobs, all or nothing, and print its id.
 
-    There is one job for each input and target. The values keep their order, so a piece is a run of
-    neighbours, or with --edges a connected part of a graph.
+    There is one job for each input and target. A piece is a run of neighbours. With --any-order it
+    is any set of values, and with --edges a connected part of a graph.
 
     Examples:
       strcut submit spectrum.csv --column counts --at-least 25
@@ -59,11 +59,13 @@ def submit(
       strcut submit areas.geojson --column people --id code --edges rook --at-least 5000
       strcut submit spectra/ --at-least 20 --tail keep --wait --format pha -o grouped/
     """
-    asks_for_results = out.output or out.per_row or out.format not in (None, "json")
+    asks_for_results = (
+        out.output or out.per_row or out.only_piece is not None or out.format not in (None, "json")
+    )
     if asks_for_results and not wait:
         raise strcut.InputError(
-            "--format, --output and --per-row are for results. Add --wait, or use `strcut "
-            "result` later."
+            "--format, --output, --per-row and --only-piece are for results. Add --wait, or use "
+            "`strcut result` later."
         )
     destination = out.checked()
     batch = strcut.Client().submit_from(
