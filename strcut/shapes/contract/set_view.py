@@ -28,6 +28,7 @@ class SetView(View):
 
 
 def _first_members(ids: list[str]) -> str:
+    ids = list(dict.fromkeys(ids))  # the rows of a group may all have one label
     if len(ids) > _MOST_MEMBERS:
         ids = [*ids[:_MOST_MEMBERS], "..."]
     return ", ".join(ids)
