@@ -4,7 +4,21 @@ import argparse
 import compileall
 import sys
 
-from benchmarks import batches, commands, fairness, feeding, files, graphs, growth, limits, report, rivals, soak, solver
+from benchmarks import (
+    any_order,
+    batches,
+    commands,
+    fairness,
+    feeding,
+    files,
+    graphs,
+    growth,
+    limits,
+    report,
+    rivals,
+    soak,
+    solver,
+)
 from tests.rig.installation import ROOT
 
 SUITES = {
@@ -22,6 +36,7 @@ SUITES = {
             files.spectra,
         ),
         *(graphs.graphs, graphs.large_graphs, graphs.searches, fairness.fairness, fairness.upgrade),
+        *(any_order.any_order, any_order.many_values, any_order.sharding),
         *(
             batches.throughput,
             batches.rotations,
