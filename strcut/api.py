@@ -92,6 +92,11 @@ class Cut(_Pieces):
         super().__init__(given, goal)
         self.starts: Array = self._answer.starts
 
+    @cached_property
+    def costs(self) -> Array | None:
+        """Under `padded`, each piece's length times its largest value."""
+        return None if self._answer.costs is None else self._answer.costs.exact()
+
     def __repr__(self) -> str:
         return f"Cut({self._summary()})"
 

@@ -126,7 +126,9 @@ class Numbers:
         return np.asarray(self._float_units() / 10.0**self.scale)
 
     def magnitude(self) -> int:
-        """The greatest absolute value of the units, which must be int64."""
+        """The greatest absolute value of the units."""
+        if not self.is_int64:
+            return max(map(abs, self.ints()))
         return max(int(self.units.max()), -int(self.units.min()))
 
     def fits_times(self, factor: int) -> bool:
@@ -138,9 +140,13 @@ class Numbers:
         scale = self.scale + factor_scale
         if factor_units == 1:
             return Numbers(self.units, scale)
-        if self.fits_times(factor_units):
+        if self.fits_times(abs(factor_units)):
             return Numbers(self.units * factor_units, scale)
         return Numbers.from_ints([unit * factor_units for unit in self.ints()], scale)
+
+    def at_scale(self, scale: int) -> Numbers:
+        """The same numbers. The scale must be no less than their own."""
+        return Numbers(self.times(10 ** (scale - self.scale)).units, scale)
 
     def trimmed(self) -> Numbers:
         """Without the decimal places that are 0 in all of them, three at a time."""

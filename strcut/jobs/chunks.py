@@ -1,8 +1,8 @@
 """An answer's pieces in chunks, and the text in which a chunk is stored.
 
 That text is `[[start,length,sum],...]`. Where there are flags or other sums, a row goes on with its
-flag and those sums. It is JSON, so that the SQL views can unpack it, and text, so that sums of any
-width stay exact.
+flag and those sums, and last with any cost. It is JSON, so that the SQL views can unpack it, and
+text, so that sums of any width stay exact.
 """
 
 from __future__ import annotations
@@ -20,7 +20,8 @@ PIECES_PER_CHUNK = 50_000
 
 
 def split(answer: Answer) -> list[Chunk]:
-    whole = Chunk(answer.starts, answer.lengths, answer.sums, answer.flags, answer.also)
+    also = answer.also if answer.costs is None else (*answer.also, answer.costs)
+    whole = Chunk(answer.starts, answer.lengths, answer.sums, answer.flags, also)
     count = len(answer.starts)
     if count <= PIECES_PER_CHUNK:
         return [whole]

@@ -26,6 +26,7 @@ def needed_for(goals: Iterable[Goal], algorithms: Iterable[str]) -> set[str]:
     words = {f"algorithm={algorithm}" for algorithm in algorithms}
     for goal in goals:
         words.add(goal.kind)
+        words.add(f"objective={goal.objective}")
         for name, value in options_in_use(goal).items():
             words.add(name)
             if GOAL_OPTIONS[name].choices:

@@ -7,7 +7,7 @@ from typing import Any
 
 from strcut.errors import InputError
 from strcut.exact.decimals import Exact
-from strcut.model.amounts import Amount, ColumnAmount, Demand
+from strcut.model.amounts import Amount, ColumnAmount, Demand, SpanAmount
 from strcut.model.goals import KINDS, LEAST_COUNT, Goal, Kind, Objective
 from strcut.options import targets
 from strcut.options.amounts import positive, whole
@@ -50,11 +50,17 @@ def make_goal(kind: Kind, target: object, **given: object) -> Goal:
     for name in parsed:
         _require_fit(name, kind, shape)
     _require_own_algorithm(parsed.get("algorithm"), shape)
+    objective = parsed.get("objective", _natural_objective(kind))
+    if objective not in shape.objectives:
+        raise InputError(
+            f"--objective {objective} does not go with {shape.called}. Use "
+            f"{' or '.join(shape.objectives)}."
+        )
 
     options = {
-        "objective": _natural_objective(kind),
+        "objective": objective,
         "cyclic": "circumference" in parsed,
-        "even": kind in ("pieces", "merges"),
+        "even": kind in ("pieces", "merges") and objective != "least-variance",
         **settled(parsed),
     }
     demands = (*target_demands, *_demands_in(parsed))
@@ -106,10 +112,18 @@ def _demands_in(parsed: Mapping[str, object]) -> Iterator[Demand]:
     """An option that parses to an amount is reconciled with its column, without being listed."""
     for name, value in parsed.items():
         for item in listed(value):
-            limit = ColumnAmount(None, item) if isinstance(item, Amount) else item
-            # A limit of 0 means the same in any unit.
-            if isinstance(limit, ColumnAmount) and limit.amount.value != 0:
-                yield Demand.of(flag_of(name), limit.column, limit.amount)
+            for limit in _amounts_in(item):
+                # A limit of 0 means the same in any unit.
+                if limit.amount.value != 0:
+                    yield Demand.of(flag_of(name), limit.column, limit.amount)
+
+
+def _amounts_in(item: object) -> list[ColumnAmount]:
+    if isinstance(item, Amount):
+        return [ColumnAmount(None, item)]
+    if isinstance(item, SpanAmount):
+        return [ColumnAmount(column, item.amount) for column in (item.first, item.last)]
+    return [item] if isinstance(item, ColumnAmount) else []
 
 
 def _require_fit(name: str, kind: Kind, shape: Shape[Any]) -> None:

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from strcut.exact.decimals import from_text
+from strcut.exact.decimals import from_text, show
 from strcut.exact.numbers import Array
 from strcut.model.answers import FLAGS
 from strcut.model.goals import PieceKind
@@ -49,7 +49,8 @@ def piece_columns(record: Record, wanted: range | None = None) -> Iterator[Piece
     packed = None if members else record.detail.labels()
     labels = None if packed is None else Labels(packed)
     for numbers, chunk in _numbered_chunks(record, wanted):
-        also = zip(also_summed(record.goal), map(sums_as_text, chunk.also), strict=True)
+        other_sums, costs = chunk.split_also(record.goal.has_costs)
+        also = zip(also_summed(record.goal), map(sums_as_text, other_sums), strict=True)
         yield PieceColumns(
             numbers=numbers,
             starts=chunk.starts.tolist(),
@@ -60,6 +61,8 @@ def piece_columns(record: Record, wanted: range | None = None) -> Iterator[Piece
             flags=[] if chunk.flags is None else [FLAGS[flag] for flag in chunk.flags.tolist()],
             also=dict(also),
             members=members.of(numbers) if members else [],
+            costs=[] if costs is None else sums_as_text(costs),
+            shares=list(map(show, record.goal.piece_shares[numbers.start : numbers.stop])),
         )
 
 
@@ -79,6 +82,10 @@ def _as_pieces(columns: PieceColumns) -> list[Piece]:
         piece.members = members
     for piece, sums in zip(pieces, zip(*columns.also.values(), strict=True), strict=False):
         piece.also = dict(zip(columns.also, map(from_text, sums), strict=True))
+    for piece, cost in zip(pieces, columns.costs, strict=False):
+        piece.cost = from_text(cost)
+    for piece, share in zip(pieces, columns.shares, strict=False):
+        piece.share = from_text(share)
     return pieces
 
 

@@ -42,6 +42,8 @@ def _answer(record: Record) -> Answer:
         also.append([Numbers.from_texts(sums_as_text(column)) for column in chunk.also])
         if chunk.flags is not None:
             flags.append(chunk.flags)
+    others = list(map(Numbers.joined, zip(*also, strict=True)))
+    costs = others.pop() if record.goal.has_costs and others else None
     return Answer(
         starts=np.concatenate(starts),
         lengths=np.concatenate(lengths),
@@ -49,7 +51,8 @@ def _answer(record: Record) -> Answer:
         smallest=record.smallest,
         largest=record.largest,
         flags=np.concatenate(flags) if flags else None,
-        also=tuple(map(Numbers.joined, zip(*also, strict=True))),
+        also=tuple(others),
+        costs=costs,
         members=record.detail.members(),
         bound=record.bound,
         optimal=bool(record.optimal),

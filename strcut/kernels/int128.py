@@ -93,6 +93,7 @@ def _compare(symbol: str) -> Callable[[Any, Any, Any], Any]:
 
 _define(operator.add, int128, lambda builder, a, b: builder.add(a, b))
 _define(operator.sub, int128, lambda builder, a, b: builder.sub(a, b))
+_define(operator.mul, int128, lambda builder, a, b: builder.mul(a, b))
 _define(min, int128, lambda builder, a, b: builder.select(builder.icmp_signed("<", a, b), a, b))
 _define(max, int128, lambda builder, a, b: builder.select(builder.icmp_signed(">", a, b), a, b))
 _define(operator.lt, types.boolean, _compare("<"))

@@ -41,6 +41,29 @@ class SumLimit:
 
 
 @dataclass(frozen=True, slots=True)
+class SpanAmount:
+    """FROM..TO=X, as the user wrote it. For COL=X, both columns are that one."""
+
+    first: str
+    last: str
+    amount: Amount
+
+
+@dataclass(frozen=True, slots=True)
+class SpanLimit:
+    """A `SpanAmount` as a goal holds it. The readers have put its columns in its unit."""
+
+    first: str
+    last: str
+    amount: Exact
+
+    @property
+    def written(self) -> str:
+        columns = self.first if self.first == self.last else f"{self.first}..{self.last}"
+        return f"{columns}={show(self.amount)}"
+
+
+@dataclass(frozen=True, slots=True)
 class Demand:
     """What an amount asks of the unit of its column.
 

@@ -39,6 +39,7 @@ class Answer:
     largest: Exact | None
     flags: Array | None = None
     also: tuple[Numbers, ...] = ()  # the sums of other columns
+    costs: Numbers | None = None  # what the goal applied to, where that is not the sums
     members: Array | None = None  # each value's piece, where a piece is a set
     bound: Exact | None = None  # no answer is better, where this one may not be the best
     optimal: bool = True

@@ -11,7 +11,7 @@ from strcut.exact.decimals import Exact
 from strcut.model.amounts import Demand
 
 Kind = Literal["pieces", "merges", "at-least", "at-most", "select", "min-gap"]
-Objective = Literal["max-min", "min-max"]
+Objective = Literal["max-min", "min-max", "least-variance"]
 
 # What a piece is: a run of neighbours, one position that is kept, or any set of values.
 PieceKind = Literal["run", "point", "set"]
@@ -50,6 +50,16 @@ class Goal:
     def bounded(self) -> bool:
         """Whether the target bounds the sums, and the number of pieces is what is optimised."""
         return self.kind not in LEAST_COUNT
+
+    @property
+    def has_costs(self) -> bool:
+        """Whether each piece has a cost beside its sum."""
+        return False
+
+    @property
+    def piece_shares(self) -> tuple[Exact, ...]:
+        """Each piece's share, if they are not all to be alike."""
+        return ()
 
     def pieces(self, n: int) -> int:
         """How many pieces --pieces or --merges makes of n values."""

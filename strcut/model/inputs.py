@@ -54,7 +54,7 @@ class Input:
         return self.values if column is None else self.columns[column]
 
     def summed(self, column: str) -> Numbers:
-        """The numbers that --also-sum adds up."""
+        """The numbers as they were read, which --also-sum adds up and --max-span compares."""
         return self.signed_columns.get(column, self.columns[column])
 
     def unsorted_order(self) -> Array | None:

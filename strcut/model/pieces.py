@@ -30,11 +30,13 @@ class Piece(_PieceTuple):
     # These are attributes, since programs unpack a piece into five names.
     flag: Flag | None = None
     also: Mapping[str, Exact] = MappingProxyType({})  # the sums of other columns
-    members: list[str] | None = None  # the ids of a graph's vertices
+    members: list[str] | None = None  # their labels or ids, where a piece is a set
+    cost: Exact | None = None  # under --padded
+    share: Exact | None = None
 
     def __repr__(self) -> str:
         shown = [f"{name}={value!r}" for name, value in zip(self._fields, self, strict=True)]
-        for name in ("flag", "also", "members"):
+        for name in ("flag", "also", "members", "cost", "share"):
             if value := getattr(self, name):
                 shown.append(f"{name}={value!r}")
         return f"Piece({', '.join(shown)})"
@@ -47,7 +49,11 @@ class Chunk(NamedTuple):
     lengths: Array
     sums: ChunkSums
     flags: Array | None
-    also: tuple[ChunkSums, ...]
+    also: tuple[ChunkSums, ...]  # the sums of other columns, and then any costs
+
+    def split_also(self, has_costs: bool) -> tuple[tuple[ChunkSums, ...], ChunkSums | None]:
+        """The sums of other columns, and the costs."""
+        return (self.also[:-1], self.also[-1]) if has_costs else (self.also, None)
 
     def part(self, first: int, stop: int) -> Chunk:
         wanted = slice(first, stop)
@@ -72,6 +78,8 @@ class PieceColumns(NamedTuple):
     flags: list[Flag | None]
     also: dict[str, list[str]]  # by column
     members: list[list[str]]
+    costs: list[str]
+    shares: list[str]
 
 
 def sums_as_text(sums: ChunkSums) -> list[str]:

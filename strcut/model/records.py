@@ -65,7 +65,9 @@ class Record:
 
     @property
     def optimised_sum(self) -> Exact | None:
-        """The smallest or the largest, whichever the objective minds."""
+        """The smallest or the largest, whichever the objective minds, or else the least cost."""
+        if self.goal.has_costs or self.goal.objective == "least-variance":
+            return self.bound
         return self.smallest if self.goal.objective == "max-min" else self.largest
 
 

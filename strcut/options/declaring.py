@@ -39,6 +39,7 @@ class Role(Enum):
     TOGETHER_KEYS = auto()
     LIMITED = auto()
     SUMMED = auto()
+    SPANNED = auto()
 
     @property
     def is_keys(self) -> bool:

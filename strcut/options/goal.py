@@ -35,9 +35,8 @@ def common_options(algorithms: tuple[str, ...]) -> Mapping[str, Option]:
         "objective": Option(
             Heading.MANNER,
             "With --pieces or --merges, max-min makes the smallest sum as large as possible, and "
-            "is "
-            "the default. min-max makes the largest as small as possible, which suits shards of "
-            "work.",
+            "is the default. min-max makes the largest as small as possible, which suits shards of "
+            "work. least-variance brings all the sums as near their mean as possible.",
             "NAME",
             choices=OBJECTIVES,
         ),

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from strcut.exact import json_text
 from strcut.exact.decimals import show
-from strcut.model.amounts import Demand, SumLimit
+from strcut.model.amounts import Demand, SpanLimit, SumLimit
 from strcut.model.goals import Goal
 from strcut.options.declaring import Role, declared
 from strcut.options.values import flag_of, listed
@@ -41,9 +41,17 @@ def columns_needed(goal: Goal) -> tuple[NamedColumn, ...]:
         role = declared(type(goal))[option].role
         if role is None:
             continue
-        names = [limit.column for limit in value] if role is Role.LIMITED else listed(value)
-        needed += [NamedColumn(name, flag_of(option), role) for name in names if name is not None]
+        for item in listed(value):
+            needed += [NamedColumn(name, flag_of(option), role) for name in _columns_in(item)]
     return tuple(dict.fromkeys(needed))
+
+
+def _columns_in(item: str | SumLimit | SpanLimit) -> list[str]:
+    if isinstance(item, SpanLimit):
+        return [item.first, item.last]
+    if isinstance(item, SumLimit):
+        return [] if item.column is None else [item.column]
+    return [item]
 
 
 def also_summed(goal: Goal) -> list[str]:
@@ -71,6 +79,10 @@ def document_of(goal: Goal) -> dict[str, Any]:
 
 
 def _json_value(item: object) -> object:
+    if isinstance(item, tuple):
+        return list(item)
+    if isinstance(item, SpanLimit):
+        return item.written
     if not isinstance(item, SumLimit):
         return item
     if item.column is None:

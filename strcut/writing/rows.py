@@ -28,6 +28,7 @@ from strcut.shapes.registry import shape_of
 
 TEXT_COLUMNS = ("name", "from", "to", "label")  # which hold users' own text
 _COUNT_COLUMNS = ("piece", "start", "length", "point", "index", "line")
+_EXACT_COLUMNS = ("target", "sum", "position", "value", "cost", "share")
 _PER_ROW_COLUMNS = ("job", "name", "line", "label", "value", "piece")
 _OTHER_SUM = "sum_"  # and then the column's name
 
@@ -50,7 +51,7 @@ class _Block(NamedTuple):
 
 
 def is_exact(column: str) -> bool:
-    return column in ("target", "sum", "position", "value") or column.startswith(_OTHER_SUM)
+    return column in _EXACT_COLUMNS or column.startswith(_OTHER_SUM)
 
 
 def of(records: Iterable[Record], goals: list[Goal], per_row: bool) -> Iterator[pl.DataFrame]:
@@ -77,7 +78,9 @@ def _headings(goals: list[Goal], per_row: bool) -> list[str]:
     usual = views[0].csv_columns if len(views) == 1 else View.csv_columns
     added = dict.fromkeys(name for view in views for name in view.added_csv_columns)
     also = dict.fromkeys(_OTHER_SUM + name for goal in goals for name in also_summed(goal))
-    return ["job", "name", "target", *usual, *added, *flag, *also]
+    cost = ["cost"] if any(goal.has_costs for goal in goals) else []
+    share = ["share"] if any(goal.piece_shares for goal in goals) else []
+    return ["job", "name", "target", *usual, *added, *flag, *also, *cost, *share]
 
 
 def _piece_blocks(record: Record) -> Iterator[_Block]:
@@ -106,8 +109,11 @@ def _piece_blocks(record: Record) -> Iterator[_Block]:
             "label": first_labels,
         }
         if chunk.also:
-            for name, sums in zip(also_summed(record.goal), chunk.also, strict=True):
+            other_sums, columns["cost"] = chunk.split_also(record.goal.has_costs)
+            for name, sums in zip(also_summed(record.goal), other_sums, strict=True):
                 columns[_OTHER_SUM + name] = sums
+        if shares := record.goal.piece_shares:
+            columns["share"] = list(map(show, shares[first : first + size]))
         if members:
             each = members.of(range(first, first + size))
             columns["members"] = [json.dumps(ids, ensure_ascii=False) for ids in each]

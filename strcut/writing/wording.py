@@ -13,6 +13,7 @@ from strcut.options.values import listed
 from strcut.shapes.registry import GOAL_OPTIONS
 
 _MOST_REASONS = 5
+_MOST_LISTED = 8  # numbers of one option
 
 
 def goal_said(record: Record, *, with_target: bool = True) -> str:
@@ -26,8 +27,16 @@ def goal_said(record: Record, *, with_target: bool = True) -> str:
     elif goal.cyclic:
         words.append("ring")
     for name, value in document_of(goal).items():
-        words += [_option_said(name, item) for item in listed(value)]
+        items = listed(value)
+        if len(items) > 1 and name in GOAL_OPTIONS and not GOAL_OPTIONS[name].several:
+            items = [_list_said(items)]
+        words += [_option_said(name, item) for item in items]
     return ", ".join(words)
+
+
+def _list_said(numbers: list[Exact]) -> str:
+    said = ",".join(map(show, numbers[:_MOST_LISTED]))
+    return f"{said},..." if len(numbers) > _MOST_LISTED else said
 
 
 def _option_said(name: str, value: str | Exact) -> str:

@@ -42,6 +42,10 @@ class SummedColumns(ABC):
     def read(self, at: int, signs: Signs) -> Column:
         """Its numbers, in the rows that have a value."""
 
+    def read_places(self, at: int) -> Column:
+        """For a column whose numbers are compared and not added, so that 0 is no default."""
+        return self.read(at, Signs.POSITIONS)
+
     def unit_asked_of(self, at: int) -> Unit | None:
         units = (demand.unit for demand in self._demands_on(at))
         return next(filter(None, units), None)
@@ -62,7 +66,7 @@ class SummedColumns(ABC):
             self._remarks.append(remark)
 
     def added_to(self, given: Input) -> Input:
-        """The input, with the columns that limits and --also-sum name."""
+        """The input, with the columns that limits, spans and --also-sum name."""
         counts_as_zero = self._options.signs is Signs.ZERO
         limit_signs = Signs.ZERO if counts_as_zero else Signs.REFUSE_LIMIT
         limited: dict[str, Numbers] = {}
@@ -82,6 +86,11 @@ class SummedColumns(ABC):
                 numbers = self._numbers(column, Signs.ALLOW)
                 if len(numbers.negatives()):
                     signed[column.name] = numbers
+
+        for column in self._named_for(Role.SPANNED):
+            at = self.find(column.name, column.flag)
+            as_they_are = signed if column.name in limited else only_summed
+            as_they_are[column.name] = self.reconciled(at, self.read_places(at)).numbers
         return replace(given, columns=limited | only_summed, signed_columns=signed)
 
     def _named_for(self, role: Role) -> list[NamedColumn]:

@@ -13,6 +13,7 @@ from strcut.display.words import counted
 from strcut.exact.decimals import quote
 from strcut.exact.numbers import Array, Numbers
 from strcut.model.inputs import NO_LINE, Input
+from strcut.options.declaring import Role
 from strcut.options.items import ItemList
 from strcut.reading.core.faults import Unreadable
 from strcut.reading.core.options import ReadOptions
@@ -47,6 +48,11 @@ def new_labels(rows: pl.DataFrame, options: ReadOptions) -> list[str]:
         raise Unreadable(
             f"--items lists {quote(new[0])}, which has no row and so is in no group. Give it a "
             "row, take it off the list, or use --where in place of --group-by."
+        )
+    if new and any(column.role is Role.SPANNED for column in options.named_columns):
+        raise Unreadable(
+            f"--items lists {quote(new[0])}, which has no row and so no place in a span. Give it a "
+            "row, or take it off the list."
         )
     if len(rows) + len(new) > capacity.VALUES_PER_JOB:
         raise Unreadable(

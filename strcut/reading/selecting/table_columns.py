@@ -10,9 +10,10 @@ from strcut.model.columns import Column
 from strcut.model.goals import Signs
 from strcut.model.units import Unit
 from strcut.reading.cells.column import Converted
+from strcut.reading.core.faults import Unreadable
 from strcut.reading.core.options import ReadOptions
 from strcut.reading.core.summed import SummedColumns
-from strcut.reading.core.table import Table
+from strcut.reading.core.table import LINE, Table
 from strcut.reading.selecting.converting import read_column
 
 
@@ -48,6 +49,17 @@ class TableColumns(SummedColumns):
             # A row is skipped only for want of its own value.
             options = replace(options, missing="zero")
         return self._convert(at, options).column
+
+    def read_places(self, at: int) -> Column:
+        found = self._convert(at, replace(self._options, signs=Signs.POSITIONS, missing="skip"))
+        if found.kept is not None:
+            raise Unreadable(
+                "the cell is missing, and a span needs it. Fill it in, or use --exclude to leave "
+                "such rows out.",
+                self.rows[LINE].filter(~found.kept)[0],
+                self.title(at),
+            )
+        return found.column
 
     def _convert(self, at: int, options: ReadOptions) -> Converted:
         unit = self.unit_asked_of(at)

@@ -103,14 +103,22 @@ def sums_against_bound(
 
 
 def sizes_against_bound(axes: Axes, sizes: Array, record: Record, colours: list[str]) -> None:
-    """Sums or gaps, with their flags, and the target or the optimum. Bars take turns in colour."""
+    """Sums or gaps, with their flags, and the target or the optimum."""
+    draw_sizes(axes, sizes, colours)
+    mark_flagged(axes, sizes, flags_of(record))
+    if record.goal.objective == "least-variance":
+        axes.axhline(sizes.mean(), color=ACCENT, linestyle="--", label=f"mean {sizes.mean():.6g}")
+    else:
+        draw_bound(axes, record)
+    whole_ticks(axes)
+
+
+def draw_sizes(axes: Axes, sizes: Array, colours: list[str]) -> None:
+    """As bars that take turns in colour, if they are few enough."""
     if len(sizes) <= MOST_MARKS:
         axes.bar(np.arange(len(sizes)), sizes, color=colours)
     else:
         draw_outline(axes, sizes)
-    mark_flagged(axes, sizes, flags_of(record))
-    draw_bound(axes, record)
-    whole_ticks(axes)
 
 
 def whole_ticks(axes: Axes) -> None:

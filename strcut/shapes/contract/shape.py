@@ -10,7 +10,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol, TypeVar
 
-from strcut.model.goals import Goal, Kind, Signs
+from strcut.model.goals import Goal, Kind, Objective, Signs
 from strcut.model.records import Record
 from strcut.shapes.contract.view import View
 
@@ -71,6 +71,7 @@ class Shape(ABC, Generic[G]):
     common_options: tuple[str, ...]  # those of `options.goal` that it takes, as results list them
     restated_options: tuple[str, ...] = ()  # more that it accepts, since they can add nothing
     algorithms: tuple[str, ...]
+    objectives: tuple[Objective, ...] = ("max-min", "min-max")
     view: View
     # Whether each trial gives a valid answer, so that a job that runs out of time keeps its best.
     any_trial_answers = False

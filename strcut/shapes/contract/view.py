@@ -8,6 +8,7 @@ from typing import NamedTuple
 from strcut.display.terminal import RIGHT
 from strcut.display.words import counted
 from strcut.exact.decimals import Exact, show_if_any
+from strcut.model.goals import Goal
 from strcut.model.pieces import PieceColumns
 from strcut.model.records import Record
 
@@ -16,6 +17,7 @@ TableColumns = dict[str, list[str]]
 # Gives all of a job's pieces afresh each time, a chunk at a time.
 PieceSource = Callable[[], Iterator[PieceColumns]]
 
+_RATIO_DIGITS = 6
 _BAR_CELLS = 20
 _PARTS_OF_A_CELL = " ▏▎▍▌▋▊▉"
 
@@ -38,6 +40,13 @@ class View:
         """A sentence a line, with no last full stop."""
         pieces = counted(record.count or 0, "piece")
         return f"{pieces} from {counted(record.n, 'value')}: {extremes_said(record)}"
+
+    def optimised(self, goal: Goal) -> str:
+        """The name of what the goal makes best."""
+        if goal.bounded:
+            return "count"
+        end = "smallest" if goal.objective == "max-min" else "largest"
+        return f"{end} {self.measured}"
 
     def table(self, record: Record, pieces: PieceColumns, unicode: bool) -> TableColumns:
         return {
@@ -70,15 +79,29 @@ def sum_columns(record: Record, pieces: PieceColumns, unicode: bool) -> TableCol
     columns = {f"{RIGHT}sum": pieces.sums}
     for name, sums in pieces.also.items():
         columns[f"{RIGHT}sum of {name}"] = sums
+    columns[f"{RIGHT}cost"] = pieces.costs
+    columns[f"{RIGHT}share"] = pieces.shares
+    ratios = _sums_per_share(pieces)
+    columns[f"{RIGHT}sum / share"] = [f"{ratio:.{_RATIO_DIGITS}g}" for ratio in ratios]
     columns["flag"] = [flag or "" for flag in pieces.flags]
-    columns[""] = [_bar(total, record.largest, unicode) for total in pieces.sums]
+
+    # The bars show what the goal applied to.
+    sizes = ratios or list(map(Decimal, pieces.costs or pieces.sums))
+    longest = max(sizes) if ratios or pieces.costs else record.largest
+    columns[""] = [_bar(size, longest, unicode) for size in sizes]
     return columns
 
 
-def _bar(total: str, largest: Exact | None, unicode: bool) -> str:
+def _sums_per_share(pieces: PieceColumns) -> list[Decimal]:
+    """They are rounded, and only for showing."""
+    pairs = zip(pieces.sums, pieces.shares, strict=False)
+    return [Decimal(total) / Decimal(share) for total, share in pairs]
+
+
+def _bar(size: Decimal, largest: Exact | None, unicode: bool) -> str:
     if not largest:
         return ""
-    parts = int(Decimal(total) / largest * _BAR_CELLS * len(_PARTS_OF_A_CELL))
+    parts = int(size / largest * _BAR_CELLS * len(_PARTS_OF_A_CELL))
     whole, rest = divmod(parts, len(_PARTS_OF_A_CELL))
     if not unicode:
         return "#" * whole
@@ -103,6 +126,9 @@ def _as_json_objects(pieces: PieceColumns) -> str:
         columns.append([f', "flag": "{flag}"' if flag else "" for flag in pieces.flags])
     if pieces.also:
         columns.append(_other_sums_as_json(pieces.also))
+    for name, figures in (("cost", pieces.costs), ("share", pieces.shares)):
+        if figures:
+            columns.append([f', "{name}": {figure}' for figure in figures])
     objects = columns[0] if len(columns) == 1 else map("".join, zip(*columns, strict=True))
     return "{" + "}, {".join(objects) + "}"
 

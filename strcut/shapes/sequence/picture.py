@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from strcut.exact.numbers import Array
 from strcut.model.inputs import Input, Labels
+from strcut.model.pieces import sums_as_text
 from strcut.model.records import Record
 from strcut.shapes.contract import marks
 from strcut.shapes.contract.shared_options import tightest
@@ -43,9 +44,46 @@ def draw(figure: Figure, record: Record, given: Input, goal: SequenceGoal) -> No
     else:
         _draw_line(figure.add_subplot(2, 1, 1), cut)
         sum_axes = figure.add_subplot(2, 1, 2)
-    marks.sums_against_bound(
-        sum_axes, sums, record, tightest(goal.min_sum, max), tightest(goal.max_sum, min)
+    if goal.padded:
+        _draw_costs(sum_axes, sums, record)
+    elif goal.shares:
+        _draw_ratios(sum_axes, sums, goal)
+    else:
+        marks.sums_against_bound(
+            sum_axes, sums, record, tightest(goal.min_sum, max), tightest(goal.max_sum, min)
+        )
+
+
+def _draw_costs(axes: Axes, sums: Array, record: Record) -> None:
+    """What shows of a cost above its sum is the padding."""
+    each = [np.array(sums_as_text(chunk.also[-1]), float) for chunk in record.detail.chunks()]
+    costs = marks.drawable(np.concatenate(each))
+    if len(costs) <= marks.MOST_MARKS:
+        axes.bar(np.arange(len(costs)), costs, color=marks.GREY, alpha=0.4, label="padding")
+        axes.bar(np.arange(len(sums)), sums, color=[marks.DARK, marks.LIGHT])
+    else:
+        marks.draw_outline(axes, costs)
+    marks.mark_flagged(axes, costs, marks.flags_of(record))
+    marks.draw_bound(axes, record)
+    marks.whole_ticks(axes)
+    axes.set(xlabel="piece", ylabel="cost")
+    marks.legend_above(axes)
+
+
+def _draw_ratios(axes: Axes, sums: Array, goal: SequenceGoal) -> None:
+    shares = np.array(list(map(marks.near, goal.piece_shares)))
+    ratios = marks.drawable(sums / shares.clip(min=1 / marks.LARGEST_DRAWN))
+    marks.draw_sizes(axes, ratios, [marks.DARK, marks.LIGHT])
+    name, height = (
+        ("smallest", ratios.min()) if goal.objective == "max-min" else ("largest", ratios.max())
     )
+    axes.axhline(height, color=marks.ACCENT, linestyle="--", label=f"{name} {height:.6g}")
+    marks.whole_ticks(axes)
+    if len(shares) <= _MOST_TICKS_AT_CUTS:
+        names = [f"{piece}\nshare {share:.6g}" for piece, share in enumerate(shares)]
+        axes.set_xticks(np.arange(len(shares)), names)
+    axes.set(xlabel="piece", ylabel="sum / share")
+    marks.legend_above(axes)
 
 
 def _breaks(given: Input, cyclic: bool) -> Array:

@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from itertools import product
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING
 
-from strcut.errors import InputError
-from strcut.model.amounts import SumLimit
-from strcut.model.goals import Kind, Signs
+from strcut.model.goals import OBJECTIVES, Kind, Signs
 from strcut.model.originals import SpectrumFile
 from strcut.model.records import Record
-from strcut.options.values import flag_of
 from strcut.shapes.contract.shape import Plan, Problem, Shape
-from strcut.shapes.contract.shared_options import signs_under, tightest
-from strcut.shapes.contract.view import View
+from strcut.shapes.contract.shared_options import signs_under
+from strcut.shapes.sequence import refusals
 from strcut.shapes.sequence.goal import SequenceGoal, limits_in
+from strcut.shapes.sequence.view import SequenceView
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,21 +26,15 @@ class SequenceShape(Shape[SequenceGoal]):
     called = "a line or a ring of values"
     goal_type = SequenceGoal
     common_options = ("objective", "cyclic", "even", "reverse", "algorithm")
-    algorithms = ("greedy", "bisect", "dp", "fpt", "direct", "rotations")
-    view = View()
+    algorithms = ("greedy", "bisect", "dp", "fpt", "direct", "rotations", "penalty")
+    view = SequenceView()
+    objectives = OBJECTIVES
 
     def accepts(self, kind: Kind, given: Collection[str]) -> bool:
         return True
 
     def validate(self, goal: SequenceGoal, given: Mapping[str, object]) -> None:
-        if goal.tail and goal.cyclic:
-            raise InputError(
-                "--tail is for a line, since a ring has no tail. Leave out --tail or --cyclic."
-            )
-        if goal.negative == "allow":
-            _require_fit_for_negatives(goal, given)
-        if limits_in(goal):
-            _require_no_contradiction(goal)
+        refusals.require_fit(goal, given)
 
     def signs(self, goal: SequenceGoal) -> Signs:
         return signs_under(goal.negative)
@@ -55,6 +46,10 @@ class SequenceShape(Shape[SequenceGoal]):
         from strcut.shapes.sequence.algorithms.plan import make_plan
 
         limits = limits_in(goal)
+        if limits:
+            from strcut.shapes.sequence.algorithms.costs import admitting
+
+            admitting.require_fit(given, goal)
         if given.gap_keys is not None:
             limits += ("the gaps in the input",)
         n = len(given.values)
@@ -83,33 +78,3 @@ class SequenceShape(Shape[SequenceGoal]):
             spectrum_picture.draw(figure, record, given, given.original)
         else:
             picture.draw(figure, record, given, goal)
-
-
-def _require_fit_for_negatives(goal: SequenceGoal, given: Mapping[str, object]) -> None:
-    obstacles = list(limits_in(goal))
-    obstacles += [flag_of(name) for name in ("cyclic", "even") if given.get(name)]
-    if goal.kind != "at-least":
-        obstacles.append(f"--{goal.kind}")
-    if obstacles:
-        raise InputError(
-            "--negative allow is for --at-least on a line with no limits, and not for "
-            f"{obstacles[0]}. Use --negative zero."
-        )
-
-
-def _require_no_contradiction(goal: SequenceGoal) -> None:
-    def refuse(lower: str, upper: str) -> NoReturn:
-        raise InputError(f"{lower} and {upper} contradict each other. Relax one.")
-
-    if goal.min_length and goal.max_length and goal.min_length > goal.max_length:
-        refuse(f"--min-length {goal.min_length}", f"--max-length {goal.max_length}")
-
-    floors = [("--min-sum", limit) for limit in tightest(goal.min_sum, max)]
-    ceilings = [("--max-sum", limit) for limit in tightest(goal.max_sum, min)]
-    if goal.kind == "at-least":
-        floors.insert(0, ("--at-least", SumLimit(None, goal.target)))
-    elif goal.kind == "at-most":
-        ceilings.insert(0, ("--at-most", SumLimit(None, goal.target)))
-    for (floor_flag, floor), (ceiling_flag, ceiling) in product(floors, ceilings):
-        if floor.column == ceiling.column and floor.amount > ceiling.amount:
-            refuse(floor.said(floor_flag), ceiling.said(ceiling_flag))

@@ -13,7 +13,6 @@ from matplotlib.ticker import MaxNLocator
 from strcut.display.words import tallied
 from strcut.exact.decimals import Exact
 from strcut.exact.numbers import Array
-from strcut.model.goals import Goal
 from strcut.model.records import Record
 from strcut.shapes.contract import marks
 from strcut.shapes.registry import shape_of
@@ -71,7 +70,7 @@ def _draw_sweep(figure: Figure, records: list[Record]) -> None:
 
     axes = figure.add_subplot()
     _draw_curves(axes, list(curves.values()), names)
-    quantity = _quantity_optimised(goal)
+    quantity = shape_of(goal).view.optimised(goal)
     axes.set(xlabel=goal.kind, ylabel=quantity, ylim=(0, None))
     axes.grid(color="#e8e8e8")
     axis_of_counts = axes.yaxis if goal.bounded else axes.xaxis
@@ -86,13 +85,6 @@ def _draw_sweep(figure: Figure, records: list[Record]) -> None:
     if left_out:
         title += f"\n{left_out:,} of {len(records):,} jobs have no answer"
     figure.suptitle(title)
-
-
-def _quantity_optimised(goal: Goal) -> str:
-    if goal.bounded:
-        return "count"
-    end = "smallest" if goal.objective == "max-min" else "largest"
-    return f"{end} {shape_of(goal).view.measured}"
 
 
 def _draw_curves(

@@ -57,7 +57,7 @@ def make_plan(
     `limits` name, as a message would, what only the usual algorithms can keep.
     """
     n = len(values)
-    usual = "greedy" if goal.bounded else "bisect"
+    usual = _usual_algorithm(goal)
     algorithm = goal.algorithm
     seconds = _SECONDS_A_JOB + n * _SECONDS_A_VALUE
     try:
@@ -78,6 +78,12 @@ def make_plan(
         ) from None
     trials = n if algorithm == "rotations" else 0
     return Plan(algorithm, n + steps, seconds + steps * capacity.seconds_per_step, trials)
+
+
+def _usual_algorithm(goal: Goal) -> str:
+    if goal.objective == "least-variance":
+        return "penalty"
+    return "greedy" if goal.bounded else "bisect"
 
 
 def _has_few_merges(goal: Goal, n: int, merges: int) -> bool:
@@ -103,6 +109,8 @@ def _steps(goal: Goal, values: Numbers, parts: int, pieces: int, capacity: _Capa
 
 def _require_fit(goal: Goal, pieces: int) -> None:
     algorithm = goal.algorithm
+    if algorithm == "penalty":
+        raise _Unfit("is for --objective least-variance")
     if algorithm == "rotations":
         if not goal.cyclic:
             raise _Unfit("is for rings (--cyclic or --circumference)")

@@ -29,9 +29,9 @@ from strcut.shapes.sequence.algorithms import (
     negative,
     ring,
     rotations,
+    under_limits,
 )
 from strcut.shapes.sequence.algorithms.cuts_to_answer import to_answer
-from strcut.shapes.sequence.algorithms.limits import problem as limited
 from strcut.shapes.sequence.algorithms.steps import step_reached
 from strcut.shapes.sequence.goal import SequenceGoal, limits_in
 
@@ -65,7 +65,7 @@ class SequenceProblem:
             answer = self._with_negatives()
         elif limits_in(goal) or self._given.gap_keys is not None:
             self._require_enough_values()
-            answer = limited.solve(self._given, goal, self._compile, self._checkpoint)
+            answer = under_limits.solve(self._given, goal, self._compile, self._checkpoint)
         else:
             answer = self._without_limits(best)
         return self._with_other_sums(answer) if goal.also_sum else answer

@@ -14,6 +14,7 @@ from strcut.model.inputs import Input
 from strcut.shapes.contract.checking import (
     CALLED_INFEASIBLE,
     first_fault,
+    in_units,
     require,
     require_count,
     require_each,
@@ -22,7 +23,10 @@ from strcut.shapes.contract.checking import (
     require_sums,
 )
 from strcut.shapes.sequence.checker.proofs import cut_exists, earliest_cut, most_with_negatives
+from strcut.shapes.sequence.checker.reaches import padded_costs
 from strcut.shapes.sequence.checker.rules import Rules, prefix_of, rules_of, spans
+from strcut.shapes.sequence.checker.shares import require_fairest
+from strcut.shapes.sequence.checker.squares import require_flattest
 from strcut.shapes.sequence.goal import SequenceGoal
 
 # Migration 0003 gave this `proof` to the rings before it,
@@ -117,6 +121,15 @@ def _check(given: Input, goal: SequenceGoal, answer: Answer) -> None:
         (bound,) = rules.sums
         require(most_with_negatives(rules.values, bound.amount) == count, _HIGHER_COUNT)
         return
+    if goal.objective == "least-variance":
+        require_flattest(rules, answer, sums, given.values.scale)
+        return
+    if goal.shares:
+        require_fairest(rules, goal, sums)
+        return
+    if goal.padded:
+        _check_padded(rules, goal, answer, pieces, given.values.scale)
+        return
     if rules.keep_tails:
         if goal.reverse:
             rules = rules_of(given, goal, backward=True)
@@ -124,6 +137,35 @@ def _check(given: Input, goal: SequenceGoal, answer: Answer) -> None:
         rules = _check_tails(rules, pieces, goal.even)
     unflagged = pieces.sums[pieces.flags == UNFLAGGED]
     require_best(rules, goal, unflagged, count, even=promises_evenness(goal, answer))
+
+
+def _check_padded(
+    rules: Rules, goal: SequenceGoal, answer: Answer, pieces: _Pieces, scale: int
+) -> None:
+    costs = padded_costs(rules.values, pieces.starts, pieces.ends)
+    stated = [] if answer.costs is None else answer.costs.exact().tolist()
+    require(len(stated) == len(costs), "the costs are missing")
+    require_each(
+        np.array([in_units(cost, scale) for cost in stated]) == costs, "piece {} has another cost"
+    )
+    count = len(costs)
+    if goal.bounded:
+        require(not cut_exists(rules, 1, count - 1), "not optimal: a lower count is possible")
+    else:
+        is_stated = answer.bound is not None and in_units(answer.bound, scale) == costs.max()
+        require(is_stated, f"the largest cost is not {answer.bound}")
+
+    is_free = pieces.flags == UNFLAGGED
+    if not is_free.any() or (goal.bounded and not goal.even):
+        return
+    largest = costs[is_free].max()
+    cheaper = rules.with_padded_cost(largest - 1)
+    verdict = "not even" if goal.bounded else "not optimal"
+    require(not cut_exists(cheaper, count, count), f"{verdict}: the largest cost can be smaller")
+    if goal.even:
+        smallest = int(pieces.sums[is_free].min())
+        evener = rules.with_padded_cost(largest).with_sums(at_least=smallest + 1)
+        require(not cut_exists(evener, count, count), "not even: the smallest can be larger")
 
 
 def _check_cover(starts: Array, ends: Array, n: int, cyclic: bool) -> None:
@@ -159,6 +201,11 @@ def _check_limits(rules: Rules, pieces: _Pieces) -> None:
         if not rule.binds_flagged:
             kept |= flags != UNFLAGGED
         require_each(kept, "piece {} does not keep " + rule.flag)
+    for reach in rules.reaches:
+        kept = ends <= reach.latest[starts]
+        if not reach.binds_flagged:
+            kept |= flags != UNFLAGGED
+        require_each(kept, "piece {} does not keep " + reach.flag)
     is_known = np.isin(flags, (UNFLAGGED, SHORT, OVER))
     require_each(is_known & (is_tail == (flags == SHORT)), "piece {} is wrongly flagged")
 

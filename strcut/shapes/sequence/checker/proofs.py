@@ -24,7 +24,7 @@ def cut_exists(rules: Rules, fewest: int, most: int) -> bool:
     fewest = max(fewest, 1)
     if fewest > min(most, rules.n):
         return False
-    soonest, latest = _windows(rules)
+    soonest, latest = windows_of(rules)
     if rules.cyclic:
         ring = rings.Ring(soonest, latest).only(rules.may_start & (soonest <= latest))
         del soonest, latest
@@ -42,7 +42,7 @@ def earliest_cut(rules: Rules) -> list[int]:
 
     There must be one.
     """
-    soonest, latest = _windows(rules)
+    soonest, latest = windows_of(rules)
     alive = _alive(rules, soonest, latest)
     return _walk(_next_among(alive)[soonest])
 
@@ -74,7 +74,7 @@ def most_with_negatives(prefix: Array, bound: int) -> int:
     return count
 
 
-def _windows(rules: Rules) -> tuple[Array, Array]:
+def windows_of(rules: Rules) -> tuple[Array, Array]:
     """The soonest and the latest end for each start."""
     n = rules.n
     places = np.arange(n, dtype=np.int32)
@@ -95,6 +95,10 @@ def _windows(rules: Rules) -> tuple[Array, Array]:
         _narrow(soonest, latest, rule)
         if rule.binds_flagged:
             fixed_fits &= rule.prefix[fixed_ends] - rule.prefix[fixed_starts] <= rule.amount
+    for reach in rules.reaches:
+        np.minimum(latest, reach.latest, out=latest)
+        if reach.binds_flagged:
+            fixed_fits &= fixed_ends <= reach.latest[fixed_starts]
     if run_ends is not None:
         np.minimum(soonest, run_ends, out=soonest)
     soonest[fixed_starts] = fixed_ends

@@ -12,6 +12,7 @@ import numpy as np
 from strcut.exact.numbers import Array
 from strcut.model.inputs import Input
 from strcut.shapes.contract.checking import in_units, integers
+from strcut.shapes.sequence.checker.reaches import Reach, padded_costs, padded_reach, span_reach
 from strcut.shapes.sequence.goal import SequenceGoal
 
 
@@ -33,6 +34,7 @@ class Rules:
     may_start: Array  # for each value, whether a piece may start at it
     must_start: Array
     sums: tuple[Rule, ...] = ()
+    reaches: tuple[Reach, ...] = ()
     keep_tails: bool = False
     fixed: tuple[tuple[int, int], ...] = ()  # the starts and ends of flagged pieces
 
@@ -52,6 +54,9 @@ class Rules:
         if at_most is not None:
             added.append(Rule("--at-most", self.values, at_most, lower=False))
         return replace(self, sums=(*self.sums, *added))
+
+    def with_padded_cost(self, at_most: int) -> Rules:
+        return replace(self, reaches=(*self.reaches, padded_reach(self.values, at_most)))
 
 
 def prefix_of(units: Array, cyclic: bool) -> Array:
@@ -79,13 +84,17 @@ def rules_of(given: Input, goal: SequenceGoal, backward: bool) -> Rules:
         if not rules.may_start.any():  # one run all round a ring, which is opened at its start
             rules.may_start[0] = True
 
+    reaches = (span_reach(given, span, rules.must_start, backward) for span in goal.max_span)
+    rules = replace(rules, reaches=tuple(reaches))
+
     target = in_units(goal.target, given.values.scale)
     if goal.kind == "at-least":
         return rules.with_sums(at_least=math.ceil(target))
     if goal.kind == "at-most":
         bound = math.floor(target)
-        fixed = _runs_past(rules, bound) if goal.oversize else ()
-        return replace(rules.with_sums(at_most=bound), fixed=fixed)
+        if goal.oversize:
+            rules = replace(rules, fixed=_runs_past(rules, bound, padded=bool(goal.padded)))
+        return rules.with_padded_cost(bound) if goal.padded else rules.with_sums(at_most=bound)
     return rules
 
 
@@ -119,11 +128,14 @@ def _starts_a_run(keys: Array, cyclic: bool) -> Array:
     return starts
 
 
-def _runs_past(rules: Rules, bound: int) -> tuple[tuple[int, int], ...]:
-    """The starts and ends of the runs that cannot be cut, and sum to more than the bound."""
+def _runs_past(rules: Rules, bound: int, padded: bool) -> tuple[tuple[int, int], ...]:
+    """The starts and ends of the runs that cannot be cut, and come to more than the bound."""
     starts = np.flatnonzero(rules.may_start)
     ends = np.append(starts[1:], starts[0] + rules.n)
-    over = rules.values[ends] - rules.values[starts] > bound
+    if padded:
+        over = padded_costs(rules.values, starts, ends) > bound
+    else:
+        over = rules.values[ends] - rules.values[starts] > bound
     return spans(starts[over], ends[over])
 
 

@@ -32,6 +32,10 @@ def most_pieces(windows: Windows) -> Array | None:
 
 def fewest_pieces(windows: Windows) -> Array | None:
     """The cuts, or None if the limits allow none."""
+    if windows.only_upper and not windows.cyclic:
+        cuts = windows.prefix.new_indices(windows.prefix.n + 2)
+        count = windows.run(_fill_each, cuts)
+        return np.asarray(cuts[: count + 1]) if count else None
     return _best_count(windows, _walk_longest, _TRIED_FOR_FEWEST)
 
 
@@ -81,6 +85,22 @@ def _mark(soonest: Indices, earliest: Indices, onward: Indices, open_ended: bool
         if start >= first_free or (end <= last and earliest[end] <= start):
             marked = start
         onward[start] = marked
+
+
+def _fill_each(soonest: Indices, earliest: Indices, cuts: Indices) -> int:
+    """With no lower limit there is no dead end to mark. Returns 0 if some atom fits no piece."""
+    count = 0
+    start = 0
+    for end in range(1, len(earliest)):
+        if earliest[end] == end:
+            return 0
+        # The place is written whether or not it is a cut, which spares a branch.
+        is_full = earliest[end] > start
+        cuts[count + 1] = end - 1
+        count += is_full
+        start = end - 1 if is_full else start
+    cuts[count + 1] = len(earliest) - 1
+    return count + 1
 
 
 def _walk_shortest(

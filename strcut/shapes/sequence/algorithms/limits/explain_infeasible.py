@@ -87,13 +87,14 @@ def _large_atom(
 ) -> InfeasibleError | None:
     """For an upper limit: an atom that is past it by itself."""
     is_own_bound = goal.bounded and limit is prepared.limits[0]
-    if limit.sizes is None or (is_own_bound and len(prepared.over)):
+    sizes = limit.of_each_atom()
+    if sizes is None or (is_own_bound and len(prepared.over)):
         return None
-    large = limit.sizes.above(limit.units)
+    large = sizes.above(limit.units)
     if not len(large):
         return None
     what = "the value" if prepared.atom_edges is None else "the run that --keep-together holds"
-    reason = f"{what} at {_PLACE} alone comes to {limit.sizes.text_at(large[0])}, past {limit.said}"
+    reason = f"{what} at {_PLACE} alone comes to {sizes.text_at(large[0])}, past {limit.said}"
     if is_own_bound:
         reason += ". Use --oversize alone"
     return InfeasibleAt(reason, prepared.index_of(large[0]))
@@ -105,10 +106,11 @@ def _short_run(prepared: PreparedInput, limit: Limit, goal: SequenceGoal) -> Inf
         return None
     ends = [0, len(prepared)]
     runs = np.unique(np.concatenate([ends, prepared.breaks, prepared.over, prepared.over + 1]))
-    if limit.sizes is None:
+    sizes = limit.of_each_atom()
+    if sizes is None:
         totals = Numbers(np.diff(runs))
     else:
-        totals = sums_between(limit.sizes, runs, compile=len(prepared) > _WORTH_COMPILING)
+        totals = sums_between(sizes, runs, compile=len(prepared) > _WORTH_COMPILING)
     short = np.setdiff1d(np.arange(len(totals)), totals.above(limit.units - 1))
     short = short[~np.isin(runs[short], prepared.over)]
     if not len(short):

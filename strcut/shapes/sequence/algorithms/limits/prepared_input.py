@@ -9,33 +9,30 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, reduce
-from typing import NamedTuple
 
 import numpy as np
 
 from strcut.exact import decimals
 from strcut.exact.numbers import Array, Numbers
 from strcut.kernels.prefix import sums_between
-from strcut.model.amounts import SumLimit
+from strcut.kernels.widths import operable
+from strcut.model.amounts import SpanLimit, SumLimit
 from strcut.model.answers import InfeasibleAt
 from strcut.model.inputs import Input
 from strcut.shapes.contract.shared_options import tightest
+from strcut.shapes.sequence.algorithms.limits.padding import Padding
+from strcut.shapes.sequence.algorithms.limits.spans import Span
+from strcut.shapes.sequence.algorithms.limits.sums import SumBound
 from strcut.shapes.sequence.goal import SequenceGoal
 
-
-class Limit(NamedTuple):
-    """Each piece's sum of `sizes` is at least, or at most, `units`."""
-
-    said: str  # as on the command line
-    sizes: Numbers | None  # of each atom. None counts each as 1
-    units: int
-    lower: bool
+Limit = SumBound | Span | Padding
 
 
 @dataclass(frozen=True)
 class PreparedInput:
     values: Numbers  # of the atoms
     limits: list[Limit]  # the goal's own bound comes first, if it has one
+    padding: Padding | None  # what prices the pieces, under --padded
     breaks: Array  # the atoms at which a piece must start, besides the first
     over: Array  # the atoms that are pieces by themselves
     cyclic: bool
@@ -69,15 +66,16 @@ class PreparedInput:
         breaks = np.union1d(gaps, np.searchsorted(places, self.breaks))
 
         def on_those_kept(limit: Limit) -> Limit:
-            if limit.sizes is None:
-                return limit
             # `windows` knows a limit on the values by their being the same object.
-            return limit._replace(sizes=values if limit.sizes is self.values else limit.sizes[kept])
+            if isinstance(limit, SumBound) and limit.sizes is self.values:
+                return limit._replace(sizes=values)
+            return limit.only(kept)
 
         return replace(
             self,
             values=values,
             limits=list(map(on_those_kept, self.limits)),
+            padding=self.padding.only(kept) if self.padding else None,
             breaks=breaks[(breaks > 0) & (breaks < len(places))],
             over=_NO_PLACES,
             keep_tails=False,
@@ -103,6 +101,12 @@ def prepare(given: Input, goal: SequenceGoal, compile: bool) -> PreparedInput:
         return ring
     # An atom that is a piece by itself opens the ring, as a break does.
     return layout.turned(int(ring.cuts_among_values(ring.over[:1])[0]) % ring.n, cyclic=False)
+
+
+def atoms_past(limit: Limit) -> Array:
+    """Those that break an upper limit by themselves."""
+    sizes = limit.of_each_atom()
+    return _NO_PLACES if sizes is None else sizes.above(limit.units)
 
 
 def _changes(keys: Array, goal: SequenceGoal) -> Array:
@@ -159,11 +163,16 @@ class _Layout:
 
         values = sizes_in(None)
         limits = _limits(self.goal, sizes_in, lengths)
+        limits += [self._span(span, atom_edges) for span in self.goal.max_span]
+        padding = self._padding(atom_edges) if self.goal.padded else None
+        if padding and self.goal.bounded:
+            limits[0] = padding._replace(said=f"{limits[0].said} --padded", units=limits[0].units)
         return PreparedInput(
             values=values,
             limits=limits,
+            padding=padding,
             breaks=breaks,
-            over=values.above(limits[0].units) if self.goal.oversize else _NO_PLACES,
+            over=atoms_past(limits[0]) if self.goal.oversize else _NO_PLACES,
             cyclic=cyclic,
             keep_tails=self.goal.tail == "keep",
             atom_edges=atom_edges,
@@ -171,6 +180,28 @@ class _Layout:
             n=n,
             backward=self.goal.reverse,
         )
+
+    def _span(self, limit: SpanLimit, atom_edges: Array | None) -> Span:
+        """Spans and padding are only for a line, which is never turned."""
+        columns = (self.given.summed(limit.first), self.given.summed(limit.last))
+        scale = max(column.scale for column in columns)
+        firsts, lasts = (column.at_scale(scale) for column in columns)
+        if self.goal.reverse:
+            # With their signs changed, the columns rise again.
+            firsts, lasts = lasts[::-1].times(-1), firsts[::-1].times(-1)
+        if atom_edges is not None:
+            firsts = firsts[atom_edges[:-1]]
+            lasts = lasts[atom_edges[1:] - 1]
+        units = decimals.floor_units(limit.amount, scale)
+        return Span(f"--max-span {limit.written}", firsts, lasts, units)
+
+    def _padding(self, atom_edges: Array | None) -> Padding:
+        """It bounds nothing until it is given `units`."""
+        peaks = self.given.values[::-1] if self.goal.reverse else self.given.values
+        if atom_edges is None:
+            return Padding("--padded", peaks, np.arange(len(peaks) + 1, dtype=np.int32), units=0)
+        peaks = Numbers.narrowed(np.maximum.reduceat(operable(peaks), atom_edges[:-1]), peaks.scale)
+        return Padding("--padded", peaks, atom_edges.astype(np.int32), units=0)
 
     def _inner_places(self, places: Array, turn: int) -> Array:
         """Counted from the turn, and without the turn itself."""
@@ -196,25 +227,25 @@ def _limits(
     def at_least(flag: str, limit: SumLimit) -> Limit:
         sizes = sizes_in(limit.column)
         units = decimals.ceil_units(limit.amount, sizes.scale)
-        return Limit(limit.said(flag), sizes, units, lower=True)
+        return SumBound(limit.said(flag), sizes, units, lower=True)
 
     def at_most(flag: str, limit: SumLimit) -> Limit:
         sizes = sizes_in(limit.column)
         units = decimals.floor_units(limit.amount, sizes.scale)
-        return Limit(limit.said(flag), sizes, units, lower=False)
+        return SumBound(limit.said(flag), sizes, units, lower=False)
 
-    limits = []
+    limits: list[Limit] = []
     if goal.kind == "at-least":
         limits.append(at_least("--at-least", SumLimit(None, goal.target)))
     elif goal.kind == "at-most":
         limits.append(at_most("--at-most", SumLimit(None, goal.target)))
     if goal.min_length:
         limits.append(
-            Limit(f"--min-length {goal.min_length}", lengths, goal.min_length, lower=True)
+            SumBound(f"--min-length {goal.min_length}", lengths, goal.min_length, lower=True)
         )
     if goal.max_length:
         limits.append(
-            Limit(f"--max-length {goal.max_length}", lengths, goal.max_length, lower=False)
+            SumBound(f"--max-length {goal.max_length}", lengths, goal.max_length, lower=False)
         )
     limits += [at_least("--min-sum", limit) for limit in tightest(goal.min_sum, max)]
     limits += [at_most("--max-sum", limit) for limit in tightest(goal.max_sum, min)]

@@ -16,12 +16,11 @@ import numpy as np
 from strcut.exact.numbers import Array, Numbers
 from strcut.kernels.prefix import Prefix
 from strcut.kernels.running import Checkpoint, run_kernel
-from strcut.kernels.seeking import Indices, Sum, Sums, index_at
-from strcut.shapes.sequence.algorithms.limits.prepared_input import Limit, PreparedInput
+from strcut.kernels.seeking import Indices
+from strcut.shapes.sequence.algorithms.limits.prepared_input import PreparedInput
+from strcut.shapes.sequence.algorithms.limits.sums import SumBound
 
 T = TypeVar("T")
-
-_LOOKAHEAD = 4
 
 
 @dataclass(frozen=True)
@@ -33,6 +32,7 @@ class Windows:
     earliest: Indices
     cyclic: bool
     tails: Array | None  # whether a piece from each start can only be short
+    only_upper: bool = False  # whether any part of a piece that keeps the limits does so too
 
     @staticmethod
     def unlimited_ring(prefix: Prefix) -> Windows:
@@ -63,17 +63,26 @@ def windows_of(prepared: PreparedInput, compile: bool, checkpoint: Checkpoint) -
     after_over = prepared.over + 1
     for limit in reversed(prepared.limits):
         without_this_limit = earliest[after_over]
-        if limit.sizes is not None:
+        if not isinstance(limit, SumBound):
+            checkpoint()
+            limit.narrow(earliest, compile)
+        elif limit.sizes is not None:
             sums = prefix if limit.sizes is prepared.values else prefix_of(limit.sizes)
-            _narrow(soonest if limit.lower else earliest, sums, limit)
+            limit.narrow(soonest if limit.lower else earliest, sums)
             del sums
     if len(prepared.over):
         soonest[prepared.over] = after_over
         earliest[after_over] = without_this_limit
 
     tails = _allow_tails(soonest, runs) if prepared.keep_tails else None
+    only_upper = not any(limit.lower for limit in prepared.limits)
     return Windows(
-        prefix, prefix.indices(soonest), prefix.indices(earliest), prepared.cyclic, tails
+        prefix,
+        prefix.indices(soonest),
+        prefix.indices(earliest),
+        prepared.cyclic,
+        tails,
+        only_upper,
     )
 
 
@@ -84,9 +93,11 @@ def _windows_by_length(prepared: PreparedInput) -> tuple[Array, Array]:
     shortest = 1
     longest = atoms
     for limit in prepared.limits:
-        if limit.sizes is None and limit.lower:
+        if not isinstance(limit, SumBound) or limit.sizes is not None:
+            continue
+        if limit.lower:
             shortest = max(shortest, min(limit.units, size))
-        elif limit.sizes is None:
+        else:
             longest = min(longest, limit.units)
     soonest = np.arange(shortest, size + shortest, dtype=np.int32)
     soonest[size - shortest :] = size
@@ -103,18 +114,6 @@ def _run_edges(prepared: PreparedInput) -> Array:
     return np.concatenate([[0], breaks, [len(prepared)]]).astype(np.int32)
 
 
-def _narrow(edge: Array, sums: Prefix, limit: Limit) -> None:
-    # A larger amount would mean the same, and might not fit the sums' width.
-    units = min(limit.units, 2 * sums.total + 1)
-    kernel = _delay_ends if limit.lower else _delay_starts
-    if sums.compiled:
-        sums.run(kernel, units, edge)
-    else:
-        as_a_list = edge.tolist()
-        sums.run(kernel, units, as_a_list)
-        edge[:] = as_a_list
-
-
 def _allow_tails(soonest: Array, runs: Array) -> Array:
     """Let any piece end with its run. Returns whether one from each start would then be short."""
     run_ends = np.repeat(runs[1:], np.diff(runs))
@@ -122,30 +121,3 @@ def _allow_tails(soonest: Array, runs: Array) -> Array:
     tails = of_atoms > run_ends
     np.minimum(of_atoms, run_ends, out=of_atoms)
     return np.asarray(tails)
-
-
-def _delay_ends(p: Sums, low: Sum, soonest: Indices) -> None:
-    end = 0
-    for start in range(len(p)):
-        end = _advance(p, end, p[start] + low)
-        soonest[start] = max(index_at(soonest, start), end)
-
-
-def _delay_starts(p: Sums, high: Sum, earliest: Indices) -> None:
-    start = 0
-    for end in range(len(p)):
-        start = _advance(p, start, p[end] - high)
-        earliest[end] = max(index_at(earliest, end), start)
-
-
-def _advance(p: Sums, at: int, target: Sum) -> int:
-    """The first index from `at` on at which p reaches the target, or len(p)."""
-    # It is mostly a place or two on, and counting those costs less than a mispredicted branch.
-    if at + _LOOKAHEAD <= len(p):
-        below = 0
-        for offset in range(_LOOKAHEAD):
-            below += p[at + offset] < target
-        at += below
-    while at < len(p) and p[at] < target:
-        at += 1
-    return at

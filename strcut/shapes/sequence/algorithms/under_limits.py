@@ -7,11 +7,13 @@ from functools import partial
 
 import numpy as np
 
-from strcut.exact.numbers import Array
+from strcut.exact import decimals
+from strcut.exact.numbers import Array, Numbers
 from strcut.kernels.running import Checkpoint
 from strcut.kernels.seeking import Indices
 from strcut.model.answers import OVER, SHORT, UNFLAGGED, Answer, flags_where
 from strcut.model.inputs import Input
+from strcut.shapes.sequence.algorithms.costs import least_variance, padded, shares
 from strcut.shapes.sequence.algorithms.cuts_to_answer import to_answer
 from strcut.shapes.sequence.algorithms.limits import counting, tightening
 from strcut.shapes.sequence.algorithms.limits.explain_infeasible import WindowsOf, explain
@@ -24,7 +26,12 @@ def solve(given: Input, goal: SequenceGoal, compile: bool, checkpoint: Checkpoin
     make_windows = partial(windows_of, compile=compile, checkpoint=checkpoint)
     prepared = prepare(given, goal, compile)
     windows = make_windows(prepared)
-    found = _optimal_cut(windows, goal, goal.pieces(prepared.n))
+    flattest = None
+    if goal.objective == "least-variance":
+        flattest = _flattest_cut(prepared, windows, goal.pieces(prepared.n))
+        found = None if flattest is None else flattest.cuts
+    else:
+        found = _optimal_cut(prepared, windows, goal)
     if found is None:
         del windows  # they are large, and explaining makes others
         raise explain(prepared, goal, make_windows)
@@ -36,20 +43,48 @@ def solve(given: Input, goal: SequenceGoal, compile: bool, checkpoint: Checkpoin
             unflagged = windows
             if prepared.keep_tails:
                 unflagged = make_windows(replace(prepared, keep_tails=False))
-            cuts = _evened(unflagged, len(cuts) - 1, goal)
+            cuts = _evened(prepared, unflagged, len(cuts) - 1, goal)
         elif not flags.all():
             cuts, flags = _evened_around_flagged(prepared, cuts, flags, goal, make_windows)
     sums = windows.prefix.piece_sums(windows.prefix.indices(cuts), prepared.values.scale)
-    return to_answer(prepared.cuts_among_values(cuts), sums, goal, flags)
+    answer = to_answer(prepared.cuts_among_values(cuts), sums, goal, flags)
+    if flattest:
+        squares = decimals.join(flattest.squares, 2 * prepared.values.scale)
+        return replace(answer, bound=squares, proof=str(flattest.penalty))
+    if prepared.padding:
+        return _with_costs(answer, prepared.padding.costs(cuts, compile), goal)
+    return answer
 
 
-def _optimal_cut(windows: Windows, goal: SequenceGoal, pieces: int) -> Indices | None:
+def _with_costs(answer: Answer, costs: Numbers, goal: SequenceGoal) -> Answer:
+    largest = None if goal.bounded else decimals.join(costs.peak(), costs.scale)
+    return replace(answer, costs=costs[::-1] if goal.reverse else costs, bound=largest)
+
+
+def _flattest_cut(
+    prepared: PreparedInput, windows: Windows, pieces: int
+) -> least_variance.Flattest | None:
+    if pieces > len(prepared):
+        return None
+    return least_variance.flattest_cut(windows, prepared.values, pieces)
+
+
+def _optimal_cut(prepared: PreparedInput, windows: Windows, goal: SequenceGoal) -> Indices | None:
     if goal.kind == "at-least":
         return counting.most_pieces(windows)
     if goal.kind == "at-most":
         return counting.fewest_pieces(windows)
-    if pieces > windows.prefix.n:
-        return None
+    pieces = goal.pieces(prepared.n)
+    return None if pieces > len(prepared) else _best_into(pieces, prepared, windows, goal)
+
+
+def _best_into(
+    pieces: int, prepared: PreparedInput, windows: Windows, goal: SequenceGoal
+) -> Indices | None:
+    if goal.shares:
+        return shares.fairest_cut(windows, goal.shares, goal.objective, goal.even)
+    if prepared.padding:
+        return padded.cheapest_cut(windows, prepared.padding, pieces, goal.even)
     return tightening.best_cut(windows, pieces, goal.objective, goal.even)
 
 
@@ -64,8 +99,8 @@ def _flags(
     return None
 
 
-def _evened(windows: Windows, pieces: int, goal: SequenceGoal) -> Array:
-    return np.asarray(tightening.best_cut(windows, pieces, goal.objective, even=True), np.int32)
+def _evened(prepared: PreparedInput, windows: Windows, pieces: int, goal: SequenceGoal) -> Array:
+    return np.asarray(_best_into(pieces, prepared, windows, goal), np.int32)
 
 
 def _evened_around_flagged(
@@ -75,7 +110,8 @@ def _evened_around_flagged(
     is_free = flags == UNFLAGGED
     flagged_starts = cuts[:-1][~is_free]
     free_atoms = np.repeat(is_free, np.diff(cuts))
-    among_free = _evened(make_windows(prepared.only(free_atoms)), int(is_free.sum()), goal)
+    free = prepared.only(free_atoms)
+    among_free = _evened(free, make_windows(free), int(is_free.sum()), goal)
     free_starts = np.flatnonzero(free_atoms)[among_free[:-1]]
     cuts = np.sort(np.concatenate([free_starts, flagged_starts, cuts[-1:]])).astype(np.int32)
     return cuts, flags_where(np.isin(cuts[:-1], flagged_starts), flags.max())

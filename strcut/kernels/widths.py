@@ -1,0 +1,49 @@
+"""Numbers other than prefix sums, in the form that a kernel takes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from strcut.exact.numbers import Array, Numbers
+from strcut.kernels.running import run_kernel
+from strcut.kernels.seeking import Sums
+
+# The magnitudes that each width holds, with a bit to spare for one more addition.
+_MOST_64 = 2**62
+MOST_128 = 2**126
+
+
+def at_width(numbers: Numbers, reach: int, compile: bool) -> Sums:
+    """At the narrowest width that holds `reach`, which no step of the kernel may pass."""
+    if not compile or reach >= MOST_128:
+        return numbers.ints()
+    narrowest = Numbers.narrowed(numbers.units)
+    if reach < _MOST_64:
+        return np.ascontiguousarray(narrowest.units)
+    return narrowest.limbs()
+
+
+def zeros_like(numbers: Sums) -> Sums:
+    if isinstance(numbers, list):
+        return [0] * len(numbers)
+    return np.zeros(len(numbers), numbers.dtype)
+
+
+def run_on_edge(kernel: Callable[..., None], edge: Array, first: Sums, *more: Any) -> None:
+    """For a kernel that changes an array of indices, which is its last argument."""
+    if not isinstance(first, list):
+        run_kernel(kernel, first, *more, edge)
+        return
+    as_a_list = edge.tolist()
+    run_kernel(kernel, first, *more, as_a_list)
+    edge[:] = as_a_list
+
+
+def operable(numbers: Numbers, factor: int = 1) -> Array:
+    """The units, in an array that NumPy can compare and multiply by so much."""
+    if numbers.fits_times(factor):
+        return numbers.units
+    return np.array(numbers.ints(), dtype=object)
