@@ -12,13 +12,25 @@ Target = int | float | Decimal | str | timedelta
 
 
 class CutKeywords(TypedDict, total=False):
-    objective: Literal["max-min", "min-max"] | None
+    objective: Literal["max-min", "min-max", "least-variance"] | None
     cyclic: bool
     even: bool | None
     reverse: bool
     algorithm: Literal[
-        "auto", "greedy", "bisect", "dp", "fpt", "direct", "rotations", "tree", "search", "pack"
+        "auto",
+        "greedy",
+        "bisect",
+        "dp",
+        "fpt",
+        "direct",
+        "rotations",
+        "penalty",
+        "tree",
+        "search",
+        "pack",
     ]
+    shares: str | Iterable[Target] | None
+    padded: bool
     min_length: int | None
     min_sum: Target | Iterable[Target] | Mapping[str, Target] | None
     tail: Literal["join", "keep"] | None
@@ -33,12 +45,22 @@ class SpreadKeywords(TypedDict, total=False):
     even: bool | None
     reverse: bool
     algorithm: Literal[
-        "auto", "greedy", "bisect", "dp", "fpt", "direct", "rotations", "tree", "search", "pack"
+        "auto",
+        "greedy",
+        "bisect",
+        "dp",
+        "fpt",
+        "direct",
+        "rotations",
+        "penalty",
+        "tree",
+        "search",
+        "pack",
     ]
 
 
 class MergeKeywords(TypedDict, total=False):
-    objective: Literal["max-min", "min-max"] | None
+    objective: Literal["max-min", "min-max", "least-variance"] | None
     min_length: int | None
     min_sum: Target | Iterable[Target] | Mapping[str, Target] | None
     tail: Literal["join", "keep"] | None
@@ -49,7 +71,7 @@ class MergeKeywords(TypedDict, total=False):
 
 
 class PackKeywords(TypedDict, total=False):
-    objective: Literal["max-min", "min-max"] | None
+    objective: Literal["max-min", "min-max", "least-variance"] | None
     negative: Literal["zero", "allow"] | None
     max_length: int | None
     oversize: Literal["alone"] | None
@@ -65,13 +87,25 @@ class SubmitKeywords(TypedDict, total=False):
     at_most: Target | Iterable[Target] | None
     select: Target | Iterable[Target] | None
     min_gap: Target | Iterable[Target] | None
-    objective: Literal["max-min", "min-max"] | None
+    objective: Literal["max-min", "min-max", "least-variance"] | None
     cyclic: bool
     even: bool | None
     reverse: bool
     algorithm: Literal[
-        "auto", "greedy", "bisect", "dp", "fpt", "direct", "rotations", "tree", "search", "pack"
+        "auto",
+        "greedy",
+        "bisect",
+        "dp",
+        "fpt",
+        "direct",
+        "rotations",
+        "penalty",
+        "tree",
+        "search",
+        "pack",
     ]
+    shares: str | Iterable[Target] | None
+    padded: bool
     min_length: int | None
     min_sum: Target | Iterable[Target] | Mapping[str, Target] | None
     tail: Literal["join", "keep"] | None
@@ -93,20 +127,33 @@ class RequestKeywords(TypedDict, total=False):
     at_most: Target | Iterable[Target] | None
     select: Target | Iterable[Target] | None
     min_gap: Target | Iterable[Target] | None
-    objective: Literal["max-min", "min-max"] | None
+    objective: Literal["max-min", "min-max", "least-variance"] | None
     even: bool | None
     reverse: bool
     algorithm: Literal[
-        "auto", "greedy", "bisect", "dp", "fpt", "direct", "rotations", "tree", "search", "pack"
+        "auto",
+        "greedy",
+        "bisect",
+        "dp",
+        "fpt",
+        "direct",
+        "rotations",
+        "penalty",
+        "tree",
+        "search",
+        "pack",
     ]
     cyclic: bool
     circumference: Target | None
+    shares: str | Iterable[Target] | None
+    padded: bool
     min_length: int | None
     min_sum: Target | Iterable[Target] | Mapping[str, Target] | None
     tail: Literal["join", "keep"] | None
     negative: Literal["zero", "allow"] | None
     max_length: int | None
     max_sum: Target | Iterable[Target] | Mapping[str, Target] | None
+    max_span: str | Iterable[str] | Mapping[str, Target] | None
     oversize: Literal["alone"] | None
     break_on: str | int | Iterable[str | int] | None
     keep_together: str | int | None
@@ -117,6 +164,7 @@ class RequestKeywords(TypedDict, total=False):
     seed: int | None
     any_order: bool
     column: str | int | Iterable[str | int] | None
+    weight: Target | None
     label: str | int | None
     group_by: str | int | Iterable[str | int] | None
     lines: str | Iterable[str] | None

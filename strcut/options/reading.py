@@ -9,6 +9,7 @@ from strcut.errors import InputError
 from strcut.options.declaring import COLUMN, Form, Heading, Option, declared
 from strcut.options.items import ITEMS, ItemFile, ItemList
 from strcut.options.values import Keyed, listed, text
+from strcut.options.weight import EXPRESSION
 
 
 def _condition(value: object, flag: str) -> str:
@@ -60,6 +61,14 @@ class Reading:
             several=True,
         ),
     ] = ()
+    weight: Annotated[
+        str | None,
+        _which(
+            'Work the values out from columns, such as "end - start" or "km + 0.01 * climb".',
+            "EXPR",
+            EXPRESSION,
+        ),
+    ] = None
     label: Annotated[
         str | None,
         _which("Show where each piece starts and ends by this column's cells.", "COL", COLUMN),

@@ -11,12 +11,14 @@ from strcut.model.goals import KINDS
 from strcut.options.goal import TARGETS
 from strcut.options.reading import READ_OPTIONS
 from strcut.options.values import flag_of, listed
+from strcut.options.weight import terms_of
 from strcut.shapes.registry import REQUEST_OPTIONS
 
 Entry = dict[str, Any]  # options by name, as the user gave them
 
 INPUT_KEYS = ("input", "file", "path")  # they mean the same
 
+_INLINE_COLUMN = ("values", "1")  # what may name it
 _OPTIONS = {name: option for name, option in REQUEST_OPTIONS.items() if name != "manifest"}
 _KEYS = ("input", "name", "goal", "target", *_OPTIONS)
 _SWITCHES = {name for name, option in _OPTIONS.items() if option.metavar is None}
@@ -25,6 +27,7 @@ _TAKE_ARRAYS = {
     "target",
     "xy",
     "items",
+    "shares",
     "edge_columns",
     *(name for name, option in _OPTIONS.items() if option.several),
 }
@@ -62,11 +65,14 @@ def defaults_for_inline(defaults: Entry) -> Entry:
     def names_another_column(name: str) -> bool:
         if name == "items":
             return True  # it needs a column of labels
+        if name == "weight":
+            terms = terms_of(READ_OPTIONS[name].clean(defaults[name], flag_of(name)))
+            return any((term.column or "1").lower() not in _INLINE_COLUMN for term in terms)
         if name not in _NAME_COLUMNS:
             return False
         items = listed(READ_OPTIONS[name].clean(defaults[name], flag_of(name)))
         columns = {item.partition("=")[0].strip().lower() for item in items}
-        return columns.isdisjoint({"values", "1"})
+        return columns.isdisjoint(_INLINE_COLUMN)
 
     return {name: value for name, value in defaults.items() if not names_another_column(name)}
 

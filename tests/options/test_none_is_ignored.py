@@ -24,6 +24,7 @@ GOALS = [
     {"at_most": 11},
     {"select": 4},
     {"at_least": 500},
+    {"at_most": 500},
     {"pieces": 5},
     {"pieces": 3, "column": "values"},
     {},
@@ -39,6 +40,9 @@ VALUES = {
     "A,B": ["a,c"],
     "X,Y": ["values,values"],
     "TEXT": ["9", "1 2 3"],
+    "A,B,...": ["1,2,3,4"],
+    "COL=X": ["place=1", "channel=1"],
+    "EXPR": ["2"],
     "SHEET": ["second"],
     "FILE": ["edges.csv", "spare.csv", "spare.jsonl"],
     "SIGN": ["~"],
@@ -119,7 +123,7 @@ def test_an_option_that_nothing_uses_is_caught(tmp_path, monkeypatch):
 def test_python_refuses_a_value_of_the_wrong_type(name):
     option = REQUEST_OPTIONS[name]
     wrong = [object(), b"1", [object()], *(["false", "", 2, 0.0, [True]] if option.metavar is None else [True])]
-    if option.metavar is not None and not option.several and "," not in option.metavar:
+    if option.metavar is not None and not option.several and "," not in option.metavar and name != "items":
         wrong.append(["1", "2"])
     if "=" not in (option.metavar or ""):
         wrong.append({"1": "2"})

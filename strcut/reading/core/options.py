@@ -15,6 +15,7 @@ from strcut.options.declaring import cleaned
 from strcut.options.of_goals import NamedColumn, columns_needed, demands_of
 from strcut.options.reading import READ_OPTIONS, Reading
 from strcut.options.values import flag_of, require_choice
+from strcut.options.weight import terms_of
 from strcut.reading.core.lines import PAST_ANY_LINE, ranges_in
 from strcut.shapes.graph.goal import EDGES, EdgeObject
 from strcut.shapes.registry import shape_of
@@ -37,6 +38,7 @@ _DECIMAL_NAMES = {"point": ".", "dot": ".", "comma": ","}
 # Once the values no longer run down a column, there are no other columns beside them.
 _AT_ODDS = {
     "columns": ("column",),
+    "weight": ("column", "across", "all_cells"),
     "across": ("all_cells", "group_by", "label", "items", "named_columns", "edges"),
     "all_cells": (
         "column",
@@ -133,13 +135,20 @@ class ReadOptions(Reading):
         return [_condition(text, "--exclude", "'area=*total'") for text in self.exclude]
 
     @property
+    def value_columns(self) -> tuple[str, ...]:
+        """Those that --column names, or that --weight works from."""
+        if self.weight is None:
+            return self.column
+        return tuple(term.column for term in terms_of(self.weight) if term.column is not None)
+
+    @property
     def mentioned(self) -> list[str]:
         """Every column that was asked for, in any role."""
         others = [*self.group_by, self.label, self.id, *self.xy, self.sort_by]
         others += [condition.column for condition in self.filters + self.exclusions]
         others += [end for span in self.column_spans for end in span]
         others += [column.name for column in self.named_columns]
-        return [*self.column, *filter(None, others)]
+        return [*self.value_columns, *filter(None, others)]
 
     @property
     def separator(self) -> str | None:

@@ -79,6 +79,7 @@ class Table:
     may_hold_numbers: list[int] = field(default_factory=list)
     row_titles: list[int] = field(default_factory=list)  # they may call a row a total
     label: int | None = None  # it labels the values, unless --label names another
+    weight: int | None = None  # the last of `names` may stand for --weight, and have no cells
 
     # What a known format says of its columns.
     measures: dict[int, Measure] = field(default_factory=dict)  # of their plain numbers
@@ -104,6 +105,11 @@ class Table:
     # Under --concat, its rows are numbered through all its parts.
     parts: list[Part] = field(default_factory=list)
 
+    @property
+    def own_names(self) -> list[str]:
+        """Those of the columns that it really has."""
+        return self.names[: self.weight]
+
     def place(self, line: int) -> str:
         """How messages name a row."""
         if not self.parts:
@@ -116,9 +122,11 @@ class Table:
 
     def title(self, at: int) -> str | None:
         """How messages name a column. A lone column without a name needs none."""
+        if at == self.weight:
+            return f"weight {quote(self.names[at])}"
         if self.names[at]:
             return f"column {quote(self.names[at])}"
-        return f"column {at + 1}" if len(self.names) > 1 else None
+        return f"column {at + 1}" if len(self.own_names) > 1 else None
 
     def source(self, name: str, at: int) -> str:
         """How messages name a column of the input with this name."""
@@ -144,7 +152,7 @@ class Table:
             )
         if matches:
             return matches[0]
-        if wanted.strip() in map(str, range(1, len(self.names) + 1)):
+        if wanted.strip() in map(str, range(1, len(self.own_names) + 1)):
             return int(wanted) - 1
         raise Unreadable(
             f"there is no column {quote(wanted)}. {self._hint(wanted)}{flag} takes "
@@ -164,16 +172,16 @@ class Table:
         return candidates[0] if candidates else 0
 
     def every_column(self) -> str:
-        return self.listed(range(len(self.names)))
+        return self.listed(range(len(self.own_names)))
 
     def _named(self, wanted: str) -> list[int]:
         """Where several names are alike, the exact spelling decides."""
         key = name_key(wanted)
-        alike = [at for at, name in enumerate(self.names) if name and name_key(name) == key]
+        alike = [at for at, name in enumerate(self.own_names) if name and name_key(name) == key]
         return [at for at in alike if self.names[at] == wanted.strip()] or alike
 
     def _hint(self, wanted: str) -> str:
-        by_key = {name_key(name): name for name in self.names if name}
+        by_key = {name_key(name): name for name in self.own_names if name}
         near = difflib.get_close_matches(name_key(wanted), by_key, n=1, cutoff=_LEAST_LIKENESS)
         return f"Did you mean {quote(by_key[near[0]])}? " if near else ""
 

@@ -29,7 +29,7 @@ def among_levels(outer: Gathered, path: str, options: ReadOptions, remarks: list
     if not inner:
         return Choice(outer)
     if _serves(outer, wanted, options):
-        is_settled = bool(options.column) or options.sheet is not None
+        is_settled = bool(options.value_columns) or options.sheet is not None
         return Choice(outer, passed_over="" if is_settled else json_nesting.as_options(inner))
     if len(inner) > 1:
         raise json_nesting.several_places(inner)

@@ -149,9 +149,9 @@ def _read_arrays(
     """Either one of them holds the rows, or each is a column."""
     nested = [key for key, items in arrays.items() if json_nesting.is_nested(items)]
     columns = {key: items for key, items in arrays.items() if key not in nested}
-    if len(nested) == 1 and columns.keys().isdisjoint(options.column):
+    if len(nested) == 1 and columns.keys().isdisjoint(options.value_columns):
         remarks.append(f"the array {quote(nested[0])}")
-        if not options.column:
+        if not options.value_columns:
             beside = [key for key, items in columns.items() if json_nesting.has_amount(items)]
             remarks += [f"left out the array {quote(key)}" for key in beside]
         own_path = json_nesting.joined(path, nested[0])

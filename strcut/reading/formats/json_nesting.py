@@ -82,7 +82,7 @@ def table_at(document: Any, path: str) -> Found:
 
 
 def names_wanted(options: ReadOptions) -> set[str]:
-    return {name_key(name) for name in options.column if not name.isdecimal()}
+    return {name_key(name) for name in options.value_columns if not name.isdecimal()}
 
 
 def joined(path: str, keys: str) -> str:

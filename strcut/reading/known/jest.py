@@ -29,7 +29,7 @@ def _recognises(data: bytes, options: ReadOptions) -> bool:
     """Options that ask for some other part of the report leave it to the general reader."""
     if options.sheet not in (None, f"{_FILES}.{_TESTS}"):
         return False
-    if options.column and _DURATION not in map(name_key, options.column):
+    if options.value_columns and _DURATION not in map(name_key, options.column):
         return False
     start = data[:_BYTES_LOOKED_AT]
     return looks_like_json(data) and all(f'"{key}"'.encode() in start for key in (_FILES, _TESTS))

@@ -30,8 +30,9 @@ def about_values(
     table: Table, at: int, values: Converted, name: str, options: ReadOptions
 ) -> Iterator[str]:
     heading = table.names[at]
-    is_confirmed = options.header or name_key(heading) in map(name_key, options.column)
-    if table.guessed_header and not is_confirmed and _ENDS_IN_A_NUMBER.search(heading):
+    is_confirmed = options.header or name_key(heading) in map(name_key, options.value_columns)
+    is_guessed = table.guessed_header and at != table.weight
+    if is_guessed and not is_confirmed and _ENDS_IN_A_NUMBER.search(heading):
         yield f"{name}: {quote(heading)} was taken as a header. If it is a value, correct it."
     if values.times == "dates" and not options.are_positions:
         yield (

@@ -22,6 +22,7 @@ from strcut.reading.selecting import (
     keys,
     reshaping,
     totals,
+    weighing,
 )
 from strcut.reading.selecting.table_columns import TableColumns
 
@@ -39,16 +40,22 @@ def select_inputs(table: Table, name: str, options: ReadOptions, report: Report)
     about_rows = [] if label is None else [label]
     about_rows += groups + filtering.columns_needed(table, options)
     columns = [table.find(wanted, "--column") for wanted in options.column]
+    sources = columns  # the columns that the values come from
     chosen = None
-    if not columns:
+    if options.weight is not None:
+        # Even where a number is the whole expression, some column must give the rows.
+        sources = list(weighing.factors_in(table, options)) or [0]
+        table = weighing.with_weight(table, options)
+        columns = [len(table.own_names)]
+    elif not columns:
         chosen = choosing.values_column(table, _taken(table, about_rows, named, options), options)
-        columns = [chosen.at]
+        sources = columns = [chosen.at]
         report.warnings += doubts.about_rivals(table, chosen, name)
 
     only_looked_at = [] if options.are_positions else table.row_titles
     if chosen:
         only_looked_at = only_looked_at + chosen.unsure
-    rows = table.load(list(dict.fromkeys(columns + about_rows + named + only_looked_at)))
+    rows = table.load(list(dict.fromkeys(sources + about_rows + named + only_looked_at)))
     rows = filtering.chosen_rows(rows, table, options)
     if chosen:
         table.remarks += choosing.remarks_on(chosen, rows, table)
@@ -99,7 +106,8 @@ class _ColumnReader:
         table = self.table
         options = self.options
         remarks = list(table.remarks)
-        columns = TableColumns(every_row, at, table, options, remarks)
+        kind = TableColumns if table.weight is None else weighing.WeighedColumns
+        columns = kind(every_row, at, table, options, remarks)
         as_written = columns.read_values()
         values = columns.reconciled(at, as_written.column)
         source = table.source(self.name, at)
@@ -109,7 +117,7 @@ class _ColumnReader:
         times = _time_kind(as_written, columns.unit_asked_of(at))
         if times and options.are_positions:
             whole = replace(whole, original=Times(kind=times, data=b""))
-            if LABEL not in rows:
+            if LABEL not in rows and at != table.weight:
                 rows = rows.with_columns(filtering.cells_of(rows, at, table).alias(LABEL))
         if UNSORTED in rows:
             whole = replace(whole, unsorted_rows=rows[UNSORTED].cast(pl.Int64).to_numpy())

@@ -59,8 +59,8 @@ def are_whole(
 
     first = lines.index(numbers[0])
     heading = as_one_cell(lines[first - 1]) if first else ""
-    if options.column:
-        return name_key(heading) in map(name_key, options.column)
+    if options.value_columns:
+        return name_key(heading) in map(name_key, options.value_columns)
     if options.decimal_mark:
         return delimiter == "," or len(numbers) > 1
     first_cells = [split_line(line, delimiter)[0] for line in numbers]
