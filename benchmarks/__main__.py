@@ -8,6 +8,7 @@ from benchmarks import (
     any_order,
     batches,
     commands,
+    costs,
     fairness,
     feeding,
     files,
@@ -28,6 +29,7 @@ SUITES = {
         *(
             limits.limits,
             growth.limit_shapes,
+            costs.costs,
             limits.checking,
             files.tables,
             files.messy,
