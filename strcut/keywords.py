@@ -159,6 +159,7 @@ class RequestKeywords(TypedDict, total=False):
     keep_together: str | int | None
     also_sum: str | Iterable[str] | None
     edges: Any
+    alike: str | int | Iterable[str | int] | None
     effort: int | None
     searches: int | None
     seed: int | None
@@ -185,6 +186,9 @@ class RequestKeywords(TypedDict, total=False):
     id: str | int | None
     edge_columns: str | tuple[str | int, str | int] | None
     xy: str | tuple[str | int, str | int] | None
+    shapes: Any
+    snap: Target | None
+    join_islands: bool
     channels: str | None
     energy: str | None
     delimiter: str | None

@@ -57,14 +57,16 @@ class Exportable(ABC):
         format: OutputFormat | None = None,
         per_row: bool = False,
         only_piece: int | None = None,
+        dissolve: bool = False,
     ) -> None:
         """Write a file in the format that its suffix shows, or `-` for standard output.
 
-        With `only_piece`, it holds the labels of that piece, one on each line.
+        With `only_piece`, it holds the labels of that piece, one on each line. With `dissolve`,
+        a map has one feature for each piece.
         """
         from strcut.writing.output import Output
 
-        Output(path, format, per_row, only_piece).write(self._listing())
+        Output(path, format, per_row, only_piece, dissolve).write(self._listing())
 
     def plot(self) -> Figure:
         """One job's cut, a sweep's optimum against its target, or a summary of other jobs."""
@@ -99,6 +101,7 @@ class Result(Exportable):
     bound: Exact | None = None
     optimal: bool | None = None
     cut_edges: int | None = None
+    alike: Exact | None = None
     reason: str | None = None
     attempts: int = 1
     worker: str | None = None
@@ -250,6 +253,7 @@ def result_of(record: Record) -> Result:
         bound=record.bound,
         optimal=record.optimal,
         cut_edges=record.cut_edges,
+        alike=record.alike,
         reason=record.reason,
         attempts=record.attempts,
         worker=record.worker,

@@ -66,10 +66,15 @@ class Destination(NamedTuple):
     format: OutputFormat | None  # None goes with `only_piece`
     per_row: bool
     only_piece: int | None
+    dissolve: bool
 
     def save(self, results: "strcut.Results | strcut.Batch") -> None:
         results.save(
-            self.path, format=self.format, per_row=self.per_row, only_piece=self.only_piece
+            self.path,
+            format=self.format,
+            per_row=self.per_row,
+            only_piece=self.only_piece,
+            dissolve=self.dissolve,
         )
 
 
@@ -105,6 +110,15 @@ class OutputOptions:
         str | None,
         _output("Print only the labels of this piece, one a line. Pieces count from 0.", "I"),
     ] = None
+    dissolve: Annotated[
+        bool, _output("Write a map with one feature for each piece.", None, "--dissolve")
+    ] = False
+
+    @property
+    def asks_for_results(self) -> bool:
+        """JSON alone does not, since it also suits the id of a batch."""
+        shapes_them = self.per_row or self.dissolve or self.only_piece is not None
+        return bool(self.output or shapes_them or self.format not in (None, "json"))
 
     def checked(self) -> Destination:
         """A bad destination is refused now, before any work is done."""
@@ -113,6 +127,8 @@ class OutputOptions:
         if self.json and self.format not in (None, "json"):
             raise InputError(f"--json and --format {self.format} disagree. Give one of them.")
         asked = "json" if self.json else self.format
-        output = Output(self.output, asked, self.per_row, self.only_piece)
+        output = Output(self.output, asked, self.per_row, self.only_piece, self.dissolve)
         format = output.format if output.only_piece is None else None
-        return Destination(self.output or "-", format, self.per_row, output.only_piece)
+        return Destination(
+            self.output or "-", format, self.per_row, output.only_piece, self.dissolve
+        )

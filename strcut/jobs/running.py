@@ -131,4 +131,5 @@ def record_here(job: Job, position: int, outcome: Outcome) -> Record:
         record.bound = answer.bound
         record.optimal = answer.optimal
         record.cut_edges = answer.cut_edges
+        record.alike = answer.alike
     return record

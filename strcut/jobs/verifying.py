@@ -57,5 +57,6 @@ def _answer(record: Record) -> Answer:
         bound=record.bound,
         optimal=bool(record.optimal),
         cut_edges=record.cut_edges,
+        alike=record.alike,
         proof=record.detail.proof(),
     )

@@ -44,6 +44,7 @@ class Answer:
     bound: Exact | None = None  # no answer is better, where this one may not be the best
     optimal: bool = True
     cut_edges: int | None = None
+    alike: Exact | None = None  # the likeness within pieces, from 0 to 1
     proof: str | None = None  # what the checker needs to prove the bound, and could not find
 
 

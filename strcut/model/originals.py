@@ -45,6 +45,15 @@ class PolygonMap(Original):
     format = "polygons"
 
     crs: object  # as GeoJSON's member of that name, or None
+    types: dict[str, str] | None = None  # of its fields, as NumPy names them, if the file had such
+    lacks_crs: bool | None = None  # if not, no `crs` means longitude and latitude
+
+    @property
+    def crs_name(self) -> str | None:
+        """A URN or WKT, where `crs` has one."""
+        properties = self.crs.get("properties") if isinstance(self.crs, dict) else None
+        name = properties.get("name") if isinstance(properties, dict) else None
+        return name if isinstance(name, str) else None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -56,6 +56,7 @@ class Record:
     bound: Exact | None = None
     optimal: bool | None = None
     cut_edges: int | None = None
+    alike: Exact | None = None
 
     @property
     def merges(self) -> int | None:

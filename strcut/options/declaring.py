@@ -39,7 +39,7 @@ class Role(Enum):
     TOGETHER_KEYS = auto()
     LIMITED = auto()
     SUMMED = auto()
-    SPANNED = auto()
+    COMPARED = auto()  # its numbers are never added up, so none may be missing
 
     @property
     def is_keys(self) -> bool:

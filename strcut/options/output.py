@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Literal, get_args
 
-OutputFormat = Literal["table", "json", "csv", "parquet", "geojson", "pha"]
+OutputFormat = Literal["table", "json", "csv", "parquet", "geojson", "gpkg", "shp", "pha"]
 
 FORMATS: tuple[OutputFormat, ...] = get_args(OutputFormat)
+MAP_FORMATS: tuple[OutputFormat, ...] = ("geojson", "gpkg", "shp")
 
 SUFFIXES: Mapping[str, OutputFormat] = {
     ".json": "json",
@@ -17,6 +18,8 @@ SUFFIXES: Mapping[str, OutputFormat] = {
     ".parquet": "parquet",
     ".txt": "table",
     ".geojson": "geojson",
+    ".gpkg": "gpkg",
+    ".shp": "shp",
     ".pha": "pha",
     ".pi": "pha",
     ".grp": "pha",

@@ -1,14 +1,17 @@
 """The options that say what to read, and how."""
 
+import math
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Literal
 
 from strcut.errors import InputError
+from strcut.exact import decimals
 from strcut.options.declaring import COLUMN, Form, Heading, Option, declared
 from strcut.options.items import ITEMS, ItemFile, ItemList
-from strcut.options.values import Keyed, listed, text
+from strcut.options.values import Keyed, listed, require_number_or_text, text, wrong_type
 from strcut.options.weight import EXPRESSION
 
 
@@ -28,6 +31,22 @@ def _pair(value: object, flag: str) -> tuple[str, ...]:
     return tuple(columns)
 
 
+def _path(value: object, flag: str) -> str:
+    if not isinstance(value, str | os.PathLike):
+        raise wrong_type(value, flag, "a path")
+    return os.fsdecode(value)
+
+
+def _distance(value: object, flag: str) -> float:
+    require_number_or_text(value, flag)
+    distance = float(str(decimals.parse(value, flag)))
+    if not 0 < distance < math.inf:
+        raise InputError(f"{flag} must be a distance of more than 0, not {value}.")
+    return distance
+
+
+_PATH = Form(_path, "Any")
+_DISTANCE = Form(_distance, "Target")
 _CONDITION = Form(_condition, "str", "Mapping[str, Any]")
 _PAIR = Form(_pair, "str | tuple[str | int, str | int]")
 
@@ -193,6 +212,23 @@ class Reading:
         tuple[str, ...],
         _graph("Take coordinates for plot and GeoJSON from these columns.", "X,Y", _PAIR),
     ] = ()
+
+    shapes: Annotated[
+        str | None,
+        _graph("Take the rows' polygons from this map, joined by id.", "FILE", _PATH),
+    ] = None
+    snap: Annotated[
+        float | None,
+        _graph(
+            "Take polygons within D of each other, in the map's units, as neighbours.",
+            "D",
+            _DISTANCE,
+        ),
+    ] = None
+    join_islands: Annotated[
+        bool,
+        _graph("Join each island to the nearest area, until the map is connected.", default=False),
+    ] = False
 
     channels: Annotated[str | None, _spectra("Group only these channels.", "A..B")] = None
     energy: Annotated[

@@ -23,12 +23,14 @@ _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _OTHER_ARCHIVES = (b"BZh9", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf")
 _SHAPEFILE = b"\0\0\x27\x0a\0\0\0\0"
 _GEOPACKAGE = b"SQLite format 3\0"
+_FLATGEOBUF = b"fgb\x03"
 _NPY = b"\x93NUMPY"
 _PARQUET = b"PAR1"
 
 # A zip ends with the names of its members. After each comes another entry, or an extra field.
 _ZIPPED_SHAPEFILE = re.compile(rb"(?i)\.shp(?:PK|UT|\x0a\x00|ux)")
 _ZIP_DIRECTORY_BYTES = 20_000
+_TOPOLOGY = re.compile(rb'"type"\s*:\s*"Topology"')
 
 
 def is_binary(data: bytes) -> bool:
@@ -40,7 +42,7 @@ def table_of(data: bytes, options: ReadOptions, path: Path | None = None) -> Tab
     unpacking.require_room(data)
     if _is_map_layer(data):
         extras.require("geo")
-        from strcut.reading.formats.maps import read_layer
+        from strcut.reading.formats.layers import read_layer
 
         source = _whole_shapefile(path) if data.startswith(_SHAPEFILE) else data
         return replace(read_layer(source, options), format=heeding.MAP_LAYER)
@@ -62,7 +64,7 @@ def table_of(data: bytes, options: ReadOptions, path: Path | None = None) -> Tab
 def _is_map_layer(data: bytes) -> bool:
     if data.startswith(b"PK"):
         return bool(_ZIPPED_SHAPEFILE.search(data[-_ZIP_DIRECTORY_BYTES:]))
-    return data.startswith((_SHAPEFILE, _GEOPACKAGE))
+    return data.startswith((_SHAPEFILE, _GEOPACKAGE, _FLATGEOBUF))
 
 
 def _is_parquet(data: bytes) -> bool:
@@ -83,9 +85,14 @@ def _of_text(data: bytes, options: ReadOptions) -> Table:
     data = below_its_header(block, remarks)
     if not _is_json(data, options):
         return replace(delimited.read_text(data, options, remarks), format=heeding.TEXT)
+    if _is_topojson(data):
+        extras.require("geo")
+        from strcut.reading.formats.layers import read_topojson
+
+        return replace(read_topojson(data, options), format=heeding.MAP_LAYER)
     if _needs_its_polygons(data, options):
         extras.require("geo")
-        from strcut.reading.formats.maps import read_geojson
+        from strcut.reading.formats.geojson import read_geojson
 
         return replace(read_geojson(data, options, remarks), format=heeding.GEOJSON)
     table = json_files.read_json(data, options, remarks)
@@ -97,6 +104,10 @@ def _of_text(data: bytes, options: ReadOptions) -> Table:
 def _is_json(data: bytes, options: ReadOptions) -> bool:
     """--delimiter says that a table which only starts like JSON is a table."""
     return looks_like_json(data) and (options.delimiter is None or is_valid_json(data))
+
+
+def _is_topojson(data: bytes) -> bool:
+    return b'"arcs"' in data and bool(_TOPOLOGY.search(data))
 
 
 def _needs_its_polygons(data: bytes, options: ReadOptions) -> bool:

@@ -34,6 +34,7 @@ from strcut.reading.manifest_entries import (
 )
 from strcut.reading.text import decoding
 
+_PATHS = {"shapes", "background", "response"}  # options that name one file
 _NOTHING_TO_JOIN = (
     "--concat joins the files of a folder that a line names, and never the lines of a manifest. "
     'Give a folder as "input", or leave it out.'
@@ -90,6 +91,8 @@ class _Reader:
         goals = goals_from(entry)
         if "edges" in own:
             entry["edges"] = [self._edge_source(source) for source in listed(own["edges"])]
+        for name in _PATHS.intersection(own):
+            entry[name] = self._beside(own[name])
         if "items" in own:
             entry["items"] = self._items(own["items"])
         options = ReadOptions.of(entry, goals)
@@ -113,6 +116,9 @@ class _Reader:
 
     def _edge_source(self, source: str) -> str | Path:
         return source if source in EDGE_WORDS else self._folder / source
+
+    def _beside(self, path: str) -> str | Path:
+        return path if path.lower() == "none" else self._folder / path
 
     def _items(self, items: str | list[str]) -> ItemList:
         if isinstance(items, list):

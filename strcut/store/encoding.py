@@ -100,8 +100,11 @@ def pack_sides(given: Input) -> bytes | None:
     contents: dict[str, object] = {"sides": {name: len(data) for name, data in packed.items()}}
     if original is not None:
         contents["format"] = original.format
+        # A fact that is at its default is left out, as it was before there was such a fact.
         contents["facts"] = {
-            one.name: getattr(original, one.name) for one in fields(original) if one.name != "data"
+            one.name: getattr(original, one.name)
+            for one in fields(original)
+            if one.name != "data" and getattr(original, one.name) != one.default
         }
     return b"".join([json.dumps(contents).encode(), b"\n", *packed.values()])
 

@@ -53,6 +53,7 @@ class _Summary(NamedTuple):
     bound: str | None = None
     optimal: bool | None = None
     cut_edges: int | None = None
+    alike: str | None = None
     proof: str | None = None
 
 
@@ -150,6 +151,7 @@ def _summary_of(answer: Answer | None) -> _Summary:
         bound=_text(answer.bound),
         optimal=answer.optimal,
         cut_edges=answer.cut_edges,
+        alike=_text(answer.alike),
         proof=answer.proof,
     )
 

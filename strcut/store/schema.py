@@ -166,6 +166,7 @@ results = Table(
     Column("bound", Text),
     Column("optimal", Boolean),  # a result that does not say is optimal
     Column("cut_edges", BigInteger),
+    Column("alike", Text),
     Column("proof", Text),  # of the bound
     _required("load_s", Double),
     _required("solve_s", Double),

@@ -37,7 +37,7 @@ RECORD_COLUMNS = (
     *jobs.c[StoredInput._fields],
     *jobs.c["id", "batch_id", "position", "state", "n", "reason", "attempts", "worker"],
     results.c.count.label("pieces"),
-    *results.c["smallest", "largest", "bound", "optimal", "cut_edges"],
+    *results.c["smallest", "largest", "bound", "optimal", "cut_edges", "alike"],
     results.c.proof.is_not(None).label("has_proof"),
     _SUBMITTED_AT.scalar_subquery().label("submitted_at"),
     (jobs.c.started_at - jobs.c.queued_at).label("queued_s"),
@@ -79,6 +79,7 @@ def records_of(database: Database, rows: Sequence[Row[Any]]) -> Iterator[Record]
             # Results from before graphs do not say, and are all optimal.
             optimal=(row.optimal is not False) if row.state == "done" else None,
             cut_edges=row.cut_edges,
+            alike=_exact(row.alike),
         )
 
 

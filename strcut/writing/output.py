@@ -14,17 +14,21 @@ from functools import partial
 from pathlib import Path
 from typing import TextIO
 
+from strcut.base import extras
 from strcut.display import progress
 from strcut.display.words import log
 from strcut.errors import InputError
 from strcut.exact.decimals import quote
 from strcut.model.records import Listing, Record
-from strcut.options.output import FORMATS, SUFFIXES, OutputFormat
+from strcut.options.output import FORMATS, MAP_FORMATS, SUFFIXES, OutputFormat
 from strcut.options.values import require_choice, switch, text
+from strcut.shapes.registry import shape_of
 from strcut.writing import json_lines, tables
 from strcut.writing.files import replacing, require_writable
 from strcut.writing.wording import answered
 
+_LAYERS = ("gpkg", "shp")  # the formats that GDAL writes
+_MOST_NOTED = 10  # jobs
 _MOST_DIGITS = 18  # of a piece's number
 
 
@@ -37,6 +41,7 @@ class Output:
         format: str | None,
         per_row: bool,
         only_piece: object = None,
+        dissolve: bool = False,
     ) -> None:
         """A path of None, or `-`, is standard output."""
         self._path = None if path is None or os.fspath(path) == "-" else Path(path)
@@ -49,8 +54,13 @@ class Output:
                 )
             format = "table"  # it is plain text, whatever the file's suffix
         self.format = require_choice("--format", format or _format_shown_by(self._path), FORMATS)
-        if self._per_row and self.format in ("geojson", "pha"):
+        if self._per_row and self.format in (*MAP_FORMATS, "pha"):
             raise InputError(f"--per-row does not go with --format {self.format}. Leave it out.")
+        self._dissolve = switch(dissolve, "--dissolve")
+        if self._dissolve and self.format not in MAP_FORMATS:
+            raise InputError(
+                "--dissolve is for a map. Write to FILE.gpkg, FILE.shp or FILE.geojson."
+            )
 
         self._is_folder = False
         if self._path is None:
@@ -59,6 +69,12 @@ class Output:
             self._is_folder = True
         else:
             require_writable(self._path)
+        if self._dissolve or self.format in _LAYERS:
+            extras.require("geo")
+        if self._path is not None and self.format in _LAYERS:
+            from strcut.writing import layers
+
+            layers.require_replaceable(self._path)
 
     def write(self, listing: Listing) -> None:
         if self._would_replace_a_file_with_nothing(listing):
@@ -72,9 +88,11 @@ class Output:
         goes_to_the_terminal = self._path is None and sys.stdout.isatty()
         with progress.shown("Writing", unless=goes_to_the_terminal) as bar:
             self._write(listing._replace(records=partial(_advancing, listing, bar)))
+        if self._path is not None and self.format != "table":
+            _note_bounds(listing)
 
     def _require_fit_for_standard_output(self) -> None:
-        if self.format == "pha" or (self.format == "parquet" and sys.stdout.isatty()):
+        if self.format in ("pha", *_LAYERS) or (self.format == "parquet" and sys.stdout.isatty()):
             raise InputError(f"--format {self.format} is not for a terminal. Name a file with -o.")
 
     def _would_replace_a_file_with_nothing(self, listing: Listing) -> bool:
@@ -96,12 +114,11 @@ class Output:
             assert self._path
             spectra.write(listing, self._path, self._is_folder)
             return
+        if self.format in MAP_FORMATS:
+            self._write_map(listing)
+            return
         with self._stream() as stream:
-            if self.format == "geojson":
-                from strcut.writing import geojson
-
-                geojson.write(answered(listing.records()), listing.size, stream)
-            elif self._per_row or self.format in ("csv", "parquet"):
+            if self._per_row or self.format in ("csv", "parquet"):
                 from strcut.writing import frames, rows
 
                 every_frame = rows.of(answered(listing.records()), listing.goals(), self._per_row)
@@ -110,6 +127,20 @@ class Output:
                 json_lines.write(listing.records(), stream)
             else:
                 tables.write(listing.records(), listing.size, stream, shorten=self._path is None)
+
+    def _write_map(self, listing: Listing) -> None:
+        from strcut.writing import geojson
+        from strcut.writing.features import Features
+
+        features = Features(answered(listing.records()), listing.size, self._dissolve)
+        if self.format == "geojson":
+            with self._stream() as stream:
+                geojson.write(features, stream)
+            return
+        from strcut.writing import layers
+
+        assert self._path
+        layers.write(features, self._path, self.format)
 
     @contextmanager
     def _stream(self) -> Iterator[TextIO]:
@@ -124,6 +155,16 @@ class Output:
         ):
             yield stream
         log.info("Wrote %s.", self._path)
+
+
+def _note_bounds(listing: Listing) -> None:
+    """An answer from a search may not be the best, and whoever sees only "Wrote" would not know."""
+    if listing.size > _MOST_NOTED:
+        return
+    for record in listing.records():
+        if record.state == "done" and record.goal.piece_kind == "set":
+            said = shape_of(record.goal).view.headline(record).replace("\n", " ")
+            log.info("%s%s.", f"Job {record.job}: " if listing.size > 1 else "", said)
 
 
 def _piece_number(value: object) -> int:

@@ -120,5 +120,5 @@ def test_a_span_sees_a_column_as_it_is_whatever_a_limit_makes_of_it():
 
 
 def test_a_missing_place_is_never_taken_for_zero():
-    with pytest.raises(InputError, match=r"row 1, .*a span needs it"):
+    with pytest.raises(InputError, match=r"row 1, .*--max-span needs it"):
         strcut.solve({"n": [1, 1], "x": [None, 5]}, column="n", at_most=9, max_span="x=9", missing="zero")

@@ -59,13 +59,10 @@ def submit(
       strcut submit areas.geojson --column people --id code --edges rook --at-least 5000
       strcut submit spectra/ --at-least 20 --tail keep --wait --format pha -o grouped/
     """
-    asks_for_results = (
-        out.output or out.per_row or out.only_piece is not None or out.format not in (None, "json")
-    )
-    if asks_for_results and not wait:
+    if out.asks_for_results and not wait:
         raise strcut.InputError(
-            "--format, --output, --per-row and --only-piece are for results. Add --wait, or use "
-            "`strcut result` later."
+            "--format, --output, --per-row, --only-piece and --dissolve are for results. Add "
+            "--wait, or use `strcut result` later."
         )
     destination = out.checked()
     batch = strcut.Client().submit_from(

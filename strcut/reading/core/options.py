@@ -52,7 +52,7 @@ _AT_ODDS = {
         "edges",
     ),
 }
-_ONLY_FOR_GRAPHS = ("id", "edge_columns", "xy")
+_ONLY_FOR_GRAPHS = ("id", "edge_columns", "xy", "shapes", "snap", "join_islands")
 
 
 class Condition(NamedTuple):
@@ -192,6 +192,8 @@ class ReadOptions(Reading):
         for name in _ONLY_FOR_GRAPHS:
             if getattr(self, name) and not self.edges:
                 raise InputError(f"{flag_of(name)} goes with --edges. Add that, or leave it out.")
+        if self.snap and not self.edges_from_polygons:
+            raise InputError("--snap goes with --edges rook or queen. Add one, or leave it out.")
         for name, others in _AT_ODDS.items():
             for other in others:
                 if getattr(self, name) and getattr(self, other):

@@ -42,7 +42,7 @@ class SummedColumns(ABC):
     def read(self, at: int, signs: Signs) -> Column:
         """Its numbers, in the rows that have a value."""
 
-    def read_places(self, at: int) -> Column:
+    def read_compared(self, at: int, flag: str) -> Column:
         """For a column whose numbers are compared and not added, so that 0 is no default."""
         return self.read(at, Signs.POSITIONS)
 
@@ -66,7 +66,7 @@ class SummedColumns(ABC):
             self._remarks.append(remark)
 
     def added_to(self, given: Input) -> Input:
-        """The input, with the columns that limits, spans and --also-sum name."""
+        """The input, with the columns that the other options name."""
         counts_as_zero = self._options.signs is Signs.ZERO
         limit_signs = Signs.ZERO if counts_as_zero else Signs.REFUSE_LIMIT
         limited: dict[str, Numbers] = {}
@@ -87,10 +87,12 @@ class SummedColumns(ABC):
                 if len(numbers.negatives()):
                     signed[column.name] = numbers
 
-        for column in self._named_for(Role.SPANNED):
+        for column in self._named_for(Role.COMPARED):
             at = self.find(column.name, column.flag)
             as_they_are = signed if column.name in limited else only_summed
-            as_they_are[column.name] = self.reconciled(at, self.read_places(at)).numbers
+            as_they_are[column.name] = self.reconciled(
+                at, self.read_compared(at, column.flag)
+            ).numbers
         return replace(given, columns=limited | only_summed, signed_columns=signed)
 
     def _named_for(self, role: Role) -> list[NamedColumn]:

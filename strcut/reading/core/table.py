@@ -15,7 +15,7 @@ import polars as pl
 
 from strcut.exact.decimals import quote
 from strcut.exact.numbers import Array
-from strcut.model.originals import Original
+from strcut.model.originals import PolygonMap
 from strcut.model.units import Measure
 from strcut.reading.core.faults import Unreadable
 from strcut.reading.core.heeding import FRAME, Format
@@ -37,16 +37,31 @@ _LEAST_LIKENESS = 0.5  # of a name that is offered in place of one that is not t
 Load = Callable[[list[int]], pl.DataFrame]
 
 
-class Polygons(Protocol):
-    """Those of a map. `rows` are counted from 1, as LINE is."""
+class Gaps(NamedTuple):
+    pairs: Array  # two rows of indices
+    width: float  # a distance that would close most of them
 
-    def touching(self, rows: Array, how: str) -> Array:
-        """The neighbours by rook or by queen, as two rows of indices into `rows`."""
+
+class Polygons(Protocol):
+    """Those of a map. `rows` are counted from 1, as LINE is, and indices are into `rows`."""
+
+    about: PolygonMap  # the facts of the map, with no data
+
+    def require_shapes(self, rows: Array) -> None:
+        """Refuse any of these that has no polygon."""
+
+    def shapes(self, rows: Array) -> Array: ...
+
+    def touching(self, rows: Array, how: str, snap: float | None) -> Array:
+        """The neighbours by rook or by queen, as two rows of indices."""
+
+    def slivers(self, rows: Array, edges: Array) -> Gaps | None:
+        """Pairs that have no edge, though only a thin gap parts their borders."""
 
     def count_near_others(self, rows: Array, some: Array) -> int:
-        """How many of `some`, which are indices into `rows`, lie very near another polygon."""
+        """How many of `some`, which are indices, lie very near another polygon."""
 
-    def original(self, rows: Array) -> Original: ...
+    def original(self, rows: Array) -> PolygonMap: ...
 
 
 class Part(NamedTuple):

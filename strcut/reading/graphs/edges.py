@@ -15,13 +15,19 @@ from strcut.reading.core.table import LINE
 from strcut.reading.formats import frames
 from strcut.reading.graphs.edge_files import read_edge_file
 from strcut.reading.graphs.ends import ONE, OTHER, ends_in
+from strcut.reading.graphs.vertices import Vertices
 from strcut.shapes.graph.goal import EdgeObject
 
 
 def read_pairs(
-    source: str | EdgeObject, ids: pl.Series, vertices: str, options: ReadOptions, report: Report
+    source: str | EdgeObject,
+    known_as: Vertices,
+    vertices: str,
+    options: ReadOptions,
+    report: Report,
 ) -> Array:
-    """The indices of each edge's ends among `ids`, as two rows. `vertices` names their file."""
+    """The indices of each edge's ends among the ids, as two rows. `vertices` names their file."""
+    ids = known_as.ids
     name = source if isinstance(source, str) else "edges"
     own_options = ReadOptions(column=options.edge_columns, encoding=options.encoding)
     with reading_of(name):
@@ -29,6 +35,8 @@ def read_pairs(
             ends = ends_in(frames.table_of(source.held, own_options), options.edge_columns)
         else:
             ends = read_edge_file(source, ids, own_options)
+        if known_as.are_numbered:
+            ids = _counted_as_in(ends, ids, name, report)
         known = pl.Enum(ids)
         ones = ends[ONE].cast(known, strict=False).to_physical()
         others = ends[OTHER].cast(known, strict=False).to_physical()
@@ -38,22 +46,35 @@ def read_pairs(
         if is_unknown.any() and not may_be_left_out:
             at = is_unknown.arg_max() or 0
             id = ends[ONE][at] if ones[at] is None else ends[OTHER][at]
-            raise Unreadable(
-                f"{quote(id)} is not an id in {vertices}. {_why_unknown(id, ids)}", ends[LINE][at]
-            )
+            cure = "Check --id and --edge-columns, or add the vertex, or remove the edge."
+            problem = f"{quote(id)} is not an id in {vertices}. {why_unknown(id, ids, cure)}"
+            raise Unreadable(problem, ends[LINE][at])
     if is_unknown.any():
         left_out = counted(int(is_unknown.sum()), "edge")
         report.warnings.append(f"{name}: {left_out} to ids outside --lines left out.")
     return np.array([end.filter(~is_unknown).to_numpy() for end in (ones, others)], np.int32)
 
 
-def _why_unknown(id: str, ids: pl.Series) -> str:
+def _counted_as_in(ends: pl.DataFrame, from_one: pl.Series, name: str, report: Report) -> pl.Series:
+    """Vertices with no ids count from 0, as members do, unless the edges show that they do not."""
+    used = pl.concat([ends[ONE], ends[OTHER]])
+    if "0" not in used:
+        if from_one[-1] in used:
+            report.notes.append(f"{name} counts the vertices from 1. Members count from 0.")
+            return from_one
+        report.warnings.append(
+            f"{name} could count the vertices from 0 or from 1, and 0 was taken. To be sure, give "
+            "the vertices ids, and name those with --id."
+        )
+    return (from_one.cast(pl.Int64) - 1).cast(pl.String)
+
+
+def why_unknown(id: str, ids: pl.Series, usual_cure: str) -> str:
     """A spreadsheet may have dropped its leading zeros, or pandas have made it a float."""
     bare_ids = ids.str.strip_chars_start("0").str.strip_suffix(".0")
     near = ids.filter(bare_ids == id.lstrip("0").removesuffix(".0"))
     if not id or not len(near):
-        cure = "Check --id and --edge-columns, or add the vertex, or remove the edge."
-        return f"Its ids are like {quote(ids[0])}. {cure}"
+        return f"Its ids are like {quote(ids[0])}. {usual_cure}"
     how = "leading zeros" if near[0].lstrip("0") == id.lstrip("0") else "a decimal point"
     cure = "Ids are text: save both files with the same ones."
     return f"It has {quote(near[0])}, which differs only in {how}. {cure}"

@@ -2,25 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from strcut.base import capacity
+from strcut.base import capacity, extras
 from strcut.display.words import counted
 from strcut.errors import InputError
 from strcut.exact.decimals import quote
 from strcut.exact.numbers import Array
 from strcut.model.goals import Signs
 from strcut.model.inputs import NO_LINE, Input, Labels
-from strcut.model.originals import Original, Points
+from strcut.model.originals import Original, Points, PolygonMap
 from strcut.reading.core.faults import Unreadable
 from strcut.reading.core.options import EDGE_WORDS, ReadOptions
 from strcut.reading.core.report import Report
 from strcut.reading.core.table import Polygons, Table
-from strcut.reading.graphs import objects
+from strcut.reading.graphs import connecting, objects
 from strcut.reading.graphs.edges import read_pairs
 from strcut.reading.graphs.vertices import Vertices, id_column
 from strcut.reading.selecting.converting import read_column
@@ -28,42 +28,80 @@ from strcut.reading.selecting.selection import select_inputs
 from strcut.shapes.graph.algorithms.graphs import Graph
 from strcut.shapes.graph.goal import EdgeObject
 
-# Gaps between polygons are suspected if so many are islands, and so many of those are near another.
-_ISLANDS_ONE_IN = 20
-_LEAST_NEAR_ISLANDS = 2
-
 
 def select_graphs(table: Table, name: str, options: ReadOptions, report: Report) -> list[Input]:
     """Rows that are left out take their edges along, so each group has the graph among its own."""
-    if options.label is not None:
-        raise InputError(
-            "--label does not go with --edges, where the ids are the labels. Use --id."
-        )
     id_at = id_column(table, options)
-    if options.items and id_at is None:
-        raise Unreadable(f"--items needs ids. Name them with --id: {table.every_column()}.")
     xy = [table.find(wanted, "--xy") for wanted in options.xy]
+    _require_fit(table, id_at, options)
     inputs, every_row = _select(replace(table, label=id_at), xy, name, options, report)
-    new_ids = _new_ids(inputs, has_coordinates=bool(table.polygons or xy))
+    new_ids = _new_ids(inputs, has_coordinates=bool(table.polygons or xy or options.shapes))
     vertices = Vertices(table, every_row, id_at, new_ids)
-    whole = _whole_graph(vertices, name, options, report)
     rows_by_input = list(map(vertices.rows_of, inputs))
-    points = _points(vertices, rows_by_input, xy, options) if xy else None
+    used = np.unique(np.concatenate(rows_by_input))
+
+    polygons = table.polygons
+    if options.shapes is not None:
+        extras.require("geo")
+        from strcut.reading.graphs.shapes import joined_polygons
+
+        assert id_at is not None
+        polygons = joined_polygons(table, every_row, id_at, used, options, report)
+    if polygons:
+        polygons.require_shapes(vertices.lines[used])
+    source = _Map(vertices, used, polygons, _points(vertices, used, xy, options) if xy else None)
+    whole = _whole_graph(source, name, options, report)
 
     found = []
     for given, rows in zip(inputs, rows_by_input, strict=True):
         vertices.require_distinct(rows)
         graph = _part_of(whole, vertices.of_row[rows])
         report.notes.append(_summary(given.name or name, graph))
-        original: Original | None = None
-        if points is not None:
-            original = Points(data=points[rows].tobytes(), names=[table.names[at] for at in xy])
-        elif table.polygons:
-            original = table.polygons.original(vertices.lines[rows])
-        if table.polygons and options.edges_from_polygons and len(inputs) == 1:
-            report.warnings += _about_gaps(table.polygons, vertices.lines[rows], graph, name)
+        looks_for_gaps = options.edges_from_polygons and not options.snap and len(inputs) == 1
+        if polygons and looks_for_gaps:
+            gaps = connecting.warning_of_gaps(polygons, vertices.lines[rows], given, graph)
+            report.warnings += [f"{name}: {gaps}"] if gaps else []
+        if options.join_islands:
+            graph, note = connecting.with_islands_joined(graph, given, *source.places(rows))
+            report.notes.append(note)
+        original = source.original(rows, [table.names[at] for at in xy])
         found.append(replace(given, edges=graph.as_edges(), original=original))
     return found
+
+
+class _Map(NamedTuple):
+    """The vertices, and where they lie if that is known. `rows` are indices into theirs."""
+
+    vertices: Vertices
+    used: Array  # the rows that some input has
+    polygons: Polygons | None
+    points: Array | None
+
+    def places(self, rows: Array) -> tuple[Array, PolygonMap | None]:
+        if self.polygons:
+            return self.polygons.shapes(self.vertices.lines[rows]), self.polygons.about
+        assert self.points is not None
+        return self.points[rows], None
+
+    def original(self, rows: Array, xy_names: list[str]) -> Original | None:
+        if self.points is not None:
+            return Points(data=self.points[rows].tobytes(), names=xy_names)
+        return self.polygons.original(self.vertices.lines[rows]) if self.polygons else None
+
+
+def _require_fit(table: Table, id_at: int | None, options: ReadOptions) -> None:
+    if options.label is not None:
+        raise InputError(
+            "--label does not go with --edges, where the ids are the labels. Use --id."
+        )
+    for flag, is_given in (("--items", options.items), ("--shapes", options.shapes)):
+        if is_given and id_at is None:
+            raise Unreadable(f"{flag} needs ids. Name them with --id: {table.every_column()}.")
+    if options.join_islands and not (table.polygons or options.shapes or options.xy):
+        raise Unreadable(
+            "--join-islands needs to know where the vertices lie. Add --shapes or --xy, or give "
+            "one more --edges file that joins them."
+        )
 
 
 def _select(
@@ -71,9 +109,11 @@ def _select(
 ) -> tuple[list[Input], pl.DataFrame]:
     """The inputs without their edges, and the rows that were loaded, with their coordinates."""
     loaded = []
+    # Under --shapes, every column goes into the map that is written.
+    also_needed = xy if options.shapes is None else list(range(len(table.names)))
 
     def load(columns: list[int]) -> pl.DataFrame:
-        loaded.append(table.load(list(dict.fromkeys(columns + xy))))
+        loaded.append(table.load(list(dict.fromkeys(columns + also_needed))))
         return loaded[0]
 
     weights = [at for at in table.numeric if at not in xy]
@@ -103,22 +143,23 @@ def _new_ids(inputs: list[Input], has_coordinates: bool) -> list[str]:
     return ids
 
 
-def _whole_graph(vertices: Vertices, name: str, options: ReadOptions, report: Report) -> Graph:
+def _whole_graph(own: _Map, name: str, options: ReadOptions, report: Report) -> Graph:
     """With the edges of every source."""
     if options.edge_columns and not any(map(_is_table, options.edges)):
         words = [source for source in options.edges if isinstance(source, str)]
         what = f"--edges {words[0]}" if words else "these edges"
         raise InputError(f"--edge-columns goes with a table of edges. Leave it out for {what}.")
+    vertices = own.vertices
     n = len(vertices.ids)
     pairs = []
     for source in options.edges:
         if _is_table(source):
-            pairs.append(read_pairs(source, vertices.ids, name, options, report))
+            pairs.append(read_pairs(source, vertices, name, options, report))
         elif isinstance(source, EdgeObject):
             given = objects.to_graph(source.held, n)
             pairs.append(np.stack([given.tails, given.heads]))
         else:
-            pairs.append(vertices.of_row[_rows_joined_by(source, vertices.table, vertices.lines)])
+            pairs.append(vertices.of_row[_rows_joined_by(source, own, options)])
     ones, others = pairs[0] if len(pairs) == 1 else np.concatenate(pairs, axis=1)
     graph = Graph.of_pairs(n, ones, others)
     capacity.require_graph_size(n, len(graph.tails))
@@ -138,14 +179,18 @@ def _is_table(source: str | EdgeObject) -> bool:
     return source not in EDGE_WORDS
 
 
-def _rows_joined_by(word: str, table: Table, lines: Array) -> Array:
-    """The edges that the input itself holds, as two rows of indices into `lines`."""
+def _rows_joined_by(word: str, source: _Map, options: ReadOptions) -> Array:
+    """The edges that the input itself holds, as two rows of indices into its rows."""
+    table = source.vertices.table
+    lines = source.vertices.lines
     if word != "own":
-        if table.polygons is None:
+        if source.polygons is None:
             raise Unreadable(
-                f"--edges {word} needs polygons: GeoJSON, a Shapefile or a GeoPackage. Give one."
+                f"--edges {word} needs polygons: GeoJSON, a Shapefile or a GeoPackage. Give one, "
+                "or name one with --shapes."
             )
-        return table.polygons.touching(lines, word)
+        pairs = source.polygons.touching(lines[source.used], word, options.snap)
+        return np.asarray(source.used[pairs])
     if table.links is None:
         raise Unreadable(
             "--edges own needs a graph as networkx or GerryChain saves it. Name a file of edges."
@@ -155,13 +200,10 @@ def _rows_joined_by(word: str, table: Table, lines: Array) -> Array:
     return np.asarray(ends[:, both_are_read])
 
 
-def _points(
-    vertices: Vertices, rows_by_input: list[Array], xy: list[int], options: ReadOptions
-) -> Array:
-    """The coordinates of each row. Those that no input uses may lack them, and get 0."""
+def _points(vertices: Vertices, rows: Array, xy: list[int], options: ReadOptions) -> Array:
+    """The coordinates of each row. Those that are not among `rows` may lack them, and get 0."""
     is_used = np.zeros(len(vertices.rows), bool)
-    for rows in rows_by_input:
-        is_used[rows] = True
+    is_used[rows] = True
     used = vertices.rows.filter(is_used)
     plainly = ReadOptions(signs=Signs.ALLOW, decimal=options.decimal)
     points = np.zeros((len(is_used), 2), "<f8")
@@ -170,20 +212,6 @@ def _points(
             used, at, vertices.table, plainly
         ).column.numbers.floats()
     return points
-
-
-def _about_gaps(polygons: Polygons, lines: Array, graph: Graph, name: str) -> Iterator[str]:
-    sizes = np.bincount(graph.components)
-    islands = np.flatnonzero(sizes[graph.components] == 1)
-    if len(islands) < max(_LEAST_NEAR_ISLANDS, graph.n // _ISLANDS_ONE_IN):
-        return
-    near = polygons.count_near_others(lines, islands)
-    if near >= _LEAST_NEAR_ISLANDS:
-        yield (
-            f"{name}: {len(islands):,} polygons are islands, and {near:,} of those lie very near "
-            "another, so there may "
-            "be gaps between the polygons. Snap them together in a GIS, or give --edges a file."
-        )
 
 
 def _summary(name: str, graph: Graph) -> str:

@@ -26,6 +26,8 @@ class Vertices:
             raise Unreadable("it has several vertices on one line. Give each a line of its own.")
         self.table = table
         self.rows = rows
+        # With no ids, they are known by the numbers of their rows, which count from 1.
+        self.are_numbered = id_at is None and table.counted_in != "line"
         self.lines = rows[LINE].to_numpy()
         self._id_title = None if id_at is None else table.title(id_at)
         self._row_ids = (

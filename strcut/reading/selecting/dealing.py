@@ -49,10 +49,11 @@ def new_labels(rows: pl.DataFrame, options: ReadOptions) -> list[str]:
             f"--items lists {quote(new[0])}, which has no row and so is in no group. Give it a "
             "row, take it off the list, or use --where in place of --group-by."
         )
-    if new and any(column.role is Role.SPANNED for column in options.named_columns):
+    compared = [column for column in options.named_columns if column.role is Role.COMPARED]
+    if new and compared:
         raise Unreadable(
-            f"--items lists {quote(new[0])}, which has no row and so no place in a span. Give it a "
-            "row, or take it off the list."
+            f"--items lists {quote(new[0])}, which has no row and so nothing for "
+            f"{compared[0].flag}. Give it a row, or take it off the list."
         )
     if len(rows) + len(new) > capacity.VALUES_PER_JOB:
         raise Unreadable(

@@ -50,11 +50,11 @@ class TableColumns(SummedColumns):
             options = replace(options, missing="zero")
         return self._convert(at, options).column
 
-    def read_places(self, at: int) -> Column:
+    def read_compared(self, at: int, flag: str) -> Column:
         found = self._convert(at, replace(self._options, signs=Signs.POSITIONS, missing="skip"))
         if found.kept is not None:
             raise Unreadable(
-                "the cell is missing, and a span needs it. Fill it in, or use --exclude to leave "
+                f"the cell is missing, and {flag} needs it. Fill it in, or use --exclude to leave "
                 "such rows out.",
                 self.rows[LINE].filter(~found.kept)[0],
                 self.title(at),

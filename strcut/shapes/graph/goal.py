@@ -6,7 +6,7 @@ from functools import partial
 from typing import Annotated, Any
 
 from strcut.model.goals import Goal
-from strcut.options.declaring import Form, Heading, Option
+from strcut.options.declaring import COLUMN, Form, Heading, Option, Role
 from strcut.shapes.contract.shared_options import (
     USUAL_EFFORT,
     AlsoSum,
@@ -74,6 +74,17 @@ class GraphGoal(Goal):
     tail: Tail = None
     negative: Negative = None
     edges: Annotated[tuple[str, ...], EDGES] = ()
+    alike: Annotated[
+        tuple[str, ...],
+        _graph(
+            "Keep the count, and make the pieces alike in this column. You may repeat it.",
+            "COL",
+            COLUMN,
+            several=True,
+            kinds=("at-least",),
+            role=Role.COMPARED,
+        ),
+    ] = ()
     effort: Effort = None
     searches: Searches = None
     seed: Seed = None

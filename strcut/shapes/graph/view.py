@@ -11,7 +11,12 @@ class GraphView(SetView):
         pieces = counted(record.count or 0, "piece")
         vertices = counted(record.n, "vertex", "vertices")
         cut_edges = counted(record.cut_edges or 0, "cut edge")
-        return f"{pieces} from {vertices}: {extremes_said(record)}, {cut_edges}.\n{verdict(record)}"
+        summary = f"{pieces} from {vertices}: {extremes_said(record)}, {cut_edges}"
+        if record.alike is None:
+            return f"{summary}.\n{verdict(record)}"
+        count = "No answer has more pieces" if record.optimal else verdict(record)
+        return f"{summary}.\n{count}. Likeness is {record.alike:.3f}, the best that was found"
 
     def json_fields(self, record: Record) -> dict[str, object]:
-        return {**super().json_fields(record), "cut_edges": record.cut_edges}
+        alike = {} if record.alike is None else {"alike": record.alike}
+        return {**super().json_fields(record), "cut_edges": record.cut_edges, **alike}

@@ -75,7 +75,7 @@ class SequenceGoal(Goal):
             "COL=X",
             SPAN,
             several=True,
-            role=Role.SPANNED,
+            role=Role.COMPARED,
         ),
     ] = ()
     oversize: Oversize = None

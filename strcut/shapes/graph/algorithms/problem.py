@@ -12,6 +12,7 @@ from strcut.model.answers import SHORT, Answer, InfeasibleAt, flags_where
 from strcut.model.inputs import Input
 from strcut.shapes.contract.sets import numbered, piece_sums, sums_by
 from strcut.shapes.contract.shape import BestTrial, OutOfTime
+from strcut.shapes.graph.algorithms.objectives.alike_pieces import AlikePieces
 from strcut.shapes.graph.algorithms.objectives.even_pieces import EvenPieces
 from strcut.shapes.graph.algorithms.objectives.most_pieces import MostPieces
 from strcut.shapes.graph.algorithms.objectives.objective import Bound, GraphObjective, Work
@@ -22,7 +23,7 @@ from strcut.shapes.graph.algorithms.trees import Forest
 from strcut.shapes.graph.goal import GraphGoal
 
 # A goal has the first of these that serves it.
-_OBJECTIVES: tuple[type[GraphObjective], ...] = (MostPieces, EvenPieces)
+_OBJECTIVES: tuple[type[GraphObjective], ...] = (AlikePieces, MostPieces, EvenPieces)
 
 _TIES = 2**32  # more than there can be cut edges
 _STEPS_A_TREE_VERTEX = 20  # over all the probes of a bisection
@@ -60,7 +61,8 @@ class GraphProblem:
         graph = self._reduced.graph
         if is_exact(graph, self._goal):
             compile = running.worth_compiling(_STEPS_A_TREE_VERTEX * graph.n)
-            labels = self._objective.cut_forest(Forest(graph, compile, self._checkpoint))
+            forest = Forest(graph, compile, self._checkpoint)
+            labels = self._objective.cut_forest(forest, self._work())
             return self._answer(labels, Bound(self._objective.score(labels)))
         best = best or self.search(range(self._goal.trials))
         assert best.found is not None
@@ -73,11 +75,11 @@ class GraphProblem:
         labels = self._objective.search(driver, self._work())
 
         score = self._objective.score(labels)
-        is_optimal = score == self._objective.bound.score
-        # Fewer cut edges break a tie, but not at the bound, where the first to get there must win.
-        penalty = 0 if is_optimal else 1 + graph.cut_edges(labels)
+        is_final = self._objective.ends_at_bound and score == self._objective.bound.score
+        # The first to reach the bound must win, since later searches may never run.
+        penalty = 0 if is_final else 1 + self._objective.tie_break(labels)
         found = labels.astype(_LABELS).tobytes()
-        return BestTrial(score * _TIES - penalty, trial, found, final=is_optimal)
+        return BestTrial(score * _TIES - penalty, trial, found, final=is_final)
 
     def _work(self) -> Work:
         n = self._reduced.graph.n
@@ -111,7 +113,7 @@ class GraphProblem:
         # Pieces are numbered by their first vertices, so each starts where a new number appears.
         starts = np.flatnonzero(np.diff(np.maximum.accumulate(members), prepend=-1))
         keeps_tails = self._goal.tail == "keep"
-        return Answer(
+        answer = Answer(
             starts=starts,
             lengths=np.bincount(members),
             sums=Numbers.narrowed(sums, given.values.scale),
@@ -125,3 +127,4 @@ class GraphProblem:
             cut_edges=reduced.whole.cut_edges(members),
             proof=bound.proof,
         )
+        return self._objective.finished(answer, labels)

@@ -27,6 +27,7 @@ from strcut.shapes.contract.checking import (
     require_sums,
     totals,
 )
+from strcut.shapes.graph.checker.likeness import require_likeness
 from strcut.shapes.graph.checker.network import Network
 from strcut.shapes.graph.checker.proofs import Need, fewest_pieces, most_pieces, read_prices
 from strcut.shapes.graph.goal import GraphGoal
@@ -83,6 +84,7 @@ class _Job:
             require_count(len(sums), self._goal.pieces(len(members)))
         self._check_limits(answer, members)
         self._check_bound(answer, sums)
+        require_likeness(self._given, self._goal.alike, answer, members)
 
     def _checked_members(self, answer: Answer) -> Array:
         members = checked_members(answer, self._whole.n, "vertex")

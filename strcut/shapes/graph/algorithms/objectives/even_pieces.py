@@ -18,8 +18,9 @@ from strcut.errors import InfeasibleError
 from strcut.exact import decimals
 from strcut.exact.decimals import Exact
 from strcut.exact.numbers import Array
+from strcut.kernels import running
 from strcut.model.goals import Objective
-from strcut.shapes.contract.sets import sums_by
+from strcut.shapes.contract.sets import first_members, numbered, sums_by
 from strcut.shapes.graph.algorithms.graphs import Graph
 from strcut.shapes.graph.algorithms.objectives.objective import Bound, GraphObjective, Work
 from strcut.shapes.graph.algorithms.plan import LEAST_VERTICES_FOR_WORK
@@ -94,13 +95,67 @@ class EvenPieces(GraphObjective):
     def scaled(self) -> Scaled:
         return Scaled.of([self.reduced.weights], floors=[0])
 
-    def cut_forest(self, forest: Forest) -> Array:
-        labels = forest.pieces(self.reduced.weights, self._count, self.goal.objective)
-        assert labels is not None
-        return labels
+    def cut_forest(self, forest: Forest, work: Work) -> Array:
+        def cut(own: Forest, weights: Array, count: int) -> Array:
+            labels = own.pieces(weights, count, self.goal.objective)
+            assert labels is not None
+            return labels
+
+        def cut_rest(vertices: Array, count: int) -> Array:
+            graph = self.reduced.graph.induced(vertices)
+            rest = Forest(graph, running.worth_compiling(graph.n), self.checkpoint)
+            return cut(rest, self.reduced.weights[vertices], count)
+
+        return self._with_rest_evened(cut(forest, self.reduced.weights, self._count), cut_rest)
 
     def search(self, driver: Driver, work: Work) -> Array:
-        return _Search(driver, self._count, self.goal.objective).run(work)
+        def cut_rest(vertices: Array, count: int) -> Array:
+            return _Search(driver.on_part(vertices), count, self.goal.objective).run(work)
+
+        labels = _Search(driver, self._count, self.goal.objective).run(work)
+        return self._with_rest_evened(labels, cut_rest)
+
+    def _with_rest_evened(self, labels: Array, cut_rest: Callable[[Array, int], Array]) -> Array:
+        """Where a light island or a heavy vertex fixes the score, the other pieces are cut again.
+
+        Otherwise nothing would mind how they fall.
+        """
+        labels = numbered(labels)
+        sums = sums_by(labels, self.reduced.weights)
+        is_fixed = self._fixed_pieces(labels, sums)
+        count = int(np.count_nonzero(~is_fixed))
+        objective = self.goal.objective
+        if (
+            not is_fixed.any()
+            or count < 2
+            or _rank(sums[is_fixed], objective).score > self.score(labels)
+        ):
+            return labels
+        vertices = np.flatnonzero(~is_fixed[labels])
+        rest = numbered(cut_rest(vertices, count))
+        rest_sums = sums_by(rest, self.reduced.weights[vertices])
+        if _rank(rest_sums, objective) > _rank(sums[~is_fixed], objective):
+            labels[vertices] = len(sums) + rest
+        return numbered(labels)
+
+    def _fixed_pieces(self, labels: Array, sums: Array) -> Array:
+        """Those that are worse than the mean of the others, and that no cut could make better."""
+        graph = self.reduced.graph
+        if self.goal.objective == "max-min":
+            component_sizes = np.bincount(graph.components)
+            cannot_move = (
+                np.bincount(labels) == component_sizes[graph.components[first_members(labels)]]
+            )
+        else:
+            cannot_move = np.zeros(len(sums), bool)
+            cannot_move[labels[self.reduced.weights == sums[labels]]] = True
+
+        is_fixed = np.zeros(len(sums), bool)
+        for _ in range(_MOST_AIM_PASSES):
+            mean = sums[~is_fixed].sum() // np.count_nonzero(~is_fixed)
+            is_worse = sums < mean if self.goal.objective == "max-min" else sums > mean
+            is_fixed |= cannot_move & is_worse
+        return is_fixed
 
 
 class _Rank(NamedTuple):

@@ -76,7 +76,7 @@ class MostPieces(GraphObjective):
         )
         return Scaled.of([floor.weights for floor in floors], [floor.units for floor in floors])
 
-    def cut_forest(self, forest: Forest) -> Array:
+    def cut_forest(self, forest: Forest, work: Work) -> Array:
         floors = self.reduced.floors
         tops = forest.most_pieces(
             [floor.weights for floor in floors], [floor.units for floor in floors]
@@ -107,7 +107,8 @@ def _too_light(members: Array, total: int, floor: Floor, others: int) -> Infeasi
     reason = f"the component of {names} comes to {amount}, and is short of {floor.said}"
     if others:
         reason += f", as are {counted(others, 'other')}"
-    return InfeasibleAt(f"{reason}. Use --tail keep, or add edges that join it to the rest", *shown)
+    cure = "Use --join-islands, or one more --edges file that joins it to the rest, or --tail keep"
+    return InfeasibleAt(f"{reason}. {cure}", *shown)
 
 
 class _Search:

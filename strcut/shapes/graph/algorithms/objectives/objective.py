@@ -9,6 +9,7 @@ from typing import NamedTuple
 from strcut.exact.decimals import Exact
 from strcut.exact.numbers import Array
 from strcut.kernels.running import Checkpoint
+from strcut.model.answers import Answer
 from strcut.model.inputs import Input
 from strcut.shapes.graph.algorithms.reducing import Reduced
 from strcut.shapes.graph.algorithms.search.driver import Driver
@@ -31,6 +32,8 @@ class Work(NamedTuple):
 
 class GraphObjective(ABC):
     """For one job. Labels are those of the reduced graph's vertices."""
+
+    ends_at_bound = True  # whether no later search can do better than one that meets the bound
 
     def __init__(
         self, reduced: Reduced, given: Input, goal: GraphGoal, checkpoint: Checkpoint
@@ -66,9 +69,17 @@ class GraphObjective(ABC):
         """The weights and the floors that the search is to work with."""
 
     @abstractmethod
-    def cut_forest(self, forest: Forest) -> Array:
+    def cut_forest(self, forest: Forest, work: Work) -> Array:
         """Optimal labels."""
 
     @abstractmethod
     def search(self, driver: Driver, work: Work) -> Array:
         """Valid labels, which are as good as the work allows."""
+
+    def tie_break(self, labels: Array) -> int:
+        """Between answers of one score, less is better. It is 0 or more."""
+        return self.reduced.graph.cut_edges(labels)
+
+    def finished(self, answer: Answer, labels: Array) -> Answer:
+        """With any figures of the objective's own."""
+        return answer

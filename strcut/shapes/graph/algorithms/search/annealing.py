@@ -22,7 +22,7 @@ from strcut.shapes.graph.algorithms.search.state import (
     spend,
 )
 
-_NONE = -1
+NONE = -1
 _LONGEST_WALK = 3  # from the first vertex to the second
 _FARTHEST = 300  # vertices searched for a way round
 
@@ -41,36 +41,43 @@ def anneal(
         at = random_below(s, counters.listed)
         first = index_at(s.candidates, at)
         giver = wide(s.vertices[first].piece)
-        taker = _piece_across(s, first)
-        if taker == _NONE:
+        taker = piece_across(s, first)
+        if taker == NONE:
             drop_candidate(s, at)
             continue
-        second, onward = _second_move(s, first, taker)
+        second, onward = second_move(s, first, taker)
 
         # Make the moves, and judge them by their energy.
-        before = _cost_of_all(s, giver, taker, onward, unit, slope)
-        new_cuts = _move_across(s, first, taker)
-        if second != _NONE:
-            new_cuts += _move_across(s, second, onward)
-        after = _cost_of_all(s, giver, taker, onward, unit, slope)
+        before = cost_of_all(s, giver, taker, onward, unit, slope)
+        new_cuts = move_across(s, first, taker)
+        if second != NONE:
+            new_cuts += move_across(s, second, onward)
+        after = cost_of_all(s, giver, taker, onward, unit, slope)
         is_kept = new_cuts + price * (after - before) <= allowance(s, temperature)
-
-        # Each move must leave the pieces connected by itself,
-        # so the second is taken back to judge the first.
-        if second != _NONE:
-            is_kept = is_kept and _stays_connected(s, second, taker) and _touches(s, second, onward)
-            move_vertex(s, second, taker)
-        if not (is_kept and _stays_connected(s, first, giver)):
-            move_vertex(s, first, giver)
-            continue
-        _list_around(s, first)
-        if second != _NONE:
-            move_vertex(s, second, onward)
-            _list_around(s, second)
+        settle_moves(s, first, giver, taker, second, onward, is_kept)
 
 
-def _piece_across(s: State, x: int) -> int:
-    """A piece beside the vertex, other than its own, or _NONE."""
+def settle_moves(
+    s: State, first: int, giver: int, taker: int, second: int, onward: int, is_kept: bool
+) -> bool:
+    """Keep moves that have been made, if they are wanted and part no piece. Or else undo them."""
+    # Each move must leave the pieces connected by itself,
+    # so the second is taken back to judge the first.
+    if second != NONE:
+        is_kept = is_kept and _stays_connected(s, second, taker) and _touches(s, second, onward)
+        move_vertex(s, second, taker)
+    if not (is_kept and _stays_connected(s, first, giver)):
+        move_vertex(s, first, giver)
+        return False
+    _list_around(s, first)
+    if second != NONE:
+        move_vertex(s, second, onward)
+        _list_around(s, second)
+    return True
+
+
+def piece_across(s: State, x: int) -> int:
+    """A piece beside the vertex, other than its own, or NONE."""
     vertex = s.vertices[x]
     degree = vertex.stop - vertex.first
     spend(s, 1 + degree // LINKS_A_STEP)
@@ -80,13 +87,13 @@ def _piece_across(s: State, x: int) -> int:
         if piece != vertex.piece and piece >= FIRST and vertex.piece >= FIRST:
             return piece
         link = link + 1 if link + 1 < vertex.stop else wide(vertex.first)
-    return _NONE
+    return NONE
 
 
-def _second_move(s: State, first: int, taker: int) -> tuple[int, int]:
-    """A vertex of the taker near the first, and a piece for it. Or else _NONE, and the taker."""
+def second_move(s: State, first: int, taker: int) -> tuple[int, int]:
+    """A vertex of the taker near the first, and a piece for it. Or else NONE, and the taker."""
     if not random_below(s, 2):
-        return _NONE, taker
+        return NONE, taker
     here = first
     for _ in range(1 + random_below(s, _LONGEST_WALK)):
         vertex = s.vertices[here]
@@ -94,14 +101,14 @@ def _second_move(s: State, first: int, taker: int) -> tuple[int, int]:
         if s.vertices[there].piece == taker:
             here = there
     if here == first:
-        return _NONE, taker
-    onward = _piece_across(s, here)
-    if onward == _NONE:
-        return _NONE, taker
+        return NONE, taker
+    onward = piece_across(s, here)
+    if onward == NONE:
+        return NONE, taker
     return here, onward
 
 
-def _move_across(s: State, x: int, piece: int) -> int:
+def move_across(s: State, x: int, piece: int) -> int:
     """Returns the change in cut edges."""
     vertex = s.vertices[x]
     change = 0
@@ -112,7 +119,7 @@ def _move_across(s: State, x: int, piece: int) -> int:
     return change
 
 
-def _cost_of_all(s: State, giver: int, taker: int, onward: int, unit: float, slope: float) -> float:
+def cost_of_all(s: State, giver: int, taker: int, onward: int, unit: float, slope: float) -> float:
     cost = _cost(s, giver, unit, slope) + _cost(s, taker, unit, slope)
     if onward != giver and onward != taker:
         cost += _cost(s, onward, unit, slope)

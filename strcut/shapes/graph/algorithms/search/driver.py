@@ -58,6 +58,7 @@ class Driver:
         self.graph = graph
         self.scaled = scaled
         self.weights = np.ascontiguousarray(scaled.weights[:, 0])
+        self._seed = seed
         self._checkpoint = checkpoint
         self._state = _new_state(graph, scaled, seed)
         self._vertices = self._state.vertices
@@ -85,6 +86,11 @@ class Driver:
         """How many pieces the last `gain` fell short by."""
         return int(self._counters["wanted"])
 
+    def on_part(self, vertices: Array) -> Driver:
+        """Another search, on the graph among those vertices."""
+        scaled = self.scaled._replace(weights=self.scaled.weights[vertices])
+        return Driver(self.graph.induced(vertices), scaled, f"{self._seed} part", self._checkpoint)
+
     def part_of_pieces(self, parts: Array) -> Array:
         """For each piece, the part that its vertices are in."""
         labels = self.labels
@@ -110,7 +116,7 @@ class Driver:
     def spanning_forest(self, graph: Graph, labels: Array | None = None) -> Forest:
         """At random, but preferring edges within the pieces of the labels."""
         order = np.arange(len(graph.tails), dtype=np.int32)
-        self._run(state.shuffle, order)
+        self.run(state.shuffle, order)
         if labels is not None:
             is_inner = graph.is_inner(labels)[order]
             order = np.concatenate([order[is_inner], order[~is_inner]])
@@ -127,15 +133,15 @@ class Driver:
         self._state.room[: len(room)] = room
         self._counters["wanted"] = wanted
         self._set_candidates(self.labels == IS_FREE)
-        for share, temperature in _stages(work, heat):
+        for share, temperature in stages_of(work, heat):
             if self.wanted > 0:
-                self._run(regrowing.regrow, regrowing.GAIN, share, floor, NO_LIMIT, temperature)
+                self.run(regrowing.regrow, regrowing.GAIN, share, floor, NO_LIMIT, temperature)
 
     def join_free(self) -> None:
         """A free vertex that no piece can reach stays free."""
         self._vertices["seen"] = 0
         self._state.pool[: self.graph.n] = np.arange(self.graph.n)
-        self._run(pools.join_pool, self.graph.n)
+        self.run(pools.join_pool, self.graph.n)
 
     def start_annealing(self) -> None:
         labels = self.labels
@@ -151,18 +157,18 @@ class Driver:
         """A piece that is x `unit`s outside its limits costs `price` times x(x + `slope`)."""
         for done in range(0, work, _WORK_A_SLICE):
             share = min(_WORK_A_SLICE, work - done)
-            self._run(annealing.anneal, share, temperature, price, 1 / max(unit, 1), slope)
+            self.run(annealing.anneal, share, temperature, price, 1 / max(unit, 1), slope)
 
     def tidy(self, floor: int, cap: int, work: int) -> None:
         """Shorten the borders. No sum goes further outside `floor` and `cap` than it is now."""
         before = self.labels
         if floor > 0:
-            for share, temperature in _stages(work, _REGROWING_HEAT):
-                self._run(regrowing.regrow, regrowing.TIDY, share, floor, cap, temperature)
+            for share, temperature in stages_of(work, _REGROWING_HEAT):
+                self.run(regrowing.regrow, regrowing.TIDY, share, floor, cap, temperature)
         self.pieces["low"] = np.minimum(floor, self.pieces["sum"])
         self.pieces["high"] = np.maximum(cap, self.pieces["sum"])
         self.start_annealing()
-        for share, temperature in _stages(work, _ANNEALING_HEAT):
+        for share, temperature in stages_of(work, _ANNEALING_HEAT):
             self.anneal(share, temperature, _PROHIBITIVE_PRICE, unit=1, slope=1)
         if self.graph.cut_edges(before) < self.graph.cut_edges(self.labels):
             self.load(before)
@@ -173,14 +179,14 @@ class Driver:
         self._counters["listed"] = len(candidates)
         self._state.candidates[: len(candidates)] = candidates
 
-    def _run(self, kernel: Callable[..., None], *arguments: Any) -> None:
+    def run(self, kernel: Callable[..., None], *arguments: Any) -> None:
         self._checkpoint()
         if self._counters["stamp"] > _LAST_SAFE_STAMP:
             self._vertices["seen"] = self._vertices["met"] = self._counters["stamp"] = 0
         run_search(kernel, self._state, *arguments)
 
 
-def _stages(work: int, heat: Heat) -> list[tuple[int, float]]:
+def stages_of(work: int, heat: Heat) -> list[tuple[int, float]]:
     """The work and the temperature of each."""
     if not work:
         return []

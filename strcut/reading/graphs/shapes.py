@@ -1,0 +1,115 @@
+"""--shapes: the polygons of another file, joined to a table's rows by id. It needs `geo`."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from decimal import Decimal
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from strcut.display.words import counted
+from strcut.errors import InputError
+from strcut.exact import json_text
+from strcut.exact.decimals import quote
+from strcut.exact.numbers import Array
+from strcut.reading import detect_format
+from strcut.reading.core import unpacking
+from strcut.reading.core.faults import Unreadable, counting_in, reading_of
+from strcut.reading.core.names import name_key
+from strcut.reading.core.options import ReadOptions
+from strcut.reading.core.report import Report
+from strcut.reading.core.table import LINE, Table
+from strcut.reading.formats.polygons import MapPolygons
+from strcut.reading.graphs.edges import why_unknown
+from strcut.reading.selecting.filtering import cells_of
+
+_MOST_NAMED = 10
+_JSON_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,30})(?:\.[0-9]{1,30})?")
+
+
+def joined_polygons(
+    table: Table, rows: pl.DataFrame, id_at: int, used: Array, options: ReadOptions, report: Report
+) -> MapPolygons:
+    """`rows` have every column of the table. Only those at `used` need a polygon."""
+    assert options.shapes is not None
+    ids = cells_of(rows, id_at, table)
+    polygons, own_ids = _read(options.shapes, table.names[id_at])
+    feature_of = {id: feature for feature, id in enumerate(own_ids.to_list(), start=1)}
+
+    lacking = (
+        ids.gather(used)
+        .filter(~ids.gather(used).is_in(own_ids.implode()))
+        .unique(maintain_order=True)
+    )
+    if len(lacking):
+        cure = why_unknown(
+            lacking[0], own_ids, "Check --id, or leave such rows out with --exclude."
+        )
+        raise Unreadable(f"{options.shapes} has no polygon for {_named(lacking)}. {cure}")
+    spare = own_ids.filter(~own_ids.is_in(ids.implode()))
+    if len(spare):
+        report.warnings.append(
+            f"{options.shapes}: no row has {_named(spare)}, so they are left out."
+        )
+
+    # The polygons are laid out by the lines of the table.
+    lines = rows[LINE].to_numpy()[used]
+    features = np.array([feature_of[id] for id in ids.gather(used)])
+    with reading_of(options.shapes), counting_in("feature"):
+        polygons.require_shapes(features)
+    shapes = np.full(lines.max(), None)
+    shapes[lines - 1] = polygons.as_given(features)
+    properties = [""] * lines.max()
+    cells = _cells_by_name(rows[used], table, id_at)
+    for row, (line, feature) in enumerate(zip(lines, features, strict=True)):
+        own = json_text.loads(polygons.properties[feature - 1])
+        properties[line - 1] = json_text.dumps(own | {name: cells[name][row] for name in cells})
+    types = {name: kind for name, kind in (polygons.about.types or {}).items() if name not in cells}
+    return MapPolygons(shapes, properties, replace(polygons.about, types=types or None))
+
+
+def _read(name: str, id_name: str) -> tuple[MapPolygons, pl.Series]:
+    """The polygons and their ids, which are in a field named as the table's, or else id."""
+    path = Path(name)
+    if not path.exists():
+        raise InputError(f"--shapes {name}: there is no such file. Check the path.")
+    with reading_of(name), counting_in("feature"):
+        table = detect_format.table_of(
+            unpacking.read_bytes(path), ReadOptions(edges=("rook",)), path
+        )
+        if not isinstance(table.polygons, MapPolygons):
+            raise Unreadable("--shapes needs polygons: GeoJSON, a Shapefile or a GeoPackage.")
+        keys = list(map(name_key, table.names))
+        key = next((key for key in (name_key(id_name), "id") if key in keys), None)
+        if key is None:
+            raise Unreadable(
+                f"it has no field {quote(id_name or 'id')} to join by. Give the table's ids the "
+                f"name of one of {table.every_column()}."
+            )
+        ids = cells_of(table.load([keys.index(key)]), keys.index(key), table)
+        again = ids.is_first_distinct().arg_min() or 0
+        if again:
+            raise Unreadable(
+                f"the id {quote(ids[again])} has a second feature. Merge them.", again + 1
+            )
+    return table.polygons, ids
+
+
+def _cells_by_name(rows: pl.DataFrame, table: Table, id_at: int) -> dict[str, list[object]]:
+    """A column is numbers only if no cell would change by that, as 007 would."""
+    columns: dict[str, list[object]] = {}
+    for at in range(len(table.names)):
+        texts = cells_of(rows, at, table).to_list()
+        are_numbers = at != id_at and all(_JSON_NUMBER.fullmatch(text) for text in texts if text)
+        convert = Decimal if are_numbers else str
+        columns[table.name_or_position(at)] = [convert(text) if text else None for text in texts]
+    return columns
+
+
+def _named(ids: pl.Series) -> str:
+    named = ", ".join(map(quote, ids.head(_MOST_NAMED)))
+    more = f" and {len(ids) - _MOST_NAMED:,} more" if len(ids) > _MOST_NAMED else ""
+    return f"{counted(len(ids), 'id')}: {named}{more}"
