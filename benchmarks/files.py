@@ -16,7 +16,7 @@ from benchmarks.report import best_of, heading, row
 from strcut.reading.core.options import ReadOptions
 from strcut.reading.core.report import Report
 from strcut.reading.files import read_file, read_typed
-from tests.reading.spectra import spectrum, write
+from tests.reading.spectra import response, spectrum, write
 from tests.rig.installation import ROOT
 
 N = 10**7
@@ -115,11 +115,15 @@ def spectra():
         def fresh():
             """New counts each time, so that no run finds its input already stored."""
             for number in range(200):
-                write(site.folder / f"in/{number}.pha", spectrum(rng.poisson(shape), DETCHANS=4096, CHANTYPE="PI"))
+                write(site.folder / f"in/{number}.pha", spectrum(rng.poisson(shape), **keys))
 
+        keys = {"DETCHANS": 4096, "CHANTYPE": "PI", "RESPFILE": "../all.rmf"}
+        write(site.folder / "all.rmf", *response(4096, half_width=10))
         fresh()
         job = ("submit", "in", "--at-least", 20, "--tail", "keep", "--wait", "--format", "pha", "-o", "out/")
         ours = best_of(partial(site.run, *job), 2, before=fresh)
+        by_resolution = partial(site.run, "submit", "in", "--by-resolution", *job[6:])
+        row("By resolution, against by counts", best_of(by_resolution, 2, before=fresh), ours, at_most=2)
         script = [sys.executable, ROOT / "benchmarks/plain_fitsio.py", "in", "plain"]
         run = partial(subprocess.run, cwd=site.folder, check=True, capture_output=True)
         row("Against a plain fitsio script", ours, best_of(partial(run, script), 2), at_most=3)

@@ -28,6 +28,7 @@ class CutKeywords(TypedDict, total=False):
         "tree",
         "search",
         "pack",
+        "rule",
     ]
     shares: str | Iterable[Target] | None
     padded: bool
@@ -56,6 +57,7 @@ class SpreadKeywords(TypedDict, total=False):
         "tree",
         "search",
         "pack",
+        "rule",
     ]
 
 
@@ -87,6 +89,7 @@ class SubmitKeywords(TypedDict, total=False):
     at_most: Target | Iterable[Target] | None
     select: Target | Iterable[Target] | None
     min_gap: Target | Iterable[Target] | None
+    min_snr: Target | Iterable[Target] | None
     objective: Literal["max-min", "min-max", "least-variance"] | None
     cyclic: bool
     even: bool | None
@@ -103,6 +106,7 @@ class SubmitKeywords(TypedDict, total=False):
         "tree",
         "search",
         "pack",
+        "rule",
     ]
     shares: str | Iterable[Target] | None
     padded: bool
@@ -127,6 +131,7 @@ class RequestKeywords(TypedDict, total=False):
     at_most: Target | Iterable[Target] | None
     select: Target | Iterable[Target] | None
     min_gap: Target | Iterable[Target] | None
+    min_snr: Target | Iterable[Target] | None
     objective: Literal["max-min", "min-max", "least-variance"] | None
     even: bool | None
     reverse: bool
@@ -142,6 +147,7 @@ class RequestKeywords(TypedDict, total=False):
         "tree",
         "search",
         "pack",
+        "rule",
     ]
     cyclic: bool
     circumference: Target | None
@@ -164,6 +170,7 @@ class RequestKeywords(TypedDict, total=False):
     searches: int | None
     seed: int | None
     any_order: bool
+    by_resolution: bool
     column: str | int | Iterable[str | int] | None
     weight: Target | None
     label: str | int | None
@@ -191,6 +198,8 @@ class RequestKeywords(TypedDict, total=False):
     join_islands: bool
     channels: str | None
     energy: str | None
+    background: Any
+    response: Any
     delimiter: str | None
     decimal: str | None
     encoding: str | None

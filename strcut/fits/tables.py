@@ -42,6 +42,7 @@ _KEY_OF_A_COLUMN = re.compile(
 _SMALL_NONZERO_INTEGER = re.compile("-?[1-9][0-9]{0,3}")
 _VALUE_START = 10  # in a card
 _HISTORY_WIDTH = 72
+_TEXT_WIDTH = 66  # which leaves room for a doubled quote and an &
 
 
 class _Column(NamedTuple):
@@ -59,6 +60,8 @@ class BinaryTable:
         self.rows = self._hdu.number("NAXIS2")
         self._size = self.rows * self._hdu.number("NAXIS1")  # in bytes, without the heap
         self._columns = self._read_columns()
+        self._new_columns: list[_Column] = []
+        self._new_keywords: dict[str, str] = {}
 
     def integers(self, name: str, default: int) -> Array:
         """A row for each of the table's. A keyword stands in for a column that is not there."""
@@ -69,25 +72,50 @@ class BinaryTable:
         value = int(stated) if _SMALL_NONZERO_INTEGER.fullmatch(stated) else default
         return np.full((self.rows, 1), value)
 
+    def texts(self, name: str) -> list[str] | None:
+        """Of a column, or the one of a keyword. None if it has neither."""
+        for column in self._columns:
+            if column.name == name and column.letter == "A":
+                cells = (bytes(cell).partition(b"\0")[0] for cell in column.cells)
+                return [cell.decode("latin-1").strip() for cell in cells]
+        return [self._hdu.keys[name]] if name in self._hdu.keys else None
+
+    def set_texts(self, name: str, texts: list[str]) -> None:
+        """They go where `texts` would find them, or else into a new keyword."""
+        if not any(column.name == name for column in self._columns):
+            self._new_keywords[name] = texts[0]
+            return
+        width = max(1, *map(len, texts))
+        cells = np.frombuffer("".join(text.ljust(width) for text in texts).encode(), np.uint8)
+        self._new_columns.append(_Column(name, "A", cells.reshape(self.rows, width)))
+
     def with_columns(self, new: dict[str, Array], dropped: Collection[str], history: str) -> bytes:
         """The whole file.
 
         New columns are 16-bit, and replace columns and keywords of their names.
         """
+        new_columns = self._new_columns + [
+            _Column(name, "I", np.ascontiguousarray(integers, ">i2").view(np.uint8))
+            for name, integers in new.items()
+        ]
+        replaced = {column.name for column in new_columns}
         columns = []
         new_numbers = {}  # by their old ones, of the columns whose keywords stay
         for number, column in enumerate(self._columns, start=1):
             if column.name not in dropped:
                 columns.append(column)
-                if column.name not in new:
+                if column.name not in replaced:
                     new_numbers[number] = len(columns)
         added_cards = []
-        for name, integers in new.items():
-            number = _put(
-                columns, _Column(name, "I", np.ascontiguousarray(integers, ">i2").view(np.uint8))
-            )
-            added_cards.append(text_card(f"TTYPE{number}", name))
-            added_cards.append(text_card(f"TFORM{number}", f"{integers.shape[1]}I"))
+        for column in new_columns:
+            number = _put(columns, column)
+            count = column.cells.shape[1] // _BYTES[column.letter]
+            added_cards.append(text_card(f"TTYPE{number}", column.name))
+            added_cards.append(text_card(f"TFORM{number}", f"{count}{column.letter}"))
+        for key, text in self._new_keywords.items():
+            added_cards += _cards_of_text(key, text)
+        if any(map(_is_continuation, added_cards)) and "LONGSTRN" not in self._hdu.keys:
+            added_cards.append(text_card("LONGSTRN", "OGIP 1.0"))
 
         table = np.hstack([column.cells for column in columns])
         sizes = {
@@ -95,7 +123,9 @@ class BinaryTable:
             "TFIELDS": len(columns),
             "THEAP": self._hdu.number("THEAP") + table.size - self._size,
         }
-        cards = self._old_cards(new_numbers, sizes, gone=new) + added_cards
+        cards = (
+            self._old_cards(new_numbers, sizes, gone={*replaced, *self._new_keywords}) + added_cards
+        )
         for start in range(0, len(history), _HISTORY_WIDTH):
             cards.append(f"HISTORY {history[start : start + _HISTORY_WIDTH]}")
         return self._file_with(cards, table.tobytes())
@@ -124,8 +154,10 @@ class BinaryTable:
         self, new_numbers: dict[int, int], sizes: dict[str, int], gone: Collection[str]
     ) -> list[str]:
         cards = []
+        key = ""
         for card in self._hdu.cards:
-            key = hdus.key_of(card)
+            if not _is_continuation(card):
+                key = hdus.key_of(card)
             indexed = _KEY_OF_A_COLUMN.fullmatch(card[:KEY_WIDTH])
             if indexed and int(indexed["number"]) <= len(self._columns):
                 if number := new_numbers.get(int(indexed["number"])):
@@ -153,6 +185,21 @@ class BinaryTable:
         if not stated or (all(stated) and checksums.is_sound(whole)):
             return whole
         return checksums.sealed(hdu.cards, whole[hdu.data_start - hdu.start :])
+
+
+def _is_continuation(card: str) -> bool:
+    return hdus.key_of(card) == "CONTINUE"
+
+
+def _cards_of_text(key: str, text: str) -> list[str]:
+    """One that is too long for a card goes on in others, by OGIP's convention."""
+    parts = [""]
+    for letter in text:
+        if len(parts[-1]) >= _TEXT_WIDTH:
+            parts[-1] += "&"
+            parts.append("")
+        parts[-1] += "''" if letter == "'" else letter
+    return [text_card(key, parts[0]), *(f"CONTINUE  '{part}'" for part in parts[1:])]
 
 
 def _width_of(form: re.Match[str]) -> int:

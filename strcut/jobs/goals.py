@@ -8,7 +8,7 @@ from typing import Any
 from strcut.errors import InputError
 from strcut.exact.decimals import Exact
 from strcut.model.amounts import Amount, ColumnAmount, Demand, SpanAmount
-from strcut.model.goals import KINDS, LEAST_COUNT, Goal, Kind, Objective
+from strcut.model.goals import KINDS, LEAST_COUNT, WITHOUT_TARGET, Goal, Kind, Objective
 from strcut.options import targets
 from strcut.options.amounts import positive, whole
 from strcut.options.declaring import cleaned, declared
@@ -20,6 +20,7 @@ from strcut.shapes.contract.shape import Shape
 from strcut.shapes.registry import GOAL_OPTIONS, SHAPES, USUAL_SHAPE, shape_for, shape_of, takes
 
 _KIND_OF: Mapping[str, Kind] = {kind.replace("-", "_"): kind for kind in KINDS}
+_SWITCHED_GOAL = {"by_resolution": GOAL_OPTIONS["by_resolution"]}
 
 
 def goals_from(given: Mapping[str, object]) -> list[Goal]:
@@ -32,6 +33,8 @@ def only_target(given: Mapping[str, object]) -> tuple[Kind, object]:
     """The one goal that has a target, of the goals among these options."""
     offered = [name for name in TARGETS if name in given]
     chosen = [name for name in offered if given[name] is not None]
+    if not chosen and cleaned(given, _SWITCHED_GOAL):
+        return WITHOUT_TARGET, 0
     if not chosen:
         flags = ", ".join(map(flag_of, offered or TARGETS))
         raise InputError(f"No goal was given. Give one of {flags}.")
@@ -100,10 +103,14 @@ def _require_fitting_objective(kind: Kind, parsed: Mapping[str, object]) -> None
 
 
 def _checked_target(kind: Kind, given: object) -> tuple[Exact, list[Demand]]:
+    if kind == WITHOUT_TARGET:
+        return 0, []
     flag = f"--{kind}"
     target = given if isinstance(given, Target) else targets.single(given, flag)
     if kind in LEAST_COUNT:
         return whole(LEAST_COUNT[kind]).parse(target.amount, flag), []
+    if kind == "min-snr" and target.amount.unit is not None:
+        raise InputError(f"{flag} is a ratio. Give it as a plain number, such as 3.")
     demands = [Demand.of(flag, None, part) for part in target.written]
     return positive(target.amount, flag).value, demands
 

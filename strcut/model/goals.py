@@ -10,7 +10,9 @@ from typing import ClassVar, Literal, get_args
 from strcut.exact.decimals import Exact
 from strcut.model.amounts import Demand
 
-Kind = Literal["pieces", "merges", "at-least", "at-most", "select", "min-gap"]
+Kind = Literal[
+    "pieces", "merges", "at-least", "at-most", "select", "min-gap", "min-snr", "by-resolution"
+]
 Objective = Literal["max-min", "min-max", "least-variance"]
 
 # What a piece is: a run of neighbours, one position that is kept, or any set of values.
@@ -21,6 +23,8 @@ OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
 
 # The kinds whose target is a count, with the least that it may be. The others' is an amount.
 LEAST_COUNT: Mapping[Kind, int] = {"pieces": 1, "merges": 0, "select": 2}
+# This kind is asked for by a switch, when no other is given. Its target is 0.
+WITHOUT_TARGET: Kind = "by-resolution"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,6 +63,11 @@ class Goal:
     @property
     def piece_shares(self) -> tuple[Exact, ...]:
         """Each piece's share, if they are not all to be alike."""
+        return ()
+
+    @property
+    def worked_out_columns(self) -> tuple[str, ...]:
+        """Those that it needs, and that no option names."""
         return ()
 
     def pieces(self, n: int) -> int:

@@ -73,6 +73,9 @@ class SpectrumFile(Original):
     runs: list[int]  # the lengths of those runs
     column: str  # what was grouped, such as "counts"
     first: int  # the number of the first channel
+    # The whole paths that were given in place of its own BACKFILE and RESPFILE, or "none".
+    background: str | None = None
+    response: str | None = None
 
     @property
     def fits_file(self) -> bytes:

@@ -26,6 +26,9 @@ TARGETS: Mapping[str, Option] = {
     "min_gap": _goal(
         "Take the values as positions, and keep the most that are D or more apart.", "D"
     ),
+    "min_snr": _goal(
+        "Group an X-ray spectrum until each group's signal is T times its noise.", "T"
+    ),
 }
 
 

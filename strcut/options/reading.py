@@ -235,6 +235,13 @@ class Reading:
         str | None, _spectra("Group only the channels that overlap this range of keV.", "A..B")
     ] = None
 
+    background: Annotated[
+        str | None, _spectra("Use this background in place of BACKFILE, or none.", "FILE", _PATH)
+    ] = None
+    response: Annotated[
+        str | None, _spectra("Use this response in place of RESPFILE.", "FILE", _PATH)
+    ] = None
+
     delimiter: Annotated[
         str | None, _text_file("Split lines at this sign, or at tab or space.", "SIGN")
     ] = None

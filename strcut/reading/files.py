@@ -18,7 +18,7 @@ from strcut.model.reconciling import UnitsDisagree, reconcile
 from strcut.reading.arrays import to_sequence
 from strcut.reading.cells import scaling
 from strcut.reading.core import unpacking
-from strcut.reading.core.faults import Unreadable, counting_in, reading_of
+from strcut.reading.core.faults import LacksFileError, Unreadable, counting_in, reading_of
 from strcut.reading.core.options import ReadOptions
 from strcut.reading.core.report import Report, values_said
 from strcut.reading.paths import NamedFile, list_files
@@ -27,6 +27,12 @@ if TYPE_CHECKING:
     from strcut.reading.core.table import Table
 
 _TYPED = "--values"  # the source of typed values, as messages name it
+_ONLY_FOR_SPECTRA = {
+    "channels": "Use --lines here.",
+    "energy": "Use --lines here.",
+    "background": "Leave it out.",
+    "response": "Leave it out.",
+}
 _PLAIN_NUMBER = re.compile(r"[0-9]{1,100}(?:\.[0-9]{1,100})?")
 
 
@@ -36,12 +42,27 @@ def read_all(
     if options.concat:
         return read_joined(paths, [], options, report, bar)
     files = list_files(paths, report)
+    if len(files) > len(paths) and options.background is not None:
+        files = [file for file in files if not _is_same_file(file.path, options.background)]
     inputs = []
+    refusals = []
     for done, file in enumerate(files):
         if bar:
             bar.update(done / len(files), file.name)
-        inputs += read_file(file.path, file.name, options, report)
+        try:
+            inputs += read_file(file.path, file.name, options, report)
+        except LacksFileError as refusal:
+            refusals.append(str(refusal))
+    if refusals and not inputs:
+        raise InputError(refusals[0])
+    if refusals:
+        left_out = f"{len(refusals):,} of {len(files):,} spectra were refused, and have no job."
+        report.warnings[:0] = [left_out, *refusals]
     return inputs
+
+
+def _is_same_file(path: Path | None, other: str) -> bool:
+    return path is not None and path.resolve() == Path(other).resolve()
 
 
 def read_joined(
@@ -185,9 +206,9 @@ def _read(
 def _select(table: Table, name: str, options: ReadOptions, report: Report) -> list[Input]:
     from strcut.reading.selecting.selection import select_inputs
 
-    if options.channels or options.energy:
-        flag = "--channels" if options.channels else "--energy"
-        raise Unreadable(f"{flag} is for X-ray spectra. Use --lines here.")
+    for option, cure in _ONLY_FOR_SPECTRA.items():
+        if getattr(options, option) is not None:
+            raise Unreadable(f"--{option} is for X-ray spectra. {cure}")
     _note_format(table, name, options, report)
 
     with counting_in(table.counted_in):

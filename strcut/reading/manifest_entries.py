@@ -7,7 +7,6 @@ from typing import Any
 
 from strcut.errors import InputError
 from strcut.exact.decimals import quote
-from strcut.model.goals import KINDS
 from strcut.options.goal import TARGETS
 from strcut.options.reading import READ_OPTIONS
 from strcut.options.values import flag_of, listed
@@ -103,7 +102,6 @@ def _put_target_under_goal(entry: Entry) -> None:
     """So that {"goal": "pieces", "target": 3} becomes {"pieces": 3}."""
     key = entry.pop("goal", "").replace("-", "_")
     if key not in TARGETS or key in entry or "target" not in entry:
-        raise InputError(
-            f'"goal" and "target" go together, once. The goal is one of {", ".join(KINDS)}.'
-        )
+        goals = ", ".join(name.replace("_", "-") for name in TARGETS)
+        raise InputError(f'"goal" and "target" go together, once. The goal is one of {goals}.')
     entry[key] = entry.pop("target")

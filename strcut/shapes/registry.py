@@ -10,6 +10,7 @@ from strcut.options.reading import READ_OPTIONS, SOURCE_OPTIONS
 from strcut.shapes.contract.shape import Shape
 from strcut.shapes.graph.shape import GraphShape
 from strcut.shapes.positions.shape import PositionsShape
+from strcut.shapes.rules.shape import RuleShape
 from strcut.shapes.sequence.shape import SequenceShape
 from strcut.shapes.unordered.shape import UnorderedShape
 
@@ -21,6 +22,7 @@ SHAPES: tuple[Shape[Any], ...] = (
     GraphShape(),
     UnorderedShape(),
     PositionsShape(),
+    RuleShape(),
 )
 
 USUAL_SHAPE = SHAPES[0]

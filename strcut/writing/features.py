@@ -107,7 +107,8 @@ def _map_of(record: Record, given: Input) -> PolygonMap:
     if isinstance(given.original, Points):
         return _NO_MAP
     raise InputError(
-        f"Job {record.job} has no map. A map's format is for --edges, on polygons or with --xy."
+        f"Job {record.job} has no map. --format geojson, gpkg and shp are for --edges, on "
+        "polygons or with --xy."
     )
 
 

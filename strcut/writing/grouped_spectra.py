@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 import numpy as np
 
 from strcut._version import __version__
 from strcut.errors import InputError
 from strcut.exact.numbers import Array
+from strcut.fits.links import LINK_KEYS
 from strcut.fits.tables import BinaryTable
 from strcut.model.answers import SHORT
 from strcut.model.inputs import Input
 from strcut.model.originals import SpectrumFile
 from strcut.model.records import Record
+from strcut.writing.spectrum_links import Relinker
 from strcut.writing.wording import goal_said
 
 # Columns that dmgroup writes, which would go on describing the old groups.
@@ -34,7 +38,7 @@ def spectrum_of(record: Record, given: Input) -> SpectrumFile:
     return given.original
 
 
-def grouped_file(jobs: list[tuple[Record, Input]]) -> bytes:
+def grouped_file(jobs: list[tuple[Record, Input]], place: Path, relinker: Relinker) -> bytes:
     """The jobs are from one file. A row of it that has none keeps its groups and flags."""
     first_record, first_input = jobs[0]
     first = spectrum_of(first_record, first_input)
@@ -49,6 +53,13 @@ def grouped_file(jobs: list[tuple[Record, Input]]) -> bytes:
         spectrum = spectrum_of(record, given)
         own = np.s_[:, 0] if spectrum.row is None else np.s_[spectrum.row, :]
         grouping[own], quality[own] = _grouping_and_quality(record, given, spectrum)
+
+    chosen = {"BACKFILE": first.background, "RESPFILE": first.response}
+    for key in LINK_KEYS:
+        old = table.texts(key) or ([""] if chosen.get(key) else [])
+        new = [relinker.link(key, written, first, place) for written in old]
+        if new != old:
+            table.set_texts(key, new)
 
     history = f"Grouped by strcut {__version__} on {first.column}: {goal_said(first_record)}"
     columns = {"QUALITY": quality, "GROUPING": grouping}
@@ -70,6 +81,7 @@ def _grouping_and_quality(
     ]
     if is_short:
         tail = rows[np.concatenate(is_short)]
+        grouping[tail] = _STARTS_A_GROUP  # each stays single, as grppha leaves them
         quality[tail[quality[tail] == _GOOD]] = _TAIL
     return grouping, quality
 

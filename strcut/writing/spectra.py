@@ -18,9 +18,11 @@ from strcut.model.originals import SpectrumFile
 from strcut.model.records import Listing, Record
 from strcut.writing.files import replacing, require_writable
 from strcut.writing.grouped_spectra import grouped_file, spectrum_of
+from strcut.writing.spectrum_links import Relinker
 from strcut.writing.wording import answered
 
 _BYTES_KEPT = 2**28
+_MOST_NAMED = 3
 
 
 class _Source(NamedTuple):
@@ -50,14 +52,25 @@ def write(listing: Listing, path: Path, is_folder: bool) -> None:
     # The rows of a type II file are jobs of their own, and wait for the last of them.
     last_job = {place: job for job, place in places.items()}
     waiting = defaultdict(list)
+    relinker = Relinker()
     for record in answered(listing.records()):
         place = places[record.job]
         waiting[place].append(record)
         if record.job == last_job[place]:
             require_writable(place)
             jobs = [(one, inputs.of(one)) for one in waiting.pop(place)]
+            data = grouped_file(jobs, place, relinker)
             with replacing(place) as file:
-                file.write(grouped_file(jobs))
+                file.write(data)
+    if relinker.lost:
+        names = ", ".join(list(relinker.lost)[:_MOST_NAMED])
+        if len(relinker.lost) > _MOST_NAMED:
+            names += " and others"
+        log.warning(
+            "The spectra name %s that cannot be found: %s. Those links were left as they were.",
+            counted(len(relinker.lost), "file"),
+            names,
+        )
     if last_job:
         log.info("Wrote %s.", f"{counted(len(last_job), 'file')} in {path}" if is_folder else path)
 

@@ -7,6 +7,7 @@ from pathlib import PurePath
 
 from strcut.display.words import log
 from strcut.exact.decimals import Exact, show
+from strcut.model.goals import WITHOUT_TARGET
 from strcut.model.records import Record
 from strcut.options.of_goals import document_of
 from strcut.options.values import listed
@@ -20,6 +21,8 @@ def goal_said(record: Record, *, with_target: bool = True) -> str:
     """Such as "pieces 3, min-max, ring, max-length 50"."""
     goal = record.goal
     words = [f"{goal.kind} {show(goal.target)}" if with_target else goal.kind]
+    if goal.kind == WITHOUT_TARGET:
+        words = []  # its switch is among the options
     if goal.objective != "max-min" and not goal.bounded:
         words.append(goal.objective)
     if goal.circumference is not None:

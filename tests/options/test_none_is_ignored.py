@@ -31,7 +31,7 @@ GOALS = [
 ]
 COUNTS = ["2", "3", "5"]
 VALUES = {
-    **dict.fromkeys("KMNBD", COUNTS),
+    **dict.fromkeys("KMNBDT", COUNTS),
     "L": ["7"],
     "COL": ["key", "values", "other", "name", "background"],
     "[COL=]X": ["16", "13", "300"],

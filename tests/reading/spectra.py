@@ -35,6 +35,21 @@ def ebounds(size=8, first=1):
     return table("EBOUNDS", columns, HDUCLAS1="RESPONSE")
 
 
+def response(size, half_width):
+    """Its two parts. A line falls to half its height at `half_width` channels from its own."""
+    ends = np.arange(size + 1) * 0.1 + 0.1
+    distances = np.abs(np.arange(size) - np.arange(size)[:, None])
+    columns = {
+        "ENERG_LO": ("E", ends[:-1]),
+        "ENERG_HI": ("E", ends[1:]),
+        "N_GRP": [1] * size,
+        "F_CHAN": [1] * size,
+        "N_CHAN": [size] * size,
+        "MATRIX": ("E", np.maximum(0, 2 * half_width - distances)),
+    }
+    return table("MATRIX", columns, HDUCLAS1="RESPONSE"), ebounds(size)
+
+
 def write(path, *parts, zipped=False):
     Path(path).parent.mkdir(exist_ok=True)
     fits.HDUList([fits.PrimaryHDU(), *parts]).writeto(path, overwrite=True, checksum=True)

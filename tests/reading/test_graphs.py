@@ -147,6 +147,8 @@ def test_holed_multipart_invalid_and_unmatched_polygons():
 
 def test_gaps_between_polygons_are_pointed_out(caplog):
     assert edges_of(write_map("m.geojson", squares(3, gap=0.001)), edges="rook") == []
+    assert "gaps part 12 pairs" in caplog.text
+    assert edges_of(write_map("m.geojson", squares(3, gap=0.03)), edges="rook") == []
     assert "gaps between the polygons" in caplog.text
 
 

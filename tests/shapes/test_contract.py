@@ -16,15 +16,17 @@ import pytest
 import strcut
 from strcut.jobs.goals import make_goal
 from strcut.jobs.verifying import fault_in
-from strcut.model.goals import KINDS, LEAST_COUNT
+from strcut.model.goals import KINDS, LEAST_COUNT, WITHOUT_TARGET
 from strcut.options.declaring import declared
-from strcut.options.output import FORMATS
+from strcut.options.output import FORMATS, MAP_FORMATS
 from strcut.results import record_of
 from strcut.shapes.registry import SHAPES, shape_of
+from strcut.shapes.rules.shape import RuleShape
+from tests.reading.spectra import groups_in, response, spectrum, write
 
 VALUES = [3, 1, 4, 10, 5, 9, 2, 6, 7]
 # These formats need more than a table of numbers, such as a map.
-FOR_SOME_INPUTS = ("geojson", "pha")
+FOR_SOME_INPUTS = (*MAP_FORMATS, "pha")
 
 each_shape = pytest.mark.parametrize("shape", SHAPES, ids=lambda shape: type(shape).__name__)
 
@@ -34,6 +36,12 @@ def _files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("in.csv").write_text("id,n\n" + "".join(f"v{at},{value}\n" for at, value in enumerate(VALUES)))
     Path("edges.csv").write_text("".join(f"v{at},v{at // 2}\n" for at in range(1, len(VALUES))))
+    write("in.pha", spectrum(VALUES, RESPFILE="in.rmf"))
+    write("in.rmf", *response(len(VALUES), half_width=1))
+
+
+def input_for(shape):
+    return "in.pha" if isinstance(shape, RuleShape) else "in.csv"
 
 
 def some_value(option):
@@ -58,14 +66,16 @@ def requests_for(shape):
     for kind in KINDS:
         target = 3 if kind in LEAST_COUNT else 12
         own = [options for options in ways if is_its_own(shape, kind, target, options)]
-        if own:
+        if kind == WITHOUT_TARGET:
+            found += filter(lambda options: kind.replace("-", "_") in options, own)
+        elif own:
             found.append({kind.replace("-", "_"): target, **own[0]})
     assert found, "no goal chooses this shape"
     return found
 
 
 def solved(shape):
-    return [strcut.solve("in.csv", **request)[0] for request in requests_for(shape)]
+    return [strcut.solve(input_for(shape), **request)[0] for request in requests_for(shape)]
 
 
 def seen(result):
@@ -87,7 +97,7 @@ def test_its_answers_pass_its_checker_and_spoilt_ones_do_not(shape):
 def test_the_queue_stores_what_is_solved_in_place(shape, cluster):
     cluster.worker()
     for request, here in zip(requests_for(shape), solved(shape), strict=True):
-        batch = cluster.client.submit_from("in.csv", **request)
+        batch = cluster.client.submit_from(input_for(shape), **request)
         batch.wait(100)
         (stored,) = batch.results()
         assert seen(stored) == seen(here)
@@ -98,12 +108,12 @@ def test_the_queue_stores_what_is_solved_in_place(shape, cluster):
 @each_shape
 def test_a_manifest_and_the_command_ask_the_same(shape, solve):
     for request, here in zip(requests_for(shape), solved(shape), strict=True):
-        Path("jobs.jsonl").write_text(json.dumps({"input": "in.csv", **request}))
+        Path("jobs.jsonl").write_text(json.dumps({"input": input_for(shape), **request}))
         assert seen(strcut.solve(manifest="jobs.jsonl")[0]) == seen(here)
         flags = [
             f"--{name.replace('_', '-')}" + ("" if value is True else f"={value}") for name, value in request.items()
         ]
-        (printed,) = solve.json("in.csv", *flags)
+        (printed,) = solve.json(input_for(shape), *flags)
         assert (printed["count"], printed["options"]) == (here.count, here.options)
 
 
@@ -135,6 +145,10 @@ def rows_in(path, format):
 def test_every_format_writes_its_pieces_or_says_why_not(shape, format):
     path = Path("out")
     for result in solved(shape):
+        if format == "pha" and input_for(shape) == "in.pha":
+            result.save(path, format=format)
+            assert groups_in(path)[0].count(1) >= result.count
+            continue
         if format in FOR_SOME_INPUTS:
             with pytest.raises(strcut.InputError, match=f"(?i){format}"):
                 result.save(path, format=format)

@@ -25,7 +25,16 @@ class Unreadable(Exception):
             place += f" {self.counted_in} {self.line}"
         if self.column:
             place += f", {self.column}"
-        return InputError(f"{place}: {self}")
+        kind = LacksFileError if isinstance(self, LacksFile) else InputError
+        return kind(f"{place}: {self}")
+
+
+class LacksFile(Unreadable):
+    """A spectrum cannot use its response or its background. Others in its folder still may."""
+
+
+class LacksFileError(InputError):
+    """`LacksFile`, once its place is known."""
 
 
 class BadValue(Exception):

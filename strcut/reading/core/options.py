@@ -74,6 +74,7 @@ class ReadOptions(Reading):
     signs: Signs = Signs.REFUSE
     edges: tuple[str | EdgeObject, ...] = ()
     named_columns: tuple[NamedColumn, ...] = ()  # those that the goals' options name
+    worked_out_columns: tuple[str, ...] = ()
     demands: tuple[Demand, ...] = ()
     # A size is asked of the column in hand, so its cells may differ in their units.
     mixed_sizes: bool = False
@@ -85,6 +86,7 @@ class ReadOptions(Reading):
         return ReadOptions(
             signs=shape_of(goal).signs(goal),
             named_columns=columns_needed(goal),
+            worked_out_columns=goal.worked_out_columns,
             demands=demands_of(goals),
             **cleaned(given, {**READ_OPTIONS, "edges": EDGES}),
         )
@@ -92,7 +94,10 @@ class ReadOptions(Reading):
     @property
     def is_plain(self) -> bool:
         """Whether a bare list of numbers is all that is needed."""
-        return self == ReadOptions(signs=self.signs, demands=self.demands)
+        # A goal that needs a spectrum's columns refuses any other input by itself.
+        return self == ReadOptions(
+            signs=self.signs, demands=self.demands, worked_out_columns=self.worked_out_columns
+        )
 
     @property
     def are_positions(self) -> bool:

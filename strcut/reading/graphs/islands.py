@@ -14,6 +14,7 @@ from strcut.exact.numbers import Array
 _EARTH_RADIUS_KM = 6371.0
 _PAIRS_AT_ONCE = 2_000_000
 _RECENTRINGS = 3
+_LONGEST_EDGE_DEGREES = 0.5
 
 
 class Link(NamedTuple):
@@ -47,6 +48,9 @@ class _Ruler:
     """Each shape lies in a circle round one of its corners, which rules out most pairs cheaply."""
 
     def __init__(self, shapes: Array, in_degrees: bool) -> None:
+        if in_degrees:
+            # A long edge would not stay straight on the sphere.
+            shapes = shapely.segmentize(shapes, _LONGEST_EDGE_DEGREES)
         self._shapes = shapes
         self._in_degrees = in_degrees
         corners, owners = shapely.get_coordinates(shapes, return_index=True)

@@ -17,7 +17,7 @@ from strcut.reading.core.options import ReadOptions
 from strcut.reading.spectra.spectrum import Spectrum
 
 _GOOD = 0
-_BAD = 1  # it counts as 0, and a group may span it. Any other flag keeps it out of every group
+_BAD = 1  # by the detector. The other flags mostly mark the ends that a user has cut off
 _RANGE = re.compile(r"\s*(?P<first>[0-9]*\.?[0-9]+)?\.\.(?P<last>[0-9]*\.?[0-9]+)?\s*")
 
 
@@ -37,12 +37,17 @@ class Chosen(NamedTuple):
 
 def choose(spectrum: Spectrum, energies: Array | None, options: ReadOptions) -> Chosen:
     in_range = _in_range(spectrum.channels, energies, options)
-    rows = np.flatnonzero(in_range & ((spectrum.quality == _GOOD) | (spectrum.quality == _BAD)))
-    if not len(rows):
+    quality = spectrum.quality
+    usable = np.flatnonzero(in_range & ((quality == _GOOD) | (quality == _BAD)))
+    rows = np.flatnonzero(in_range)
+    if len(usable):
+        # Between those, any flagged channel counts as 0, and a group may span it.
+        rows = rows[(rows >= usable[0]) & (rows <= usable[-1])]
+    elif spectrum.row is None:  # one row of many must not stop the others
         raise Unreadable(
             "every channel chosen is flagged bad. Choose others, or clear its QUALITY."
         )
-    return Chosen(rows, spectrum.quality[rows] == _BAD, flagged_out=int(in_range.sum()) - len(rows))
+    return Chosen(rows, quality[rows] != _GOOD, flagged_out=int(in_range.sum()) - len(rows))
 
 
 def _in_range(channels: Array, energies: Array | None, options: ReadOptions) -> Array:

@@ -53,11 +53,10 @@ class SpectrumColumns(SummedColumns):
         channels = self._spectrum.channels[self._chosen.rows]
         if name == "channel":
             return Column(Numbers(channels))
-        spectrum = self._spectrum if name == "counts" else self._spectrum.background()
+        spectrum = self._spectrum if name == "counts" else self._spectrum.background
+        is_bad = self._chosen.is_bad | (spectrum.quality[self._chosen.rows] != 0)
         try:
-            numbers, remark = settle_signs(
-                spectrum.counts(self._chosen.rows, self._chosen.is_bad), signs
-            )
+            numbers, remark = settle_signs(spectrum.counts(self._chosen.rows, is_bad), signs)
         except BadValue as bad:
             cure = (
                 f"Use {bad.remedy.flag}."

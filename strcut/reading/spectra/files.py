@@ -5,11 +5,9 @@ from __future__ import annotations
 import re
 import tempfile
 from collections.abc import Mapping
-from contextlib import suppress
 from functools import lru_cache
-from itertools import product
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
@@ -40,46 +38,19 @@ _PARTS_OF_A_RESPONSE = {"RESPONSE", "MATRIX", "SPECRESP", "SPECRESP MATRIX", "EB
 _BOUNDS_COLUMNS = ("CHANNEL", "E_MIN", "E_MAX")
 _IN_A_KEV = {"ev": 1000, "mev": 0.001}
 _RESPONSES_CACHED = 16
-
-# A name may be followed by an extension in [], and by a row in {}.
-_REFERENCE = re.compile(r"(?P<name>.*?)(?:\[[^\[\]]*\])?(?:\{(?P<row>[0-9]{1,9})\})?", re.DOTALL)
-_NO_FILE = ("", "none", "%match%")
-
-
-class Reference(NamedTuple):
-    """What a keyword such as BACKFILE names."""
-
-    name: str
-    row: int | None  # from 0
-
-
-def reference_in(text: str) -> Reference | None:
-    match = _REFERENCE.fullmatch(text.strip())
-    assert match
-    if match["name"].lower() in _NO_FILE:
-        return None
-    return Reference(match["name"], int(match["row"]) - 1 if match["row"] else None)
-
-
-def plain_name(file: Path | str) -> str:
-    """Files are often moved together, or zipped, after their names are written."""
-    return Path(file).name.removesuffix(".gz")
-
-
-def beside(path: Path | None, name: str) -> Path | None:
-    """The file of that name near this one, if there is any, though it be moved or zipped."""
-    folder = path.parent if path else Path()
-    spellings = (name, Path(name).name, name.removesuffix(".gz"))
-    with suppress(OSError, ValueError):
-        for spelling, suffix in product(spellings, ("", ".gz")):
-            place = folder / f"{spelling}{suffix}"
-            if place.is_file():
-                return place
-    return None
+_BACKGROUND = re.compile(r"(?i)(?<![a-z])(?:BKG|BGD|BACK|BACKGROUND)(?![a-z])(?!.?SUB)")
 
 
 def spectra_in(parts: list[Hdu]) -> list[int]:
     return [at for at, part in enumerate(parts) if _is_spectrum(part)]
+
+
+def is_background(part: Hdu) -> bool:
+    """Whether its header says so, in any of the keywords that missions use for that."""
+    said = " ".join(
+        part.keys.get(key, "") for key in ("HDUCLAS2", "CONTENT", "FILETYPE", "EXTNAME")
+    )
+    return bool(_BACKGROUND.search(said)) and part.keys.get("HDUCLAS2", "").upper() != "NET"
 
 
 def other_kind(parts: list[Hdu]) -> FileKind:
@@ -110,6 +81,7 @@ class FitsFile:
     def __init__(self, data: bytes) -> None:
         extras.require("fits")
         self._data = data
+        self._figures: dict[tuple[int, str], Array] = {}
         try:
             self.parts = hdus.hdus_of(data)
             self.spectra = spectra_in(self.parts)
@@ -142,6 +114,12 @@ class FitsFile:
             except (OSError, ValueError, KeyError, TypeError, IndexError):
                 raise Unreadable("its table is damaged. Fetch or extract it again.") from None
         return {name: scaling.in_native_order(table[name]) for name in names}
+
+    def figures(self, at: int, name: str) -> Array:
+        """A column that is read only if it is needed, and then once for all the rows."""
+        if (at, name) not in self._figures:
+            self._figures[at, name] = self.columns(at, (name,))[name]
+        return self._figures[at, name]
 
     def energy_bounds(self) -> Array | None:
         """Its EBOUNDS, as three rows: the channels, their lowest keV and their highest."""

@@ -11,9 +11,10 @@ from typing import NamedTuple
 from strcut.display.words import counted
 from strcut.errors import InputError
 from strcut.fits import hdus
+from strcut.fits.links import plain_name, reference_in
 from strcut.reading.core.report import Report
 from strcut.reading.core.unpacking import GZIP_START
-from strcut.reading.spectra.files import FileKind, other_kind, plain_name, reference_in, spectra_in
+from strcut.reading.spectra.files import FileKind, is_background, other_kind, spectra_in
 
 _HEADERS_BYTES = 2**22  # as much of a file as is read to tell its kind
 _MOST_NAMED = 3
@@ -80,6 +81,8 @@ def _survey(file: Path) -> _Survey:
     keys = parts[spectra[0]].keys
     background = reference_in(keys.get("BACKFILE", ""))
     return _Survey(
-        kind="background" if keys.get("HDUCLAS2") == "BKG" else "spectrum",
+        kind="background"
+        if is_background(parts[0]) or is_background(parts[spectra[0]])
+        else "spectrum",
         background=None if background is None else plain_name(background.name),
     )

@@ -13,20 +13,28 @@ from typing import NamedTuple
 import numpy as np
 
 from strcut.display.words import counted, in_brackets
-from strcut.exact.numbers import Array
+from strcut.errors import InputError
+from strcut.exact.numbers import Array, Numbers
+from strcut.fits.links import reference_in
 from strcut.model.inputs import Input
 from strcut.model.originals import SpectrumFile
-from strcut.reading.core.faults import Unreadable, counting_in
+from strcut.reading.core.faults import LacksFile, Unreadable, counting_in
 from strcut.reading.core.options import ReadOptions
 from strcut.reading.core.report import Report
 from strcut.reading.spectra import channels
 from strcut.reading.spectra.channels import Chosen
 from strcut.reading.spectra.columns import SpectrumColumns, column_named
 from strcut.reading.spectra.files import FitsFile
+from strcut.reading.spectra.noise import noise_in
+from strcut.reading.spectra.resolution import best_widths
 from strcut.reading.spectra.spectrum import Spectrum, spectra_of
+from strcut.shapes.rules.goal import SIGNAL, VARIANCE, WIDTH
 
 # The fields of ReadOptions that a spectrum has a use for.
-_USEFUL = ("column", "label", "channels", "energy", "signs", "named_columns", "demands")
+_USEFUL = (
+    *("column", "label", "channels", "energy", "background", "response"),
+    *("signs", "named_columns", "worked_out_columns", "demands"),
+)
 _INSTRUMENTS_CACHED = 4
 
 
@@ -44,7 +52,10 @@ def read_spectra(
 ) -> list[Input]:
     _require_useful(options)
     file = FitsFile(data)
-    spectra = spectra_of(file, path, file.first_spectrum())
+    links = _chosen_links(options)
+    spectra = [
+        replace(one, chosen_links=links) for one in spectra_of(file, path, file.first_spectrum())
+    ]
     energies = [_energies(spectrum, options) for spectrum in spectra]
     source = _source(path, data, energies)
     columns = [column_named(wanted, "--column") for wanted in options.column] or ["counts"]
@@ -73,12 +84,28 @@ def _require_useful(options: ReadOptions) -> None:
         raise Unreadable("a spectrum is labelled by its channels. Leave out --label.")
 
 
+def _chosen_links(options: ReadOptions) -> dict[str, str]:
+    """By keyword, with whole paths, since these are not relative to the spectrum."""
+    links = {}
+    for key, option in (("BACKFILE", "background"), ("RESPFILE", "response")):
+        given = getattr(options, option)
+        if given is None:
+            continue
+        named = reference_in(given)
+        if named is None and (option == "response" or given.lower() != "none"):
+            raise InputError(f"--{option} needs the name of a file. Give one, or leave it out.")
+        if named is not None and not Path(named.name).is_file():
+            raise InputError(f"--{option} {given}: there is no such file. Check the path.")
+        links[key] = "none" if named is None else f"{Path(named.name).absolute()}{named.within}"
+    return links
+
+
 def _energies(spectrum: Spectrum, options: ReadOptions) -> Array | None:
-    """Unless --energy needs them, they serve only the plot, which can do without."""
+    """Unless an option asks for them, they serve only the plot, which can do without."""
     try:
         return spectrum.energies()
     except Unreadable:
-        if options.energy:
+        if options.energy or options.response:
             raise
         return None
 
@@ -113,6 +140,8 @@ def _original(
         runs=np.diff(run_starts, append=len(quality)).tolist(),
         column=column,
         first=int(spectrum.channels[0]),
+        background=spectrum.chosen_links.get("BACKFILE"),
+        response=spectrum.chosen_links.get("RESPFILE"),
     )
 
 
@@ -128,6 +157,10 @@ def _input(
         if named.role.is_keys:
             raise Unreadable(f"{named.flag} does not go with a spectrum. Leave it out.")
     remarks = chosen.remarks()
+    if spectrum.old_tail.any():
+        remarks.append(f"an old tail of {counted(int(spectrum.old_tail.sum()), 'channel')} cleared")
+    if options.background and spectrum.has_background:
+        _ = spectrum.background  # the copy will name it, so it must fit even if no goal reads it
     if "COUNTS" not in spectrum.columns:
         remarks.append("RATE times EXPOSURE")
 
@@ -144,10 +177,34 @@ def _input(
         gap_keys=rows - np.arange(len(rows)) if has_gaps else None,
     )
     given = columns.added_to(given)
+    if options.worked_out_columns:
+        if column != "counts":
+            raise Unreadable("--min-snr and --by-resolution group the counts. Leave out --column.")
+        worked_out = _worked_out(spectrum, rows, options.worked_out_columns, remarks)
+        given = replace(given, columns={**given.columns, **worked_out})
     span = f"channels {numbers[0]}..{numbers[-1]}"
     said = f"{counted(len(rows), 'value')}, total {given.values.total_text()}{in_brackets(remarks)}"
     report.notes.append(f"Read {given.source}, {span}: {said}.")
     return given
+
+
+def _worked_out(
+    spectrum: Spectrum, rows: Array, wanted: tuple[str, ...], remarks: list[str]
+) -> dict[str, Numbers]:
+    """The columns that the rules need. They are stored, so a worker needs no other file."""
+    columns = {}
+    if SIGNAL in wanted:
+        background = None
+        if spectrum.has_background:
+            try:
+                background = spectrum.background
+            except LacksFile as problem:
+                raise LacksFile(f"{problem} For no background, use --background none.") from None
+        columns[SIGNAL], columns[VARIANCE] = noise_in(spectrum, background, rows)
+        remarks.append("no background" if background is None else "signal less its background")
+    if WIDTH in wanted:
+        columns[WIDTH] = Numbers(best_widths(spectrum.resolution(), spectrum.float_counts())[rows])
+    return columns
 
 
 @lru_cache(_INSTRUMENTS_CACHED)

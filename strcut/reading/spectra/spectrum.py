@@ -4,25 +4,20 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from strcut.exact.numbers import Array, Numbers
+from strcut.fits.links import Reference, beside, plain_name, reference_in
 from strcut.reading.cells.floats import from_floats
-from strcut.reading.core.faults import Unreadable
-from strcut.reading.spectra.files import (
-    FitsFile,
-    Reference,
-    beside,
-    energy_bounds_in,
-    opened,
-    plain_name,
-    reference_in,
-    unit_of,
-)
+from strcut.reading.core.faults import BadValue, LacksFile, Unreadable
+from strcut.reading.spectra import resolution
+from strcut.reading.spectra.files import FitsFile, energy_bounds_in, is_background, opened, unit_of
 
 _FILE_COLUMNS = ("BACKFILE", "RESPFILE")
 _NUMERIC_COLUMNS = (
@@ -49,6 +44,7 @@ class Spectrum:
     part: int
     row: int | None  # in a type II file
     columns: dict[str, Array]
+    chosen_links: Mapping[str, str] = field(default_factory=dict)  # by the keywords they replace
 
     @property
     def size(self) -> int:
@@ -60,22 +56,47 @@ class Spectrum:
         stated = self.columns.get("CHANNEL", ())
         if np.shape(stated) == (self.size,):
             return np.asarray(stated, np.int64)
-        return np.arange(1, self.size + 1)
+        part = self.file.parts[self.part]
+        values = "COUNTS" if "COUNTS" in self.columns else "RATE"
+        keys = (f"TLMIN{part.columns.index(values) + 1}", "TLMIN1", "TLMIN")
+        first = next((part.keys[key] for key in keys if part.keys.get(key) in ("0", "1")), "1")
+        return np.arange(self.size) + int(first)
 
     @cached_property
     def quality(self) -> Array:
-        """Each channel's flag. The column wins over the keyword."""
-        keyword = _SMALL_INTEGER.fullmatch(self._setting("QUALITY"))
+        """Each channel's flag, once any old tail is cleared."""
+        return np.where(self.old_tail, 0, self._stated_quality).astype(np.int16)
+
+    @cached_property
+    def old_tail(self) -> Array:
+        """Whether each channel was flagged only for being left over from an earlier grouping.
+
+        Those come after the last group. Others with that flag are doubtful for their own reasons.
+        """
+        quality = self._stated_quality
+        grouping = np.broadcast_to(self.columns.get("GROUPING", 0), self.size)
+        is_flagged = quality == _OLD_TAIL
+        if not grouping.any() or not is_flagged.any():
+            return np.zeros(self.size, bool)
+        good = np.flatnonzero(quality == 0)
+        last_flagged = np.flatnonzero(is_flagged)[-1]
+        # Channels past the range that was grouped are good, but stay single.
+        before = good[good < last_flagged]
+        has_groups_after = (grouping[good[good > last_flagged]] < 0).any()
+        if has_groups_after or (len(good) and not len(before)):
+            return np.zeros(self.size, bool)
+        return np.asarray(is_flagged & (np.arange(self.size) > before.max(initial=-1)))
+
+    @cached_property
+    def _stated_quality(self) -> Array:
+        """The column wins over the keyword."""
+        keyword = _SMALL_INTEGER.fullmatch(self.setting("QUALITY"))
         stated = self.columns.get("QUALITY", int(keyword[0]) if keyword else 0)
-        quality = np.broadcast_to(stated, self.size).astype(np.int16)
-        is_grouped = np.any(self.columns.get("GROUPING", 0))
-        if is_grouped:
-            quality[quality == _OLD_TAIL] = 0
-        return quality
+        return np.broadcast_to(stated, self.size).astype(np.int16)
 
     def exposure(self) -> float | None:
         try:
-            seconds = float(self._setting("EXPOSURE").replace("D", "E"))  # as Fortran writes it
+            seconds = _as_float(self.setting("EXPOSURE"))
         except ValueError:
             return None
         return seconds if 0 < seconds < math.inf else None
@@ -89,17 +110,48 @@ class Spectrum:
             return Numbers(values.astype(np.int64))
         return from_floats(values)
 
+    def float_counts(self) -> Array:
+        """Of every channel, with 0 for those that are flagged."""
+        try:
+            return self.counts(np.arange(self.size), self.quality != 0).floats()
+        except BadValue as bad:
+            problem = f"its value {bad.problem}. Flag it in QUALITY."
+            raise Unreadable(problem, self.channels[bad.index]) from None
+
+    def figures(self, name: str) -> Array | None:
+        """For each channel, from a column of that name or else from a keyword."""
+        if name in self.file.parts[self.part].columns:
+            column = self.file.figures(self.part, name)
+            column = column if self.row is None else column[self.row]
+            if np.size(column) not in (1, self.size):
+                raise Unreadable(f"its {name} does not fit its channels. Extract it again.")
+            return np.broadcast_to(np.ravel(column), self.size).astype(float)
+        try:
+            return np.full(self.size, _as_float(self.setting(name)))
+        except ValueError:
+            return None
+
+    @property
+    def has_background(self) -> bool:
+        if reference_in(self._link("BACKFILE")) is not None:
+            return True
+        later = [self.file.parts[at] for at in self.file.spectra[1:2]]
+        return "BACKFILE" not in self.chosen_links and any(map(is_background, later))
+
+    @cached_property
     def background(self) -> Spectrum:
-        named = reference_in(self._setting("BACKFILE"))
-        found = self._backgrounds(named)
-        if named is not None and named.row is not None:
-            row = named.row
-        elif self.row is not None and len(found) > 1:
-            row = self.row
-        else:
-            row = 0
-        if not 0 <= row < len(found) or not np.array_equal(found[row].channels, self.channels):
-            raise Unreadable("its background does not have the same channels. Check BACKFILE.")
+        named = reference_in(self._link("BACKFILE"))
+        with _curable("Name another with --background."):
+            found = self._backgrounds(named)
+            if named is not None and named.row is not None:
+                row = named.row
+            elif self.row is not None and len(found) > 1:
+                row = self.row
+            else:
+                row = 0
+            if not 0 <= row < len(found) or not np.array_equal(found[row].channels, self.channels):
+                name = "" if named is None else f", {Path(named.name).name},"
+                raise Unreadable(f"its background{name} does not have the same channels")
         return found[row]
 
     def energies(self) -> Array:
@@ -107,18 +159,36 @@ class Spectrum:
         own = self._bin_energies()
         if own is not None:
             return own
-        bounds = self.file.energy_bounds()
-        if bounds is None:
-            bounds = energy_bounds_in(self._response())
-        if bounds is not None and bounds.shape[1] == self.size:
-            return bounds[1:]  # row for row, since the two files may count from 0 and from 1
-        if bounds is None or not np.isin(self.channels, bounds[0]).all():
-            raise Unreadable(
-                "its response has no EBOUNDS for its channels. Check RESPFILE, or use --channels."
-            )
-        return bounds[1:, np.searchsorted(bounds[0], self.channels)]
+        bounds = None if "RESPFILE" in self.chosen_links else self.file.energy_bounds()
+        with _curable("Name one with --response, or choose by --channels."):
+            if bounds is None:
+                bounds = energy_bounds_in(self._response())
+            return self._at_own_channels(bounds)
 
-    def _setting(self, name: str) -> str:
+    def resolution(self) -> Array:
+        """The full width of a line at half its height, in channels, at each of them."""
+        with _curable("Name one with --response."):
+            found = None if "RESPFILE" in self.chosen_links else resolution.resolution_of(self.file)
+            if found is None:
+                found = resolution.resolution_in(self._response())
+            return np.asarray(self._at_own_channels(found)[0])
+
+    def _at_own_channels(self, table: Array | None) -> Array:
+        """The first row of a response's table is its channels. This gives the others."""
+        if table is not None and table.shape[1] == self.size:
+            return table[1:]  # row for row, since the two files may count from 0 and from 1
+        # It may hold only some of its detector's channels, and DETCHANS then counts them all.
+        stated = self.setting("DETCHANS")
+        fits = table is not None and stated in ("", str(table.shape[1]))
+        if table is None or not fits or not np.isin(self.channels, table[0]).all():
+            name = Path(self._link("RESPFILE")).name
+            raise Unreadable(f"its response, {name}, has no EBOUNDS for its {self.size:,} channels")
+        return table[1:, np.searchsorted(table[0], self.channels)]
+
+    def _link(self, key: str) -> str:
+        return self.chosen_links.get(key) or self.setting(key)
+
+    def setting(self, name: str) -> str:
         """In a type II file, what would be a keyword may be a column."""
         cell = self.columns.get(name)
         if cell is not None and np.ndim(cell) == 0:
@@ -144,19 +214,17 @@ class Spectrum:
 
     def _backgrounds(self, named: Reference | None) -> list[Spectrum]:
         """Those in the file that it names, or else in a later part of its own."""
-        if named is not None and not self._is_this_file(named.name):
+        is_chosen = "BACKFILE" in self.chosen_links
+        if named is not None and (is_chosen or not self._is_this_file(named.name)):
             path = beside(self.path, named.name)
             if path is None:
-                raise Unreadable(
-                    f"its background, {named.name}, is not beside it. Copy it there, or group on "
-                    "the counts."
-                )
+                raise Unreadable(f"its background, {named.name}, is not beside it")
             other = opened(path)
             return spectra_of(other, path, other.first_spectrum())
+        if is_chosen:
+            raise Unreadable("--background none leaves it no background")
         if len(self.file.spectra) < 2:
-            raise Unreadable(
-                "it names no background in BACKFILE. Set that keyword, or group on the counts."
-            )
+            raise Unreadable("it names no background in BACKFILE")
         return spectra_of(self.file, self.path, self.file.spectra[1])
 
     def _bin_energies(self) -> Array | None:
@@ -173,16 +241,12 @@ class Spectrum:
         return np.sort(ends, axis=0) if unit == "kev" else None
 
     def _response(self) -> Path:
-        named = reference_in(self._setting("RESPFILE"))
+        named = reference_in(self._link("RESPFILE"))
         if named is None:
-            raise Unreadable(
-                "it names no response in RESPFILE, so its energies are not known. Use --channels."
-            )
+            raise Unreadable("it names no response in RESPFILE")
         path = beside(self.path, named.name)
         if path is None:
-            raise Unreadable(
-                f"its response, {named.name}, is not beside it. Copy it there, or use --channels."
-            )
+            raise Unreadable(f"its response, {named.name}, is not beside it")
         return path
 
     def _is_this_file(self, name: str) -> bool:
@@ -206,6 +270,19 @@ def spectra_of(file: FitsFile, path: Path | None, part: int) -> list[Spectrum]:
         Spectrum(file, path, part, row, {name: column[row] for name, column in columns.items()})
         for row in range(shape[0])
     ]
+
+
+def _as_float(keyword: str) -> float:
+    return float(keyword.replace("D", "E"))  # as Fortran writes it
+
+
+@contextmanager
+def _curable(cure: str) -> Iterator[None]:
+    """Within this, a fault lies in a file that the spectrum names, and another may do."""
+    try:
+        yield
+    except Unreadable as problem:
+        raise LacksFile(f"{str(problem).removesuffix('.')}. {cure}") from None
 
 
 def _values_in(columns: dict[str, Array]) -> Array:

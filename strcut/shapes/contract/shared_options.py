@@ -34,7 +34,7 @@ Tail = Annotated[
         "or you can keep it as a piece that is flagged.",
         "HOW",
         choices=("join", "keep"),
-        kinds=("at-least",),
+        kinds=("at-least", "min-snr"),
     ),
 ]
 Oversize = Annotated[

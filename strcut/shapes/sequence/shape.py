@@ -71,7 +71,8 @@ class SequenceShape(Shape[SequenceGoal]):
         return find_fault(given, goal, answer)
 
     def draw(self, figure: Figure, record: Record, goal: SequenceGoal) -> None:
-        from strcut.shapes.sequence import picture, spectrum_picture
+        from strcut.shapes.contract import spectrum_picture
+        from strcut.shapes.sequence import picture
 
         given = record.detail.input()
         if isinstance(given.original, SpectrumFile) and not goal.cyclic:

@@ -1,0 +1,79 @@
+"""Each channel's signal and its variance, less the background if there is one."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from strcut.exact.numbers import Array, Numbers
+from strcut.reading.core.faults import Unreadable
+from strcut.reading.spectra.spectrum import Spectrum
+from strcut.shapes.rules.columns import as_column
+
+
+class Noise(NamedTuple):
+    signal: Numbers
+    variance: Numbers
+
+
+def noise_in(source: Spectrum, background: Spectrum | None, rows: Array) -> Noise:
+    """A channel that is flagged adds nothing to either."""
+    signal, variance = _counts_and_variance(source)
+    if background is not None:
+        ratio = _ratio_of(source, background)
+        counts, own_variance = _counts_and_variance(background)
+        signal = signal - ratio * counts
+        variance = variance + ratio**2 * own_variance
+    is_good = source.quality == 0
+    return Noise(
+        *(_as_numbers(np.where(is_good, column, 0)[rows]) for column in (signal, variance))
+    )
+
+
+def _counts_and_variance(spectrum: Spectrum) -> tuple[Array, Array]:
+    counts = spectrum.float_counts()
+    variance = np.maximum(counts, 0)
+    errors = spectrum.figures("STAT_ERR")
+    if errors is not None and spectrum.setting("POISSERR").upper() not in ("T", "TRUE"):
+        if "COUNTS" not in spectrum.columns:
+            errors = errors * (spectrum.exposure() or 1)
+        # Some tools write a column of zeros, and leave the errors to whoever fits.
+        variance = errors**2 if errors.any() else variance
+    systematic = spectrum.figures("SYS_ERR")
+    if systematic is not None:
+        variance = variance + (systematic * counts) ** 2
+    return counts, np.where(spectrum.quality == 0, variance, 0)
+
+
+def _ratio_of(source: Spectrum, background: Spectrum) -> Array:
+    """What one count of the background stands for in the source's region."""
+    own, other = (_extent(spectrum) for spectrum in (source, background))
+    if not other.any():
+        raise Unreadable(
+            "its background has a BACKSCAL or an AREASCAL of 0. Name another with --background, or "
+            "use --background none."
+        )
+    return np.asarray(np.divide(own, other, out=np.zeros(source.size), where=other > 0))
+
+
+def _extent(spectrum: Spectrum) -> Array:
+    exposure = spectrum.exposure()
+    if exposure is None:
+        raise Unreadable(
+            "it or its background has no EXPOSURE, which scales the one to the other. Add the "
+            "keyword, or use --background none."
+        )
+    extent = np.full(spectrum.size, exposure)
+    for name in ("AREASCAL", "BACKSCAL"):
+        scale = spectrum.figures(name)
+        extent *= 1 if scale is None else scale
+    return extent
+
+
+def _as_numbers(floats: Array) -> Numbers:
+    if not np.isfinite(floats).all():
+        raise Unreadable(
+            "some of its errors or scales are not numbers. Flag those channels in QUALITY."
+        )
+    return as_column(floats)

@@ -1,0 +1,99 @@
+"""How many channels a detector can tell apart, and the widths that suit that and the counts.
+
+The widths are those of Kaastra and Bleeker (2016, A&A 587, A151), as ftgrouppha works them out.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from strcut.exact.numbers import Array
+from strcut.reading.core.faults import Unreadable
+from strcut.reading.spectra.files import FitsFile, opened
+
+_MATRIX_COLUMNS = ("ENERG_LO", "ENERG_HI", "N_GRP", "F_CHAN", "N_CHAN", "MATRIX")
+_RESPONSES_CACHED = 16
+
+# The paper's constants.
+_COUNTS_FACTOR = 1.314  # from the counts within the half maximum to those of the whole line
+_WEIGHT_OF_ELEMENTS = 0.2
+_LEAST_X = 2.119  # below it, a group is as wide as the resolution
+
+
+def resolution_in(path: Path) -> Array:
+    """Many spectra may share one large response, so it is read again only if it has changed."""
+    about = path.stat()
+    return _cached_resolution(path.resolve(), version=(about.st_mtime_ns, about.st_size))
+
+
+@lru_cache(_RESPONSES_CACHED)
+def _cached_resolution(path: Path, version: object) -> Array:
+    found = resolution_of(opened(path))
+    if found is None:
+        raise Unreadable(f"its response, {path.name}, has no MATRIX and EBOUNDS")
+    return found
+
+
+def resolution_of(file: FitsFile) -> Array | None:
+    """Two rows: the channels, and at each the full width of a line at half its height."""
+    bounds = file.energy_bounds()
+    matrices = [
+        at for at, part in enumerate(file.parts) if set(_MATRIX_COLUMNS) <= set(part.columns)
+    ]
+    if bounds is None or not matrices:
+        return None
+    part = file.parts[matrices[0]]
+    columns = file.columns(matrices[0], _MATRIX_COLUMNS)
+    first_channel = part.number(f"TLMIN{part.columns.index('F_CHAN') + 1}", default=1)
+    channels, low, high = bounds
+    widths = np.array([_width_of(row) for row in _rows(columns, first_channel, len(channels))])
+
+    row_starts = np.minimum(columns["ENERG_LO"], columns["ENERG_HI"]).ravel()
+    rising = np.argsort(row_starts)
+    holding = np.searchsorted(row_starts[rising], (low + high) / 2, "right") - 1
+    return np.vstack([channels, widths[rising[holding.clip(min=0)]]])
+
+
+def _rows(columns: dict[str, Array], first_channel: int, size: int) -> Iterator[Array]:
+    """For each energy, the response in every channel. The file leaves out its runs of 0."""
+    for groups, firsts, lengths, packed in zip(
+        *(columns[name].reshape(len(columns[name]), -1) for name in _MATRIX_COLUMNS[2:]),
+        strict=True,
+    ):
+        row = np.zeros(size)
+        used = 0
+        for first, length in zip(firsts[: groups[0]].tolist(), lengths.tolist(), strict=False):
+            start = max(0, int(first) - first_channel)
+            run = packed[used : used + int(length)][: max(0, size - start)]
+            row[start : start + len(run)] = run
+            used += int(length)
+        yield row
+
+
+def _width_of(row: Array) -> int:
+    """A line that runs off one end of the channels is taken to be symmetrical."""
+    peak = int(row.argmax())
+    low = np.flatnonzero(row <= row[peak] / 2)
+    sides = [*(peak - low[low < peak][-1:]), *(low[low > peak][:1] - peak)]
+    return max(1, int(2 * sum(sides) // max(1, len(sides))))
+
+
+def best_widths(resolution: Array, counts: Array) -> Array:
+    """For each channel, how many channels a group there should have at most."""
+    elements = 1 + (1 / resolution).sum()
+    places = np.arange(len(counts))
+    firsts = np.floor(places - resolution / 2 + 0.5).astype(int).clip(min=0)
+    lasts = np.floor(places + resolution / 2 + 0.5).astype(int).clip(max=len(counts) - 1)
+    before = np.append(0, np.cumsum(counts))
+    in_a_line = _COUNTS_FACTOR * (before[lasts + 1] - before[firsts])
+
+    x = np.log(np.maximum(in_a_line * (1 + _WEIGHT_OF_ELEMENTS * np.log(elements)), 1))
+    is_bright = x > _LEAST_X
+    x = x[is_bright]
+    widths = resolution.copy()
+    widths[is_bright] *= (0.08 * x + 7 + 1.8 / x) / (x + 5.9)  # the paper's fit
+    return np.asarray(np.maximum(widths.astype(np.int64), 1))
