@@ -41,7 +41,7 @@ def test_distances_in_degrees_are_those_on_the_globe():
     shapes = [shapely.box(-1, 68, 9, 69), shapely.box(3, 69, 9, 71), shapely.box(0, 70, 1, 71)]
     assert joined(shapes) == {(1, 2)}
     assert joined(shapes, **BRITISH) == {(0, 2)}
-    across_the_date_line = [shapely.box(-179, 0, -178, 1), shapely.box(-178, 0, 0, 1), shapely.box(178, 0, 179, 1)]
+    across_the_date_line = [shapely.box(-179, 0, -178, 1), shapely.box(-178, 0, -90, 1), shapely.box(178, 0, 179, 1)]
     assert joined(across_the_date_line) == {(0, 2)}
 
 

@@ -152,7 +152,7 @@ class EvenPieces(GraphObjective):
 
         is_fixed = np.zeros(len(sums), bool)
         for _ in range(_MOST_AIM_PASSES):
-            mean = sums[~is_fixed].sum() // np.count_nonzero(~is_fixed)
+            mean = int(sums[~is_fixed].sum()) // int(np.count_nonzero(~is_fixed))
             is_worse = sums < mean if self.goal.objective == "max-min" else sums > mean
             is_fixed |= cannot_move & is_worse
         return is_fixed
