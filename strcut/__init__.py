@@ -8,32 +8,59 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from strcut._version import __version__
-from strcut.errors import InfeasibleError, InputError, NotFinishedError, ServiceError, StrcutError
+from strcut.errors import (
+    InfeasibleError,
+    InputError,
+    NotFinishedError,
+    ServiceError,
+    StrcutError,
+    UnknownIdError,
+)
 
 if _TYPE_CHECKING:
     from strcut.api import Bins, Cut, Regions, Spread, cut, merge, pack, solve, spread
     from strcut.batch import Batch
     from strcut.client import Client
-    from strcut.model.pieces import Piece
+    from strcut.model.activity import (
+        Attempt,
+        BatchProgress,
+        Failure,
+        Overview,
+        Shards,
+        StageTiming,
+        Task,
+        WorkerActivity,
+    )
+    from strcut.model.pieces import Piece, PieceTable
     from strcut.model.states import Status
     from strcut.results import Result, Results
 
 __all__ = [
+    "Attempt",
     "Batch",
+    "BatchProgress",
     "Bins",
     "Client",
     "Cut",
+    "Failure",
     "InfeasibleError",
     "InputError",
     "NotFinishedError",
+    "Overview",
     "Piece",
+    "PieceTable",
     "Regions",
     "Result",
     "Results",
     "ServiceError",
+    "Shards",
     "Spread",
+    "StageTiming",
     "Status",
     "StrcutError",
+    "Task",
+    "UnknownIdError",
+    "WorkerActivity",
     "__version__",
     "cut",
     "merge",
@@ -44,6 +71,15 @@ __all__ = [
 
 # Loaded on first use, so that a command pays only for the libraries that it needs.
 _HOMES = {
+    "Attempt": "strcut.model.activity",
+    "BatchProgress": "strcut.model.activity",
+    "Failure": "strcut.model.activity",
+    "Overview": "strcut.model.activity",
+    "Shards": "strcut.model.activity",
+    "StageTiming": "strcut.model.activity",
+    "Task": "strcut.model.activity",
+    "WorkerActivity": "strcut.model.activity",
+    "PieceTable": "strcut.model.pieces",
     "Batch": "strcut.batch",
     "Bins": "strcut.api",
     "Client": "strcut.client",

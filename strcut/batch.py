@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 from numbers import Real
+from typing import TYPE_CHECKING
 
 from strcut.display import progress as bars
 from strcut.display.words import log, tallied
@@ -18,6 +19,10 @@ from strcut.results import Exportable, Result, Results, result_of
 from strcut.store import progress as stored
 from strcut.store.ids import Ref
 from strcut.waiting import not_finished, wait_for
+
+if TYPE_CHECKING:
+    from strcut.model.activity import Attempt, BatchProgress, Failure, Shards, StageTiming
+    from strcut.options.output import OutputFormat
 
 
 class Batch(Exportable):
@@ -80,6 +85,47 @@ class Batch(Exportable):
     def verify(self) -> dict[str, str]:
         """Check every stored answer, for validity and optimality. Returns the faults, by job id."""
         return {result.job: fault for result in self.iter_results() if (fault := result.verify())}
+
+    def progress(self) -> BatchProgress:
+        """Of the whole batch, with its name, its oldest wait and the time that it has left."""
+        from strcut.store import overview
+
+        found = self._database.read(overview.progress_of, [self._ref.batch])
+        if not found:
+            raise stored.unknown(self._ref)
+        return found[0]
+
+    def failures(self) -> list[Failure]:
+        """Why jobs have no answer, by reason. It looks at the first 1,000 in each state."""
+        from strcut.store import accounts
+
+        return self._database.read(accounts.failures_of, self._ref)
+
+    def timings(self) -> list[StageTiming]:
+        """How long each stage took, for the last 1,000 jobs that are done."""
+        from strcut.store import accounts
+
+        return self._database.read(accounts.timings_of, self._ref)
+
+    def attempts(self) -> list[Attempt]:
+        """The latest 100 claims of its tasks, with how each ended."""
+        from strcut.store import accounts
+
+        return self._database.read(accounts.attempts_of, self._ref)
+
+    def shards(self) -> Shards | None:
+        """For one job that workers share: how far they have come, and their best so far."""
+        from strcut.store import accounts
+
+        return self._database.read(accounts.shards_of, self._ref)
+
+    def formats(self) -> list[OutputFormat]:
+        """Those that `save` can write to one file, going by the first job that has an answer."""
+        from strcut.store import history
+        from strcut.writing.output import formats_for
+
+        first = history.search(self._database, history.Search(self._ref, "done"), "oldest", 1)
+        return formats_for(next(first, None), is_alone=self.size == 1)
 
     def cancel(self) -> int:
         """Cancel the jobs that are queued or running. Returns how many there were."""

@@ -7,7 +7,7 @@ import os
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime, timedelta
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 from strcut.batch import Batch
 from strcut.display import progress as bars
@@ -37,6 +37,8 @@ from strcut.store.workers import Worker
 if TYPE_CHECKING:
     from strcut.doctor import Check
     from strcut.jobs.planning import Job
+    from strcut.model.activity import BatchProgress, Overview
+    from strcut.store.history import Search
     from strcut.store.stats import Timing
 
 _MOST_ROWS = 2**31 - 1
@@ -44,7 +46,10 @@ _LONGEST_KEY = 500
 
 
 class Client:
-    """Arguments left out come from STRCUT_HOME, STRCUT_DATABASE_URL and STRCUT_BROKER_URL."""
+    """Arguments left out come from STRCUT_HOME, STRCUT_DATABASE_URL and STRCUT_BROKER_URL.
+
+    A `passive` client never makes or migrates a database, and starts no worker for merely looking.
+    """
 
     def __init__(
         self,
@@ -52,9 +57,10 @@ class Client:
         home: str | os.PathLike[str] | None = None,
         database_url: str | None = None,
         broker_url: str | None = None,
+        passive: bool = False,
     ) -> None:
         self._settings = Settings.load(home, database_url, broker_url)
-        self._queue = QueueAccess(self._settings)
+        self._queue = QueueAccess(self._settings, passive=switch(passive, "passive"))
         self._database = self._queue.database
 
     @with_option_signature(SubmitKeywords, REQUEST_OPTIONS)
@@ -108,6 +114,8 @@ class Client:
         `unfinished` adds any older ones that are not finished.
         """
         _require_limit(limit, least=0)
+        if self._queue.is_empty():
+            return []
         recent = self._database.read(progress.recent, limit, switch(unfinished, "unfinished"))
         if self._database.read(progress.any_unfinished) and (
             warning := self._queue.ensure_workers(None)
@@ -117,7 +125,48 @@ class Client:
 
     def workers(self) -> list[Worker]:
         """Those that are alive, each with its `name`, `concurrency` and `version`."""
-        return self._database.read(workers.live)
+        return [] if self._queue.is_empty() else self._database.read(workers.live)
+
+    def overview(self, *, most_batches: int | None = None) -> "Overview":
+        """The whole queue at a glance. `most_batches` limits its list of unfinished ones."""
+        from strcut.store import overview
+
+        _require_limit(most_batches, least=0)
+        if self._queue.is_empty():
+            return overview.empty()
+        return self._database.read(overview.overview, most_batches)
+
+    def find_batches(
+        self,
+        *,
+        batch: int | str | None = None,
+        state: State | Literal["finished", "unfinished"] | None = None,
+        name: str | None = None,
+        tag: str | None = None,
+        since: datetime | timedelta | str | None = None,
+        algorithm: str | None = None,
+        sort: Literal["newest", "oldest"] = "newest",
+        limit: int | None = 50,
+        after: int | str | None = None,
+    ) -> list["BatchProgress"]:
+        """Those in which `jobs` would find a job. `after` is the last id of the page before."""
+        from strcut.store import history, overview
+
+        require_choice("--sort", sort, ("newest", "oldest"))
+        _require_limit(limit, least=1)
+        if state:
+            require_choice("--state", state, (*STATES, "finished", "unfinished"))
+        is_finished = {"finished": True, "unfinished": False}.get(state or "")
+        of_jobs = next((own for own in STATES if own == state), None)
+        wanted = self._search(batch, of_jobs, name, tag, since, algorithm)
+        last = None if after is None else Ref.parse(after).batch
+        if self._queue.is_empty():
+            return []
+        ids = self._database.read(
+            history.batch_ids, wanted, is_finished, sort == "newest", last, limit
+        )
+        found = self._database.read(overview.progress_of, ids)
+        return found if sort == "newest" else found[::-1]
 
     def jobs(
         self,
@@ -130,10 +179,12 @@ class Client:
         algorithm: str | None = None,
         sort: SortOrder = "newest",
         limit: int | None = 50,
+        after: str | None = None,
     ) -> Results:
         """Search the history.
 
-        `name` matches a job's or its batch's whole name, with * for any text.
+        `name` matches a job's or its batch's whole name, with * for any text. `after` is the last
+        job of the page before.
         """
         found = self.iter_jobs(
             batch=batch,
@@ -144,6 +195,7 @@ class Client:
             algorithm=algorithm,
             sort=sort,
             limit=limit,
+            after=after,
         )
         return Results(found)
 
@@ -158,25 +210,20 @@ class Client:
         algorithm: str | None = None,
         sort: SortOrder = "newest",
         limit: int | None = None,
+        after: str | None = None,
     ) -> Iterator[Result]:
         """As `jobs`, but fetched a page at a time."""
         from strcut.store import history
 
-        if state:
-            require_choice("--state", state, STATES)
-        if algorithm:
-            require_choice("--algorithm", algorithm, ALGORITHMS)
         require_choice("--sort", sort, SORT_ORDERS)
         _require_limit(limit, least=1)
-        wanted = history.Search(
-            name=_optional_text(name, "--name"),
-            tag=_optional_text(tag, "--tag"),
-            ref=None if batch is None else self._queue.known_ref(batch),
-            state=state,
-            since=moment(since, "--since") if since else None,
-            algorithm=algorithm,
-        )
-        return map(result_of, history.search(self._database, wanted, sort, limit))
+        wanted = self._search(batch, state, name, tag, since, algorithm)
+        last = None if after is None else Ref.parse(after)
+        if last is not None and last.position is None:
+            raise InputError(f"after takes the id of a job, such as {last}.0.")
+        if self._queue.is_empty():
+            return iter(())
+        return map(result_of, history.search(self._database, wanted, sort, limit, last))
 
     def stats(self, id: int | str | None = None) -> list["Timing"]:
         """Solving times by algorithm and input size, of one batch or of all."""
@@ -222,6 +269,30 @@ class Client:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _search(
+        self,
+        batch: int | str | None,
+        state: State | None,
+        name: str | None,
+        tag: str | None,
+        since: datetime | timedelta | str | None,
+        algorithm: str | None,
+    ) -> "Search":
+        from strcut.store.history import Search
+
+        if state:
+            require_choice("--state", state, STATES)
+        if algorithm:
+            require_choice("--algorithm", algorithm, ALGORITHMS)
+        return Search(
+            name=_optional_text(name, "--name"),
+            tag=_optional_text(tag, "--tag"),
+            ref=None if batch is None else self._queue.known_ref(batch),
+            state=state,
+            since=moment(since, "--since") if since else None,
+            algorithm=algorithm,
+        )
 
     def _enqueue(
         self,

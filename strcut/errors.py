@@ -16,6 +16,10 @@ class WrongType(InputError, TypeError):
     """
 
 
+class UnknownIdError(InputError):
+    """No stored batch or job has that id."""
+
+
 class InfeasibleError(StrcutError):
     """No cut of these values meets the goal."""
 
@@ -30,3 +34,7 @@ class ServiceError(StrcutError):
 
 class StatementRefused(ServiceError):
     """The database answered, but lacks the tables or the rules that this release expects."""
+
+
+class NothingStored(ServiceError):
+    """The embedded database is not there yet, and a client that only looks will not make it."""

@@ -8,7 +8,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from strcut.display.words import log
-from strcut.errors import ServiceError
+from strcut.errors import NothingStored, ServiceError
 from strcut.services.settings import Settings
 from strcut.store import progress, workers
 from strcut.store.database import Database
@@ -19,13 +19,24 @@ _STARTUP_SECONDS = 15.0
 
 
 class QueueAccess:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, *, passive: bool) -> None:
         self.settings = settings
-        self.database = Database(settings)
+        self.database = Database(settings, passive=passive)
+        self._passive = passive
+
+    def is_empty(self) -> bool:
+        """Whether there is no database yet, which only a passive client can find."""
+        try:
+            self.database.check()
+        except NothingStored:
+            return True
+        return False
 
     def known_ref(self, id: int | str) -> Ref:
         """Raises InputError unless there is such a batch or job."""
         ref = Ref.parse(id)
+        if self.is_empty():
+            raise progress.unknown(ref)
         self.database.read(progress.require_known, ref)
         return ref
 
@@ -45,6 +56,8 @@ class QueueAccess:
 
         Returns a warning if none is alive.
         """
+        if self._passive:
+            return None
         cure = "Start one with `strcut worker`, or see `strcut doctor`."
         if self.settings.broker_url is None:
             stack_log = self._start_stack_if_needed(ref)

@@ -18,7 +18,7 @@ from strcut.display.words import counted, tallied
 from strcut.exact.decimals import Exact
 from strcut.jobs.goals import shown_options
 from strcut.model.goals import Kind, Objective
-from strcut.model.pieces import Piece
+from strcut.model.pieces import Piece, PieceTable
 from strcut.model.records import Listing, Record
 from strcut.model.states import State
 from strcut.options.output import OutputFormat
@@ -180,6 +180,32 @@ class Result(Exportable):
     def indices(self) -> list[int]:
         """Where each of `points` stood in the input."""
         return self.starts if self._record.goal.piece_kind == "point" else []
+
+    @property
+    def goal_text(self) -> str:
+        """Such as "pieces 3, min-max, ring"."""
+        from strcut.writing.wording import goal_said
+
+        return goal_said(self._record)
+
+    @property
+    def summary(self) -> list[str]:
+        """The answer in a sentence or two, or nothing if there is none."""
+        if self.state != "done":
+            return []
+        return f"{shape_of(self._record.goal).view.headline(self._record)}.".split("\n")
+
+    def summary_json(self) -> str:
+        """As `strcut jobs --json` prints it: all but the pieces, with exact numbers."""
+        from strcut.writing import json_lines
+
+        return json_lines.summary(self._record)
+
+    def piece_table(self, start: int = 0, stop: int | None = None) -> PieceTable:
+        """Some of the pieces, as `strcut result` shows them. The others are not kept."""
+        from strcut.writing.tables import piece_table
+
+        return piece_table(self._record, range(self.count or 0)[start:stop])
 
     def verify(self) -> str | None:
         """Check the answer, or that there is none, against the input. Returns the fault, if any."""

@@ -7,13 +7,14 @@ from typing import Literal
 
 from strcut.errors import InputError
 
-Extra = Literal["postgres", "plot", "geo", "fits"]
+Extra = Literal["postgres", "plot", "geo", "fits", "web"]
 
 _PACKAGES: dict[Extra, list[str]] = {
     "postgres": ["psycopg[binary]"],
     "plot": ["matplotlib"],
     "geo": ["shapely", "pyogrio"],
     "fits": ["fitsio"],
+    "web": ["starlette", "uvicorn", "jinja2", "prometheus_client", "matplotlib"],
 }
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from types import MappingProxyType
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -40,6 +41,15 @@ class Piece(_PieceTuple):
             if value := getattr(self, name):
                 shown.append(f"{name}={value!r}")
         return f"Piece({', '.join(shown)})"
+
+
+@dataclass(frozen=True, kw_only=True)
+class PieceTable:
+    """Pieces as text, for people to read. A column of bars has no heading."""
+
+    headings: list[str]
+    is_numeric: list[bool]  # for each column
+    rows: list[list[str]]
 
 
 class Chunk(NamedTuple):

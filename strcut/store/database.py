@@ -11,7 +11,7 @@ from sqlalchemy import Connection, Engine
 from sqlalchemy.exc import DBAPIError
 
 from strcut.display import progress
-from strcut.errors import ServiceError, StatementRefused, StrcutError
+from strcut.errors import NothingStored, ServiceError, StatementRefused, StrcutError
 from strcut.services.settings import Settings
 from strcut.store import locking
 from strcut.store.postgresql import PostgreSQL
@@ -63,7 +63,11 @@ class Database:
     Give `read` or `write` a function of a connection; it runs in one transaction.
     """
 
-    def __init__(self, settings: Settings, *, for_worker: bool = False) -> None:
+    def __init__(
+        self, settings: Settings, *, for_worker: bool = False, passive: bool = False
+    ) -> None:
+        """A `passive` one is never made or migrated unasked."""
+        self._passive = passive
         url = settings.database_url
         self._embedded = not url
         self._backend: Backend
@@ -100,7 +104,9 @@ class Database:
         if self._checked:
             return
         if not self._is_current():
-            if not self._embedded:
+            if self._passive and self._embedded and self.revision() is None:
+                raise NothingStored("Nothing has been submitted yet.")
+            if self._passive or not self._embedded:
                 raise ServiceError(
                     f"The database {self.place} is not set up for this release. Run `strcut db "
                     "upgrade`."

@@ -6,16 +6,17 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Row, func, select, tuple_
+from sqlalchemy import ColumnElement, Connection, Row, exists, func, or_, select, tuple_, union_all
 
+from strcut.errors import InputError
 from strcut.model.goals import Goal
 from strcut.model.records import Record
-from strcut.model.states import State
+from strcut.model.states import UNFINISHED, State
 from strcut.options.queue import SortOrder
 from strcut.store import goal_columns
 from strcut.store.database import Database
 from strcut.store.ids import Ref, storable
-from strcut.store.schema import batches, jobs, results, tags
+from strcut.store.schema import batches, jobs, results, tags, tasks
 from strcut.store.stored_records import RECORD_COLUMNS, all_rows, records_of
 
 _IN_ORDER = (jobs.c.batch_id, jobs.c.position)
@@ -49,6 +50,11 @@ class Search(NamedTuple):
             yield jobs.c.state == self.state
         if self.algorithm:
             yield jobs.c.algorithm == self.algorithm
+            # No index has the algorithm, but a batch says which it needs. Old ones say nothing.
+            may_have_it = batches.c.needs.contains(f"algorithm={self.algorithm}")
+            yield jobs.c.batch_id.in_(
+                select(batches.c.id).where(may_have_it | batches.c.needs.is_(None))
+            )
         if name := storable(self.name):
             named_batches = select(batches.c.id).where(_matches(batches.c.name, name))
             yield _matches(jobs.c.name, name) | jobs.c.batch_id.in_(named_batches)
@@ -61,15 +67,42 @@ class Search(NamedTuple):
 
 
 def search(
-    database: Database, wanted: Search, order: SortOrder, limit: int | None
+    database: Database,
+    wanted: Search,
+    order: SortOrder,
+    limit: int | None,
+    after: Ref | None = None,
 ) -> Iterator[Record]:
     """It holds no transaction between pages, so a slow reader blocks nothing."""
-    if order == "oldest" and not limit:
+    if order == "oldest" and not limit and not after:
         pages = _pages_in_order(database, wanted)
     else:
-        pages = _pages_of(database, _sorted_ids(database, wanted, order, limit))
+        pages = _pages_of(database, _sorted_ids(database, wanted, order, limit, after))
     for page in pages:
         yield from records_of(database, page)
+
+
+def batch_ids(
+    connection: Connection,
+    wanted: Search,
+    is_finished: bool | None,
+    newest_first: bool,
+    after: int | None,
+    limit: int | None,
+) -> list[int]:
+    """Of the batches in which some job is wanted."""
+    query = select(batches.c.id)
+    if conditions := list(wanted.conditions()):
+        query = query.where(
+            exists().where(jobs.c.batch_id == batches.c.id, *conditions).correlate(batches)
+        )
+    if is_finished is not None:
+        has_work = exists().where(tasks.c.batch_id == batches.c.id, tasks.c.state.in_(UNFINISHED))
+        query = query.where(~has_work if is_finished else has_work)
+    if after is not None:
+        query = query.where(batches.c.id < after if newest_first else batches.c.id > after)
+    order = batches.c.id.desc() if newest_first else batches.c.id
+    return list(connection.scalars(query.order_by(order).limit(limit)))
 
 
 def kinds_of_goal(connection: Connection, ref: Ref) -> list[Goal]:
@@ -113,19 +146,81 @@ def _pages_in_order(database: Database, wanted: Search) -> Iterator[Page]:
 
 
 def _sorted_ids(
-    database: Database, wanted: Search, order: SortOrder, limit: int | None
+    database: Database, wanted: Search, order: SortOrder, limit: int | None, after: Ref | None
 ) -> list[str]:
     """Sorting ids alone is several times quicker than sorting whole rows."""
     conditions = list(wanted.conditions())
     if order == "slowest" and wanted.state not in (None, "done", "infeasible"):
         order = "newest"  # jobs in the other states have no solving time
-    query = select(jobs.c.id)
     if order == "slowest":
-        query = select(results.c.job_id)
-        if conditions:
-            query = query.join(jobs)
-    query = query.where(*conditions).order_by(*_ORDERS[order]).limit(limit)
+        return database.read(_slowest_ids, conditions, limit, after)
+    if after is not None:
+        conditions.append(database.read(_comes_after, after, order))
+    query = select(jobs.c.id).where(*conditions).order_by(*_ORDERS[order]).limit(limit)
     return [row[0] for row in database.read(all_rows, query)]
+
+
+def _comes_after(connection: Connection, job: Ref, order: SortOrder) -> ColumnElement[bool]:
+    place = tuple_(job.batch, job.position)
+    if order == "newest":
+        return tuple_(*_IN_ORDER) < place
+    is_later = tuple_(*_IN_ORDER) > place
+    if order == "oldest":
+        return is_later
+    own = connection.execute(select(jobs.c.n, jobs.c.name).where(job.rows_of(jobs))).first()
+    if own is None:
+        raise _lost_place(job)
+    if order == "largest":
+        return or_(jobs.c.n < own.n, (jobs.c.n == own.n) & is_later)
+    if own.name is None:
+        return jobs.c.name.is_(None) & is_later
+    return or_(jobs.c.name > own.name, jobs.c.name.is_(None), (jobs.c.name == own.name) & is_later)
+
+
+def _slowest_ids(
+    connection: Connection,
+    conditions: list[ColumnElement[bool]],
+    limit: int | None,
+    after: Ref | None,
+) -> list[str]:
+    query = select(results.c.job_id, results.c.solve_s)
+    if after is not None:
+        seconds = connection.scalar(select(results.c.solve_s).where(results.c.job_id == str(after)))
+        if seconds is None:
+            raise _lost_place(after)
+        is_later = (results.c.solve_s < seconds) | (results.c.job_id > str(after))
+        query = query.where(results.c.solve_s <= seconds, is_later)
+    if conditions:
+        query = query.join(jobs).where(*conditions)
+    elif limit is not None and (kinds := _kinds_of_result(connection)):
+        # The index is in order of time within each kind, so only the top of each is read.
+        key = (results.c.algorithm, results.c.magnitude)
+        each = [query.where(key[0] == algorithm, key[1] == size) for algorithm, size in kinds]
+        tops = [select(one.order_by(*_ORDERS["slowest"]).limit(limit).subquery()) for one in each]
+        merged = union_all(*tops).subquery()
+        in_order = select(merged.c.job_id).order_by(merged.c.solve_s.desc(), merged.c.job_id)
+        return list(connection.scalars(in_order.limit(limit)))
+    return list(connection.scalars(query.order_by(*_ORDERS["slowest"]).limit(limit)))
+
+
+def _kinds_of_result(connection: Connection) -> list[tuple[str, int]]:
+    """Each algorithm and magnitude that there is, found by skipping through their index."""
+    key = (results.c.algorithm, results.c.magnitude)
+    first = select(*key).order_by(*key).limit(1)
+    kinds = []
+    row = connection.execute(first).first()
+    while row is not None:
+        kinds.append((row.algorithm, row.magnitude))
+        larger = first.where(key[0] == row.algorithm, key[1] > row.magnitude)
+        row = (
+            connection.execute(larger).first()
+            or connection.execute(first.where(key[0] > row.algorithm)).first()
+        )
+    return kinds
+
+
+def _lost_place(job: Ref) -> InputError:
+    return InputError(f"Job {job} no longer has a place in this order. Start from the first page.")
 
 
 def _pages_of(database: Database, ids: list[str]) -> Iterator[Page]:

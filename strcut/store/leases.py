@@ -80,11 +80,16 @@ def count_queued(connection: Connection, most: int) -> int:
 
 
 def claim_most_urgent(
-    connection: Connection, worker: str, lease_seconds: float, lost_too: bool = True
+    connection: Connection,
+    worker: str,
+    lease_seconds: float,
+    lost_too: bool = True,
+    owner: str | None = None,
 ) -> Claim | None:
     """It passes over batches that need what this release does not know.
 
-    Unless `lost_too`, it also passes over tasks that were once lost.
+    Unless `lost_too`, it also passes over tasks that were once lost. `worker` is the process, and
+    `owner` the worker that it belongs to.
     """
     task = _most_urgent(connection, lost_too)
     if task is None:
@@ -95,6 +100,7 @@ def claim_most_urgent(
         last_job=task.last_job,
         first_trial=task.first_trial,
         worker=worker,
+        owner=owner,
         started_at=now(),
     )
     claim = Claim.of(task, bulk.insert_one(connection, attempt))
@@ -151,9 +157,14 @@ def holds(connection: Connection, claim: Claim, *, alone: bool) -> bool:
 
 
 def end_attempts(
-    connection: Connection, which: ColumnElement[bool], outcome: AttemptOutcome
+    connection: Connection,
+    which: ColumnElement[bool],
+    outcome: AttemptOutcome,
+    reason: str | None = None,
 ) -> None:
-    connection.execute(update(attempts).where(which).values(ended_at=now(), outcome=outcome))
+    connection.execute(
+        update(attempts).where(which).values(ended_at=now(), outcome=outcome, reason=reason)
+    )
 
 
 def finish_attempt(connection: Connection, claim: Claim) -> None:
@@ -272,7 +283,7 @@ def _lose(connection: Connection, task: Row[Any], reason: str) -> None:
         end_attempts(connection, this_attempt, "cancelled")
         _requeue(connection, claim, task.losses)
         return
-    end_attempts(connection, this_attempt, "lost")
+    end_attempts(connection, this_attempt, "lost", reason)
     losses = task.losses + 1
     if task.first_job < task.last_job:
         _split(connection, claim, task.priority)

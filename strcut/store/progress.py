@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Double, Select, cast, func, select
 
-from strcut.errors import InputError
+from strcut.errors import UnknownIdError
 from strcut.jobs import features
 from strcut.model.states import STATES, UNFINISHED, BatchState, State, Status
 from strcut.options.values import flag_of
@@ -40,7 +40,7 @@ class Listed(NamedTuple):
 
 def require_known(connection: Connection, ref: Ref) -> None:
     if not _counts_of(connection, ref):
-        raise _unknown(ref)
+        raise unknown(ref)
 
 
 def any_unfinished(connection: Connection, ref: Ref | None = None) -> bool:
@@ -52,7 +52,7 @@ def any_unfinished(connection: Connection, ref: Ref | None = None) -> bool:
 def status(connection: Connection, ref: Ref) -> Status:
     found = _statuses(connection, {ref.batch: _counts_of(connection, ref)}, ref.position)
     if not found:
-        raise _unknown(ref)
+        raise unknown(ref)
     return found[ref.batch]
 
 
@@ -61,11 +61,16 @@ def recent(connection: Connection, most: int | None, with_unfinished: bool) -> l
     wanted = set(connection.scalars(select(batches.c.id).order_by(batches.c.id.desc()).limit(most)))
     if with_unfinished:
         wanted.update(connection.scalars(select(tasks.c.batch_id).where(_IS_OPEN).distinct()))
+    return listed(connection, wanted)
+
+
+def listed(connection: Connection, wanted: Collection[int]) -> list[Listed]:
+    """The newest first."""
     ids = sorted(wanted, reverse=True)
-    listed = []
+    found = []
     for first in range(0, len(ids), _BATCHES_AT_ONCE):
-        listed += _listed(connection, ids[first : first + _BATCHES_AT_ONCE])
-    return listed
+        found += _listed(connection, ids[first : first + _BATCHES_AT_ONCE])
+    return found
 
 
 def why_waiting(connection: Connection, ref: Ref) -> str | None:
@@ -219,7 +224,7 @@ def _likely_done(share_of_estimate: float) -> float:
     return _NEARLY_DONE - (_NEARLY_DONE - _TRUSTED_SHARE) * _TRUSTED_SHARE / share_of_estimate
 
 
-def _unknown(ref: Ref) -> InputError:
-    return InputError(
+def unknown(ref: Ref) -> UnknownIdError:
+    return UnknownIdError(
         f"There is no {ref.title.lower()}. `strcut status` and `strcut jobs` list what there is."
     )

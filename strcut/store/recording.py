@@ -20,7 +20,7 @@ from strcut.model.goals import Goal
 from strcut.model.records import TIMING_PLACES
 from strcut.model.states import State
 from strcut.shapes.contract.shape import BestTrial
-from strcut.store import bulk, counts, goal_columns, leases
+from strcut.store import bulk, counts, goal_columns, leases, rates
 from strcut.store.blobs import StoredInput
 from strcut.store.goal_columns import GoalColumns
 from strcut.store.ids import storable_in
@@ -178,3 +178,5 @@ def _set_states(connection: Connection, claim: Claim, worker: str, ended: Ended)
     moved["done"] += connection.execute(the_rest).rowcount
     # Each infeasible job may have a reason of its own, so the counts change once, at the end.
     counts.add(connection, claim.batch, {**moved, "running": -moved.total()})
+    if moved.total():
+        rates.add(connection, moved.total())

@@ -49,6 +49,23 @@ def _postgresql_now(*_: Any, **__: Any) -> str:
     return "date_part('epoch', clock_timestamp())"
 
 
+class this_minute(FunctionElement[int]):
+    """Whole minutes since 1970, by that clock."""
+
+    type = BigInteger()
+    inherit_cache = True
+
+
+@compiles(this_minute, "sqlite")
+def _sqlite_minute(*_: Any, **__: Any) -> str:
+    return "(CAST(strftime('%s', 'now') AS INTEGER) / 60)"
+
+
+@compiles(this_minute, "postgresql")
+def _postgresql_minute(*_: Any, **__: Any) -> str:
+    return "CAST(floor(date_part('epoch', statement_timestamp()) / 60) AS BIGINT)"
+
+
 def _required(name: str, kind: Any, *more: Any) -> Column[Any]:
     return Column(name, kind, *more, nullable=False)
 
@@ -155,6 +172,16 @@ job_counts = Table(
     Index("counts_by_batch", "batch_id"),
 )
 
+# A minute's rows add up to the jobs that were solved in it; see `rates`.
+job_rates = Table(
+    "job_rates",
+    metadata,
+    Column("id", _Serial, primary_key=True),
+    _required("minute", BigInteger),
+    _required("jobs", Integer),
+    Index("rates_by_minute", "minute"),
+)
+
 # One row for each job that is done or infeasible. Its key is what makes a second result impossible.
 results = Table(
     "results",
@@ -248,10 +275,12 @@ attempts = Table(
     _required("first_job", Integer),
     _required("last_job", Integer),
     Column("first_trial", Integer),
-    _required("worker", Text),
+    _required("worker", Text),  # the process
+    Column("owner", Text),  # the worker that it belongs to
     _required("started_at", Double),
     Column("ended_at", Double),
     Column("outcome", Text),
+    Column("reason", Text),  # why it was lost
     Column("stopping", Boolean),  # its worker was asked to stop, so it is no loss if it never ends
     Index("attempts_by_batch", "batch_id"),
     CheckConstraint("outcome IN ('finished', 'lost', 'cancelled')", name="attempt_outcome"),
@@ -269,6 +298,7 @@ shares = Table(
     Column("score", Text),
     Column("trial", Integer),
     Column("found", LargeBinary),
+    Column("best", Text),  # the same, in words
     _required("solve_s", Double),
     _required("spent_s", Double),  # counts against the time limit, and starts again at a retry
     Column("cut_short", Text),  # why the best so far has to do, if some shards were never run

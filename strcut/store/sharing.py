@@ -94,7 +94,9 @@ def _add_to_share(
     change = update(shares).where(_is_share_of(claim)).values(changes)
     change = change.values(solve_s=shares.c.solve_s + seconds, spent_s=shares.c.spent_s + seconds)
     if found is not None and share.is_beaten_by(found):
-        change = change.values(score=str(found.score), trial=found.trial, found=found.found)
+        change = change.values(
+            score=str(found.score), trial=found.trial, found=found.found, best=found.said
+        )
     connection.execute(change)
 
 

@@ -13,6 +13,7 @@ from sqlalchemy import ColumnElement, Connection, delete, func, insert, select, 
 
 from strcut._version import __version__
 from strcut.jobs import features
+from strcut.store import rates
 from strcut.store.schema import attempts, now, probes, tasks, workers
 
 REPORT_SECONDS = 3
@@ -63,6 +64,7 @@ def report(connection: Connection, own: Report) -> None:
         # A worker's first report is a good time to forget those that died long ago.
         connection.execute(delete(workers).where(workers.c.seen_at < now() - _STALE_SECONDS))
         connection.execute(insert(workers).values(row))
+    rates.forget_old(connection)
 
 
 def leave(connection: Connection, name: str) -> None:
@@ -70,20 +72,20 @@ def leave(connection: Connection, name: str) -> None:
 
 
 def live(connection: Connection) -> list[Worker]:
-    query = select(*workers.c["name", "concurrency", "version"]).where(_is_alive())
+    query = select(*workers.c["name", "concurrency", "version"]).where(is_alive())
     return [Worker(*row) for row in connection.execute(query.order_by(workers.c.name))]
 
 
 def known_by_each(connection: Connection) -> list[set[str]]:
     """What each live worker can solve, in the words of `jobs.features`."""
-    query = select(workers.c.knows).where(_is_alive()).distinct()
+    query = select(workers.c.knows).where(is_alive()).distinct()
     return list(map(features.from_text, connection.scalars(query)))
 
 
 def names_using(connection: Connection, own_broker: str) -> list[str]:
     """The live workers that get their messages from this host's embedded broker."""
     using = connection.scalars(
-        select(workers.c.name).where(_is_alive(), workers.c.broker == own_broker)
+        select(workers.c.name).where(is_alive(), workers.c.broker == own_broker)
     )
     return [name for name in using if pid_here(name) is not None]
 
@@ -93,13 +95,13 @@ def another_can_take(connection: Connection, needs: set[str], own_broker: str) -
     dependent = names_using(connection, own_broker)
     query = (
         select(workers.c.knows)
-        .where(_is_alive(), workers.c.stopping.is_not(True), workers.c.name.not_in(dependent))
+        .where(is_alive(), workers.c.stopping.is_not(True), workers.c.name.not_in(dependent))
         .distinct()
     )
     return any(needs <= features.from_text(knows) for knows in connection.scalars(query))
 
 
-def _is_alive() -> ColumnElement[bool]:
+def is_alive() -> ColumnElement[bool]:
     return workers.c.seen_at > now() - _SILENT_SECONDS
 
 

@@ -19,6 +19,7 @@ from strcut.display import progress
 from strcut.display.words import log
 from strcut.errors import InputError
 from strcut.exact.decimals import quote
+from strcut.model.originals import Points, PolygonMap, SpectrumFile
 from strcut.model.records import Listing, Record
 from strcut.options.output import FORMATS, MAP_FORMATS, SUFFIXES, OutputFormat
 from strcut.options.values import require_choice, switch, text
@@ -155,6 +156,18 @@ class Output:
         ):
             yield stream
         log.info("Wrote %s.", self._path)
+
+
+def formats_for(record: Record | None, is_alone: bool) -> list[OutputFormat]:
+    """Those that suit a job, or a batch of such jobs, as one file."""
+    formats: list[OutputFormat] = ["table", "csv", "json", "parquet"]
+    origin = None if record is None else record.detail.origin()
+    if origin in (PolygonMap.format, Points.format):
+        formats += MAP_FORMATS if extras.has("geo") else ["geojson"]
+    if record and is_alone and origin == SpectrumFile.format:
+        is_a_line = record.goal.piece_kind == "run" and not record.goal.cyclic
+        formats += ["pha"] if is_a_line else []
+    return formats
 
 
 def _note_bounds(listing: Listing) -> None:

@@ -24,6 +24,9 @@ class Relinker:
         named = reference_in(written)
         if named is None:
             return written
+        if place.is_fifo():
+            # Nobody knows where it will be kept, so its files are taken to lie beside it.
+            return _as_fits_text(Path(named.name).name + named.within)
         if not chosen and plain_name(named.name) == plain_name(spectrum.name or ""):
             return _as_fits_text(place.name + named.within)
         found = beside(Path(spectrum.path) if spectrum.path else None, named.name)

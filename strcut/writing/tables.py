@@ -11,6 +11,7 @@ from strcut.display import terminal
 from strcut.display.terminal import RIGHT
 from strcut.display.words import in_brackets, tallied
 from strcut.exact.decimals import show, show_if_any
+from strcut.model.pieces import PieceTable
 from strcut.model.records import Record
 from strcut.shapes.registry import shape_of
 from strcut.writing.sheets import Sheet
@@ -61,6 +62,16 @@ def write_history(records: Iterable[Record]) -> None:
         for record in records
     ]
     terminal.table(headings, rows)
+
+
+def piece_table(record: Record, wanted: range) -> PieceTable:
+    headings, rows = _piece_rows(record, wanted, unicode=True)
+    shown = terminal.filled_columns(len(headings), rows)
+    return PieceTable(
+        headings=[headings[at].removeprefix(RIGHT) for at in shown],
+        is_numeric=[headings[at].startswith(RIGHT) for at in shown],
+        rows=[[row[at] for at in shown] for row in rows],
+    )
 
 
 def _answer_cells(record: Record) -> tuple[str, ...]:

@@ -45,6 +45,9 @@ _LONGEST_OUTAGE_SECONDS = 3600
 # In a pool of threads, no two such run together, or one would fail the other.
 _suspect = threading.Lock()
 
+# The worker's main process imports this before it forks, so its processes inherit the name.
+_OWNER = process_name()
+
 
 class _SharedJob(NamedTuple):
     input: StoredInput
@@ -84,7 +87,7 @@ class Executor:
         may_take_suspect = _suspect.acquire(timeout=_SUSPECT_WAIT_SECONDS)
         try:
             claim = self.database.write(
-                leases.claim_most_urgent, self._name, self._lease_seconds, may_take_suspect
+                leases.claim_most_urgent, self._name, self._lease_seconds, may_take_suspect, _OWNER
             )
             is_suspect = claim is not None and claim.losses > 0
             if may_take_suspect and not is_suspect:

@@ -38,6 +38,7 @@ class BestTrial(NamedTuple):
     trial: int
     found: bytes | None = None  # what it found, where that would be costly to find again
     final: bool = False  # no later trial can score higher
+    said: str | None = None  # what it reached, for whoever watches the job
 
     @property
     def rank(self) -> tuple[int, int]:

@@ -139,3 +139,11 @@ def _other_sums_as_json(also: dict[str, list[str]]) -> list[str]:
         key = json.dumps(name)
         columns.append([f"{key}: {total}" for total in sums])
     return [', "also": {' + ", ".join(members) + "}" for members in zip(*columns, strict=True)]
+
+
+def reached_said(goal: Goal, figure: Exact) -> str:
+    """Of the count or the sum that a goal makes best."""
+    if goal.bounded:
+        return counted(int(figure), "piece")
+    end = "smallest" if goal.objective == "max-min" else "largest"
+    return f"a {end} of {show_if_any(figure)}"

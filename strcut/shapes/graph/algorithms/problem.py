@@ -12,6 +12,7 @@ from strcut.model.answers import SHORT, Answer, InfeasibleAt, flags_where
 from strcut.model.inputs import Input
 from strcut.shapes.contract.sets import numbered, piece_sums, sums_by
 from strcut.shapes.contract.shape import BestTrial, OutOfTime
+from strcut.shapes.contract.view import reached_said
 from strcut.shapes.graph.algorithms.objectives.alike_pieces import AlikePieces
 from strcut.shapes.graph.algorithms.objectives.even_pieces import EvenPieces
 from strcut.shapes.graph.algorithms.objectives.most_pieces import MostPieces
@@ -79,7 +80,8 @@ class GraphProblem:
         # The first to reach the bound must win, since later searches may never run.
         penalty = 0 if is_final else 1 + self._objective.tie_break(labels)
         found = labels.astype(_LABELS).tobytes()
-        return BestTrial(score * _TIES - penalty, trial, found, final=is_final)
+        said = reached_said(self._goal, self._objective.stated(score))
+        return BestTrial(score * _TIES - penalty, trial, found, is_final, said)
 
     def _work(self) -> Work:
         n = self._reduced.graph.n

@@ -18,6 +18,7 @@ from strcut.kernels.seeking import Indices
 from strcut.model.answers import Answer, InfeasibleAt
 from strcut.model.inputs import Input
 from strcut.shapes.contract.shape import BestTrial, Plan
+from strcut.shapes.contract.view import reached_said
 from strcut.shapes.sequence.algorithms import (
     bisect,
     direct,
@@ -55,9 +56,13 @@ class SequenceProblem:
     def search(self, trials: range) -> BestTrial:
         """The best of some rotations."""
         self._require_feasible()
-        if self._goal.bounded:
-            return rotations.best_for_bound(self._prefix, self._step, trials)
-        return rotations.best_for_pieces(self._prefix, self._pieces, self._goal.objective, trials)
+        goal = self._goal
+        if goal.bounded:
+            best = rotations.best_for_bound(self._prefix, self._step, trials)
+        else:
+            best = rotations.best_for_pieces(self._prefix, self._pieces, goal.objective, trials)
+        reached = decimals.join(abs(best.score), 0 if goal.bounded else self._values.scale)
+        return best._replace(said=reached_said(goal, reached))
 
     def solve(self, best: BestTrial | None = None) -> Answer:
         goal = self._goal

@@ -17,6 +17,7 @@ from strcut.model.answers import OVER, Answer, flags_where
 from strcut.model.inputs import Input
 from strcut.shapes.contract.sets import first_members, piece_sums, summable_units, sums_by
 from strcut.shapes.contract.shape import BestTrial, OutOfTime
+from strcut.shapes.contract.view import reached_said
 from strcut.shapes.unordered.algorithms.counting import Tally, tally
 from strcut.shapes.unordered.algorithms.items import Items, items_of
 from strcut.shapes.unordered.algorithms.longest_first import longest_first
@@ -76,8 +77,9 @@ class UnorderedProblem:
             best = _better(best, standing, trial)
             if best.final:
                 break
-        assert best is not None
-        return best
+        assert best is not None and best.found is not None
+        reached = self._stated(_Found.from_bytes(best.found).cost)
+        return best._replace(said=reached_said(self._goal, reached))
 
     def solve(self, best: BestTrial | None = None) -> Answer:
         if best is None or best.found is None:
@@ -142,18 +144,22 @@ class UnorderedProblem:
             sums=sums_by(members, summable_units(self._given.values)),
         )
 
+    def _stated(self, cost: int) -> decimals.Exact:
+        """A cost of the search's own, as results show it."""
+        _, objective, divisor, oversize = self._posed
+        if self._goal.bounded:
+            return objective.signed(cost) + oversize
+        return decimals.join(objective.signed(cost) * divisor, self._given.values.scale)
+
     def _answer(self, found: _Found) -> Answer:
         given = self._given
-        _, objective, divisor, oversize = self._posed
+        oversize = self._posed.oversize
         packing = found.packing
         if oversize:
             packing = np.concatenate([np.arange(oversize), packing + oversize])
         members, starts, lengths, units = self._tally(packing)
         sums = Numbers.narrowed(units, given.values.scale)
 
-        bound: decimals.Exact = objective.signed(found.bound) + oversize
-        if not self._goal.bounded:
-            bound = decimals.join(objective.signed(found.bound) * divisor, sums.scale)
         flags = None
         if self._goal.oversize is not None:
             flags = flags_where(np.arange(len(sums)) < oversize, OVER)
@@ -166,7 +172,7 @@ class UnorderedProblem:
             flags=flags,
             also=tuple(piece_sums(members, given.summed(name)) for name in self._goal.also_sum),
             members=members,
-            bound=bound,
+            bound=self._stated(found.bound),
             optimal=found.cost == found.bound,
             proof=found.proof,
         )

@@ -1,0 +1,112 @@
+"""What happened to a batch or a job. Each query reads a bounded number of rows."""
+
+from __future__ import annotations
+
+import statistics
+from datetime import UTC, datetime
+from typing import Literal
+
+from sqlalchemy import Connection, func, select
+
+from strcut.exact.integers import ceil_div
+from strcut.model.activity import Attempt, Failure, Shards, StageTiming
+from strcut.store.ids import Ref
+from strcut.store.schema import attempts, jobs, now, results, shares, tasks
+
+_JOBS_SAMPLED = 1000
+_MOST_ATTEMPTS = 100
+
+_STAGES: tuple[Literal["queued", "load", "solve", "store"], ...] = (
+    "queued",
+    "load",
+    "solve",
+    "store",
+)
+_WITHOUT_ANSWER: tuple[Literal["failed", "infeasible"], ...] = ("failed", "infeasible")
+
+
+def attempts_of(connection: Connection, ref: Ref) -> list[Attempt]:
+    """The latest, the oldest of them first."""
+    seconds = func.coalesce(attempts.c.ended_at, now()) - attempts.c.started_at
+    query = select(attempts, seconds.label("seconds")).where(ref.rows_of(attempts))
+    rows = connection.execute(query.order_by(attempts.c.id.desc()).limit(_MOST_ATTEMPTS)).all()
+    return [
+        Attempt(
+            worker=row.owner,
+            process=row.worker,
+            first_trial=row.first_trial,
+            started_at=datetime.fromtimestamp(row.started_at, UTC),
+            seconds=max(0.0, row.seconds),
+            outcome=row.outcome or "running",
+            reason=row.reason,
+        )
+        for row in reversed(rows)
+    ]
+
+
+def shards_of(connection: Connection, ref: Ref) -> Shards | None:
+    """None for a batch, and for a job that is not shared."""
+    if ref.position is None:
+        return None
+    query = select(*shares.c["shards", "shards_done", "best"]).where(ref.rows_of(shares))
+    share = connection.execute(query).first()
+    if share is None:
+        return None
+    running = select(func.count()).where(
+        ref.rows_of(tasks), tasks.c.kind == "shard", tasks.c.state == "running"
+    )
+    return Shards(
+        count=share.shards,
+        done=share.shards_done,
+        running=connection.execute(running).scalar_one(),
+        best=share.best,
+    )
+
+
+def failures_of(connection: Connection, ref: Ref) -> list[Failure]:
+    """Among the first jobs in each state. The commonest reason comes first."""
+    found = []
+    for state in _WITHOUT_ANSWER:
+        first_jobs = (
+            select(jobs.c.position, jobs.c.reason)
+            .where(ref.rows_of(jobs), jobs.c.state == state)
+            .order_by(jobs.c.position)
+            .limit(_JOBS_SAMPLED)
+            .subquery()
+        )
+        first = func.min(first_jobs.c.position)
+        grouped = select(first_jobs.c.reason, func.count(), first).group_by(first_jobs.c.reason)
+        for reason, count, position in connection.execute(
+            grouped.order_by(func.count().desc(), first)
+        ):
+            job = str(Ref(ref.batch, position))
+            found.append(Failure(state=state, reason=reason or "", jobs=count, first_job=job))
+    return found
+
+
+def timings_of(connection: Connection, ref: Ref) -> list[StageTiming]:
+    """Of the last jobs that are done."""
+    last_jobs = (
+        select(jobs.c.id, (jobs.c.started_at - jobs.c.queued_at).label("queued_s"))
+        .where(ref.rows_of(jobs), jobs.c.state == "done")
+        .order_by(jobs.c.position.desc())
+        .limit(_JOBS_SAMPLED)
+        .subquery()
+    )
+    query = select(last_jobs.c.queued_s, *results.c["load_s", "solve_s", "store_s"])
+    rows = connection.execute(
+        query.join_from(last_jobs, results, results.c.job_id == last_jobs.c.id)
+    ).all()
+    found = []
+    for stage, column in zip(_STAGES, zip(*rows, strict=True), strict=False):
+        seconds = sorted(max(0.0, value or 0.0) for value in column)
+        found.append(
+            StageTiming(
+                stage=stage,
+                jobs=len(seconds),
+                median_s=statistics.median(seconds),
+                p95_s=seconds[ceil_div(95 * len(seconds), 100) - 1],
+                longest_s=seconds[-1],
+            )
+        )
+    return found

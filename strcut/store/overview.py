@@ -1,0 +1,145 @@
+"""The whole queue at a glance. It reads counts and open tasks, so many jobs do not slow it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from sqlalchemy import Connection, func, select
+
+from strcut.model.activity import BatchProgress, Overview, Task, WorkerActivity
+from strcut.model.states import STATES, UNFINISHED
+from strcut.store import progress, rates
+from strcut.store.ids import Ref
+from strcut.store.schema import attempts, job_counts, jobs, now, tasks, workers
+from strcut.store.workers import is_alive
+
+_LATEST_TASKS = 50  # whose pace gives the time left
+
+
+def empty() -> Overview:
+    return Overview(
+        counts=dict.fromkeys(STATES, 0),
+        oldest_queued_s=None,
+        queued_work_s=0.0,
+        solved_by_minute=[0] * rates.MINUTES,
+        workers=[],
+        unfinished=[],
+        unfinished_count=0,
+    )
+
+
+def overview(connection: Connection, most_batches: int | None) -> Overview:
+    sums = select(*(func.coalesce(func.sum(job_counts.c[state]), 0) for state in STATES))
+    work = select(func.coalesce(func.sum(tasks.c.cost_s), 0.0)).where(tasks.c.state == "queued")
+    unfinished = select(tasks.c.batch_id).where(tasks.c.state.in_(UNFINISHED)).distinct()
+    ids = sorted(connection.scalars(unfinished))
+    return Overview(
+        counts=dict(zip(STATES, map(int, connection.execute(sums).one()), strict=True)),
+        oldest_queued_s=max(_waits(connection, None).values(), default=None),
+        queued_work_s=float(connection.execute(work).scalar_one()),
+        solved_by_minute=rates.by_minute(connection),
+        workers=activity(connection),
+        unfinished=progress_of(connection, ids[:most_batches])[::-1],
+        unfinished_count=len(ids),
+    )
+
+
+def progress_of(connection: Connection, ids: list[int]) -> list[BatchProgress]:
+    """The newest first."""
+    listed = progress.listed(connection, ids)
+    unfinished = [int(batch.status.id) for batch in listed if not batch.status.finished]
+    waits = _waits(connection, unfinished) if unfinished else {}
+    found = []
+    for status, name, submitted_at in listed:
+        batch = int(status.id)
+        found.append(
+            BatchProgress(
+                status=status,
+                name=name,
+                submitted_at=submitted_at,
+                oldest_queued_s=waits.get(batch),
+                left_s=_time_left(connection, batch) if status.state == "running" else None,
+            )
+        )
+    return found
+
+
+def activity(connection: Connection) -> list[WorkerActivity]:
+    """Of the live workers."""
+    running = (
+        select(
+            *attempts.c["owner", "worker"], *tasks.c["batch_id", "first_job", "last_job", "kind"]
+        )
+        .add_columns((now() - attempts.c.started_at).label("seconds"))
+        .join_from(tasks, attempts, attempts.c.id == tasks.c.attempt_id)
+        .where(tasks.c.state == "running")
+        .order_by(attempts.c.worker)
+    )
+    in_hand = defaultdict(list)
+    for row in connection.execute(running):
+        in_hand[row.owner].append(
+            Task(
+                process=row.worker,
+                first_job=str(Ref(row.batch_id, row.first_job)),
+                last_job=str(Ref(row.batch_id, row.last_job)),
+                kind=row.kind,
+                running_s=max(0.0, row.seconds),
+            )
+        )
+    alive = connection.execute(select(workers).where(is_alive()).order_by(workers.c.name))
+    return [
+        WorkerActivity(
+            name=worker.name,
+            host=worker.name.rpartition(":")[0],
+            version=worker.version,
+            processes=worker.concurrency,
+            draining=bool(worker.stopping),
+            tasks=in_hand[worker.name],
+        )
+        for worker in alive
+    ]
+
+
+def _waits(connection: Connection, ids: list[int] | None) -> dict[int, float]:
+    """For those batches, or all, how long the first of their queued jobs has waited."""
+    waiting = select(tasks.c.batch_id).where(tasks.c.state == "queued").distinct()
+    if ids is not None:
+        waiting = waiting.where(tasks.c.batch_id.in_(ids))
+    each = waiting.subquery()
+    first_queued = (
+        select(jobs.c.queued_at)
+        .where(jobs.c.state == "queued", jobs.c.batch_id == each.c.batch_id)
+        .order_by(jobs.c.position)
+        .limit(1)
+        .scalar_subquery()
+    )
+    rows = connection.execute(select(each.c.batch_id, now() - first_queued))
+    return {batch: max(0.0, seconds) for batch, seconds in rows if seconds is not None}
+
+
+def _time_left(connection: Connection, batch: int) -> float | None:
+    """A batch's tasks are of about one size. Until one has finished, its estimates must do."""
+    left = select(func.count(), func.sum(tasks.c.cost_s)).where(
+        tasks.c.batch_id == batch, tasks.c.state.in_(UNFINISHED)
+    )
+    count, estimate = connection.execute(left).one()
+    latest = (
+        select(now() - attempts.c.started_at, attempts.c.outcome)
+        .where(attempts.c.batch_id == batch)
+        .order_by(attempts.c.id.desc())
+        .limit(_LATEST_TASKS)
+    )
+    ages = []
+    running = []
+    for age, outcome in connection.execute(latest):
+        if outcome == "cancelled":
+            break  # what came before was another run
+        if outcome == "finished":
+            ages.append(age)
+        elif outcome is None:
+            running.append(age)
+    if ages and count:
+        return float(count * max(ages) / len(ages))
+    if running and estimate and estimate > sum(running):
+        return float((estimate - sum(running)) / len(running))
+    return None
