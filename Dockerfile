@@ -1,7 +1,7 @@
 FROM python:3.11-slim
 
 COPY . /src
-RUN pip install --no-cache-dir -c /src/constraints.txt "/src[postgres,plot,geo,fits]" \
+RUN pip install --no-cache-dir -c /src/constraints.txt "/src[postgres,plot,geo,fits,web]" \
     && rm -r /src \
     && useradd --create-home --uid 1000 strcut
 

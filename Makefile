@@ -9,9 +9,11 @@ setup: $(READY)
 
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "strcut needs Python 3.11 or later: make PYTHON=python3.12")'
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[postgres,plot,geo,fits,dev]'
-	touch $@
+	@echo "Making a virtual environment in .venv."
+	@$(PYTHON) -m venv .venv
+	@echo "Installing strcut, its extras and its test tools there. That takes a minute or two."
+	@$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[postgres,plot,geo,fits,web,dev]'
+	@touch $@
 
 demo: setup
 	@PATH="$(CURDIR)/$(BIN):$$PATH" sh examples/demo.sh
@@ -28,12 +30,12 @@ $(LOWEST): $(READY)
 
 # The tests start hundreds of processes, each of which would otherwise compile the source where no bytecode is written.
 test: servers $(LOWEST)
-	@$(BIN)/python -m compileall -q strcut cli worker migrations
+	@$(BIN)/python -m compileall -q strcut cli worker web migrations
 	$(BIN)/pytest -n 3 --dist worksteal
 
 # Only the tests that need no server or compiler.
 quick: setup
-	@$(BIN)/python -m compileall -q strcut cli worker migrations
+	@$(BIN)/python -m compileall -q strcut cli worker web migrations
 	$(BIN)/pytest -n 2 --dist worksteal --quick
 
 keywords: setup

@@ -1,11 +1,11 @@
 # See docs/cluster.md. Set POSTGRES_PASSWORD and REDIS_PASSWORD, of letters and digits, in the environment or in .env.
 name: strcut
 
-# One image for all three services, so that none is left behind by an upgrade. `migrate` builds it.
+# One image for all our services, so that none is left behind by an upgrade. `migrate` builds it.
 x-strcut: &strcut
   image: strcut:local
   pull_policy: never
-  environment:
+  environment: &settings
     STRCUT_DATABASE_URL: postgresql://strcut:${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}@postgres:5432/strcut
     STRCUT_BROKER_URL: redis://:${REDIS_PASSWORD:?set REDIS_PASSWORD}@redis:6379/0
     STRCUT_LEASE_SECONDS: ${STRCUT_LEASE_SECONDS:-20}
@@ -70,6 +70,22 @@ services:
       interval: 60s
       timeout: 45s
       start_period: 20s
+
+  # `docker compose logs web` shows its address and token.
+  web:
+    <<: *strcut
+    command: [web, --host, 0.0.0.0]
+    restart: unless-stopped
+    init: true
+    environment:
+      <<: *settings
+      STRCUT_WEB_TOKEN: ${STRCUT_WEB_TOKEN:-}
+    ports:
+      - 127.0.0.1:${STRCUT_WEB_PORT:-8740}:8740
+    depends_on: *ready
+    healthcheck:
+      test: [CMD, python, -c, "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8740/healthz')"]
+      interval: 30s
 
   cli:
     <<: *strcut

@@ -57,7 +57,7 @@ chosen = parser.parse_args().suites or [name for name in SUITES if name != "soak
 if unknown := set(chosen) - set(SUITES):
     parser.error(f"no suite {unknown.pop()}; there are {', '.join(SUITES)}")
 # As an installed package would be, whatever PYTHONDONTWRITEBYTECODE says.
-for package in ("strcut", "cli", "worker", "migrations"):
+for package in ("strcut", "cli", "worker", "web", "migrations"):
     compileall.compile_dir(ROOT / package, quiet=1)
 for name in chosen:
     SUITES[name]()

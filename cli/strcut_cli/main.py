@@ -27,6 +27,7 @@ from strcut_cli.commands import (
     submit,
     verify,
     wait,
+    web,
 )
 from strcut_cli.groups import with_groups
 from strcut_cli.options import option
@@ -35,7 +36,7 @@ _COMMANDS: dict[str, list[Any]] = {
     "Run": [submit.submit, solve.solve],
     "Follow": [status.status, wait.wait, control.cancel, control.retry],
     "Look": [result.result, plot.plot, verify.verify, history.jobs, history.stats, control.delete],
-    "Services": [services.worker, doctor.doctor],
+    "Services": [services.worker, web.web, doctor.doctor],
 }
 
 
@@ -107,9 +108,9 @@ def _root(
         option("Print the version.", None, "--version", callback=_print_version, is_eager=True),
     ] = False,
 ) -> None:
-    """Cut a line, a ring or a graph of numbers into connected pieces.
+    """Cut numbers into pieces: along a line, round a ring, over a graph or in no order.
 
-    Lines, rings and forests are solved exactly. Other graphs get a good answer and a proved bound.
+    Lines, rings and forests are solved exactly. The rest get a good answer and a proved bound.
 
     Examples:
       strcut solve --values "3 1 4 1 5 9 2 6 5" --pieces 3

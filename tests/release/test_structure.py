@@ -13,7 +13,7 @@ from strcut_cli.main import make_app
 from tests.release import keywords
 from tests.rig.installation import ROOT
 
-SOURCE = [path for folder in ("strcut", "cli", "worker") for path in (ROOT / folder).rglob("*.py")]
+SOURCE = [path for folder in ("strcut", "cli", "worker", "web") for path in (ROOT / folder).rglob("*.py")]
 # Typer adds these itself.
 NOT_OURS = ("help", "install_completion", "show_completion")
 

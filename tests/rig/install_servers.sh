@@ -1,10 +1,10 @@
 #!/bin/sh
-# Installs what the tests start and this machine lacks: PostgreSQL, Redis (for its TLS) and PgBouncer.
+# Installs what the tests start and this machine lacks: PostgreSQL, Redis (for its TLS), PgBouncer and Chromium.
 # They come from Debian where that needs no password, and otherwise from conda-forge, into .venv/servers.
 PATH="$PATH:/usr/sbin:.venv/servers/bin:$(ls -d /usr/lib/postgresql/*/bin 2>/dev/null | tail -1)"
 missing=""
 command -v initdb >/dev/null || missing="postgresql"
-for program in redis-server pgbouncer; do
+for program in redis-server pgbouncer chromium; do
     command -v $program >/dev/null || missing="$missing $program"
 done
 [ -z "$missing" ] && exit 0

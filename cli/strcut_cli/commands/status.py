@@ -77,8 +77,14 @@ def _print_overview(client: "strcut.Client", as_json: bool) -> list[str]:
     """Returns the ids of the unfinished batches, the oldest first."""
     batches = client.batches(unfinished=True)
     if as_json:
+        waits = {one.status.id: one.oldest_queued_s for one in client.overview().unfinished}
         for batch in batches:
-            about = {"name": batch.name, "submitted_at": batch.submitted_at.isoformat()}
+            about: dict[str, object] = {
+                "name": batch.name,
+                "submitted_at": batch.submitted_at.isoformat(),
+            }
+            if waits.get(batch.status.id) is not None:
+                about["oldest_queued_s"] = waits[batch.status.id]
             print(json.dumps(_fields(batch.status) | about))
         for worker in client.workers():
             print(
@@ -92,6 +98,7 @@ def _print_overview(client: "strcut.Client", as_json: bool) -> list[str]:
             )
     else:
         _print_batches(batches)
+        _print_depth(client.overview(most_batches=0))
         _print_workers(client)
     return [batch.status.id for batch in reversed(batches) if not batch.status.finished]
 
@@ -117,6 +124,16 @@ def _print_batches(batches: Sequence[tuple[Status, str | None, datetime]]) -> No
     for status, _, _ in batches:
         if status.waiting:
             print(f"Batch {status.id} waits. {status.waiting}")
+
+
+def _print_depth(queue: "strcut.Overview") -> None:
+    if queue.oldest_queued_s is None:
+        return
+    print(
+        f"The queue holds {counted(queue.counts['queued'], 'job')}, and about "
+        f"{terminal.seconds(queue.queued_work_s)} of work for one process. The oldest has waited "
+        f"{terminal.seconds(queue.oldest_queued_s)}."
+    )
 
 
 def _print_workers(client: "strcut.Client") -> None:

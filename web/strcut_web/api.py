@@ -1,0 +1,45 @@
+"""JSON for programs, with the fields that the commands print."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import asdict
+
+from starlette.requests import Request
+from starlette.responses import JSONResponse, Response
+
+import strcut
+from strcut_web import downloads, listing
+from strcut_web.pages import result_of
+from strcut_web.site import batch_in
+
+_JSON = "application/json"
+
+
+def batch(request: Request) -> Response:
+    return JSONResponse(_fields_of(batch_in(request).status()))
+
+
+def job(request: Request) -> Response:
+    result = result_of(request, batch_in(request))
+    return downloads.streamed(lambda path: result.save(path, format="json"), _JSON)
+
+
+def batches(request: Request) -> Response:
+    found = listing.batches_page(request)
+    rows = [
+        _fields_of(one.status) | {"name": one.name, "submitted_at": one.submitted_at.isoformat()}
+        for one in found.rows
+    ]
+    return JSONResponse({"batches": rows, "next": found.next})
+
+
+def jobs(request: Request) -> Response:
+    """The library writes each job, so that its numbers stay exact."""
+    found = listing.jobs_page(request)
+    rows = ", ".join(result.summary_json() for result in found.rows)
+    return Response(f'{{"jobs": [{rows}], "next": {json.dumps(found.next)}}}', media_type=_JSON)
+
+
+def _fields_of(status: strcut.Status) -> dict[str, object]:
+    return {name: value for name, value in asdict(status).items() if value is not None}

@@ -1,0 +1,72 @@
+"""The routes, and what each kind of error becomes."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from starlette.applications import Starlette
+from starlette.exceptions import HTTPException
+from starlette.middleware import Middleware
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Mount, Route
+from starlette.staticfiles import StaticFiles
+
+import strcut
+from strcut_web import actions, api, downloads, metrics, pages, pictures, signing_in
+from strcut_web.guard import Guard
+from strcut_web.rendering import error_response
+from strcut_web.site import Site
+
+# The first that fits counts.
+_STATUS_OF_ERRORS: dict[type[Exception], int] = {
+    strcut.UnknownIdError: 404,
+    strcut.InputError: 400,
+    strcut.InfeasibleError: 404,  # there is nothing to draw
+    strcut.NotFinishedError: 409,
+    strcut.ServiceError: 503,
+}
+
+
+def make_app(site: Site) -> Starlette:
+    routes: list[Route | Mount] = [
+        Route("/", pages.overview),
+        Route("/batches", pages.batches),
+        Route("/batches/{id}", pages.batch),
+        Route("/jobs", pages.jobs),
+        Route("/jobs/{id}", pages.job),
+        Route("/workers", pages.workers),
+        Route("/sign-in", signing_in.sign_in, methods=["POST"]),
+        Route("/api/batches", api.batches),
+        Route("/api/batches/{id}", api.batch),
+        Route("/api/jobs", api.jobs),
+        Route("/api/jobs/{id}", api.job),
+        Route("/metrics", metrics.metrics),
+        Route("/healthz", metrics.health),
+        Mount("/static", StaticFiles(directory=Path(__file__).with_name("static"))),
+    ]
+    for kind in ("batches", "jobs"):
+        routes += [
+            Route(f"/{kind}/{{id}}/picture.png", pictures.picture),
+            Route(f"/{kind}/{{id}}/download", downloads.download),
+            Route(f"/{kind}/{{id}}/{{action}}", actions.confirm_or_act, methods=["GET", "POST"]),
+            Route(f"/api/{kind}/{{id}}/{{action}}", actions.act_for_a_program, methods=["POST"]),
+        ]
+    app = Starlette(
+        routes=routes,
+        middleware=[Middleware(Guard, site)],
+        exception_handlers={HTTPException: _refused, strcut.StrcutError: _failed},
+    )
+    app.router.redirect_slashes = False  # it would name this server's host, and not the proxy's
+    app.state.site = site
+    return app
+
+
+def _refused(request: Request, error: Exception) -> Response:
+    assert isinstance(error, HTTPException)
+    return error_response(request, error.status_code, error.detail, error.headers)
+
+
+def _failed(request: Request, error: Exception) -> Response:
+    fitting = (status for kind, status in _STATUS_OF_ERRORS.items() if isinstance(error, kind))
+    return error_response(request, next(fitting, 500), str(error))

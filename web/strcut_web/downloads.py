@@ -1,0 +1,100 @@
+"""Results as files, which are sent while they are still being written."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections.abc import Callable, Generator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
+from pathlib import Path
+
+from starlette.background import BackgroundTask
+from starlette.requests import Request
+from starlette.responses import Response, StreamingResponse
+
+import strcut
+from strcut_web.site import batch_in
+
+_BLOCK_BYTES = 2**16
+# By format: the file's suffix, and its type.
+_FILES = {
+    "csv": ("csv", "text/csv; charset=utf-8"),
+    "json": ("jsonl", "application/x-ndjson"),
+    "parquet": ("parquet", "application/vnd.apache.parquet"),
+    "geojson": ("geojson", "application/geo+json"),
+    "gpkg": ("gpkg", "application/geopackage+sqlite3"),
+    "pha": ("pha", "application/fits"),
+}
+
+Save = Callable[[str], None]  # writes to a path
+
+
+def download(request: Request) -> Response:
+    batch = batch_in(request)
+    offered = [format for format in batch.formats() if format in _FILES]
+    wanted = request.query_params.get("format", "csv")
+    format = next((format for format in offered if format == wanted), None)
+    if format is None:
+        raise strcut.InputError(f"These results can be had as {', '.join(offered)}.")
+    per_row = _switch_in(request, "per_row")
+    dissolve = _switch_in(request, "dissolve")
+    suffix, media_type = _FILES[format]
+    name = f"strcut-{batch.id}.{suffix}"
+
+    def save(path: str) -> None:
+        batch.save(path, format=format, per_row=per_row, dissolve=dissolve)
+
+    # A GeoPackage is a database, and cannot be written to a pipe.
+    blocks = _through_a_file(save, name) if format == "gpkg" else _through_a_pipe(save)
+    response = _response(blocks, media_type)
+    response.headers["Content-Disposition"] = f'attachment; filename="{name}"'
+    return response
+
+
+def streamed(save: Save, media_type: str) -> Response:
+    return _response(_through_a_pipe(save), media_type)
+
+
+def _switch_in(request: Request, name: str) -> bool:
+    given = request.query_params.get(name, "0")
+    if given not in ("0", "1"):
+        raise strcut.InputError(f"{name} must be 0 or 1.")
+    return given == "1"
+
+
+def _response(blocks: Generator[bytes, None, None], media_type: str) -> Response:
+    """The first block is awaited, so that a refusal is an error and not an empty file."""
+    first = next(blocks, b"")
+    # If the reader leaves early, closing the pipe is what stops the writer.
+    return StreamingResponse(
+        chain([first], blocks), media_type=media_type, background=BackgroundTask(blocks.close)
+    )
+
+
+def _through_a_pipe(save: Save) -> Generator[bytes, None, None]:
+    """A failure midway breaks the connection, so that no part passes for the whole."""
+    reading_end, writing_end = os.pipe()
+
+    def write() -> None:
+        try:
+            save(f"/dev/fd/{writing_end}")
+        finally:
+            os.close(writing_end)
+
+    with ThreadPoolExecutor(1) as writer, os.fdopen(reading_end, "rb") as pipe:
+        written = writer.submit(write)
+        while block := pipe.read(_BLOCK_BYTES):
+            if written.done():
+                written.result()
+            yield block
+        written.result()
+
+
+def _through_a_file(save: Save, name: str) -> Generator[bytes, None, None]:
+    with tempfile.TemporaryDirectory(prefix="strcut-") as folder:
+        path = Path(folder, name)
+        save(str(path))
+        with path.open("rb") as file:
+            while block := file.read(_BLOCK_BYTES):
+                yield block

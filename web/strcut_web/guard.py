@@ -1,0 +1,77 @@
+"""What every request passes: the prefix, the token, the origin of a change, and safe headers."""
+
+from __future__ import annotations
+
+from urllib.parse import urlsplit
+
+from starlette.datastructures import MutableHeaders
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from strcut_web import signing_in
+from strcut_web.rendering import error_response
+from strcut_web.site import Site
+
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+        "connect-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
+    ),
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cache-Control": "no-store",
+}
+
+
+class Guard:
+    def __init__(self, app: ASGIApp, site: Site) -> None:
+        self._app = app
+        self._site = site
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                headers = MutableHeaders(scope=message)
+                for name, value in _HEADERS.items():
+                    headers.setdefault(name, value)
+            await send(message)
+
+        scope = {**scope, "path": self._without_prefix(scope["path"])}
+        handler = self._own_answer(Request(scope)) or self._app
+        await handler(scope, receive, send_with_headers)
+
+    def _without_prefix(self, path: str) -> str:
+        """Some proxies pass the prefix on, and others take it off."""
+        prefix = self._site.prefix
+        if path == prefix or path.startswith(f"{prefix}/"):
+            return path.removeprefix(prefix) or "/"
+        return path
+
+    def _own_answer(self, request: Request) -> Response | None:
+        """None lets the request through."""
+        path = request.scope["path"]
+        if path == "/healthz" or path.startswith("/static/"):
+            return None
+        only_looks = request.method in ("GET", "HEAD")
+        if only_looks and "token" in request.query_params:
+            return signing_in.by_address(request)
+        if path != "/sign-in" and not signing_in.is_signed_in(request):
+            return signing_in.refusal(request)
+        if not only_looks and not _is_from_own_origin(request):
+            return error_response(request, 403, "A change must come from this site's own pages.")
+        return None
+
+
+def _is_from_own_origin(request: Request) -> bool:
+    """A browser says where a request began. A program does not, and has no cookie to be misused."""
+    headers = request.headers
+    if "sec-fetch-site" in headers:
+        return headers["sec-fetch-site"] == "same-origin"
+    if "origin" not in headers:
+        return signing_in.has_bearer_token(request)
+    try:
+        origin = urlsplit(headers["origin"]).netloc
+    except ValueError:
+        return False
+    return bool(origin) and origin in (headers.get("host"), headers.get("x-forwarded-host"))

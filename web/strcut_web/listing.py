@@ -1,0 +1,72 @@
+"""Jobs and batches a page at a time, with the filters of `strcut jobs` taken from the address."""
+
+from __future__ import annotations
+
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from starlette.requests import Request
+
+import strcut
+from strcut_web.site import site_of
+
+T = TypeVar("T")
+
+FILTERS = ("batch", "state", "name", "tag", "since", "algorithm", "sort")
+_USUAL_ROWS = 50
+_MOST_ROWS = 500
+_MOST_DIGITS = 9
+
+
+class Page(NamedTuple, Generic[T]):
+    rows: list[T]
+    next: str | None  # the address of the next page
+
+
+def jobs_page(request: Request, **fixed: str) -> Page[strcut.Result]:
+    """`fixed` are filters that the route itself sets."""
+    filters = _filters_in(request)
+    filters.update(fixed)
+    filters.setdefault("sort", "oldest" if "batch" in filters else "newest")
+    limit = _limit_in(request)
+    found = site_of(request).client.jobs(**filters, limit=limit + 1)
+    last = found[limit - 1].job if len(found) > limit else None
+    return Page(found[:limit], _address_after(request, last))
+
+
+def batches_page(request: Request) -> Page[strcut.BatchProgress]:
+    limit = _limit_in(request)
+    found = site_of(request).client.find_batches(**_filters_in(request), limit=limit + 1)
+    last = found[limit - 1].status.id if len(found) > limit else None
+    return Page(found[:limit], _address_after(request, last))
+
+
+def whole_number_in(request: Request, name: str, default: int) -> int:
+    text = request.query_params.get(name) or str(default)
+    if not (text.isascii() and text.isdigit() and len(text) <= _MOST_DIGITS):
+        raise strcut.InputError(f"{name} must be a whole number, such as {default}.")
+    return int(text)
+
+
+def _filters_in(request: Request) -> dict[str, Any]:
+    """One that is not known is refused, since it would otherwise be ignored."""
+    for name in request.query_params:
+        if name not in (*FILTERS, "limit", "after"):
+            raise strcut.InputError(
+                f"There is no filter {name!r}. Use {', '.join(FILTERS)} or limit."
+            )
+        if len(request.query_params.getlist(name)) > 1:
+            raise strcut.InputError(f"The filter {name} is given twice. Give it once.")
+    return {name: text for name, text in request.query_params.items() if text and name != "limit"}
+
+
+def _limit_in(request: Request) -> int:
+    limit = whole_number_in(request, "limit", _USUAL_ROWS)
+    if limit == 0:
+        raise strcut.InputError(f"limit must be from 1 to {_MOST_ROWS}. Follow `next` for more.")
+    return min(limit, _MOST_ROWS)
+
+
+def _address_after(request: Request, last: str | None) -> str | None:
+    if last is None:
+        return None
+    return site_of(request).url(request.scope["path"], **{**request.query_params, "after": last})

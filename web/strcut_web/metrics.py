@@ -1,0 +1,60 @@
+"""For Prometheus, and for whatever asks whether this is well."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from prometheus_client import CollectorRegistry, generate_latest
+from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.registry import Collector
+from starlette.requests import Request
+from starlette.responses import PlainTextResponse, Response
+
+import strcut
+from strcut_web.site import site_of
+
+_TEXT_FORMAT = "text/plain; version=0.0.4; charset=utf-8"
+
+
+class _Gauges(Collector):
+    def __init__(self, queue: strcut.Overview) -> None:
+        self._queue = queue
+
+    def collect(self) -> Iterator[GaugeMetricFamily]:
+        queue = self._queue
+        jobs = GaugeMetricFamily("strcut_jobs", "Stored jobs, by state.", labels=["state"])
+        for state, count in queue.counts.items():
+            jobs.add_metric([state], count)
+        yield jobs
+
+        processes = sum(worker.processes for worker in queue.workers)
+        busy = sum(len(worker.tasks) for worker in queue.workers)
+        for name, help, value in (
+            ("workers", "Live workers.", len(queue.workers)),
+            ("worker_processes", "Processes of the live workers.", processes),
+            ("busy_processes", "Those that have a task in hand.", busy),
+            ("unfinished_batches", "Batches with jobs to come.", queue.unfinished_count),
+            ("oldest_queued_seconds", "The longest wait so far.", queue.oldest_queued_s or 0),
+            ("queued_work_seconds", "Estimated work, for one process.", queue.queued_work_s),
+            (
+                "jobs_last_minute",
+                "Jobs solved in the last whole minute.",
+                queue.solved_by_minute[-2],
+            ),
+        ):
+            yield GaugeMetricFamily(f"strcut_{name}", help, value)
+
+
+def metrics(request: Request) -> Response:
+    registry = CollectorRegistry()
+    registry.register(_Gauges(site_of(request).client.overview(most_batches=0)))
+    return Response(generate_latest(registry), media_type=_TEXT_FORMAT)
+
+
+def health(request: Request) -> Response:
+    """It needs no token, so it says nothing of where the database is."""
+    try:
+        site_of(request).client.workers()
+    except strcut.ServiceError:
+        return PlainTextResponse("The database cannot be used.\n", 503)
+    return PlainTextResponse("ok\n")

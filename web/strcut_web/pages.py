@@ -1,0 +1,113 @@
+"""The pages. Each is whole without scripts, which only fetch it again."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from starlette.requests import Request
+from starlette.responses import Response
+
+import strcut
+from strcut_web import listing, pictures
+from strcut_web.rendering import page
+from strcut_web.site import batch_in, site_of
+
+_MOST_UNFINISHED = 200
+_LATEST_BATCHES = 8
+_MOST_REASONS = 10
+_PIECES_A_PAGE = 100
+_STATES = ("queued", "running", "done", "infeasible", "failed", "cancelled")
+_SORTS = ("newest", "oldest", "slowest", "largest", "name")
+
+
+class _Pieces(NamedTuple):
+    first: int
+    table: strcut.PieceTable
+    previous: int | None  # where those pages start
+    next: int | None
+
+
+def overview(request: Request) -> Response:
+    client = site_of(request).client
+    return page(
+        request,
+        "overview.html",
+        queue=client.overview(most_batches=_MOST_UNFINISHED),
+        latest=client.find_batches(state="finished", limit=_LATEST_BATCHES),
+    )
+
+
+def batches(request: Request) -> Response:
+    return page(request, "batches.html", batches=listing.batches_page(request))
+
+
+def batch(request: Request) -> Response:
+    own = batch_in(request)
+    about = own.progress()
+    is_finished = about.status.finished
+    return page(
+        request,
+        "batch.html",
+        about=about,
+        jobs=listing.jobs_page(request, batch=own.id),
+        state=request.query_params.get("state", ""),
+        timings=own.timings(),
+        failures=own.failures()[:_MOST_REASONS],
+        formats=own.formats() if is_finished else (),
+        has_picture=pictures.is_drawn(about.status),
+        has_no_worker=not is_finished and not site_of(request).client.workers(),
+    )
+
+
+def jobs(request: Request) -> Response:
+    return page(
+        request,
+        "jobs.html",
+        jobs=listing.jobs_page(request),
+        given={name: request.query_params.get(name, "") for name in listing.FILTERS},
+        states=_STATES,
+        sorts=_SORTS,
+    )
+
+
+def job(request: Request) -> Response:
+    own = batch_in(request)
+    result = result_of(request, own)
+    status = own.status()
+    return page(
+        request,
+        "job.html",
+        job=result,
+        status=status,
+        pieces=_pieces_of(result, listing.whole_number_in(request, "from", 0)),
+        attempts=own.attempts(),
+        shards=own.shards(),
+        formats=own.formats() if result.state == "done" else (),
+    )
+
+
+def workers(request: Request) -> Response:
+    queue = site_of(request).client.overview(most_batches=0)
+    return page(request, "workers.html", workers=queue.workers)
+
+
+def result_of(request: Request, job: strcut.Batch) -> strcut.Result:
+    """Whether or not it is finished."""
+    found = site_of(request).client.jobs(batch=job.id)
+    if not found:
+        raise strcut.UnknownIdError(f"Job {job.id} has just been deleted.")
+    return found[0]
+
+
+def _pieces_of(result: strcut.Result, first: int) -> _Pieces | None:
+    if not result.count:
+        return None
+    if first >= result.count:
+        raise strcut.InputError(f"The job has {result.count:,} pieces, counted from 0.")
+    stop = first + _PIECES_A_PAGE
+    return _Pieces(
+        first=first,
+        table=result.piece_table(first, stop),
+        previous=max(0, first - _PIECES_A_PAGE) if first else None,
+        next=stop if stop < result.count else None,
+    )

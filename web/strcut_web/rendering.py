@@ -1,0 +1,99 @@
+"""Templates, and how they write figures and times."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from decimal import Decimal
+from http import HTTPStatus
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, JSONResponse, Response
+
+import strcut
+from strcut_web.site import path_of, site_of
+
+# Each unit, how many seconds it has, and how many of it are shown before the next takes over.
+_UNITS = (
+    ("µs", 1e-6, 999.5),
+    ("ms", 1e-3, 999.5),
+    ("s", 1, 100),
+    ("min", 60, 100),
+    ("h", 3600, 48),
+)
+_DAY = 86_400
+
+
+def page(request: Request, template: str, status_code: int = 200, **context: object) -> Response:
+    site = site_of(request)
+    text = _TEMPLATES.get_template(template).render(
+        url=site.url, read_only=site.read_only, here=request.scope["path"], **context
+    )
+    return HTMLResponse(text.encode(errors="backslashreplace"), status_code)
+
+
+def is_for_a_program(request: Request) -> bool:
+    path: str = request.scope["path"]
+    return path.startswith(("/api/", "/metrics", "/healthz"))
+
+
+def error_response(
+    request: Request, status: int, message: str, headers: Mapping[str, str] | None = None
+) -> Response:
+    if is_for_a_program(request):
+        return JSONResponse({"error": message}, status, headers)
+    is_passing = status == HTTPStatus.SERVICE_UNAVAILABLE
+    title = "The database cannot be used" if is_passing else HTTPStatus(status).phrase
+    response = page(
+        request, "error.html", status, title=title, message=message, is_passing=is_passing
+    )
+    response.headers.update(headers or {})
+    return response
+
+
+def duration(seconds: float | None) -> str:
+    if seconds is None:
+        return "–"
+    if seconds == 0:
+        return "0 s"
+    for unit, size, most in _UNITS:
+        if seconds < size * most:
+            return f"{seconds / size:.{2 if seconds < 10 * size else 3}g} {unit}"
+    return f"{seconds / _DAY:,.0f} days"
+
+
+def _ago(moment: datetime) -> str:
+    """No finer than a minute, so that a page seldom changes for it."""
+    minutes = int((datetime.now(UTC) - moment).total_seconds() // 60)
+    return f"{duration(minutes * 60)} ago" if minutes > 1 else "just now"
+
+
+def _figure(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list):
+        return ", ".join(map(_figure, value))
+    if isinstance(value, Decimal):
+        return f"{value:,f}"
+    if isinstance(value, int):
+        return f"{value:,}"
+    return "" if value is None else str(value)
+
+
+def _counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("strcut_web"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    auto_reload=False,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.filters.update(
+    duration=duration, ago=_ago, figure=_figure, counted=_counted, path=path_of
+)
+_TEMPLATES.globals["version"] = strcut.__version__

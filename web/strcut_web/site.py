@@ -1,0 +1,43 @@
+"""What every request shares."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from urllib.parse import urlencode
+
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+
+import strcut
+
+
+@dataclass(frozen=True, kw_only=True)
+class Site:
+    client: strcut.Client
+    token: str = field(repr=False)
+    prefix: str  # empty, or a path with no slash at its end
+    read_only: bool
+
+    def url(self, path: str, **query: object) -> str:
+        """It names no host, so it holds behind any proxy. Empty parts of the query are left out."""
+        given = {name: value for name, value in query.items() if value not in (None, "")}
+        return self.prefix + path + (f"?{urlencode(given)}" if given else "")
+
+
+def site_of(request: Request) -> Site:
+    site: Site = request.app.state.site
+    return site
+
+
+def batch_in(request: Request) -> strcut.Batch:
+    """The batch or the job that the address names, which must be of the kind that it says."""
+    id = request.path_params["id"]
+    batch = site_of(request).client.batch(id)
+    is_a_job = "." in batch.id
+    if is_a_job != ("/jobs/" in request.scope["path"]):
+        raise HTTPException(404, "A batch is at /batches/7, and a job at /jobs/7.0.")
+    return batch
+
+
+def path_of(id: str) -> str:
+    return f"/jobs/{id}" if "." in id else f"/batches/{id}"
