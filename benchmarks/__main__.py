@@ -9,6 +9,7 @@ from benchmarks import (
     batches,
     commands,
     costs,
+    dashboard,
     fairness,
     feeding,
     files,
@@ -46,6 +47,8 @@ SUITES = {
             batches.history,
             batches.crowding,
             feeding.feeding,
+            dashboard.pages,
+            dashboard.watching,
             soak.soak,
         ),
     )
