@@ -96,7 +96,7 @@ class Batch(Exportable):
         return found[0]
 
     def failures(self) -> list[Failure]:
-        """Why jobs have no answer, by reason. It looks at the first 1,000 in each state."""
+        """Why jobs have no answer, by reason. It looks at the first 10,000 in each state."""
         from strcut.store import accounts
 
         return self._database.read(accounts.failures_of, self._ref)

@@ -14,6 +14,7 @@ from strcut.store.ids import Ref
 from strcut.store.schema import attempts, jobs, now, results, shares, tasks
 
 _JOBS_SAMPLED = 1000
+_FAILURES_SAMPLED = 10_000
 _MOST_ATTEMPTS = 100
 
 _STAGES: tuple[Literal["queued", "load", "solve", "store"], ...] = (
@@ -71,7 +72,7 @@ def failures_of(connection: Connection, ref: Ref) -> list[Failure]:
             select(jobs.c.position, jobs.c.reason)
             .where(ref.rows_of(jobs), jobs.c.state == state)
             .order_by(jobs.c.position)
-            .limit(_JOBS_SAMPLED)
+            .limit(_FAILURES_SAMPLED)
             .subquery()
         )
         first = func.min(first_jobs.c.position)

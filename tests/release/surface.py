@@ -20,7 +20,10 @@ def python_names(site):
     objects = [strcut.cut([1], pieces=1), strcut.spread([1, 2], select=2), site.client, batch, status, result]
     objects += [strcut.merge([1], [], pieces=1), site.client.stats()[0], site.client.batches()[0]]
     objects += [site.client.workers()[0], next(site.client.doctor())]
-    callables = {name: getattr(strcut, name) for name in ("cut", "spread", "merge", "solve", "Client")}
+    overview = site.client.overview()
+    objects += [overview, overview.workers[0], batch.progress(), batch.attempts()[0], batch.timings()[0]]
+    objects += [result.piece_table(), strcut.pack([1], pieces=1)]
+    callables = {name: getattr(strcut, name) for name in ("cut", "spread", "merge", "pack", "solve", "Client")}
     for thing in [*objects, result.pieces[0]]:
         for name in (name for name in dir(thing) if not name.startswith("_")):
             yield f"python {type(thing).__name__}.{name}"

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from tests.reading import spectra
+from tests.rig.dashboard import Dashboard
 from tests.rig.installation import ROOT
 
 EXTRAS = ("psycopg", "matplotlib", "shapely", "pyogrio", "fitsio")
@@ -64,6 +65,16 @@ def test_the_wheel_runs_a_job_and_names_a_missing_extra(installed, embedded):
     call(strcut, "result", 2, "-o", "copy.pha", **place)
     place["env"]["STRCUT_DATABASE_URL"] = f"postgresql:///absent?host={embedded.folder}"
     assert "pip install 'psycopg[binary]'" in call(strcut, "status", code=2, **place).stderr
+
+
+def test_the_wheel_serves_the_dashboard(installed, embedded):
+    strcut, packages = installed
+    env = {key: value for key, value in embedded.env.items() if key != "PYTHONPATH"}
+    assert "strcut[web]" in call(strcut, "web", env=env, code=2).stderr
+    (packages / "matplotlib").symlink_to(Path(sysconfig.get_path("purelib"), "matplotlib"))
+    web = Dashboard(embedded, program=strcut)
+    assert "Nothing has been submitted yet" in web.get("/").text
+    assert web.get("/static/live.js").text == (packages / "strcut_web/static/live.js").read_text()
 
 
 def test_kernels_compile_with_nowhere_to_cache_them():

@@ -39,6 +39,7 @@ def test_every_command_in_the_readme_runs_as_typed(embedded):
     readme = ROOT / "README.md"
     typed = re.findall(r"`(strcut [^`]+)`", readme.read_text())
     assert len(typed) >= 5
+    typed.remove("strcut web")  # it never ends, and has tests of its own
     for command in typed:
         done = embedded.run(*shlex.split(command)[1:])
         assert "Warning" not in done.stderr, command

@@ -25,10 +25,10 @@ class Reply(NamedTuple):
 
 
 class Dashboard:
-    def __init__(self, site, *options, **settings):
+    def __init__(self, site, *options, program=STRCUT, **settings):
         self.log = site.folder / "web.log"
         with self.log.open("a") as log:
-            command = (STRCUT, "web", "--port", 0, *options)
+            command = (program, "web", "--port", 0, *options)
             self.process = site.spawn(*command, stdout=subprocess.PIPE, stderr=log, env=site.env | settings)
         self.address = self.process.stdout.readline().strip()  # with the token
         parts = urlsplit(self.address)
