@@ -42,6 +42,7 @@ SUITES = {
         *(any_order.any_order, any_order.many_values, any_order.sharding),
         *(
             batches.throughput,
+            batches.manifest,
             batches.rotations,
             batches.large_job,
             batches.history,

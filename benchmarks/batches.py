@@ -1,5 +1,6 @@
 """The queue, from the start of `submit` to the end of `wait`, with two worker processes."""
 
+import json
 import subprocess
 import sys
 import time
@@ -9,6 +10,7 @@ import numpy as np
 import psutil
 
 from benchmarks import sites
+from benchmarks.commands import peak_megabytes
 from benchmarks.report import best_of, heading, row, timed
 from tests.rig.installation import ROOT, kill_family
 
@@ -78,6 +80,21 @@ def rotations():
                 seconds.append(best_of(lambda: run_batch(site, "ring.npy", *goal), 1))
                 kill_family(worker)
             row(f"{database}, {n:,} values: one worker process, against two", *seconds, at_least=target)
+
+
+def manifest():
+    heading("`submit` of a manifest of 10⁵ jobs of 50 values, against json.loads of each line")
+    rng = np.random.default_rng(1)
+    jobs = (
+        {"name": f"job {at}", "values": rng.integers(1, 1000, 50).tolist(), "pieces": 2 + at % 7} for at in range(10**5)
+    )
+    parsing = [sys.executable, "-c", "import json, sys; [json.loads(line) for line in open(sys.argv[1])]"]
+    with sites.cluster("SQLite") as site:
+        path = site.folder / "jobs.jsonl"
+        path.write_text("".join(json.dumps(job) + "\n" for job in jobs))
+        baseline = best_of(partial(subprocess.run, [*parsing, path], check=True), 2)
+        row("Its time", timed(site.run, "submit", "--manifest", path), baseline, at_most=8)
+        row("Its peak memory", peak_megabytes(site, "submit", "--manifest", path), unit="MB", at_most=300)
 
 
 def large_job():

@@ -6,6 +6,7 @@ import time
 
 import numpy as np
 from celery import Celery
+from sqlalchemy import Engine, event
 
 import strcut
 
@@ -16,6 +17,11 @@ app = Celery(
 )
 if app.conf.result_backend.startswith("db+sqlite"):
     app.conf.database_engine_options = {"connect_args": {"timeout": 60}}
+
+    @event.listens_for(Engine, "connect")
+    def _as_strcut_has_it(connection, _):
+        """In SQLite's default mode each row would wait for the disk, which would flatter us."""
+        connection.execute("PRAGMA journal_mode = WAL")
 
 
 @app.task(name="plain.cut")

@@ -27,7 +27,8 @@ from strcut.reading.core.faults import BadValue
 from strcut.reading.core.signs import settle_signs
 from strcut.shapes.registry import shape_of
 
-_FITS_INT64 = re.compile(r"[0-9]{1,18}")
+_FITS_INT64 = r"[0-9]{1,18}+"
+_ALL_FIT_INT64 = re.compile(rf"{_FITS_INT64}(?:,{_FITS_INT64})*+")
 
 
 def to_numbers(
@@ -62,6 +63,20 @@ def to_numbers(
         else:
             notes.append(f"{name}: {remark}.")
     return column.numbers
+
+
+def whole_numbers_in(texts: object) -> Numbers | None:
+    """The quick way, for a list of texts that are all digits. None for anything else."""
+    if not isinstance(texts, list):
+        return None
+    try:
+        joined = ",".join(texts)
+    except TypeError:
+        return None
+    if not _ALL_FIT_INT64.fullmatch(joined):
+        return None
+    units = np.fromstring(joined, np.int64, sep=",")
+    return Numbers(units) if len(units) == len(texts) else None  # one may have held a comma
 
 
 def to_inputs(inputs: Any, goals: list[Goal]) -> list[Input]:
@@ -135,8 +150,8 @@ def _from_list(values: list[Any]) -> Numbers:
     kinds = set(map(type, values))
     if kinds == {int} and max(max(values), -min(values)) < 2**127:
         return Numbers.from_ints(values)
-    if kinds == {str} and all(map(_FITS_INT64.fullmatch, values)):
-        return Numbers.from_ints(list(map(int, values)))
+    if kinds == {str} and (numbers := whole_numbers_in(values)) is not None:
+        return numbers
     if kinds == {float}:
         return from_floats(np.array(values))
     return scaling.from_objects(values)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
@@ -17,16 +17,17 @@ from strcut.model.inputs import Input
 from strcut.options.items import ItemList
 from strcut.options.values import listed
 from strcut.reading import files
-from strcut.reading.arrays import to_numbers
+from strcut.reading.arrays import to_numbers, whole_numbers_in
 from strcut.reading.core import unpacking
 from strcut.reading.core.faults import reading_of
 from strcut.reading.core.heeding import Heeding
 from strcut.reading.core.options import EDGE_WORDS, ReadOptions
 from strcut.reading.core.report import Report
-from strcut.reading.formats.json_documents import documents_in
+from strcut.reading.formats.json_documents import each_document
 from strcut.reading.item_lists import read_items
 from strcut.reading.manifest_entries import (
     INPUT_KEYS,
+    NOT_A_JOB,
     Entry,
     checked_entry,
     defaults_for_inline,
@@ -34,6 +35,7 @@ from strcut.reading.manifest_entries import (
 )
 from strcut.reading.text import decoding
 
+_TERMS_CACHED = 10_000
 _PATHS = {"shapes", "background", "response"}  # options that name one file
 _NOTHING_TO_JOIN = (
     "--concat joins the files of a folder that a line names, and never the lines of a manifest. "
@@ -45,27 +47,36 @@ def read_manifest(path: str, defaults: Entry, report: Report) -> Iterator[tuple[
     """`defaults` come from the command line, and fill in what a line leaves out."""
     file = None if path == "-" else Path(path)
     with reading_of(path):
-        documents = documents_in(
-            decoding.to_utf8(unpacking.read_bytes(file), encoding=None, remarks=[])
-        )
-    require_batch_size(len(documents))
-
-    names_files = any(_names_a_file(document.value) for document in documents)
-    for_inline = defaults_for_inline(defaults) if names_files else defaults
-    reader = _Reader(file.parent if file else Path(), report)
-    short_name = Path(path).name
-    for line, value in documents:
-        try:
-            own = checked_entry(value)
-            entry = with_defaults(own, for_inline if "values" in own else defaults)
-            yield from reader.jobs(entry, own, place=f"{short_name}:{line}")
-        except InputError as error:
-            raise InputError(f"{path} line {line}: {error}") from None
-    report.notes.append(f"Read {path}: {counted(len(documents), 'line')}.")
+        data = decoding.to_utf8(unpacking.read_bytes(file), encoding=None, remarks=[])
+        for_inline = defaults_for_inline(defaults) if _names_a_file(data) else defaults
+        reader = _Reader(file.parent if file else Path(), defaults, for_inline, report)
+        short_name = Path(path).name
+        count = 0
+        # A line at a time, since its numbers take far more room as text than once they are read.
+        for count, (line, value) in enumerate(each_document(data), start=1):
+            require_batch_size(count)
+            try:
+                yield from reader.jobs(value, place=f"{short_name}:{line}")
+            except InputError as error:
+                raise InputError(f"{path} line {line}: {error}") from None
+    report.notes.append(f"Read {path}: {counted(count, 'line')}.")
 
 
-def _names_a_file(line: object) -> bool:
-    return isinstance(line, dict) and not line.keys().isdisjoint(INPUT_KEYS)
+def _names_a_file(data: bytes) -> bool:
+    if not any(f'"{key}"'.encode() in data for key in INPUT_KEYS):
+        return False  # which spares parsing it twice
+    lines = (document.value for document in each_document(data))
+    return any(isinstance(line, dict) and not line.keys().isdisjoint(INPUT_KEYS) for line in lines)
+
+
+class _Terms(NamedTuple):
+    """All of a line but its values and its name."""
+
+    own: Entry  # what stands in the line
+    entry: Entry  # that, with the defaults
+    goals: list[Goal]
+    options: ReadOptions
+    is_bare: bool  # whether inline values need nothing but to be read as numbers
 
 
 class _Read(NamedTuple):
@@ -76,15 +87,48 @@ class _Read(NamedTuple):
 class _Reader:
     """Reads each file once, however many lines use it. Paths start from the manifest's folder."""
 
-    def __init__(self, folder: Path, report: Report) -> None:
+    def __init__(self, folder: Path, defaults: Entry, for_inline: Entry, report: Report) -> None:
         self._folder = folder.absolute()
+        self._defaults = defaults
+        self._for_inline = for_inline
         self._report = report
         self._files: dict[tuple[str, ReadOptions], _Read] = {}
         self._item_files: dict[str, ItemList] = {}
+        self._terms: dict[str, _Terms] = {}
 
-    def jobs(self, entry: Entry, own: Entry, place: str) -> Iterator[tuple[Input, Goal]]:
-        """`own` is the part of the entry that stands in the line."""
-        if ("input" in entry) == ("values" in entry):
+    def jobs(self, line: object, place: str) -> Iterable[tuple[Input, Goal]]:
+        if not isinstance(line, dict):
+            raise InputError(NOT_A_JOB)
+        values = line.pop("values", None)
+        name = line.pop("name") if isinstance(line.get("name"), str) else None
+        terms = self._terms_of(line, has_values=values is not None)
+        if terms.is_bare and (numbers := whole_numbers_in(values)) is not None:
+            given = Input(numbers, place if name is None else name, place, counted_in="index")
+            return [(given, goal) for goal in terms.goals]
+
+        if values is None:
+            inputs, heeding = self._file(terms.entry["input"], terms.options)
+        else:
+            inputs, heeding = self._inline(values, terms.options, place)
+        if terms.options.concat:
+            heeding.absorb(self._use_of_concat(terms.entry))
+        # An option of the command line may be meant for other lines. The line's own may not.
+        heeding.require_used(terms.own)
+        self._report.heeding.absorb(heeding)
+        return product(inputs if name is None else _named(inputs, name), terms.goals)
+
+    def _terms_of(self, line: Entry, has_values: bool) -> _Terms:
+        """Most lines repeat the terms of an earlier one, which are then not checked again."""
+        key = f"{has_values} {line}"
+        if key not in self._terms:
+            if len(self._terms) == _TERMS_CACHED:
+                self._terms.clear()
+            self._terms[key] = self._checked_terms(checked_entry(line), has_values)
+        return self._terms[key]
+
+    def _checked_terms(self, own: Entry, has_values: bool) -> _Terms:
+        entry = with_defaults(own, self._for_inline if has_values else self._defaults)
+        if ("input" in entry) == has_values:
             raise InputError(
                 'it needs either "input", a path, or "values", an array. Give one of them.'
             )
@@ -96,18 +140,8 @@ class _Reader:
         if "items" in own:
             entry["items"] = self._items(own["items"])
         options = ReadOptions.of(entry, goals)
-        if "input" in entry:
-            inputs, heeding = self._file(entry["input"], options)
-        else:
-            inputs, heeding = self._inline(entry["values"], options, place)
-        if options.concat:
-            heeding.absorb(self._use_of_concat(entry))
-        # An option of the command line may be meant for other lines. The line's own may not.
-        heeding.require_used(own)
-        self._report.heeding.absorb(heeding)
-        if "name" in entry:
-            inputs = _named(inputs, entry["name"])
-        return product(inputs, goals)
+        is_bare = options.is_plain and not any(demand.unit for demand in options.demands)
+        return _Terms(own, entry, goals, options, is_bare)
 
     def _use_of_concat(self, entry: Entry) -> Heeding:
         if "input" in entry and (self._folder / entry["input"]).is_dir():

@@ -16,6 +16,7 @@ from strcut.shapes.registry import REQUEST_OPTIONS
 Entry = dict[str, Any]  # options by name, as the user gave them
 
 INPUT_KEYS = ("input", "file", "path")  # they mean the same
+NOT_A_JOB = 'this is not a job. Write each line like {"input": "a.csv", "pieces": 3}.'
 
 _INLINE_COLUMN = ("values", "1")  # what may name it
 _OPTIONS = {name: option for name, option in REQUEST_OPTIONS.items() if name != "manifest"}
@@ -36,9 +37,7 @@ _NAME_COLUMNS = {
 }
 
 
-def checked_entry(line: object) -> Entry:
-    if not isinstance(line, dict):
-        raise InputError('this is not a job. Write each line like {"input": "a.csv", "pieces": 3}.')
+def checked_entry(line: Entry) -> Entry:
     entry = {}
     for written, value in line.items():
         key = _key_for(written)
@@ -86,8 +85,6 @@ def _key_for(written: str) -> str:
 
 def _checked_value(key: str, written: str, value: object) -> object:
     """The JSON reader keeps numbers as text."""
-    if key == "values":
-        return value
     if key in _TAKE_OBJECTS and isinstance(value, dict):
         value = [f"{column}={text}" for column, texts in value.items() for text in listed(texts)]
     items = value if isinstance(value, list) and key in _TAKE_ARRAYS else [value]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 from collections import Counter
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from strcut.exact.decimals import quote
@@ -36,12 +37,15 @@ def is_valid_json(data: bytes) -> bool:
 
 
 def documents_in(data: bytes) -> list[Document]:
+    return list(each_document(data))
+
+
+def each_document(data: bytes) -> Iterator[Document]:
     """Each JSON value in the text."""
     text = data.decode()
     decoder = json.JSONDecoder(
         parse_int=str, parse_float=str, parse_constant=str, object_pairs_hook=_without_repeats
     )
-    found = []
     line = 1
     start = 0
     end = 0
@@ -58,8 +62,7 @@ def documents_in(data: bytes) -> list[Document]:
             raise Unreadable(f"its JSON is nested too deeply. {USUAL_FORMS}", line) from None
         except _RepeatedKey as key:
             raise Unreadable(f"the key {quote(key)} is given twice. Remove one.", line) from None
-        found.append(Document(line, value))
-    return found
+        yield Document(line, value)
 
 
 class _RepeatedKey(Exception):
