@@ -161,6 +161,7 @@ jobs = Table(
         "(finished_at IS NULL) = (state IN ('queued', 'running'))", name="job_finished"
     ),
 )
+Index("jobs_by_size", jobs.c.n.desc(), jobs.c.batch_id, jobs.c.position)
 
 # A batch's rows add up to the number of its jobs in each state; see `counts`.
 job_counts = Table(

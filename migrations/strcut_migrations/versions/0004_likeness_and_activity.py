@@ -19,3 +19,4 @@ def upgrade() -> None:
         sa.Column("jobs", sa.Integer, nullable=False),
     )
     op.create_index("rates_by_minute", "job_rates", ["minute"])
+    op.create_index("jobs_by_size", "jobs", [sa.text("n DESC"), "batch_id", "position"])
