@@ -76,12 +76,12 @@ def _read(name: str, id_name: str) -> tuple[MapPolygons, pl.Series]:
     path = Path(name)
     if not path.exists():
         raise InputError(f"--shapes {name}: there is no such file. Check the path.")
-    with reading_of(name), counting_in("feature"):
+    with reading_of(f"--shapes {name}"), counting_in("feature"):
         table = detect_format.table_of(
             unpacking.read_bytes(path), ReadOptions(edges=("rook",)), path
         )
         if not isinstance(table.polygons, MapPolygons):
-            raise Unreadable("--shapes needs polygons: GeoJSON, a Shapefile or a GeoPackage.")
+            raise Unreadable("it has no polygons. Name GeoJSON, a Shapefile or a GeoPackage.")
         keys = list(map(name_key, table.names))
         key = next((key for key in (name_key(id_name), "id") if key in keys), None)
         if key is None:
