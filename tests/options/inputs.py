@@ -177,8 +177,9 @@ def graph():
 def spectrum():
     counts = list(map(int, PLAIN))
     spectra.write("back.pha", spectra.spectrum(counts[::-1]))
+    spectra.write("lines.rmf", *spectra.response(SIZE, half_width=2))
     for number, own in enumerate([counts, [9, -1, *counts[2:]]]):
-        parts = spectra.spectrum(own, BACKFILE="back.pha"), spectra.ebounds(SIZE)
+        parts = spectra.spectrum(own, BACKFILE="back.pha", RESPFILE="lines.rmf"), spectra.ebounds(SIZE)
         yield partial(strcut.solve, spectra.write(f"input{number}.pha", *parts))
 
 

@@ -21,7 +21,7 @@ def quarters(**more):
     """Each quarter of the grid has a level of its own, and a little noise."""
     rng = np.random.default_rng(1)
     rows, columns = np.divmod(np.arange(SIDE**2), SIDE)
-    level = 2 * (rows < 5) + (columns < 7)
+    level = 2 * (rows < 6) + (columns < 7)
     return {"n": np.ones(SIDE**2, int), "level": 10 * level + rng.random(SIDE**2), "same": np.full(SIDE**2, 7)} | more
 
 
@@ -33,7 +33,7 @@ def likeness(column, pieces):
 @pytest.mark.slow
 def test_it_keeps_the_count_and_finds_the_regions_in_the_data():
     frame = quarters()
-    job = {"column": "n", "edges": GRID, "at_least": 20}
+    job = {"column": "n", "edges": GRID, "at_least": 29}
     (plain,) = strcut.solve(frame, **job)
     (alike,) = strcut.solve(frame, **job, alike=["level", "same"])
     assert (alike.count, alike.verify()) == (plain.count, None)
