@@ -1,5 +1,7 @@
+import gc
 import json
 import os
+from unittest import mock
 
 import pytest
 from hypothesis import settings
@@ -12,6 +14,17 @@ from tests.rig.servers import Postgres, Redis
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
 
+# On tiny tables and busy cores, Polars' threads mostly wait for each other. Commands that tests start keep theirs.
+with mock.patch.dict(os.environ, POLARS_MAX_THREADS="1"):
+    import polars
+
+    polars.thread_pool_size()  # this starts the pool
+
+
+def pytest_collection_finish():
+    """Spare each garbage collection a walk through every library and test."""
+    gc.freeze()
+
 
 @pytest.fixture(autouse=True, scope="session")
 def _no_outside_settings(tmp_path_factory):
@@ -23,7 +36,7 @@ def _no_outside_settings(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def postgres():
-    server = Postgres()
+    server = Postgres(fsync=False)
     yield server
     server.close()
 

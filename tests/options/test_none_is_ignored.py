@@ -80,7 +80,7 @@ def verdict(name, option, ways, usual):
     # Each form with one goal and each goal on one form are enough to show a refusal. An effect may need more.
     forms = range(len(ways))
     first = [(GOALS[0], at) for at in forms] + [(goal, 0) for goal in GOALS[1:]]
-    rest = [(goal | companions, at) for companions in COMPANIONS for goal in GOALS for at in forms]
+    rest = [(goal | companions, at) for goal in GOALS for companions in COMPANIONS for at in forms]
     ignored = None
     refused = False
     for tier in (first, rest):

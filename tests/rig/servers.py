@@ -67,7 +67,9 @@ class Redis:
 
 
 class Postgres:
-    def __init__(self):
+    def __init__(self, fsync=True):
+        """Only a crash of the whole machine tells a server without `fsync` from one with it."""
+        self._fsync = fsync
         initdb = program("initdb")
         assert initdb, "PostgreSQL is not installed. `make test` installs it."
         self._programs = Path(initdb).resolve().parent
@@ -94,7 +96,7 @@ class Postgres:
         self._run("pg_ctl", "stop", "--mode=fast")
 
     def start(self):
-        self._run("pg_ctl", "start", "--log=server.log", "-o", f"-h '' -k {self.folder}")
+        self._run("pg_ctl", "start", "--log=server.log", "-o", f"-h '' -k {self.folder} -c fsync={self._fsync}")
 
     def close(self):
         self._run("pg_ctl", "stop", "--mode=immediate", check=False)
