@@ -52,9 +52,7 @@ class Search(NamedTuple):
             yield jobs.c.algorithm == self.algorithm
             # No index has the algorithm, but a batch says which it needs. Old ones say nothing.
             may_have_it = batches.c.needs.contains(f"algorithm={self.algorithm}")
-            yield jobs.c.batch_id.in_(
-                select(batches.c.id).where(may_have_it | batches.c.needs.is_(None))
-            )
+            yield _in_batches(may_have_it | batches.c.needs.is_(None))
         if name := storable(self.name):
             named_batches = select(batches.c.id).where(_matches(batches.c.name, name))
             yield _matches(jobs.c.name, name) | jobs.c.batch_id.in_(named_batches)
@@ -120,6 +118,14 @@ def kinds_of_goal(connection: Connection, ref: Ref) -> list[Goal]:
     return [
         goal_columns.without_target(kind, options) for kind, options in connection.execute(query)
     ]
+
+
+def _in_batches(is_wanted: ColumnElement[bool]) -> ColumnElement[bool]:
+    """The range says nothing new, but without it PostgreSQL may walk the jobs of every batch."""
+    first = select(func.min(batches.c.id)).where(is_wanted).scalar_subquery()
+    last = select(func.max(batches.c.id)).where(is_wanted).scalar_subquery()
+    wanted = select(batches.c.id).where(is_wanted)
+    return jobs.c.batch_id.in_(wanted) & jobs.c.batch_id.between(first, last)
 
 
 def _matches(column: ColumnElement[str], pattern: str) -> ColumnElement[bool]:
