@@ -7,22 +7,25 @@ separated by spaces. Rows are streamed.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from sqlalchemy import Connection, Insert, Table
 
-Rows = Iterable[Sequence[Any]]
+Row = Sequence[Any]
+Rows = Iterable[Row]
 
 _BYTES_AT_ONCE = 2**22
-_BYTES_BESIDE_THE_BULK = 64  # of a row
 _ROWS_A_COPY = 10_000
+_ROWS_AN_ARRAY = 20_000
+# Longer statements take SQLite more time to parse than they save.
+_ROWS_A_SQLITE_STATEMENT = 100
 _SKIP_CONFLICTS = "ON CONFLICT DO NOTHING"
 
 
 def insert(connection: Connection, table: Table, columns: str, rows: Rows) -> None:
     if connection.dialect.name == "sqlite":
-        _driver(connection).executemany(_sqlite_insert(table, columns), rows)
+        _insert_in_sqlite(connection, table, columns, rows)
         return
     statement = f"COPY {_target(table, columns)} FROM STDIN (FORMAT BINARY)"
     rows = iter(rows)
@@ -43,27 +46,56 @@ def insert_one(connection: Connection, statement: Insert) -> int:
 
 
 def insert_new(connection: Connection, table: Table, columns: str, rows: Rows) -> None:
-    """Passes over the rows whose keys are there already. The last field of a row is its bulk."""
+    """Passes over the rows whose keys are there already."""
     if connection.dialect.name == "sqlite":
-        _driver(connection).executemany(f"{_sqlite_insert(table, columns)} {_SKIP_CONFLICTS}", rows)
+        # Without a WHERE, SQLite would read the ON as part of a join.
+        _insert_in_sqlite(connection, table, columns, rows, f"WHERE true {_SKIP_CONFLICTS}")
         return
     # COPY cannot pass over a conflict, so each column goes as one array.
     arrays = ", ".join(f"CAST(%b AS {kind}[])" for kind in _types(connection, table, columns))
     statement = (
         f"INSERT INTO {_target(table, columns)} SELECT * FROM unnest({arrays}) {_SKIP_CONFLICTS}"
     )
-    for lot in _in_lots(rows):
+    for lot in _in_lots(rows, _ROWS_AN_ARRAY):
         by_column = [list(column) for column in zip(*lot, strict=True)]
         _driver(connection).execute(statement, by_column)
 
 
-def _in_lots(rows: Rows) -> Iterator[list[Sequence[Any]]]:
+def _insert_in_sqlite(
+    connection: Connection, table: Table, columns: str, rows: Rows, ending: str = ""
+) -> None:
+    """One statement takes a lot of rows, and a column that is the same in all is sent once.
+
+    Most columns of a batch's jobs are the same, so this takes a fifth of the time of `executemany`.
+    """
+    start = f"INSERT INTO {_target(table, columns)}"
+    for lot in _in_lots(rows, _ROWS_A_SQLITE_STATEMENT):
+        selected = []
+        constants = []
+        varying = []
+        for column in zip(*lot, strict=True):
+            if column.count(column[0]) == len(lot):
+                constants.append(column[0])
+                selected.append("?")
+            else:
+                varying.append(column)
+                selected.append(f"column{len(varying)}")  # as SQLite names those of VALUES
+        row_marks = ", ".join(["?"] * len(varying)) or "NULL"
+        values = ", ".join([f"({row_marks})"] * len(lot))
+        statement = f"{start} SELECT {', '.join(selected)} FROM (VALUES {values}) {ending}"
+        row_by_row = chain.from_iterable(zip(*varying, strict=True))
+        _driver(connection).execute(statement, [*constants, *row_by_row])
+
+
+def _in_lots(rows: Rows, most: int) -> Iterator[list[Row]]:
+    """A lot ends sooner if its rows are bulky. Only a row's last field may be."""
     lot = []
     size = 0
     for row in rows:
         lot.append(row)
-        size += len(row[-1]) + _BYTES_BESIDE_THE_BULK
-        if size >= _BYTES_AT_ONCE:
+        if isinstance(row[-1], (str, bytes)):
+            size += len(row[-1])
+        if len(lot) == most or size >= _BYTES_AT_ONCE:
             yield lot
             lot = []
             size = 0
@@ -73,11 +105,6 @@ def _in_lots(rows: Rows) -> Iterator[list[Sequence[Any]]]:
 
 def _driver(connection: Connection) -> Any:
     return connection.connection.driver_connection
-
-
-def _sqlite_insert(table: Table, columns: str) -> str:
-    marks = ", ".join("?" for _ in columns.split())
-    return f"INSERT INTO {_target(table, columns)} VALUES ({marks})"
 
 
 def _target(table: Table, columns: str) -> str:
