@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from enum import Enum, auto
+from functools import cached_property
 from typing import ClassVar, Literal, get_args
 
 from strcut.exact.decimals import Exact
@@ -49,6 +50,18 @@ class Goal:
     newer_options: str | None = None
     # What its amounts ask of the columns' units. The readers see to that, so it is not stored.
     demands: tuple[Demand, ...] = field(default=(), compare=False, repr=False)
+
+    def __init_subclass__(cls) -> None:
+        # `dataclass` would give each subclass a hash of its own, unless it finds one there.
+        cls.__hash__ = Goal.__hash__  # type: ignore[method-assign]
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Kept, since each of a million jobs looks its goal up in several caches."""
+        return hash(tuple(getattr(self, one.name) for one in fields(self) if one.compare))
 
     @property
     def bounded(self) -> bool:
