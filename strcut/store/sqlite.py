@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import shutil
 import sqlite3
+import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
 from functools import cache
@@ -20,8 +21,10 @@ from strcut.services.settings import Settings
 from strcut.store import workers
 
 _OLDEST = (3, 34)
-# SQLite waits where no signal reaches it, so it waits briefly and is asked again.
-_BUSY_SECONDS = 0.05
+# SQLite waits where no signal reaches it, and in ever longer naps, during which the lock may lie
+# idle. So it waits briefly and is asked again.
+_BUSY_SECONDS = 0.008
+_LOOK_SECONDS = 1.0  # between looks at whether the lock's holder is frozen
 _WRITE_LOCK_BYTE = 120  # of the -shm file
 _REFUSALS = (
     sqlite3.SQLITE_ERROR,
@@ -47,6 +50,7 @@ class SQLite:
         self._lease_seconds = settings.lease_seconds
         self._for_worker = for_worker
         self._last_waited = 0.0
+        self._next_look = 0.0
         self.place = str(self._file)
         options = {"timeout": _BUSY_SECONDS, "isolation_level": None}
         self.engine = create_engine(URL.create("sqlite", database=self.place), connect_args=options)
@@ -73,7 +77,8 @@ class SQLite:
                     self._describe_writer(),
                 )
             self._last_waited = waited
-        elif waited > self._lease_seconds and waited % 1 < 3 * _BUSY_SECONDS:  # about once a second
+        elif waited > self._lease_seconds and time.monotonic() > self._next_look:
+            self._next_look = time.monotonic() + _LOOK_SECONDS
             self._end_frozen_writer()
         return True
 
