@@ -19,8 +19,8 @@ from strcut.shapes.contract.shape import Plan
 from strcut.store import bulk
 from strcut.store.schema import batches, jobs, tasks
 
-_PACK_SECONDS = 0.1
-_PACK_JOBS = 500
+_PACK_SECONDS = 0.25
+_PACK_JOBS = 1000
 _SHARD_SECONDS = 0.5
 _LEAST_COST_SECONDS = 0.02  # claiming and recording
 
