@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 
 from strcut.base import threads
@@ -86,5 +87,8 @@ class Body:
 
 
 def _mentions_totals(text: Text) -> bool:
+    has_letters = np.frombuffer(text.data, np.uint8).max(initial=0) >= ord("A")
+    if not has_letters:
+        return False
     as_one_cell = pl.Series([text.data], dtype=pl.Binary).cast(pl.String)
     return as_one_cell.str.contains_any(patterns.TOTAL_STEMS, ascii_case_insensitive=True).any()
