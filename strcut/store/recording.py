@@ -95,17 +95,37 @@ def _with_share(job: ClaimedJob, share: Row[Any]) -> ClaimedJob:
     )
 
 
-def record_if_held(connection: Connection, claim: Claim, worker: str, ended: Ended) -> bool:
-    """Record a pack or a reduce. Jobs that were cancelled meanwhile stay cancelled."""
+class Recording:
+    """The rows of a pack or a reduce.
+
+    They are made ahead of the transaction, which on SQLite holds up every other worker.
+    """
+
+    def __init__(self, ended: Ended) -> None:
+        began = time.perf_counter()
+        self.ended = ended
+        self.summaries = {job.id: _summary_of(outcome.answer) for job, outcome in ended}
+        self.one_chunk_texts = {
+            job.id: chunks.encode(chunks.split(outcome.answer)[0])
+            for job, outcome in ended
+            if outcome.answer and len(outcome.answer.starts) <= chunks.PIECES_PER_CHUNK
+        }
+        self.seconds = time.perf_counter() - began
+
+
+def record_if_held(connection: Connection, claim: Claim, worker: str, made: Recording) -> bool:
+    """Jobs that were cancelled meanwhile stay cancelled."""
     began = time.perf_counter()
     if not leases.holds(connection, claim, alone=False):
         return False
     still_own = set(connection.scalars(select(jobs.c.position).where(claim.own_jobs)))
-    ended = [(job, outcome) for job, outcome in ended if job.position in still_own]
+    ended = [(job, outcome) for job, outcome in made.ended if job.position in still_own]
 
-    _store_pieces(connection, {job.id: outcome.answer for job, outcome in ended if outcome.answer})
-    store_s = (time.perf_counter() - began) / max(1, len(ended))
-    bulk.insert(connection, results, _RESULT_COLUMNS, _result_rows(claim, ended, store_s))
+    answers = {job.id: outcome.answer for job, outcome in ended if outcome.answer}
+    bulk.insert(connection, partitions, "job_id first_piece pieces", _piece_rows(answers, made))
+    bulk.insert(connection, members, "job_id first_member pieces", _member_rows(answers))
+    store_s = (made.seconds + time.perf_counter() - began) / max(1, len(ended))
+    bulk.insert(connection, results, _RESULT_COLUMNS, _result_rows(claim, ended, made, store_s))
     _set_states(connection, claim, worker, ended)
     # Last, so that the heartbeat can renew the task's lease for as long as the rows take.
     connection.execute(delete(tasks).where(claim.held))
@@ -113,23 +133,26 @@ def record_if_held(connection: Connection, claim: Claim, worker: str, ended: End
     return True
 
 
-def _store_pieces(connection: Connection, answers: dict[str, Answer]) -> None:
-    piece_rows = (
-        (job, index * chunks.PIECES_PER_CHUNK, chunks.encode(chunk))
-        for job, answer in answers.items()
-        for index, chunk in enumerate(chunks.split(answer))
-    )
-    bulk.insert(connection, partitions, "job_id first_piece pieces", piece_rows)
-    member_rows = (
-        (job, first, text)
-        for job, answer in answers.items()
-        if answer.members is not None
-        for first, text in chunks.encode_members(answer.members)
-    )
-    bulk.insert(connection, members, "job_id first_member pieces", member_rows)
+def _piece_rows(answers: dict[str, Answer], made: Recording) -> Iterator[tuple[str, int, str]]:
+    for job, answer in answers.items():
+        if job in made.one_chunk_texts:
+            yield job, 0, made.one_chunk_texts[job]
+            continue
+        # The text of a larger answer is made as it is sent, to spare memory.
+        for index, chunk in enumerate(chunks.split(answer)):
+            yield job, index * chunks.PIECES_PER_CHUNK, chunks.encode(chunk)
 
 
-def _result_rows(claim: Claim, ended: Ended, store_s: float) -> Iterator[tuple[object, ...]]:
+def _member_rows(answers: dict[str, Answer]) -> Iterator[tuple[str, int, str]]:
+    for job, answer in answers.items():
+        if answer.members is not None:
+            for first, text in chunks.encode_members(answer.members):
+                yield job, first, text
+
+
+def _result_rows(
+    claim: Claim, ended: Ended, made: Recording, store_s: float
+) -> Iterator[tuple[object, ...]]:
     store_s = round(store_s, TIMING_PLACES)
     for job, outcome in ended:
         if outcome.state == "failed":
@@ -138,7 +161,7 @@ def _result_rows(claim: Claim, ended: Ended, store_s: float) -> Iterator[tuple[o
         load_s = round(outcome.load_s, TIMING_PLACES)
         solve_s = round(outcome.solve_s + job.shards_s, TIMING_PLACES)
         about = (job.id, claim.batch, job.goal.algorithm, magnitude, load_s, solve_s, store_s)
-        yield about + _summary_of(outcome.answer)
+        yield about + made.summaries[job.id]
 
 
 def _summary_of(answer: Answer | None) -> _Summary:

@@ -21,7 +21,8 @@ def solved(site, claimed):
 
 
 def record(site, claimed, outcomes=None):
-    return site.database.write(recording.record_if_held, claimed, "by-hand:1", outcomes or solved(site, claimed))
+    made = recording.Recording(outcomes or solved(site, claimed))
+    return site.database.write(recording.record_if_held, claimed, "by-hand:1", made)
 
 
 def test_a_task_is_claimed_once_and_recorded_once(cluster):

@@ -153,7 +153,7 @@ class Executor:
             outcome.load_s += load_s
             ended.append((job, outcome))
 
-        self._record(recording.record_if_held, claim, self._name, ended)
+        self._record(recording.record_if_held, claim, self._name, recording.Recording(ended))
         for job, outcome in ended:
             if outcome.state == "failed":
                 leases.log_failure(job.id, outcome.reason)
