@@ -1,9 +1,6 @@
 """Made-up graphs with heavy-tailed weights, beside pygeoda, spopt and pymetis where those are installed."""
 
 import importlib.util
-import os
-import subprocess
-import sys
 import tempfile
 import time
 import warnings
@@ -19,7 +16,7 @@ from benchmarks import sites
 from benchmarks.batches import run_batch, warm
 from benchmarks.commands import peak_megabytes
 from benchmarks.report import best_of, heading, row, timed
-from tests.rig.installation import kill_family
+from tests.rig.installation import ROOT, kill_family
 
 
 def grid(n):
@@ -152,15 +149,16 @@ def large_graphs():
     with sites.embedded() as site:
         job = ("solve", *_write(site.folder, grid(n), n), "--at-least", "1000", "--effort", "1", "-o", "out.csv")
         row("Peak memory of `solve` on that grid, from files", peak_megabytes(site, *job), unit="MB", at_most=1000)
-        edges = [(at, other) for at in range(99) for other in (at // 2, at // 3)]
-        first = f"import strcut; strcut.merge(range(99), {edges}, at_least=150)"
-        fresh = os.environ | {"NUMBA_CACHE_DIR": str(site.folder / "cache")}
-        for case, target in (("A first search, with its compiling", 20), ("The next process", None)):
-            row(
-                case,
-                timed(partial(subprocess.run, [sys.executable, "-c", first], env=fresh, check=True)),
-                at_most=target,
-            )
+
+
+def cold_map():
+    heading("A map of 110 areas on a new machine, from the start of `solve`")
+    island = ("solve", ROOT / "examples/island.geojson", "--edges", "rook")
+    with sites.embedded() as site:
+        site.env["NUMBA_CACHE_DIR"] = str(site.folder / "cold")
+        row("`--at-least 8000`, as plain Python", timed(site.run, *island, "--at-least", 8000), at_most=4)
+        row("`--pieces 6`, which waits for the compiler", timed(site.run, *island, "--pieces", 6), at_most=20)
+        row("`--at-least 8000`, from the cache", best_of(partial(site.run, *island, "--at-least", 8000), 2))
 
 
 def searches():

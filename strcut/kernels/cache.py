@@ -1,4 +1,4 @@
-"""Keeps a damaged cache of machine code from being loaded: Numba trusts whatever it finds there."""
+"""Looks after the cache of machine code on disk."""
 
 from __future__ import annotations
 
@@ -10,18 +10,20 @@ from pathlib import Path
 from strcut.services import locks
 
 _PATIENCE_SECONDS = 30
+# After so many runs as plain Python, compiling would have been quicker.
+_MOST_TIMES_PUT_OFF = 4
 
 
 @contextmanager
 def guarded(folder: Path, kernel: str) -> Iterator[bool]:
     """Removes the kernel's files unless they are as they were left.
 
-    Yields whether they are still there.
+    Numba would trust whatever it found. Yields whether they are still there.
     """
     seal = folder / f"{kernel}.sum"
 
     def files() -> list[Path]:
-        return sorted(folder.glob(f"*.{kernel}-*.nb[ic]"))
+        return _files_of(folder, kernel)
 
     def digest() -> bytes:
         return hashlib.sha256(b"".join(file.read_bytes() for file in files())).hexdigest().encode()
@@ -35,3 +37,16 @@ def guarded(folder: Path, kernel: str) -> Iterator[bool]:
         yield bool(files())
         with suppress(OSError):
             seal.write_bytes(digest())
+
+
+def put_off(folder: Path, kernel: str) -> bool:
+    """False if the kernel is there, or has been put off often enough. This counts as one time."""
+    if _files_of(folder, kernel):
+        return False
+    with (folder / f"{kernel}.put-off").open("ab") as tally:
+        tally.write(b".")
+        return tally.tell() <= _MOST_TIMES_PUT_OFF
+
+
+def _files_of(folder: Path, kernel: str) -> list[Path]:
+    return sorted(folder.glob(f"*.{kernel}-*.nb[ic]"))

@@ -24,13 +24,14 @@ from strcut.kernels import cache, notice
 from strcut.kernels.blocks import seek_among
 from strcut.kernels.blocks_type import OPTIONS, blocks
 from strcut.kernels.int128 import int128
-from strcut.kernels.seeking import seek, seek_near
+from strcut.kernels.seeking import COMPILED_AS, seek
 
 Kernel = Callable[..., Any]
 
 # A kernel may call functions from these folders of the package, and from no other.
 _KERNEL_FOLDERS = ("exact", "kernels", "shapes")
 _STAMP_LENGTH = 10
+_OF_ONE_WIDTH = "own"  # in a cached name, where other kernels have their form
 
 
 def start_up() -> None:
@@ -67,7 +68,28 @@ def compiled_for(kernel: Kernel, examples: tuple[Any, ...]) -> Kernel:
         type_of.get(annotation) or numba.typeof(example)
         for annotation, example in zip(_annotations(kernel), examples, strict=True)
     ]
-    return _compiled(kernel, tuple(arguments), "own")
+    return _compiled(kernel, tuple(arguments), _OF_ONE_WIDTH)
+
+
+def may_be_put_off(kernel: Kernel) -> bool:
+    """Whether to do without a kernel of one width this time, since it would have to be compiled."""
+    stamped = _stamped(kernel, _OF_ONE_WIDTH)
+    try:
+        with global_compiler_lock, _jit_enabled():
+            folder = Path(numba.njit(cache=True)(stamped).stats.cache_path)
+        return cache.put_off(folder, stamped.__qualname__)
+    except (RuntimeError, OSError):  # with nowhere to keep a cache, compiling would never pay
+        return True
+
+
+def _stamped(kernel: Kernel, variant: str) -> Kernel:
+    """A copy, under a name that changes with the source of any helper.
+
+    Numba's cache notices a change only to the kernel's own file.
+    """
+    stamped = FunctionType(kernel.__code__, kernel.__globals__)
+    stamped.__qualname__ = f"{kernel.__name__}_{_source_stamp()}_{variant}"
+    return stamped
 
 
 def _annotations(kernel: Kernel) -> list[str]:
@@ -76,10 +98,7 @@ def _annotations(kernel: Kernel) -> list[str]:
 
 def _compiled(kernel: Kernel, arguments: tuple[Any, ...], variant: str) -> Kernel:
     _register_callees(kernel)
-    # Numba's cache notices a change to the kernel's own file only, and not to the helpers that it
-    # inlines. So the kernel is cached under a name that changes with any of them.
-    stamped = FunctionType(kernel.__code__, kernel.__globals__)
-    stamped.__qualname__ = f"{kernel.__name__}_{_source_stamp()}_{variant}"
+    stamped = _stamped(kernel, variant)
     with global_compiler_lock, _jit_enabled():
         try:
             dispatcher = numba.njit(cache=True, **OPTIONS)(stamped)
@@ -123,7 +142,7 @@ def _register_callees(function: Kernel) -> None:
 
 @functools.cache
 def _register(helper: Kernel) -> None:
-    body = seek_near if helper is seek else helper
+    body = COMPILED_AS.get(helper, helper)
     _register_callees(body)
 
     def choose(*arguments: Any) -> Kernel:

@@ -27,6 +27,7 @@ _NEVER_COMPILED_WORK = 1_000
 _WORK_WORTH_COMPILING = 100_000
 
 _plain_work_done = 0
+_has_put_off = False
 _search_kernels: dict[Callable[..., Any], Callable[..., Any]] = {}
 
 
@@ -58,13 +59,28 @@ def run_kernel(kernel: Callable[..., T], sums: Sums, *arguments: Any) -> T:
 
 
 def run_search(kernel: Callable[..., T], *arguments: Any) -> T:
-    """For a kernel that is only ever compiled, and always given the same types."""
+    """As machine code, for a kernel that is always given the same types."""
     if kernel not in _search_kernels:
-        with _off_the_clock():
+        with off_the_clock():
             from strcut.kernels.compiler import compiled_for
 
             _search_kernels[kernel] = compiled_for(kernel, arguments)
     return _search_kernels[kernel](*arguments)  # type: ignore[no-any-return]
+
+
+def put_off_compiling(kernel: Callable[..., Any]) -> bool:
+    """Whether one brief search should run as Python, rather than wait for this kernel.
+
+    Only a process's first may, since one that makes two will likely make many.
+    """
+    global _has_put_off
+    if _has_put_off or kernel in _search_kernels:
+        return False
+    with off_the_clock():
+        from strcut.kernels.compiler import may_be_put_off
+
+        _has_put_off = may_be_put_off(kernel)
+    return _has_put_off
 
 
 def load_ahead() -> None:
@@ -90,14 +106,14 @@ def _form_of(sums: Blocks | Array) -> SumsForm:
 
 @functools.cache
 def _load(kernel: Callable[..., Any], form: SumsForm) -> Callable[..., Any]:
-    with _off_the_clock():
+    with off_the_clock():
         from strcut.kernels.compiler import compiled
 
         return compiled(kernel, form)
 
 
 @contextmanager
-def _off_the_clock() -> Iterator[None]:
+def off_the_clock() -> Iterator[None]:
     start = time.perf_counter()
     yield
     _waited.seconds += time.perf_counter() - start

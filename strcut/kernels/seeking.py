@@ -9,13 +9,28 @@ taking the types from the names of the annotations below. Kernels allocate nothi
 from __future__ import annotations
 
 from bisect import bisect_left
-from typing import Any, TypeAlias
+from collections.abc import Callable
+from typing import Any, TypeAlias, TypeVar
 
 Sum: TypeAlias = int
 Sums: TypeAlias = Any  # a list or an array of Sum
 Indices: TypeAlias = Any  # a list of int, or an int32 array
 
+_Helper = TypeVar("_Helper", bound=Callable[..., Any])
+
 _WINDOW = 16  # sums around a guess, which are all compared at once
+
+
+# What the compiler takes in place of a helper that suits only plain Python.
+COMPILED_AS: dict[Callable[..., Any], Callable[..., Any]] = {}
+
+
+def compiled_as(twin: _Helper) -> Callable[[_Helper], _Helper]:
+    def register(helper: _Helper) -> _Helper:
+        COMPILED_AS[helper] = twin
+        return helper
+
+    return register
 
 
 def wide(index: int) -> int:
@@ -28,15 +43,7 @@ def index_at(indices: Indices, at: int) -> int:
     return indices[at] + 0  # type: ignore[no-any-return]
 
 
-def seek(p: Sums, target: Sum, guess: int) -> int:
-    """The first index at which p reaches the target, or len(p).
-
-    Compiled code calls `seek_near` in its place.
-    """
-    return bisect_left(p, target)
-
-
-def seek_near(p: Sums, target: Sum, guess: int) -> int:
+def _seek_near(p: Sums, target: Sum, guess: int) -> int:
     """`seek` in time logarithmic in the guess's error, and with no branch if the guess is close."""
     size = len(p)
     if size < _WINDOW:
@@ -61,6 +68,12 @@ def seek_near(p: Sums, target: Sum, guess: int) -> int:
         left -= stride
         stride *= 2
     return _halve(p, target, max(0, left - stride), left)
+
+
+@compiled_as(_seek_near)
+def seek(p: Sums, target: Sum, guess: int) -> int:
+    """The first index at which p reaches the target, or len(p)."""
+    return bisect_left(p, target)
 
 
 def _halve(p: Sums, target: Sum, left: int, right: int) -> int:

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 import strcut
+from strcut.kernels import cache, running
+from tests.rig.installation import ROOT
 
 GRID = nx.convert_node_labels_to_integers(nx.grid_2d_graph(20, 20))
 WEIGHTS = np.random.default_rng(1).lognormal(3, 1, 400).round(2)
@@ -61,3 +63,34 @@ def test_stars_paths_and_cliques_neither_hang_nor_overflow(shape, goal):
     weights = np.random.default_rng(2).integers(0, 10, n)
     (result,) = strcut.solve({"weight": weights}, edges=np.array(edges), effort=3, **goal)
     assert result.state == "done" and result.verify() is None
+
+
+@pytest.mark.parametrize(
+    ("scale", "goal"),
+    [
+        (1, {"at_least": 150}),
+        (1, {"at_least": 1300}),  # large pieces, which are squeezed
+        (1, {"at_least": 400, "min_length": 9, "seed": 3}),
+        (10**25, {"at_least": 700 * 10**25}),
+    ],
+)
+def test_a_search_in_plain_python_gives_the_compiled_answer(monkeypatch, scale, goal):
+    weights = [int(weight) * scale for weight in WEIGHTS]
+    answers = []
+    for is_plain in (True, False):
+        monkeypatch.setattr(running, "put_off_compiling", lambda kernel, is_plain=is_plain: is_plain)
+        answers.append(strcut.merge(weights, GRID, effort=4, **goal).assignment.tolist())
+    assert answers[0] == answers[1]
+
+
+def test_a_new_machine_merges_a_small_map_without_the_compiler(embedded):
+    cold = embedded.env | {"NUMBA_CACHE_DIR": str(embedded.folder / "cold")}
+    island = ROOT / "examples/island.geojson"
+    done = embedded.run("solve", island, "--edges", "rook", "--at-least", 8000, "--effort", 10, env=cold)
+    assert "from 110 vertices" in done.stdout and "Compiling" not in done.stderr
+
+
+def test_compiling_is_put_off_only_so_often_and_never_once_it_is_done(tmp_path):
+    assert [cache.put_off(tmp_path, "one") for _ in range(6)] == [True] * 4 + [False] * 2
+    (tmp_path / "module.other-12.py311.nbi").touch()
+    assert not cache.put_off(tmp_path, "other")

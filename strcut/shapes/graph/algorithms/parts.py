@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from strcut.exact.numbers import Array
+from strcut.kernels import running
 from strcut.kernels.running import Checkpoint
 from strcut.shapes.contract.sets import sums_by
 from strcut.shapes.graph.algorithms.graphs import Graph
@@ -43,7 +44,7 @@ def parts_of(graph: Graph, floors: list[Floor], checkpoint: Checkpoint) -> Parts
             totals = totals.astype(object)
         most = np.minimum(most, totals // floor.units).astype(np.int64)
 
-    forest = Forest(light, compile=True, checkpoint=checkpoint)
+    forest = Forest(light, running.worth_compiling(graph.n), checkpoint)
     tops = forest.most_pieces(
         [floor.weights for floor in floors], [floor.units for floor in floors]
     )

@@ -29,6 +29,7 @@ _OBJECTIVES: tuple[type[GraphObjective], ...] = (AlikePieces, MostPieces, EvenPi
 _TIES = 2**32  # more than there can be cut edges
 _STEPS_A_TREE_VERTEX = 20  # over all the probes of a bisection
 _TIDYING_OF_A_SMALL_GRAPH = 10  # times its size
+_MOST_BRIEF_STEPS = 100_000  # which the usual effort gives any small graph
 _LABELS = "<i4"  # as a trial stores them
 
 
@@ -72,7 +73,7 @@ class GraphProblem:
     def _search_once(self, trial: int) -> BestTrial:
         graph = self._reduced.graph
         seed = f"{self._goal.seed or 0} {trial}"
-        driver = Driver(graph, self._objective.scaled, seed, self._checkpoint)
+        driver = Driver(graph, self._objective.scaled, seed, self._checkpoint, self._is_brief())
         labels = self._objective.search(driver, self._work())
 
         score = self._objective.score(labels)
@@ -82,6 +83,10 @@ class GraphProblem:
         found = labels.astype(_LABELS).tobytes()
         said = reached_said(self._goal, self._objective.stated(score))
         return BestTrial(score * _TIES - penalty, trial, found, is_final, said)
+
+    def _is_brief(self) -> bool:
+        searching = self._goal.trials * self._work().searching
+        return self._objective.is_brief and searching <= _MOST_BRIEF_STEPS
 
     def _work(self) -> Work:
         n = self._reduced.graph.n

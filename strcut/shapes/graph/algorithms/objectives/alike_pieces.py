@@ -60,6 +60,7 @@ class _Sums(NamedTuple):
 
 class AlikePieces(MostPieces):
     ends_at_bound = False
+    is_brief = False
 
     @staticmethod
     def serves(goal: GraphGoal) -> bool:

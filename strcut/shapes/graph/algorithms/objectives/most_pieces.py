@@ -41,6 +41,8 @@ _PULL_GROWTH = 1.1  # for each stage that a piece stays short
 
 
 class MostPieces(GraphObjective):
+    is_brief = True
+
     @staticmethod
     def serves(goal: GraphGoal) -> bool:
         return goal.kind == "at-least"

@@ -34,6 +34,7 @@ class GraphObjective(ABC):
     """For one job. Labels are those of the reduced graph's vertices."""
 
     ends_at_bound = True  # whether no later search can do better than one that meets the bound
+    is_brief = False  # whether plain Python would search a small graph in a few seconds
 
     def __init__(
         self, reduced: Reduced, given: Input, goal: GraphGoal, checkpoint: Checkpoint

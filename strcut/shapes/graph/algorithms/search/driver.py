@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from strcut.exact.numbers import Array
-from strcut.kernels.running import Checkpoint, run_search
+from strcut.kernels import running
+from strcut.kernels.running import Checkpoint
 from strcut.shapes.graph.algorithms.graphs import Graph
-from strcut.shapes.graph.algorithms.search import annealing, pools, regrowing, state
+from strcut.shapes.graph.algorithms.search import annealing, plainly, pools, regrowing, state
 from strcut.shapes.graph.algorithms.search.scaling import Scaled
 from strcut.shapes.graph.algorithms.search.state import FIRST
 from strcut.shapes.graph.algorithms.trees import Forest
@@ -54,7 +55,11 @@ def cooling(start: float, end: float, stages: int) -> Iterator[float]:
 
 
 class Driver:
-    def __init__(self, graph: Graph, scaled: Scaled, seed: str, checkpoint: Checkpoint) -> None:
+    def __init__(
+        self, graph: Graph, scaled: Scaled, seed: str, checkpoint: Checkpoint, brief: bool = False
+    ) -> None:
+        """A `brief` search would take Python less time than its kernels take to compile."""
+        self._is_plain = brief and running.put_off_compiling(regrowing.regrow)
         self.graph = graph
         self.scaled = scaled
         self.weights = np.ascontiguousarray(scaled.weights[:, 0])
@@ -120,7 +125,7 @@ class Driver:
         if labels is not None:
             is_inner = graph.is_inner(labels)[order]
             order = np.concatenate([order[is_inner], order[~is_inner]])
-        return Forest(graph.keeping(order), compile=True, checkpoint=self._checkpoint)
+        return Forest(graph.keeping(order), compile=not self._is_plain, checkpoint=self._checkpoint)
 
     def gain(
         self, parts: Array, room: Array, wanted: int, floor: int, work: int, heat: Heat
@@ -183,7 +188,10 @@ class Driver:
         self._checkpoint()
         if self._counters["stamp"] > _LAST_SAFE_STAMP:
             self._vertices["seen"] = self._vertices["met"] = self._counters["stamp"] = 0
-        run_search(kernel, self._state, *arguments)
+        if self._is_plain:
+            plainly.run(kernel, self._state, *arguments)
+        else:
+            running.run_search(kernel, self._state, *arguments)
 
 
 def stages_of(work: int, heat: Heat) -> list[tuple[int, float]]:

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from strcut.kernels.seeking import compiled_as
+
 # Real pieces are numbered from FIRST. Before them come two that only hold vertices.
 FREE = 0  # those that wait for a piece
 ASIDE = 1  # those that are left alone
@@ -50,10 +52,11 @@ COUNTERS = np.dtype(
 )
 
 # Knuth's 64-bit linear congruential generator, of which the top 31 bits are used.
-_MULTIPLIER = np.uint64(6364136223846793005)
-_INCREMENT = np.uint64(1442695040888963407)
+_MULTIPLIER = 6364136223846793005
+_INCREMENT = 1442695040888963407
+_LOW_64_BITS = 2**64 - 1
 _RANDOM_BITS = 31
-_DROPPED_BITS = np.uint64(64 - _RANDOM_BITS)
+_DROPPED_BITS = 64 - _RANDOM_BITS
 
 # Looking at this many links counts as one step of work.
 LINKS_A_STEP = 10
@@ -77,11 +80,20 @@ class State(NamedTuple):
     draws: Any  # DRAWS quantiles of the exponential distribution
 
 
+def _random_below_in_64_bits(s: State, limit: int) -> int:
+    """Unsigned numbers wrap round by themselves."""
+    counters = s.counters[0]
+    counters.random = counters.random * np.uint64(_MULTIPLIER) + np.uint64(_INCREMENT)
+    fraction = np.int64(counters.random >> np.uint64(_DROPPED_BITS))
+    return fraction * limit >> _RANDOM_BITS  # type: ignore[return-value]
+
+
+@compiled_as(_random_below_in_64_bits)
 def random_below(s: State, limit: int) -> int:
     counters = s.counters[0]
-    counters.random = counters.random * _MULTIPLIER + _INCREMENT
-    fraction = np.int64(counters.random >> _DROPPED_BITS)
-    return fraction * limit >> _RANDOM_BITS  # type: ignore[return-value]
+    counters.random = (counters.random * _MULTIPLIER + _INCREMENT) & _LOW_64_BITS
+    fraction: int = counters.random >> _DROPPED_BITS
+    return fraction * limit >> _RANDOM_BITS
 
 
 def allowance(s: State, temperature: float) -> float:
