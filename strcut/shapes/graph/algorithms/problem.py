@@ -12,6 +12,7 @@ from strcut.model.answers import SHORT, Answer, InfeasibleAt, flags_where
 from strcut.model.inputs import Input
 from strcut.shapes.contract.sets import numbered, piece_sums, sums_by
 from strcut.shapes.contract.shape import BestTrial, OutOfTime
+from strcut.shapes.contract.shared_options import USUAL_EFFORT
 from strcut.shapes.contract.view import reached_said
 from strcut.shapes.graph.algorithms.objectives.alike_pieces import AlikePieces
 from strcut.shapes.graph.algorithms.objectives.even_pieces import EvenPieces
@@ -29,7 +30,7 @@ _OBJECTIVES: tuple[type[GraphObjective], ...] = (AlikePieces, MostPieces, EvenPi
 _TIES = 2**32  # more than there can be cut edges
 _STEPS_A_TREE_VERTEX = 20  # over all the probes of a bisection
 _TIDYING_OF_A_SMALL_GRAPH = 10  # times its size
-_MOST_BRIEF_STEPS = 100_000  # which the usual effort gives any small graph
+_MOST_VERTICES_IN_BRIEF = 400  # plain Python copies them all for each call of a kernel
 _LABELS = "<i4"  # as a trial stores them
 
 
@@ -85,8 +86,9 @@ class GraphProblem:
         return BestTrial(score * _TIES - penalty, trial, found, is_final, said)
 
     def _is_brief(self) -> bool:
-        searching = self._goal.trials * self._work().searching
-        return self._objective.is_brief and searching <= _MOST_BRIEF_STEPS
+        is_small = self._reduced.graph.n <= _MOST_VERTICES_IN_BRIEF
+        effort = self._goal.trials * self._goal.work_a_vertex
+        return self._objective.is_brief and is_small and effort <= USUAL_EFFORT
 
     def _work(self) -> Work:
         n = self._reduced.graph.n
