@@ -28,6 +28,10 @@ def speed():
         if "pieces" in goal:
             seconds, top = max((best_of(partial(strcut.cut, one, **goal), 3), one.max()) for one in others)
             row(f"The worst of three more inputs (to {top:.0e})", seconds, best_of(values.cumsum), at_most=target)
+    # Here the count of pieces settles the evenness, and yet there is too much to spare for quick sweeps.
+    awkward = np.random.default_rng(9).integers(1, 10**5 + 1, N)
+    seconds = best_of(partial(strcut.cut, awkward, pieces=N // 4), 2)
+    row("`pieces=n/4`, values 1..10⁵", seconds, best_of(awkward.cumsum), at_most=40)
     floats = rng.random(10**6)
     listed = floats.tolist()
     row(

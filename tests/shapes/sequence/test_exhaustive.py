@@ -7,7 +7,7 @@ import pytest
 
 import strcut
 from strcut.jobs.goals import make_goal
-from strcut.shapes.sequence.algorithms import even, even_ring
+from strcut.shapes.sequence.algorithms import even, even_ring, even_table
 from strcut.shapes.sequence.algorithms.limits import sweeping
 from tests.shapes import reference
 from tests.shapes.claims import claim, every_width, find_fault
@@ -62,6 +62,20 @@ def test_the_table_finds_the_even_cut_when_sweeps_give_up(unit, objective, monke
         cut = strcut.cut(values, pieces=pieces, objective=objective)
         assert (cut.smallest, cut.largest) == reference.best_pair(values, pieces, objective), (values, pieces)
         assert_checks(values, cut, "pieces", pieces, objective=objective)
+
+
+@pytest.mark.parametrize("objective", ["max-min", "min-max"])
+def test_loosening_at_awkward_stretches_finds_what_sweeps_do(unit, objective, monkeypatch):
+    monkeypatch.setattr(even_table, "_STRETCH_PIECES", 3)
+    for rng, values in samples(unit, count=150, longest=120):
+        goal = {"pieces": rng.randint(1, len(values)), "objective": objective}
+        cyclic = rng.random() < 0.3
+        cuts = []
+        for loosens in (False, True):
+            monkeypatch.setattr(even, "_has_a_large_surplus", lambda *_, loosens=loosens: loosens)
+            cuts.append(strcut.cut(values, cyclic=cyclic, **goal))
+        assert (cuts[0].smallest, cuts[0].largest) == (cuts[1].smallest, cuts[1].largest), (values, goal)
+        assert_checks(values, cuts[1], "pieces", goal["pieces"], objective=objective, cyclic=cyclic)
 
 
 @pytest.mark.parametrize("objective", ["max-min", "min-max"])

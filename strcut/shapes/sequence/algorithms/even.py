@@ -5,18 +5,19 @@ backward, raising cuts to make them small enough. A cut is only raised as far as
 either nothing moves any more, or an end would have to move and no such cut exists. That mostly
 takes a sweep or two, at O(K log(n/K)) each.
 
-Sweeps have no known bound, so once they have cost about as much as a pass over the values, a table
-decides. The numbers of pieces into which a prefix can be cut form an interval, and both its ends
-grow with the prefix (where a piece of one cut lies within a piece of another, the two can swap
-tails). So a probe is O(n) at worst.
+Sweeps have no known bound, so once they have cost about as much as a pass over the values,
+`even_table` decides. So a probe is O(n) at worst.
 """
 
 from __future__ import annotations
+
+from functools import cache
 
 from strcut.kernels.prefix import Prefix
 from strcut.kernels.seeking import Indices, Sum, Sums, index_at, seek
 from strcut.model.goals import Objective
 from strcut.shapes.sequence.algorithms.bisect import Probed, maximise
+from strcut.shapes.sequence.algorithms.even_table import Table
 from strcut.shapes.sequence.algorithms.steps import (
     bounds_of,
     ideal_step,
@@ -32,7 +33,11 @@ UNDECIDED = 2
 
 _WORTH_A_ROOF = 20  # pieces
 _LEAST_ROUNDS = 4
-_NO_COUNT = -1  # in the table, for a prefix that cannot be cut
+
+# Sweeps are slow to spread a large surplus among very many short pieces.
+_MANY_PIECES = 10_000
+_SHORT_PIECE = 8  # values
+_LARGE_SURPLUS = 8  # pieces
 
 
 def lowest_cut(prefix: Prefix, pieces: int, step: int, objective: Objective, first: int) -> Indices:
@@ -53,6 +58,14 @@ def even_cut(prefix: Prefix, pieces: int, step: int, objective: Objective, first
     optimal = bounds_of(prefix, step, objective)
     # Tighter bounds only raise cuts, so sweeps go on from the last bounds that held.
     best = floor = lowest_cut(prefix, pieces, step, objective, first)
+    holds = step_reached(prefix, best, other_end)
+    might = ideal_step(prefix, pieces, other_end)
+    table = cache(lambda: Table(prefix, pieces, first, optimal, other_end))
+    if _has_a_large_surplus(prefix, floor):
+        might, found = table().loosened(holds, might)
+        if found is not None:
+            return found
+
     roof = floor[:0]
     if objective == "max-min" and pieces > _WORTH_A_ROOF:
         # No cut can pass the highest that meets the step. That ends most hopeless sweeps early.
@@ -65,18 +78,13 @@ def even_cut(prefix: Prefix, pieces: int, step: int, objective: Objective, first
         cuts = swept = floor.copy()
         verdict = prefix.run(sweep, swept, *bounds, sweep_allowance(prefix.n, pieces), roof)
         if verdict == UNDECIDED:
-            cuts = swept.copy()
-            fewest = prefix.new_indices(prefix.n + 1)
-            most = prefix.new_indices(prefix.n + 1)
-            verdict = prefix.run(_tabulate, cuts, *bounds, fewest, most)
-        if verdict == IMPOSSIBLE:
+            cuts = table().cut_at(other_step)
+        if verdict == IMPOSSIBLE or cuts is None:
             return Probed(False, other_step - 1)
         best = cuts
         floor = swept
         return Probed(True, step_reached(prefix, cuts, other_end))
 
-    holds = step_reached(prefix, best, other_end)
-    might = ideal_step(prefix, pieces, other_end)
     # The lowest cut can be very lopsided, while the answer is seldom over one value from the mean.
     likely = might - prefix.peak
     if likely > holds:
@@ -87,6 +95,15 @@ def even_cut(prefix: Prefix, pieces: int, step: int, objective: Objective, first
             might = probed.seen
     maximise(probe, holds, might)
     return best
+
+
+def _has_a_large_surplus(prefix: Prefix, lowest: Indices) -> bool:
+    """The lowest cut leaves whatever it has to spare in its last piece."""
+    pieces = len(lowest) - 1
+    if pieces < _MANY_PIECES or prefix.n > _SHORT_PIECE * pieces:
+        return False
+    last_length = int(lowest[-1] - lowest[-2])
+    return last_length * pieces > _LARGE_SURPLUS * prefix.n
 
 
 def sweep_allowance(n: int, pieces: int) -> int:
@@ -142,42 +159,3 @@ def _raise_all(p: Sums, cuts: Indices, low: Sum) -> None:
         # A piece that starts here or later sums to less than `low`.
         too_late = seek(p, p[end] - low + 1, index_at(cuts, j))
         cuts[j] = min(end, too_late) - 1
-
-
-def _tabulate(p: Sums, cuts: Indices, low: Sum, high: Sum, fewest: Indices, most: Indices) -> int:
-    """fewest[i]..most[i] are the numbers of pieces that the first i values allow."""
-    pieces = len(cuts) - 1
-    first = index_at(cuts, 0)
-    n = len(most) - 1
-
-    # A piece that ends at i may start at any prefix that can be cut from `earliest` to `latest`.
-    earliest = 0
-    latest = -1
-    seen = 0
-    for i in range(1, n + 1):
-        total = p[first + i]
-        while seen < i and total - p[first + seen] >= low:
-            if most[seen] != _NO_COUNT:
-                latest = seen
-            seen += 1
-        while earliest < i and (most[earliest] == _NO_COUNT or total - p[first + earliest] > high):
-            earliest += 1
-        if earliest == i:
-            return IMPOSSIBLE
-        if earliest <= latest:
-            fewest[i] = fewest[earliest] + 1
-            most[i] = most[latest] + 1
-        else:
-            fewest[i] = most[i] = _NO_COUNT
-    if not fewest[n] <= pieces <= most[n]:
-        return IMPOSSIBLE
-
-    # Trace back, giving each piece the latest start that leaves the right count before it.
-    end = n
-    for j in range(pieces - 1, 0, -1):
-        start = end - 1
-        while p[first + end] - p[first + start] < low or not fewest[start] <= j <= most[start]:
-            start -= 1
-        cuts[j] = first + start
-        end = start
-    return SETTLED
