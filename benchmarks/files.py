@@ -34,7 +34,7 @@ def tables():
         baseline = best_of(python(site, "import polars; polars.read_csv('in.csv').write_csv('out.csv')"), 3)
         for case, goal, target in (
             ("About 2×10⁶ pieces, as CSV", ("--at-least", 2150), 3.5),
-            ("`--pieces 100 --per-row`", ("--pieces", 100, "--per-row"), 4),
+            ("`--pieces 100 --per-row`", ("--pieces", 100, "--per-row"), 3),
         ):
             solve = partial(site.run, "solve", "in.csv", "--label", "label", *goal, "-o", "out.csv")
             row(case, best_of(solve, 3), baseline, at_most=target)

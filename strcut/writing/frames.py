@@ -7,6 +7,7 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from itertools import cycle
 from pathlib import Path
 from typing import TextIO
 
@@ -50,23 +51,26 @@ def _exact_as_text(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def _write_csv(frames: Frames, stream: TextIO) -> None:
+    """One frame becomes text while the next is made and the last is written."""
     stream.flush()
-    # One frame becomes text while the next is made and the last is written.
+    # Fresh memory costs as much as the text itself, so two buffers take turns.
+    buffers = cycle([io.BytesIO(), io.BytesIO()])
     with ThreadPoolExecutor(1) as pool:
-        latest = pool.submit(_as_csv, next(frames), header=True)
+        latest = pool.submit(_as_csv, next(frames), next(buffers), header=True)
         for frame in frames:
             previous = latest
-            latest = pool.submit(_as_csv, frame, header=False)
+            latest = pool.submit(_as_csv, frame, next(buffers), header=False)
             _put(previous.result(), stream)
         _put(latest.result(), stream)
 
 
-def _as_csv(frame: pl.DataFrame, header: bool) -> io.BytesIO:
+def _as_csv(frame: pl.DataFrame, buffer: io.BytesIO, header: bool) -> io.BytesIO:
     """By way of memory, since Polars would hide the reason that a write failed."""
     guarded = frame.with_columns(_guarded(frame[name]) for name in TEXT_COLUMNS if name in frame)
-    data = io.BytesIO()
-    guarded.write_csv(data, include_header=header)
-    return data
+    buffer.seek(0)
+    guarded.write_csv(buffer, include_header=header)
+    buffer.truncate()
+    return buffer
 
 
 def _put(data: io.BytesIO, stream: TextIO) -> None:

@@ -38,6 +38,8 @@ _WORTH_A_SERIES = 2_000  # fewer texts are quicker as a list
 _LABEL_BYTES_A_THREAD = 2**22
 _MOST_DECIMAL_PLACES = 18  # that Polars can scale a 64-bit integer by
 _DECIMAL_DIGITS = 38
+_FLOAT_DIGITS = 15  # that a float64 always keeps
+_MOST_FLOAT_PLACES = 4  # a smaller float would be written with an exponent
 
 # One text for all the rows of a block, or a value for each, or None for no values.
 _Cells = str | Array | Numbers | pl.Series | Sequence[str | None] | None
@@ -239,6 +241,10 @@ def _exact(numbers: Numbers) -> pl.Series:
         return pl.Series(numbers.units)
     if numbers.scale > _MOST_DECIMAL_PLACES:
         return pl.Series(numbers.texts())
+    if numbers.scale <= _MOST_FLOAT_PLACES and numbers.magnitude() < 10**_FLOAT_DIGITS:
+        # The shortest text that gives such a float back is the number itself, and is quicker made.
+        floats = pl.Series(numbers.units / 10**numbers.scale)
+        return floats.cast(pl.String).str.strip_suffix(".0")
     unit = pl.Series([f"1e-{numbers.scale}"]).cast(pl.Decimal(_DECIMAL_DIGITS, numbers.scale))
     scaled = pl.first().cast(pl.Decimal(_DECIMAL_DIGITS, 0)) * pl.lit(unit).first()
     text = scaled.cast(pl.String).str.strip_chars_end("0").str.strip_suffix(".")

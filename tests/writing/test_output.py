@@ -6,9 +6,12 @@ import json
 from decimal import Decimal
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 import pytest
 
+import strcut
+from strcut.exact.numbers import Numbers
 from strcut.jobs import chunks
 from strcut.writing import rows
 
@@ -106,3 +109,19 @@ def test_a_sweep_is_one_table_of_target_against_optimum(solve):
 def test_a_job_with_no_rows_is_mentioned(solve):
     done = solve("--values", "1", "--pieces", 2, "--format", "csv", code=3)
     assert done.stdout == "job,name,target,piece,start,length,sum,from,to\n" and "is infeasible" in done.stderr
+
+
+@pytest.mark.parametrize("scale", range(1, 8))
+@pytest.mark.parametrize("digits", [3, 15, 16, 18])
+def test_decimals_are_written_digit_for_digit(scale, digits):
+    rng = np.random.default_rng([scale, digits])
+    edges = [0, 1, -1, 10, 10**scale, 10 ** (digits - 1), 10**digits - 1]
+    numbers = Numbers(np.append(edges, rng.integers(-(10**digits) + 1, 10**digits, 2000)), scale)
+    assert rows._exact(numbers).to_list() == numbers.texts()
+
+
+def test_a_csv_of_several_frames_has_each_row_once(monkeypatch, tmp_path):
+    monkeypatch.setattr(rows, "_FRAME_ROWS", 10)
+    values = [10 ** (12 - at // 4) for at in range(45)]  # so that later frames are shorter
+    strcut.solve([values], pieces=3).save(tmp_path / "rows.csv", per_row=True)
+    assert pl.read_csv(tmp_path / "rows.csv")["value"].to_list() == values
