@@ -65,7 +65,7 @@ def test_the_table_finds_the_even_cut_when_sweeps_give_up(unit, objective, monke
 
 
 @pytest.mark.parametrize("objective", ["max-min", "min-max"])
-def test_loosening_at_awkward_stretches_finds_what_sweeps_do(unit, objective, monkeypatch):
+def test_a_ceiling_from_awkward_stretches_changes_no_cut(unit, objective, monkeypatch):
     monkeypatch.setattr(even_table, "_STRETCH_PIECES", 3)
     for rng, values in samples(unit, count=150, longest=120):
         goal = {"pieces": rng.randint(1, len(values)), "objective": objective}
@@ -74,7 +74,7 @@ def test_loosening_at_awkward_stretches_finds_what_sweeps_do(unit, objective, mo
         for loosens in (False, True):
             monkeypatch.setattr(even, "_has_a_large_surplus", lambda *_, loosens=loosens: loosens)
             cuts.append(strcut.cut(values, cyclic=cyclic, **goal))
-        assert (cuts[0].smallest, cuts[0].largest) == (cuts[1].smallest, cuts[1].largest), (values, goal)
+        assert cuts[0].starts.tolist() == cuts[1].starts.tolist(), (values, goal)
         assert_checks(values, cuts[1], "pieces", goal["pieces"], objective=objective, cyclic=cyclic)
 
 

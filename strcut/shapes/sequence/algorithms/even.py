@@ -17,7 +17,7 @@ from strcut.kernels.prefix import Prefix
 from strcut.kernels.seeking import Indices, Sum, Sums, index_at, seek
 from strcut.model.goals import Objective
 from strcut.shapes.sequence.algorithms.bisect import Probed, maximise
-from strcut.shapes.sequence.algorithms.even_table import Table
+from strcut.shapes.sequence.algorithms.even_table import Ceiling, Table
 from strcut.shapes.sequence.algorithms.steps import (
     bounds_of,
     ideal_step,
@@ -61,19 +61,22 @@ def even_cut(prefix: Prefix, pieces: int, step: int, objective: Objective, first
     holds = step_reached(prefix, best, other_end)
     might = ideal_step(prefix, pieces, other_end)
     table = cache(lambda: Table(prefix, pieces, first, optimal, other_end))
+    # The ceiling only spares the probes that would fail. Going straight to it would be quicker,
+    # but would choose another of the equally good cuts than earlier releases did.
+    ceiling = Ceiling(might, holds=False)
     if _has_a_large_surplus(prefix, floor):
-        might, found = table().loosened(holds, might)
-        if found is not None:
-            return found
+        ceiling = table().ceiling(holds, might)
 
     roof = floor[:0]
-    if objective == "max-min" and pieces > _WORTH_A_ROOF:
+    if objective == "max-min" and pieces > _WORTH_A_ROOF and not ceiling.holds:
         # No cut can pass the highest that meets the step. That ends most hopeless sweeps early.
         roof = floor.copy()
         prefix.run(_raise_all, roof, step)
 
     def probe(other_step: int) -> Probed:
         nonlocal best, floor
+        if other_step > ceiling.step:
+            return Probed(False, other_step - 1)
         bounds = tightened(optimal, other_step, other_end)
         cuts = swept = floor.copy()
         verdict = prefix.run(sweep, swept, *bounds, sweep_allowance(prefix.n, pieces), roof)

@@ -7,6 +7,8 @@ pass fills a table of them, and a probe is O(n).
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from strcut.kernels.prefix import Prefix
 from strcut.kernels.seeking import Indices, Sum, Sums, index_at, seek
 from strcut.model.goals import Objective
@@ -17,6 +19,11 @@ _STRETCH_PIECES = 200  # on each side of the place where a pass got stuck
 _MOST_PASSES_SPENT = 4  # on loosening
 _LEAST_PASS = 1 / 16  # what a pass counts for, however soon it gets stuck
 _LOOK_BACK = 12  # sums, which are all compared at once
+
+
+class Ceiling(NamedTuple):
+    step: int  # no larger one holds
+    holds: bool  # whether it is known to
 
 
 class Table:
@@ -33,33 +40,37 @@ class Table:
         self._first = first
         self._optimal = optimal
         self._other_end = other_end
+        self._step_filled: int | None = None  # if the table has all the values
         self._looks_back = prefix.compiled and 2 * prefix.n <= _LOOK_BACK * pieces
         self._rows_before = prefix.new_indices(prefix.n + 2)
         self._fewest = prefix.new_indices(prefix.n + 2)
         self._most = prefix.new_indices(prefix.n + 2)
 
     def cut_at(self, step: int) -> Indices | None:
-        reached = self._fill(step, 0, self._prefix.n)
-        return self._traced(step) if reached == self._prefix.n else None
+        if self._step_filled != step:
+            self._fill(step, 0, self._prefix.n)
+        if self._step_filled != step or not self._allows_the_count():
+            return None
+        return self._traced(step)
 
-    def loosened(self, holds: int, might: int) -> tuple[int, Indices | None]:
-        """The best step that might hold, and a cut at that step if one was found.
+    def ceiling(self, holds: int, might: int) -> Ceiling:
+        """Tight bounds mostly fail at a stretch that no cut can cross, whatever comes before it.
 
-        Tight bounds mostly fail at some awkward stretch that no cut can cross, whatever comes
-        before it. So wherever a pass gets stuck, they are loosened by bisecting on that stretch
-        alone. On random values, all those passes together cost about as much as two.
+        So wherever a pass gets stuck, they are loosened by bisecting on that stretch alone. On
+        random values, all those passes together cost about as much as two.
         """
         n = self._prefix.n
         passes = 0.0
         while holds < might and passes < _MOST_PASSES_SPENT:
             reached = self._fill(might, 0, n)
+            if reached == n and self._allows_the_count():
+                return Ceiling(might, holds=True)
+            might -= 1
             if reached == n:
-                cuts = self._traced(might)
-                # With no cut, it is the count that fails, which no stretch can show.
-                return (might - 1 if cuts is None else might), cuts
-            might = self._best_step_across(reached, holds, might - 1)
+                break  # it is the count that fails, which no stretch can show
+            might = self._best_step_across(reached, holds, might)
             passes += max(reached / n, _LEAST_PASS)
-        return might, None
+        return Ceiling(might, holds=False)
 
     def _best_step_across(self, place: int, holds: int, might: int) -> int:
         """No larger step can hold for all the values."""
@@ -87,6 +98,7 @@ class Table:
             self._fewest,
             self._most,
         )
+        self._step_filled = step if reached == self._prefix.n else None
         return start + reached
 
     def _allows_the_count(self) -> bool:
@@ -96,9 +108,7 @@ class Table:
         has_a_row = self._rows_before[n + 1] > row
         return bool(has_a_row and self._fewest[row] <= self._pieces <= self._most[row])
 
-    def _traced(self, step: int) -> Indices | None:
-        if not self._allows_the_count():
-            return None
+    def _traced(self, step: int) -> Indices:
         cuts = self._prefix.new_indices(self._pieces + 1)
         cuts[0] = self._first
         cuts[self._pieces] = self._first + self._prefix.n
