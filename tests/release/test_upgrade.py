@@ -11,6 +11,8 @@ import numpy as np
 import pytest
 
 import strcut
+from tests.reading import spectra
+from tests.reading.test_graphs import squares, write_map
 from tests.rig.installation import ROOT, ROPE, STRCUT, kill_family
 from tests.rig.servers import until
 
@@ -90,6 +92,34 @@ def test_results_survive_and_half_done_work_finishes(old):
     site.run("wait", 2, 3, "--timeout", 100)
     expected = strcut.cut(RING, at_least=250, cyclic=True, algorithm="rotations")
     assert site.client.batch(2).results()[0].starts == expected.starts.tolist()
+
+
+def test_a_map_and_a_spectrum_of_the_second_release_open_whole_on_postgresql(make_site, postgres, broker, tmp_path):
+    """`test_promises` has the same for SQLite, from a stored file."""
+    site = make_site(postgres.new_database(), broker)
+    old = Old(site, code_of(SECOND_RELEASE, tmp_path / "second"))
+    old.run("db", "upgrade")
+    worker = site.worker(env=old.env, wait=False)
+    strip = write_map(tmp_path / "strip.geojson", squares(4)[:4])
+    spectrum = spectra.write(tmp_path / "a.pha", spectra.spectrum())
+    old.python(
+        f"client.submit_from({str(strip)!r}, column='n', id='code', edges='rook', pieces=2).wait(60);"
+        f"client.submit_from({str(spectrum)!r}, at_least=5).wait(60);"
+        f"client.batch(1).save({str(tmp_path / 'then.geojson')!r});"
+        f"client.batch(2).save({str(tmp_path / 'then.pha')!r})"
+    )
+    kill_family(worker)
+    strip.unlink()
+    spectrum.unlink()
+
+    assert site.client.upgrade()
+    for id, suffix in ((1, "geojson"), (2, "pha")):
+        assert not site.client.batch(id).verify()
+        site.client.batch(id).save(tmp_path / f"now.{suffix}")
+    then, now = (json.loads((tmp_path / f"{when}.geojson").read_text())["features"] for when in ("then", "now"))
+    assert then == now and len(now) == 4
+    assert spectra.groups_in(tmp_path / "then.pha") == spectra.groups_in(tmp_path / "now.pha")
+    assert site.count("job_members") == 4 and site.miscounts() == []
 
 
 def test_a_worker_of_the_first_release_solves_nothing_afterwards(old):
