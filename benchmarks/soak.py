@@ -4,22 +4,29 @@ import logging
 
 from benchmarks import sites
 from benchmarks.report import heading, row
-from tests.rig.soak import LEASE_SECONDS, Soak
+from tests.rig.soak import FAILINGS, LEASE_SECONDS, Soak
 
-FAULTS, JOBS = 1000, 10**6
+FAULTS = 1000
+JOBS = 10**6
 
 
 def soak():
-    heading(f"Soak: {FAULTS:,} faults over {JOBS:,} jobs")
-    logging.getLogger("strcut").setLevel(logging.ERROR)
     for database in sites.DATABASES:
-        with sites.cluster(database, LEASE_SECONDS=LEASE_SECONDS) as site:
-            run = Soak(site, site.postgres, seed=1)
-            found = run.run(FAULTS, JOBS)
-            for kind, count in sorted((run.faults + run.meddled).items()):
-                row(f"{database}: {kind}", count, unit="times")
-            row(f"{database}: attempts cut short", found["attempts cut short"], unit="attempts", at_least=FAULTS // 10)
-            row(f"{database}: failed, and then retried", found["failed, and then retried"], unit="jobs")
-            row(f"{database}: compared, the rest being deleted", found["checked"], unit="jobs", at_least=JOBS // 2)
-            for kind in ("lost", "doubled", "stuck", "wrong", "miscounted", "errors in clients"):
-                row(f"{database}: {kind}", found[kind], unit="jobs", at_most=0)
+        soak_on(database)
+
+
+def soak_on(database):
+    heading(f"Soak on {database}: {FAULTS:,} faults over {JOBS:,} jobs")
+    logging.getLogger("strcut").setLevel(logging.ERROR)
+    with sites.cluster(database, LEASE_SECONDS=LEASE_SECONDS) as site:
+        run = Soak(site, site.postgres, seed=1)
+        found = run.run(FAULTS, JOBS)
+    for kind, count in sorted((run.faults + run.meddled).items()):
+        row(kind, count, unit="times")
+    row("Pages shown", found["pages shown"], unit="pages", at_least=FAULTS)
+    row("Attempts cut short", found["attempts cut short"], unit="attempts", at_least=FAULTS // 10)
+    row("Failed, and then retried", found["failed, and then retried"], unit="jobs")
+    row("Compared, the rest being deleted", found["checked"], unit="jobs", at_least=JOBS // 2)
+    row("Graphs and packings among those", found["checked graphs and packings"], unit="jobs", at_least=FAULTS)
+    for kind in FAILINGS:
+        row(f"{database}: {kind}", found[kind], unit="times", at_most=0)

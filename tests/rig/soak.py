@@ -1,58 +1,78 @@
-"""Faults at random while jobs run and clients meddle. Every answer is then compared with a solve in this process."""
+"""Faults at random while jobs run, clients meddle and a dashboard is open.
+
+Every answer is then compared with a solve in this process.
+"""
 
 import random
 import signal
+import subprocess
+import sys
 import threading
 import time
 from collections import Counter
 from contextlib import suppress
-from unittest.mock import patch
+from functools import cache
 
-import numpy as np
 import psutil
 
 import strcut
-from strcut.store import task_sizing
-from tests.rig import relay
-from tests.rig.installation import kill_family
+from tests.rig import relay, soak_work
+from tests.rig.dashboard import Dashboard
+from tests.rig.installation import ROOT, gone, kill_family
+from tests.rig.servers import until
+from tests.rig.soak_work import Work, patiently
 
 LEASE_SECONDS = 2
-# The best rotation comes late, so a job that is finished from only some of its shards is wrong.
-RING = np.array([1] * 1500 + [3000] * 1500 + [1] * 1500)
-SHARED = {"pieces": 1501, "cyclic": True, "algorithm": "rotations"}
-GOALS = [{"pieces": 5}, {"pieces": 7, "algorithm": "dp"}, {"at_least": 900, "max_length": 6}, {"at_most": 2500}]
+# Each is to be found 0 times.
+FAILINGS = ("lost", "doubled", "stuck", "wrong", "miscounted", "errors in clients", "errors in pages")
+
+# With how often each strikes.
+FAULTS = {
+    "process killed": 3,
+    "worker killed": 1,
+    "broker killed": 1,
+    "broker frozen": 1,
+    "process frozen": 2,
+    "worker frozen": 2,
+    "link silent": 2,
+    "client suspended": 1,
+    "database restarted": 1,
+}
+OUTAGES_IN_LEASES = [0.1, 0.3, 0.6, 1.5, 2.5]
+SECONDS_BETWEEN_PAGES = 0.5
+# A page may show what it should, or say that its batch is deleted, or that the database is down.
+SOUND_STATUSES = (200, 404, 503)
 
 
 class Soak:
     def __init__(self, site, postgres, seed):
-        self._site, self._postgres, self._seed, self._rng = site, postgres, seed, random.Random(seed)
-        self._links, self._settings = [], []
-        for number in range(2):
-            place = site.broker.folder / f"link{number}.sock"
-            self._links.append(relay.Relay(place, site.broker.socket))
-            self._settings.append(site.env | {"STRCUT_BROKER_URL": f"redis+socket://{place}"})
-            if postgres:
-                link, url = relay.to_postgres(postgres, site.env["STRCUT_DATABASE_URL"], f"soak{seed}-{number}")
-                self._links.append(link)
-                self._settings[-1]["STRCUT_DATABASE_URL"] = url
+        self._site = site
+        self._postgres = postgres
+        self._seed = seed
+        self._rng = random.Random(seed)
+        self._links = []
+        self._settings = [self._through_own_links(number) for number in range(2)]
         self._workers = [site.worker(env=settings) for settings in self._settings]
-        self._submitted, self._deleted, self._timers, self._errors = {}, set(), [], []
+        self._submitted = {}  # the work of each batch, by its id
+        self._deleted = set()
+        self._timers = []
         self._over = threading.Event()
-        self.faults, self.meddled = Counter(), Counter()
+        self._found = Counter()
+        self.faults = Counter()
+        self.meddled = Counter()
 
     def run(self, faults, jobs):
         """Returns what was checked, and what went wrong, counted by kind."""
-        meddlers = [threading.Thread(target=self._meddle, args=[number]) for number in range(2)]
-        for meddler in meddlers:
-            meddler.start()
+        bystanders = [threading.Thread(target=self._meddle, args=[number]) for number in range(2)]
+        bystanders.append(threading.Thread(target=self._watch, args=[Dashboard(self._site)]))
+        for bystander in bystanders:
+            bystander.start()
         try:
-            for number in range(faults):
-                self._submit(number, jobs // faults)
-                self._wait_for_work()
-                self._strike()
+            for number, kind in enumerate(self._order_of(faults)):
+                self._round(kind, soak_work.batches_of(self._seed, number, jobs // faults))
         finally:
             self._over.set()
-            for thread in meddlers + self._timers:
+            for thread in bystanders + self._timers:
                 thread.join()
         try:
             return self._check()
@@ -60,92 +80,143 @@ class Soak:
             for link in self._links:
                 link.close()
 
-    def _work(self, number, size):
-        return np.random.default_rng([self._seed, number]).integers(1, 1000, (size, 40)), GOALS[number % len(GOALS)]
+    def _through_own_links(self, number):
+        """The settings of a worker whose links to the servers can go silent."""
+        site = self._site
+        place = site.broker.folder / f"link{number}.sock"
+        self._links.append(relay.Relay(place, site.broker.socket))
+        settings = site.env | {"STRCUT_BROKER_URL": f"redis+socket://{place}"}
+        if self._postgres:
+            link, url = relay.to_postgres(self._postgres, site.env["STRCUT_DATABASE_URL"], f"soak{self._seed}-{number}")
+            self._links.append(link)
+            settings["STRCUT_DATABASE_URL"] = url
+        return settings
 
-    def _submit(self, number, size):
-        for key, (inputs, goal) in {number: self._work(number, size), -number - 1: ([RING], SHARED)}.items():
-            with patch.object(task_sizing, "shard_count", lambda plan: 6):
-                batch = self._patiently(self._site.client.submit, inputs, **goal, key=str(key))
-            self._submitted[batch.id] = key, len(inputs)
+    def _order_of(self, faults):
+        """Every kind comes once before any is drawn at random, so that a short soak has them all."""
+        kinds = [kind for kind in FAULTS if self._postgres or kind != "database restarted"]
+        drawn = self._rng.choices(kinds, [FAULTS[kind] for kind in kinds], k=faults)
+        return (self._rng.sample(kinds, len(kinds)) + drawn)[:faults]
 
-    def _patiently(self, call, *arguments, **more):
-        for _ in range(300):
-            with suppress(strcut.ServiceError):
-                return call(*arguments, **more)
-            time.sleep(0.1)
-        return call(*arguments, **more)
+    def _round(self, kind, batches):
+        self.faults[kind] += 1
+        if kind == "client suspended":
+            lines, *others = batches
+            self._submit(others)
+            self._submit_and_suspend(lines)
+        else:
+            self._submit(batches)
+            self._wait_for_work()
+            self._strike(kind)
+
+    def _submit(self, batches):
+        for work in batches:
+            self._submitted[work.submit(self._site.client).id] = work
+
+    def _submit_and_suspend(self, work):
+        program = (sys.executable, "-m", "tests.rig.soak_work", *work)
+        client = self._site.spawn(*program, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+        process = psutil.Process(client.pid)
+        until(lambda: gone(client.pid) or process.status() == psutil.STATUS_STOPPED, 120, "the client's pause")
+        self._after_a_while(process.resume)
+        printed, _ = client.communicate(timeout=300)
+        assert client.returncode == 0
+        self._submitted[printed.strip()] = work
 
     def _wait_for_work(self):
         """So that most faults strike work in hand, and the queue does not run away from the workers."""
         deadline = time.monotonic() + 8
         while time.monotonic() < deadline:
-            tasks = dict(self._patiently(self._site.sql, "SELECT state, count(*) FROM task_queue GROUP BY state"))
+            tasks = dict(patiently(self._site.sql, "SELECT state, count(*) FROM task_queue GROUP BY state"))
             if tasks.get("queued", 0) < 40 and (tasks.get("running") or not tasks.get("queued")):
                 break
             time.sleep(0.02)
         time.sleep(self._rng.uniform(0, 0.1))
 
-    def _strike(self):
-        rng, at = self._rng, self._rng.randrange(2)
-        kinds = ["process killed"] * 3 + ["worker killed", "broker killed", "broker frozen"]
-        kinds += ["process frozen", "worker frozen", "link silent"] * 2 + ["database restarted"] * bool(self._postgres)
-        if self._workers[at].poll() is not None:  # another worker ended it, frozen within a write
-            kill_family(self._workers[at])
-            self._workers[at] = self._site.worker(env=self._settings[at], wait=False)
-        worker, kind = psutil.Process(self._workers[at].pid), rng.choice(kinds)
-        victims = worker.children() + [worker] * (kind == "worker frozen" or not worker.children())
-        self.faults[kind] += 1
-        if kind == "process killed" and worker not in victims:
-            _signal(victims, signal.SIGKILL)
-        elif kind in ("process killed", "worker killed"):
-            kill_family(self._workers[at])
-            self._workers[at] = self._site.worker(env=self._settings[at], wait=False)
-        elif kind in ("process frozen", "worker frozen"):
-            self._for_a_while(lambda: _signal(victims, signal.SIGSTOP), lambda: _signal(victims, signal.SIGCONT))
-        elif kind == "link silent":
-            link = rng.choice(self._links)
-            self._for_a_while(link.silence, link.heal)
+    def _strike(self, kind):
+        broker = self._site.broker
+        if kind == "link silent":
+            link = self._rng.choice(self._links)
+            link.silence()
+            self._after_a_while(link.heal)
         elif kind == "broker frozen":
-            self._for_a_while(self._site.broker.freeze, self._site.broker.thaw)
+            broker.freeze()
+            self._after_a_while(broker.thaw)
         elif kind == "broker killed":
-            self._site.broker.kill()
-            self._site.broker.start()
-        else:
+            broker.kill()
+            broker.start()
+        elif kind == "database restarted":
             self._postgres.stop()
             self._postgres.start()
+        else:
+            self._strike_a_worker(kind, self._rng.randrange(len(self._workers)))
 
-    def _for_a_while(self, begin, end):
-        """Two in five outlast a lease."""
-        begin()
-        seconds = self._rng.choice([0.1, 0.3, 0.6, 1.5, 2.5]) * LEASE_SECONDS
-        self._timers.append(threading.Timer(seconds, end))
-        self._timers[-1].start()
+    def _strike_a_worker(self, kind, at):
+        if self._workers[at].poll() is not None:  # another worker ended it, frozen within a write
+            self._replace_worker(at)
+        main = psutil.Process(self._workers[at].pid)
+        victims = main.children()
+        # One that is only starting has no process but its main one.
+        if kind.startswith("worker") or not victims:
+            victims.append(main)
+
+        if kind.endswith("frozen"):
+            _signal(victims, signal.SIGSTOP)
+            self._after_a_while(lambda: _signal(victims, signal.SIGCONT))
+        elif main in victims:
+            self._replace_worker(at)
+        else:
+            _signal(victims, signal.SIGKILL)
+
+    def _replace_worker(self, at):
+        kill_family(self._workers[at])
+        self._workers[at] = self._site.worker(env=self._settings[at], wait=False)
+
+    def _after_a_while(self, mend):
+        timer = threading.Timer(self._rng.choice(OUTAGES_IN_LEASES) * LEASE_SECONDS, mend)
+        self._timers.append(timer)
+        timer.start()
 
     def _meddle(self, number):
         rng = random.Random(f"{self._seed} {number}")
         while not self._over.wait(rng.choice([0, 0, 0.002, 0.2])):
-            if not (recent := list(self._submitted)[-3:]):
+            recent = list(self._submitted)[-4:]
+            if not recent:
                 continue
-            id, verb = rng.choice(recent), rng.choices(["cancel", "retry", "delete"], [40, 120, 1])[0]
+            id = rng.choice(recent)
+            (verb,) = rng.choices(["cancel", "retry", "delete"], [40, 120, 1])
             if verb == "delete":
                 self._deleted.add(id)
+            is_whole = verb == "delete" or rng.random() < 0.7
             try:
-                whole = verb == "delete" or rng.random() < 0.7
-                self.meddled[verb] += bool(getattr(self._site.client.batch(id if whole else f"{id}.0"), verb)())
+                batch = self._site.client.batch(id if is_whole else f"{id}.0")
+                self.meddled[verb] += bool(getattr(batch, verb)())
             except strcut.ServiceError:
                 pass
             except Exception as error:
-                if not (isinstance(error, strcut.InputError) and id in self._deleted):
-                    self._errors.append(error)
+                is_gone = isinstance(error, strcut.InputError) and id in self._deleted
+                self._found["errors in clients"] += not is_gone
+
+    def _watch(self, web):
+        rng = random.Random(f"{self._seed} pages")
+        while not self._over.wait(SECONDS_BETWEEN_PAGES):
+            id = rng.choice(list(self._submitted)[-6:] or ["1"])
+            path = rng.choice(["/", "/batches", "/jobs", "/workers", "/metrics", f"/batches/{id}", f"/jobs/{id}.0"])
+            try:
+                status = web.ask(path).status
+            except OSError:
+                status = None
+            self._found["pages shown"] += status == 200
+            self._found["errors in pages"] += status not in SOUND_STATUSES
 
     def _check(self):
-        site, found = self._site, Counter({"errors in clients": len(self._errors)})
+        site = self._site
+        found = self._found
         for at, worker in enumerate(self._workers):
             if worker.poll() is not None:
-                self._workers[at] = site.worker(env=self._settings[at])
+                self._replace_worker(at)
         stored = {str(id) for (id,) in site.sql("SELECT id FROM batches")}
-        found["lost"] = sum(size for id, (_, size) in self._submitted.items() if id not in stored | self._deleted)
+        found["lost"] = sum(self._submitted[id].size for id in self._submitted.keys() - stored - self._deleted)
         found["doubled"] = len(stored - self._submitted.keys())
         batches = [site.client.batch(id) for id in sorted(stored & self._submitted.keys())]
         found["stuck"] = _unfinished(batches)
@@ -153,18 +224,26 @@ class Soak:
         for batch in batches:
             batch.retry()
         found["stuck"] += _unfinished(batches) + site.count("task_queue")
-        best = strcut.cut(RING, **SHARED).starts.tolist()
-        for batch in batches if not found["stuck"] else ():
-            key, size = self._submitted[batch.id]
-            results, (inputs, goal) = batch.results(), self._work(abs(key), size)
-            found["lost"] += size - sum(result.state in ("done", "infeasible") for result in results)
-            found["checked"] += len(results)
-            for result, values in zip(results, inputs, strict=False):
-                found["wrong"] += result.starts != (best if key < 0 else _starts(values, goal))
-        found["doubled"] += abs(site.count("results") - site.count("jobs")) * (not found["stuck"])
+        if not found["stuck"]:
+            for batch in batches:
+                self._compare(batch.results(), self._submitted[batch.id])
+            found["doubled"] += abs(site.count("results") - site.count("jobs"))
         found["miscounted"] = len(site.miscounts())
         found["attempts cut short"] = site.count("attempts", "outcome = 'lost'")
         return found
+
+    def _compare(self, results, work):
+        expected = _answers_of_the_ring() if work.kind == "ring" else work.answers()
+        self._found["lost"] += work.size - sum(result.state in ("done", "infeasible") for result in results)
+        self._found["checked"] += len(results)
+        self._found["checked graphs and packings"] += len(results) if work.kind == "sets" else 0
+        for result, answer in zip(results, expected, strict=False):
+            self._found["wrong"] += soak_work.answer_in(result) != answer
+
+
+@cache
+def _answers_of_the_ring():
+    return Work("ring", seed=0, number=0, size=1).answers()
 
 
 def _signal(processes, number):
@@ -174,22 +253,20 @@ def _signal(processes, number):
 
 
 def _unfinished(batches):
-    """Jobs are stuck once a minute has gone by in which no batch finished."""
+    """Jobs are stuck once a minute has gone by in which none of the batches moved."""
+    last_progress = None
     for batch in batches:
-        try:
-            batch.wait(60)
-        except strcut.NotFinishedError:
-            before = None
-            while before != (before := sum(one.status().progress for one in batches)):
-                with suppress(strcut.NotFinishedError):
-                    batch.wait(60)
-            if not batch.status().finished:
+        while not _finishes_within_a_minute(batch):
+            progress = sum(one.status().progress for one in batches)
+            if progress == last_progress:
                 return sum(not one.status().finished for one in batches)
+            last_progress = progress
     return 0
 
 
-def _starts(values, goal):
+def _finishes_within_a_minute(batch):
     try:
-        return strcut.cut(values, **goal).starts.tolist()
-    except strcut.InfeasibleError:
-        return []
+        batch.wait(60)
+    except strcut.NotFinishedError:
+        return False
+    return True

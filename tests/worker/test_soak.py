@@ -1,12 +1,12 @@
 """The short form of `make soak`."""
 
-from tests.rig.soak import LEASE_SECONDS, Soak
+from tests.rig.soak import FAILINGS, LEASE_SECONDS, Soak
 
 
 def test_nothing_is_lost_doubled_stuck_or_wrong(make_site, database_url, broker, request):
     site = make_site(database_url, broker, LEASE_SECONDS=LEASE_SECONDS)
     site.database.upgrade()
     postgres = None if database_url.startswith("sqlite") else request.getfixturevalue("postgres")
-    found = Soak(site, postgres, seed=3).run(faults=12, jobs=3600)
-    assert [found[kind] for kind in ("lost", "doubled", "stuck", "wrong", "miscounted", "errors in clients")] == [0] * 6
-    assert found["checked"] > 1000
+    found = Soak(site, postgres, seed=3).run(faults=9, jobs=2700)
+    assert {kind: found[kind] for kind in FAILINGS if found[kind]} == {}
+    assert found["checked"] > 1000 and found["checked graphs and packings"] and found["pages shown"]
