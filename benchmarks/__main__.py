@@ -7,6 +7,7 @@ import sys
 from benchmarks import (
     any_order,
     batches,
+    cluster,
     commands,
     costs,
     dashboard,
@@ -23,37 +24,43 @@ from benchmarks import (
 )
 from tests.rig.installation import ROOT
 
-SUITES = {
-    suite.__name__: suite
-    for suite in (
-        *(solver.speed, solver.shapes, solver.memory, rivals.rivals, commands.commands),
-        *(
-            limits.limits,
-            growth.limit_shapes,
-            costs.costs,
-            limits.checking,
-            files.tables,
-            files.messy,
-            files.reports,
-            files.false_alarms,
-            files.spectra,
-        ),
-        *(graphs.graphs, graphs.large_graphs, graphs.searches, fairness.fairness, fairness.upgrade),
-        *(any_order.any_order, any_order.many_values, any_order.sharding),
-        *(
-            batches.throughput,
-            batches.manifest,
-            batches.rotations,
-            batches.large_job,
-            batches.history,
-            batches.crowding,
-            feeding.feeding,
-            dashboard.pages,
-            dashboard.watching,
-            soak.soak,
-        ),
-    )
-}
+IN_ORDER = [
+    solver.speed,
+    solver.shapes,
+    solver.memory,
+    rivals.rivals,
+    commands.commands,
+    limits.limits,
+    growth.limit_shapes,
+    costs.costs,
+    limits.checking,
+    files.tables,
+    files.messy,
+    files.reports,
+    files.false_alarms,
+    files.spectra,
+    graphs.graphs,
+    graphs.large_graphs,
+    graphs.cold_map,
+    graphs.searches,
+    fairness.fairness,
+    fairness.upgrade,
+    any_order.any_order,
+    any_order.many_values,
+    any_order.sharding,
+    batches.throughput,
+    batches.manifest,
+    batches.rotations,
+    batches.large_job,
+    batches.history,
+    batches.crowding,
+    feeding.feeding,
+    dashboard.pages,
+    dashboard.watching,
+    cluster.cluster,
+    soak.soak,
+]
+SUITES = {suite.__name__: suite for suite in IN_ORDER}
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(SUITES))

@@ -63,7 +63,7 @@ def throughput():
             row(f"{database}: 20,000 jobs, against plain Celery", rate, plain, "jobs/s", at_least=30)
             memory = _megabytes(worker)
             large, large_rate = _rate(site, 10 * JOBS, 2)
-            row(f"{database}: 200,000 jobs, against 20,000", large_rate, rate, "jobs/s", at_least=0.7)
+            row(f"{database}: 200,000 jobs, against the same", large_rate, plain, "jobs/s", at_least=50)
             row(f"{database}: a worker process's memory after each", _megabytes(worker), memory, "MB")
             row(f"{database}: `status` of each", *(best_of(partial(site.run, "status", id)) for id in (large, small)))
 

@@ -31,7 +31,8 @@ def program(name):
 
 
 class Redis:
-    def __init__(self, *options, password=None, program=None):
+    def __init__(self, *options, password=None, program=None, port=0):
+        self._port = port
         self._program = program or broker_program()
         self.folder = Path(tempfile.mkdtemp(prefix="strcut-test-"))
         self.socket = self.folder / "redis.sock"
@@ -41,7 +42,7 @@ class Redis:
         self.start()
 
     def start(self):
-        command = [self._program, *self._options, "--port", "0", "--unixsocket", self.socket]
+        command = [self._program, *self._options, "--port", str(self._port), "--unixsocket", self.socket]
         self.process = subprocess.Popen(command, cwd=self.folder, stdout=subprocess.DEVNULL)
         until(self._answers, what="the broker")
 
@@ -67,8 +68,12 @@ class Redis:
 
 
 class Postgres:
-    def __init__(self, fsync=True):
-        """Only a crash of the whole machine tells a server without `fsync` from one with it."""
+    def __init__(self, fsync=True, host=""):
+        """Only a crash of the whole machine tells a server without `fsync` from one with it.
+
+        A `host` is an address on a private network, whose other hosts are then let in.
+        """
+        self._host = host
         self._fsync = fsync
         initdb = program("initdb")
         assert initdb, "PostgreSQL is not installed. `make test` installs it."
@@ -79,6 +84,9 @@ class Postgres:
             shutil.chown(self.folder, self._user)
         self._numbers = itertools.count()
         self._run("initdb", "--username=postgres", "--auth=trust", "--encoding=UTF8", "--no-locale", "--no-sync")
+        if host:
+            with (self.folder / "data/pg_hba.conf").open("a") as rules:
+                rules.write("host all all samenet trust\n")
         self.start()
 
     def new_database(self, password="hunter2", options=""):
@@ -96,7 +104,8 @@ class Postgres:
         self._run("pg_ctl", "stop", "--mode=fast")
 
     def start(self):
-        self._run("pg_ctl", "start", "--log=server.log", "-o", f"-h '' -k {self.folder} -c fsync={self._fsync}")
+        options = f"-h '{self._host}' -k {self.folder} -c fsync={self._fsync}"
+        self._run("pg_ctl", "start", "--log=server.log", "-o", options)
 
     def close(self):
         self._run("pg_ctl", "stop", "--mode=immediate", check=False)

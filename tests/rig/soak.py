@@ -11,7 +11,6 @@ import threading
 import time
 from collections import Counter
 from contextlib import suppress
-from functools import cache
 
 import psutil
 
@@ -20,7 +19,7 @@ from tests.rig import relay, soak_work
 from tests.rig.dashboard import Dashboard
 from tests.rig.installation import ROOT, gone, kill_family
 from tests.rig.servers import until
-from tests.rig.soak_work import Work, patiently
+from tests.rig.soak_work import patiently
 
 LEASE_SECONDS = 2
 # Each is to be found 0 times.
@@ -233,17 +232,12 @@ class Soak:
         return found
 
     def _compare(self, results, work):
-        expected = _answers_of_the_ring() if work.kind == "ring" else work.answers()
+        expected = work.answers()
         self._found["lost"] += work.size - sum(result.state in ("done", "infeasible") for result in results)
         self._found["checked"] += len(results)
         self._found["checked graphs and packings"] += len(results) if work.kind == "sets" else 0
         for result, answer in zip(results, expected, strict=False):
             self._found["wrong"] += soak_work.answer_in(result) != answer
-
-
-@cache
-def _answers_of_the_ring():
-    return Work("ring", seed=0, number=0, size=1).answers()
 
 
 def _signal(processes, number):

@@ -8,6 +8,7 @@ import signal
 import sys
 import time
 from contextlib import suppress
+from functools import cache
 from typing import NamedTuple
 from unittest.mock import patch
 
@@ -56,7 +57,14 @@ class Work(NamedTuple):
             return patiently(client.submit_from, self.inputs(), **self.goal(), key=f"{self.kind} {self.number}")
 
     def answers(self):
+        if self.kind == "ring":
+            return _answers_of_the_ring()
         return list(map(answer_in, strcut.solve(self.inputs(), **self.goal())))
+
+
+@cache
+def _answers_of_the_ring():
+    return list(map(answer_in, strcut.solve([RING], **RING_GOAL)))
 
 
 def batches_of(seed, number, size):
