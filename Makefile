@@ -24,8 +24,9 @@ servers: setup
 # The lowest versions that pyproject.toml allows, in a folder of their own, for the test that runs a job on them.
 $(LOWEST): $(READY)
 	rm -rf $@ $@.part
-	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --only-binary :all: --target $@.part \
-		$$($(BIN)/python tests/rig/lowest_versions.py)
+	mkdir $@.part
+	$(BIN)/python tests/rig/lowest_versions.py > $@.txt
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --only-binary :all: --target $@.part -r $@.txt
 	mv $@.part $@
 
 # The tests start hundreds of processes, each of which would otherwise compile the source where no bytecode is written.

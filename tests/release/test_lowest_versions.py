@@ -13,6 +13,7 @@ from tests.rig import lowest_versions
 from tests.rig.installation import ROOT
 
 FOLDER = Path(sys.prefix) / "lowest"
+pytestmark = pytest.mark.skipif(not lowest_versions.ARE_TRIED, reason="they are tried on the oldest Python")
 
 
 @pytest.fixture

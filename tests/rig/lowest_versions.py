@@ -1,5 +1,6 @@
 """Prints the lowest version that pyproject.toml allows of each dependency, where constraints.txt pins a later one."""
 
+import sys
 import tomllib
 from pathlib import Path
 
@@ -8,11 +9,18 @@ from packaging.utils import canonicalize_name
 from packaging.version import Version
 
 ROOT = Path(__file__).parents[2]
+# They are tried on the oldest Python that strcut allows. Some have no wheels for later ones.
+ARE_TRIED = sys.version_info[:2] == (3, 11)
 
 
 def pinned():
-    lines = (line.partition("==") for line in (ROOT / "constraints.txt").read_text().splitlines())
-    return {canonicalize_name(name): Version(version) for name, _, version in lines if version}
+    lines = (ROOT / "constraints.txt").read_text().splitlines()
+    found = {}
+    for pin in (Requirement(line) for line in lines if not line.startswith("#")):
+        if pin.marker is None or pin.marker.evaluate():
+            (exactly,) = pin.specifier
+            found[canonicalize_name(pin.name)] = Version(exactly.version)
+    return found
 
 
 def lowest():
@@ -26,7 +34,7 @@ def lowest():
     return found
 
 
-if __name__ == "__main__":
+if __name__ == "__main__" and ARE_TRIED:
     usual = pinned()
     for name, version in lowest().items():
         if version != usual[name]:
