@@ -58,10 +58,9 @@ class Search(NamedTuple):
             yield _matches(jobs.c.name, name) | jobs.c.batch_id.in_(named_batches)
         if self.tag:
             tagged = select(tags.c.batch_id).where(tags.c.tag == storable(self.tag))
-            yield jobs.c.batch_id.in_(tagged)
+            yield _in_batches(batches.c.id.in_(tagged))
         if self.since:
-            recent = select(batches.c.id).where(batches.c.submitted_at >= self.since.timestamp())
-            yield jobs.c.batch_id.in_(recent)
+            yield _in_batches(batches.c.submitted_at >= self.since.timestamp())
 
 
 def search(
