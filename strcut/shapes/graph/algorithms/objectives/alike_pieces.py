@@ -15,7 +15,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from strcut.exact.numbers import Array, Numbers
-from strcut.kernels.seeking import index_at, wide
 from strcut.kernels.widths import operable
 from strcut.model.answers import Answer
 from strcut.shapes.graph.algorithms.objectives.most_pieces import MostPieces
@@ -23,8 +22,8 @@ from strcut.shapes.graph.algorithms.objectives.objective import Work
 from strcut.shapes.graph.algorithms.search.annealing import (
     NONE,
     cost_of_all,
+    first_move,
     move_across,
-    piece_across,
     second_move,
     settle_moves,
 )
@@ -33,8 +32,6 @@ from strcut.shapes.graph.algorithms.search.state import (
     FIRST,
     State,
     allowance,
-    drop_candidate,
-    random_below,
 )
 from strcut.shapes.graph.algorithms.trees import Forest
 from strcut.shapes.graph.goal import GraphGoal
@@ -140,12 +137,8 @@ def _anneal(s: State, sums: _Sums, work: int, temperature: float, price: float) 
     counters = s.counters[0]
     counters.work = work
     while counters.work > 0 and counters.listed:
-        at = random_below(s, counters.listed)
-        first = index_at(s.candidates, at)
-        giver = wide(s.vertices[first].piece)
-        taker = piece_across(s, first)
+        first, giver, taker = first_move(s)
         if taker == NONE:
-            drop_candidate(s, at)
             continue
         second, onward = second_move(s, first, taker)
 

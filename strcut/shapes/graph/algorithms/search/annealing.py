@@ -38,12 +38,8 @@ def anneal(
     counters = s.counters[0]
     counters.work = work
     while counters.work > 0 and counters.listed:
-        at = random_below(s, counters.listed)
-        first = index_at(s.candidates, at)
-        giver = wide(s.vertices[first].piece)
-        taker = piece_across(s, first)
+        first, giver, taker = first_move(s)
         if taker == NONE:
-            drop_candidate(s, at)
             continue
         second, onward = second_move(s, first, taker)
 
@@ -76,7 +72,7 @@ def settle_moves(
     return True
 
 
-def piece_across(s: State, x: int) -> int:
+def _piece_across(s: State, x: int) -> int:
     """A piece beside the vertex, other than its own, or NONE."""
     vertex = s.vertices[x]
     degree = vertex.stop - vertex.first
@@ -88,6 +84,17 @@ def piece_across(s: State, x: int) -> int:
             return piece
         link = link + 1 if link + 1 < vertex.stop else wide(vertex.first)
     return NONE
+
+
+def first_move(s: State) -> tuple[int, int, int]:
+    """A candidate, its piece, and one for it to go to. If that is NONE, it has been dropped."""
+    at = random_below(s, s.counters[0].listed)
+    first = index_at(s.candidates, at)
+    giver = wide(s.vertices[first].piece)
+    taker = _piece_across(s, first)
+    if taker == NONE:
+        drop_candidate(s, at)
+    return first, giver, taker
 
 
 def second_move(s: State, first: int, taker: int) -> tuple[int, int]:
@@ -102,7 +109,7 @@ def second_move(s: State, first: int, taker: int) -> tuple[int, int]:
             here = there
     if here == first:
         return NONE, taker
-    onward = piece_across(s, here)
+    onward = _piece_across(s, here)
     if onward == NONE:
         return NONE, taker
     return here, onward
