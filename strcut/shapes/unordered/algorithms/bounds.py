@@ -112,7 +112,9 @@ class Arguments:
         most_parts = _MOST_PARTS if len(sizes) <= _MOST_KINDS_ROUNDED else 0
         for parts in range(most_parts + 1):
             before = self._rounded_before(level, parts)
-            in_part = -((before[whole] - before[counted]) // (level * max(parts, 1)))
+            of_the_rest = before[counted] - before[whole]
+            units_a_bin = level * max(parts, 1)
+            in_part = -(-of_the_rest // units_a_bin)  # rounded up
             bins = self._items_before[whole] + in_part
             at = int(np.argmax(bins))
             if bins[at] > best.bins:

@@ -256,7 +256,10 @@ def _open_next_bin(s: _State, depth: int) -> bool:
     bins_left = s.counters[_BINS] - number
     all_are_placed = depth + 1 == len(s.sizes)
     if all_are_placed or bins_left == 0:
-        is_answer = bins_left * s.level[0] <= shortfall if s.counters[_COVERS] else all_are_placed
+        if s.counters[_COVERS]:
+            is_answer = bins_left * s.level[0] <= shortfall  # the liquid covers those
+        else:
+            is_answer = all_are_placed
         if is_answer:
             s.counters[_VERDICT] = _FOUND
         return False

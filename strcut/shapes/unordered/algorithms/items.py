@@ -71,6 +71,7 @@ def _sorted_falling(amounts: Array) -> tuple[Array, Array]:
     keys <<= index_bits
     keys |= np.arange(len(keys), dtype=width)
     keys.sort()
-    order = (keys & (1 << index_bits) - 1).astype(np.int32, copy=False)
+    index_mask = (1 << index_bits) - 1
+    order = (keys & index_mask).astype(np.int32, copy=False)
     keys >>= index_bits
     return np.subtract(largest, keys, dtype=np.int64), order

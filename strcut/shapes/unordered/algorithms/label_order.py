@@ -8,6 +8,9 @@ from strcut.exact.numbers import Array
 from strcut.kernels.running import Checkpoint
 
 _WORD = 8  # bytes
+_LAST_BYTE = np.uint64(0xFF)
+# For each count of a word's first bytes, the mask that keeps just those.
+_MASKS = np.array([2**64 - 256 ** (_WORD - kept) for kept in range(_WORD + 1)], np.uint64)
 
 
 def label_order(packed: bytes, checkpoint: Checkpoint) -> Array:
@@ -16,6 +19,7 @@ def label_order(packed: bytes, checkpoint: Checkpoint) -> Array:
     It sorts by a word at a time, and goes on only with the labels that are still tied.
     """
     padded = np.frombuffer(packed + bytes(_WORD), np.uint8)
+    # Overlapping big-endian words, one from each byte on, which compare as their bytes do.
     word_at: Array = np.ndarray(len(packed) + 1, ">u8", padded, strides=(1,))
     ends = np.flatnonzero(padded[: len(packed) + 1] == 0)
     starts = np.append(0, ends[:-1] + 1)
@@ -33,9 +37,13 @@ def label_order(packed: bytes, checkpoint: Checkpoint) -> Array:
         words = words[by_word]
 
         # A label that has ended has a NUL as its word's last byte.
-        is_same = (words[1:] == words[:-1]) & (ties[1:] == ties[:-1]) & (words[1:] % 256 != 0)
+        goes_on = (words[1:] & _LAST_BYTE) != 0
+        # Of each label and the next.
+        were_tied = ties[1:] == ties[:-1]
+        is_same = were_tied & (words[1:] == words[:-1]) & goes_on
         is_tied = np.append(is_same, False) | np.append(False, is_same)
-        ties = np.cumsum(np.append(True, ~is_same), dtype=np.int32)[is_tied]
+        starts_a_tie = np.append(True, ~is_same)
+        ties = np.cumsum(starts_a_tie, dtype=np.int32)[is_tied]
         tied = tied[is_tied]
         offset += _WORD
     return order
@@ -43,5 +51,5 @@ def label_order(packed: bytes, checkpoint: Checkpoint) -> Array:
 
 def _words(word_at: Array, places: Array, ends: Array) -> Array:
     """Bytes past the end of a label are made 0."""
-    masks = np.array([2**64 - 256 ** (_WORD - kept) for kept in range(_WORD + 1)], np.uint64)
-    return np.asarray(word_at[places] & masks[np.minimum(ends - places, _WORD)])
+    kept = np.minimum(ends - places, _WORD)
+    return np.asarray(word_at[places] & _MASKS[kept])

@@ -55,22 +55,30 @@ def _resplit(
     seconds = _subset_sums(stock.item_sizes[pool[half:]])
     rising = np.argsort(seconds, kind="stable")
     above = np.searchsorted(seconds[rising], both // 2 - firsts, "right")
-    partners = rising[np.clip([above - 1, above], 0, len(seconds) - 1)]
+    # It is just below half of both loads or just above, so each of these tables has two rows.
+    either_side = np.clip([above - 1, above], 0, len(seconds) - 1)
+    partners = rising[either_side]
     gaps = np.abs(2 * (firsts + seconds[partners]) - both)
 
     old_gap = abs(loads[one] - loads[other])
     if stock.max_length != NO_LIMIT:
         lengths = stock.item_lengths
-        rows = lengths[items[packing[items] == one]].sum() - lengths[pool[is_in_one]].sum()
-        rows += _subset_sums(lengths[pool[:half]]) + _subset_sums(lengths[pool[half:]])[partners]
-        gaps[np.maximum(rows, lengths[items].sum() - rows) > stock.max_length] = old_gap
+        ones_items = items[packing[items] == one]
+        kept_rows = lengths[ones_items].sum() - lengths[pool[is_in_one]].sum()
+        first_rows = _subset_sums(lengths[pool[:half]])
+        second_rows = _subset_sums(lengths[pool[half:]])
+        ones_rows = kept_rows + first_rows + second_rows[partners]
+        others_rows = lengths[items].sum() - ones_rows
+        is_too_long = np.maximum(ones_rows, others_rows) > stock.max_length
+        gaps[is_too_long] = old_gap  # which is no gain
     side, first = np.unravel_index(np.argmin(gaps), gaps.shape)
     if gaps[side, first] >= old_gap:
         return False
 
     second = partners[side, first]
-    subset = int(first) | int(second) << half
-    packing[pool] = np.where(subset >> np.arange(len(pool)) & 1, one, other)
+    subset = int(first) | (int(second) << half)
+    goes_to_one = (subset >> np.arange(len(pool))) & 1
+    packing[pool] = np.where(goes_to_one, one, other)
     loads[one] = firsts[first] + seconds[second]
     loads[other] = both - loads[one]
     return True

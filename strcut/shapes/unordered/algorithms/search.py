@@ -18,9 +18,8 @@ _STEPS_AN_EFFORT_AND_ITEM = 12
 _MOST_ITEMS_PAID_FOR = 1_000_000
 
 _ENDLESS = 2**62
-_LEAST_STEPS_FOR_A_PROGRAMME = (
-    20_000_000  # with fewer, loading its solver would be most of the work
-)
+# With fewer, loading its solver would be most of the work.
+_LEAST_STEPS_FOR_A_PROGRAMME = 20_000_000
 _STEPS_AN_ITEM_PROGRAMMED = 10
 
 # Shares of the whole budget, as one part in so many.

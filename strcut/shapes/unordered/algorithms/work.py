@@ -21,7 +21,8 @@ _STEPS_A_UNIT_OF_PLAIN_WORK = 5
 
 # The generator of Park and Miller. Its products fit 64 bits, so Python and machine code agree.
 _MULTIPLIER = 48271
-_MODULUS = 2**31 - 1
+_BITS = 31
+_MODULUS = 2**_BITS - 1
 
 
 class Budget:
@@ -52,7 +53,7 @@ def seeded(seed: str) -> Array:
 
 def random_below(chance: Any, limit: int) -> int:
     chance[0] = chance[0] * _MULTIPLIER % _MODULUS
-    return chance[0] * limit >> 31  # type: ignore[no-any-return]
+    return (chance[0] * limit) >> _BITS  # type: ignore[no-any-return]
 
 
 def run_slice(kernel: Callable[[Any, int], T], state: Any, steps: int, compile: bool) -> T:

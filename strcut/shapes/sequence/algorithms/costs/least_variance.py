@@ -72,11 +72,13 @@ def _further_out(last: Priced, pieces: int, passes: int, first_guess: int, total
     # The count goes about as one over the root of the penalty.
     size = max(abs(last.penalty), first_guess, 1)
     stride = size * abs(last.pieces**2 - pieces**2) // pieces**2
-    stride += size * _BOLDNESS ** (passes - 1) // _FIRST_MARGIN + _BOLDNESS ** (passes - 1)
+    boldness = _BOLDNESS ** (passes - 1)
+    stride += size * boldness // _FIRST_MARGIN + boldness
     if last.pieces > pieces:
         return min(last.penalty + stride, total**2)
     # Only a limit can make one more piece cost more, so 0 is mostly far enough.
-    return max(last.penalty - stride, 0 if last.penalty > 0 else -(total**2) - 1)
+    lowest = 0 if last.penalty > 0 else -(total**2) - 1
+    return max(last.penalty - stride, lowest)
 
 
 def _where_they_tie(too_many: Priced, too_few: Priced) -> int:

@@ -41,21 +41,27 @@ def cheapest_at(windows: Windows, penalty: int) -> Priced:
     reach = 2 * prefix.total**2 + abs(price) * n
     p = at_width(Numbers(prefix.sums), reach, compile=True) if prefix.compiled else prefix.sums
     is_plain = isinstance(p, list)
-    edges = [np.asarray(edge, np.int32) for edge in (windows.soonest, windows.earliest)]
-    indices = [*edges, *(np.zeros(n + 1, np.int32) for _ in range(3))]
-    soonest, earliest, came_from, queue, takes_over = (
-        array.tolist() if is_plain else array for array in indices
-    )
+
+    def as_indices(items: Indices) -> Indices:
+        array = np.asarray(items, np.int32)
+        return array.tolist() if is_plain else array
+
+    soonest = as_indices(windows.soonest)
+    earliest = as_indices(windows.earliest)
+    came_from = as_indices(np.zeros(n + 1, np.int32))
+    queue = as_indices(np.zeros(n + 1, np.int32))
+    takes_over = as_indices(np.zeros(n + 1, np.int32))
     costs = zeros_like(p)
 
     tables = (costs, came_from, queue, takes_over)
-    state = (0, 0, 0)
+    state = (0, 0, 0)  # the `head`, `tail` and `start` of `_reach_ends`
     step = _ENDS_A_PLAIN_SLICE if is_plain else _ENDS_A_SLICE
     for first in range(1, n + 1, step):
         prefix.checkpoint()
         stop = min(first + step, n + 1)
         state = run_kernel(_reach_ends, p, soonest, earliest, price, *tables, first, stop, *state)
 
+    # The queue has served, so the cuts are written there.
     count = run_kernel(_trace_back, p, came_from, queue)
     cuts = np.array(queue[count::-1], np.int32)
     cost = costs[n] if is_plain else Numbers(costs).units_at(n)

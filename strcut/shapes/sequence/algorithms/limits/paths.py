@@ -87,9 +87,8 @@ class Paths:
         self._links = self._prefix.new_indices(self._n + 1)
         self._stamp = 0
         self._terminus = walking.NO_TERMINUS if windows.cyclic else self._n
-        self.obstacle: Obstacle | None = (
-            None  # what stopped the last `witness`, if one short stretch did
-        )
+        # What stopped the last `witness`, if one short stretch did.
+        self.obstacle: Obstacle | None = None
 
     def witness(self, bounds: Bounds) -> Witness | None:
         """None if no cut keeps the bounds.

@@ -71,9 +71,11 @@ class Knapsack:
         if best < _UNREACHED // 2:
             return Priced(None, s.patterns[:0])
         found = s.patterns @ values
-        is_good = (found > worth) & s.patterns.any(axis=1) & (s.patterns <= s.counts).all(axis=1)
-        good = np.flatnonzero(is_good)
-        return Priced(best, s.patterns[good[np.argsort(-found[good], kind="stable")]])
+        is_filled = s.patterns.any(axis=1)
+        is_in_stock = (s.patterns <= s.counts).all(axis=1)
+        good = np.flatnonzero((found > worth) & is_filled & is_in_stock)
+        best_first = good[np.argsort(-found[good], kind="stable")]
+        return Priced(best, s.patterns[best_first])
 
 
 def most_in_a_bin(stock: Stock, level: int, covers: bool) -> Array:
