@@ -61,8 +61,7 @@ def require_room_for_digits(count: int, scale: int) -> None:
     if scale > WIDE_DIGITS and count * scale > capacity.DIGITS_PER_JOB:
         raise InputError(
             f"{count:,} values of {scale} decimal places are past the limit of "
-            f"{capacity.DIGITS_PER_JOB:,} "
-            "digits a job. Round the smallest values to 0."
+            f"{capacity.DIGITS_PER_JOB:,} digits a job. Round the smallest values to 0."
         )
 
 

@@ -64,8 +64,7 @@ def require_room(data: bytes) -> None:
     if needed > limit:
         raise Unreadable(
             f"reading it may take {needed >> 20:,} MiB of address space, and `ulimit -v` allows "
-            f"{limit >> 20:,}. "
-            "Raise that limit, or split the file."
+            f"{limit >> 20:,}. Raise that limit, or split the file."
         )
 
 

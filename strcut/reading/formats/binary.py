@@ -92,6 +92,5 @@ def _require_size(rows: int, columns: int) -> None:
     if rows > capacity.VALUES_PER_JOB or columns > capacity.COLUMNS:
         raise Unreadable(
             f"{rows:,} rows of {columns:,} columns are past the limit of "
-            f"{capacity.VALUES_PER_JOB:,} rows "
-            f"and {capacity.COLUMNS:,} columns. Split it."
+            f"{capacity.VALUES_PER_JOB:,} rows and {capacity.COLUMNS:,} columns. Split it."
         )

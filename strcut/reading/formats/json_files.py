@@ -51,9 +51,8 @@ def read_items(items: list[Any], options: ReadOptions, remarks: list[str]) -> Ta
         records = list(map(json_nesting.flattened, items))
         keys = dict.fromkeys(key for record in records for key in record)
         unpacking.require_column_count(len(keys))
-        return _table(
-            {key: [record.get(key) for record in records] for key in keys}, options, remarks
-        )
+        by_key = {key: [record.get(key) for record in records] for key in keys}
+        return _table(by_key, options, remarks)
     if isinstance(items[0], list):
         width = max(map(len, items))
         unpacking.require_column_count(width)

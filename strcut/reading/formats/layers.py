@@ -126,7 +126,7 @@ def _without_folders(data: bytes) -> bytes:
 
 
 def _properties(columns: dict[str, Any]) -> list[str]:
-    """A JSON object for each row. A null number comes from GDAL as NaN, which is not itself."""
+    """A JSON object for each row."""
     cells = []
     for column in columns.values():
         own = column.to_list() if isinstance(column, pl.Series) else column.tolist()
@@ -138,7 +138,8 @@ def _properties(columns: dict[str, Any]) -> list[str]:
 def _plain(cell: Any) -> object:
     if isinstance(cell, np.ndarray):  # a field of lists
         return cell.tolist()
-    return cell if cell == cell else None
+    is_nan = cell != cell  # which is how GDAL gives a null number
+    return None if is_nan else cell
 
 
 def _layer(source: bytes | Path, wanted: str | None) -> str:

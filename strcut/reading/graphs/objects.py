@@ -13,8 +13,7 @@ from strcut.shapes.graph.algorithms.graphs import Graph
 
 _NOT_EDGES = (
     "edges must be pairs of indices such as [(0, 1), (1, 2)], a SciPy sparse matrix, a networkx "
-    "graph or a "
-    "libpysal W. For a dense matrix, pass numpy.argwhere(matrix)."
+    "graph or a libpysal W. For a dense matrix, pass numpy.argwhere(matrix)."
 )
 
 

@@ -15,8 +15,12 @@ _COUNTS = re.compile(rf"[ \t]*(?:{sized_files.SIZE}[ \t]+){{1,5}}")
 
 def _count_of_columns(lines: list[str]) -> int:
     """The fewest that any line starts with, since a name may start with a number too."""
-    starts = (_COUNTS.match(line) for line in lines)
-    return min((len(start[0].split()) if start else 0 for start in starts), default=0)
+    return min(map(_counts_at_the_start, lines), default=0)
+
+
+def _counts_at_the_start(line: str) -> int:
+    counts = _COUNTS.match(line)
+    return len(counts[0].split()) if counts else 0
 
 
 def _row_pattern(counts: int) -> str:

@@ -72,9 +72,8 @@ def _judge(header: Row, data: list[Row], quoted: set[int], delimiter: str) -> Ro
         # A trailing delimiter would explain the short header as well.
         return RowNames.MAYBE if names_count_up and not header_suits else RowNames.NO
 
-    if _are_quoted_as_r_does([header, *data], quoted) and (
-        names_count_up or not header_suits or delimiter != ","
-    ):
+    may_be_a_plain_csv = header_suits and delimiter == "," and not names_count_up
+    if _are_quoted_as_r_does([header, *data], quoted) and not may_be_a_plain_csv:
         return RowNames.YES
     # One name over two columns may be a title, and a comma too many may be a decimal one.
     if header_suits or delimiter == "," or len(header.cells) == 1:

@@ -31,17 +31,24 @@ def is_units(row: Row, typical: TypicalRow) -> bool:
     above_labels = [cell for at, cell in filled.items() if at not in typical.numeric]
     if not units or not all(map(_is_known, above_labels)):
         return False
-    return _half_are_known(units) or (len(units) < typical.width and _lacks_a_label(row, typical))
+    if _half_are_known(units):
+        return True
+    # Words that are no known units may be units still, in a row that cannot be data.
+    return len(units) < typical.width and _lacks_a_label(row, typical)
 
 
 def _lacks_a_label(row: Row, typical: TypicalRow) -> bool:
     """Whether its first cell is empty, and that of the data is not."""
-    return not row.cells[0].strip() and typical.column(0)[-1:] != [""]
+    labels = typical.column(0)
+    data_lacks_one_too = bool(labels) and labels[-1] == ""
+    return not row.cells[0].strip() and not data_lacks_one_too
 
 
 def _is_dashes_for_no_units(row: Row, typical: TypicalRow) -> bool:
     """A row of missing values is so only if it lacks the label that all the others have."""
-    others_have_labels = typical.width > 1 and 0 not in typical.numeric and all(typical.column(0))
+    if typical.width == 1 or 0 in typical.numeric:
+        return False
+    others_have_labels = all(typical.column(0))
     return others_have_labels and not row.cells[0].strip()
 
 

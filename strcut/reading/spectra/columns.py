@@ -58,11 +58,10 @@ class SpectrumColumns(SummedColumns):
         try:
             numbers, remark = settle_signs(spectrum.counts(self._chosen.rows, is_bad), signs)
         except BadValue as bad:
-            cure = (
-                f"Use {bad.remedy.flag}."
-                if bad.remedy
-                else "Flag it in QUALITY, or use --channels."
-            )
+            if bad.remedy:
+                cure = f"Use {bad.remedy.flag}."
+            else:
+                cure = "Flag it in QUALITY, or use --channels."
             raise Unreadable(
                 f"its value {bad.problem}. {cure}", channels[bad.index], name
             ) from None

@@ -80,9 +80,8 @@ def _survey(file: Path) -> _Survey:
         return _Survey("spectrum")
     keys = parts[spectra[0]].keys
     background = reference_in(keys.get("BACKFILE", ""))
+    says_background = is_background(parts[0]) or is_background(parts[spectra[0]])
     return _Survey(
-        kind="background"
-        if is_background(parts[0]) or is_background(parts[spectra[0]])
-        else "spectrum",
+        kind="background" if says_background else "spectrum",
         background=None if background is None else plain_name(background.name),
     )

@@ -26,9 +26,9 @@ def noise_in(source: Spectrum, background: Spectrum | None, rows: Array) -> Nois
         signal = signal - ratio * counts
         variance = variance + ratio**2 * own_variance
     is_good = source.quality == 0
-    return Noise(
-        *(_as_numbers(np.where(is_good, column, 0)[rows]) for column in (signal, variance))
-    )
+    signal = np.where(is_good, signal, 0)
+    variance = np.where(is_good, variance, 0)
+    return Noise(_as_numbers(signal[rows]), _as_numbers(variance[rows]))
 
 
 def _counts_and_variance(spectrum: Spectrum) -> tuple[Array, Array]:
@@ -39,7 +39,8 @@ def _counts_and_variance(spectrum: Spectrum) -> tuple[Array, Array]:
         if "COUNTS" not in spectrum.columns:
             errors = errors * (spectrum.exposure() or 1)
         # Some tools write a column of zeros, and leave the errors to whoever fits.
-        variance = errors**2 if errors.any() else variance
+        if errors.any():
+            variance = errors**2
     systematic = spectrum.figures("SYS_ERR")
     if systematic is not None:
         variance = variance + (systematic * counts) ** 2

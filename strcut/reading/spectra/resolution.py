@@ -15,7 +15,9 @@ from strcut.exact.numbers import Array
 from strcut.reading.core.faults import Unreadable
 from strcut.reading.spectra.files import FitsFile, opened
 
-_MATRIX_COLUMNS = ("ENERG_LO", "ENERG_HI", "N_GRP", "F_CHAN", "N_CHAN", "MATRIX")
+# How many runs of channels an energy has, where each starts, its length, and all their responses.
+_RUN_COLUMNS = ("N_GRP", "F_CHAN", "N_CHAN", "MATRIX")
+_MATRIX_COLUMNS = ("ENERG_LO", "ENERG_HI", *_RUN_COLUMNS)
 _RESPONSES_CACHED = 16
 
 # The paper's constants.
@@ -52,6 +54,7 @@ def resolution_of(file: FitsFile) -> Array | None:
     channels, low, high = bounds
     widths = np.array([_width_of(row) for row in _rows(columns, first_channel, len(channels))])
 
+    # Each channel takes the width of the row that holds its middle energy.
     row_starts = np.minimum(columns["ENERG_LO"], columns["ENERG_HI"]).ravel()
     rising = np.argsort(row_starts)
     holding = np.searchsorted(row_starts[rising], (low + high) / 2, "right") - 1
@@ -60,10 +63,9 @@ def resolution_of(file: FitsFile) -> Array | None:
 
 def _rows(columns: dict[str, Array], first_channel: int, size: int) -> Iterator[Array]:
     """For each energy, the response in every channel. The file leaves out its runs of 0."""
-    for groups, firsts, lengths, packed in zip(
-        *(columns[name].reshape(len(columns[name]), -1) for name in _MATRIX_COLUMNS[2:]),
-        strict=True,
-    ):
+    energies = len(columns["MATRIX"])
+    by_energy = [columns[name].reshape(energies, -1) for name in _RUN_COLUMNS]
+    for groups, firsts, lengths, packed in zip(*by_energy, strict=True):
         row = np.zeros(size)
         used = 0
         for first, length in zip(firsts[: groups[0]].tolist(), lengths.tolist(), strict=False):
@@ -78,8 +80,16 @@ def _width_of(row: Array) -> int:
     """A line that runs off one end of the channels is taken to be symmetrical."""
     peak = int(row.argmax())
     low = np.flatnonzero(row <= row[peak] / 2)
-    sides = [*(peak - low[low < peak][-1:]), *(low[low > peak][:1] - peak)]
-    return max(1, int(2 * sum(sides) // max(1, len(sides))))
+    before = low[low < peak]
+    after = low[low > peak]
+    half_widths = []
+    if len(before):
+        half_widths.append(peak - int(before[-1]))
+    if len(after):
+        half_widths.append(int(after[0]) - peak)
+    if not half_widths:
+        return 1
+    return 2 * sum(half_widths) // len(half_widths)
 
 
 def best_widths(resolution: Array, counts: Array) -> Array:

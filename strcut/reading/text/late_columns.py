@@ -10,34 +10,46 @@ import re
 from itertools import groupby
 
 from strcut.reading.cells.kinds import is_number
-from strcut.reading.layout.rows import Row
+from strcut.reading.layout.rows import Row, uncommented
 from strcut.reading.text.aligned import Ragged
 from strcut.reading.text.sampling import Line
+
+_CELL = re.compile(r"\S+")
+_GAP = re.compile(r"\s+")
 
 
 def fit(rows: list[Row], sample: list[Line]) -> tuple[list[Row], Ragged] | None:
     """The rows with the short ones padded. None unless it is such a table."""
     first = next((at for at, row in enumerate(rows) if _is_only_numbers(row)), 0)
-    if first == 0 or len(rows[first].cells) >= len(rows[first - 1].cells):
+    if first == 0:
         return None
     header = rows[first - 1]
-    data = [row for row in rows[first:] if not row.commented]
-    runs = [list(run) for _, run in groupby(data, key=lambda row: len(row.cells))]
-    if len(runs) != 2 or header.has_amount or not all(map(_is_only_numbers, data)):
-        return None
-    short, full = runs
     width = len(header.cells)
-    texts = dict(sample)
-    if len(full[0].cells) != width or not _lacks_the_end(
-        texts[short[-1].line], texts[full[0].line]
-    ):
+    data = uncommented(rows[first:])
+    if header.has_amount or not all(map(_is_only_numbers, data)):
         return None
 
-    padded = [
-        row._replace(cells=row.cells + [""] * (width - len(row.cells))) for row in rows[first:]
-    ]
-    core = len(short[0].cells)
-    return rows[:first] + padded, Ragged(core, numbers=list(range(core)), may_end_early=True)
+    # There must be a run of short rows, and then one of full rows.
+    runs = [list(run) for _, run in groupby(data, key=lambda row: len(row.cells))]
+    if len(runs) != 2:
+        return None
+    last_short = runs[0][-1]
+    first_full = runs[1][0]
+    core = len(last_short.cells)
+    if core >= width or len(first_full.cells) != width:
+        return None
+    texts = dict(sample)
+    if not _lacks_the_end(texts[last_short.line], texts[first_full.line]):
+        return None
+
+    padded = [_padded(row, width) for row in rows[first:]]
+    ragged = Ragged(core, numbers=list(range(core)), may_end_early=True)
+    return rows[:first] + padded, ragged
+
+
+def _padded(row: Row, width: int) -> Row:
+    lacking = width - len(row.cells)
+    return row._replace(cells=row.cells + [""] * lacking)
 
 
 def _is_only_numbers(row: Row) -> bool:
@@ -46,8 +58,11 @@ def _is_only_numbers(row: Row) -> bool:
 
 def _lacks_the_end(short: str, full: str) -> bool:
     """Whether its cells are evenly apart, or each lies under the same cell of the full line."""
-    gaps = set(re.findall(r"\s+", short.strip())) | set(re.findall(r"\s+", full.strip()))
+    gaps = {*_GAP.findall(short.strip()), *_GAP.findall(full.strip())}
     if len(gaps) == 1 and not short[0].isspace():
         return True
-    cells = zip(re.finditer(r"\S+", short), re.finditer(r"\S+", full), strict=False)
-    return all(own.start() < other.end() and other.start() < own.end() for own, other in cells)
+    return all(map(_overlap, _CELL.finditer(short), _CELL.finditer(full)))
+
+
+def _overlap(one: re.Match[str], other: re.Match[str]) -> bool:
+    return one.start() < other.end() and other.start() < one.end()

@@ -69,6 +69,8 @@ def _are_plainly_decimals(paired: list[Line], others: list[str]) -> bool:
 
 def _is_an_axis(numbers: list[str]) -> bool:
     """Whether they only rise, or only fall."""
-    steps = list(pairwise((len(digits), digits) for digits in numbers))
+    # By length and then by text is the order of their values, with no need to convert them.
+    keys = [(len(digits), digits) for digits in numbers]
+    steps = list(pairwise(keys))
     rises = all(earlier < later for earlier, later in steps)
     return rises or all(earlier > later for earlier, later in steps)

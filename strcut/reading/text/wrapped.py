@@ -61,11 +61,10 @@ def read_cells(text: Text, delimiter: str) -> pl.DataFrame:
         split = _TEXT.str.extract_all(CELL_PATTERNS[delimiter])
     else:
         lines = _without_closing_delimiters(lines, delimiter)
-        split = (
-            _split_quoted(lines[WHOLE_LINE], delimiter)
-            if has_quotes
-            else _TEXT.str.split(delimiter)
-        )
+        if has_quotes:
+            split = _split_quoted(lines[WHOLE_LINE], delimiter)
+        else:
+            split = _TEXT.str.split(delimiter)
     cells = lines.select(LINE, split.alias("0")).explode("0")
     return cells.with_columns(pl.col("0").str.strip_chars('"')) if has_quotes else cells
 
