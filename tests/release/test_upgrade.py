@@ -1,5 +1,6 @@
 """From the first release to this one, with that release's own code on the other side."""
 
+import compileall
 import io
 import json
 import signal
@@ -28,6 +29,8 @@ def code_of(release, folder):
         pytest.skip("this copy has no history from which to take an earlier release")
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
+    # Where no bytecode is written, each of its processes would otherwise compile it all again.
+    compileall.compile_dir(folder, quiet=1)
     return {"PYTHONPATH": ":".join(str(folder / part) for part in (".", "cli", "worker", "migrations"))}
 
 
