@@ -4,6 +4,7 @@ import logging
 
 from benchmarks import sites
 from benchmarks.report import heading, row
+from tests.rig import soak_work
 from tests.rig.soak import FAILINGS, LEASE_SECONDS, Soak
 
 FAULTS = 1000
@@ -18,6 +19,7 @@ def soak():
 def soak_on(database):
     heading(f"Soak on {database}: {FAULTS:,} faults over {JOBS:,} jobs")
     logging.getLogger("strcut").setLevel(logging.ERROR)
+    _compile_kernels()
     with sites.cluster(database, LEASE_SECONDS=LEASE_SECONDS) as site:
         run = Soak(site, site.postgres, seed=1)
         found = run.run(FAULTS, JOBS)
@@ -30,3 +32,10 @@ def soak_on(database):
     row("Graphs and packings among those", found["checked graphs and packings"], unit="jobs", at_least=FAULTS)
     for kind in FAILINGS:
         row(f"{database}: {kind}", found[kind], unit="times", at_most=0)
+
+
+def _compile_kernels():
+    """Workers that are killed every few seconds might never get through the compiler."""
+    for number in range(len(soak_work.SET_GOALS)):
+        for work in soak_work.batches_of(seed=0, number=number, size=JOBS // FAULTS):
+            work.answers()
