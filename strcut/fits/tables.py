@@ -171,9 +171,8 @@ class BinaryTable:
         return cards
 
     def _file_with(self, cards: list[str], table: bytes) -> bytes:
-        body = (
-            table + self._data[self._hdu.data_start + self._size : self._hdu.data_stop]
-        )  # the heap
+        heap = self._data[self._hdu.data_start + self._size : self._hdu.data_stop]
+        body = table + heap
         own = checksums.sealed(cards, body.ljust(hdus.padded(len(body)), b"\0"))
         parts = [own if hdu is self._hdu else self._copy_of(hdu) for hdu in self._hdus]
         return b"".join(parts) + self._data[self._hdus[-1].stop :]

@@ -72,9 +72,8 @@ def list_pieces(record: Record) -> list[Piece]:
 
 def _as_pieces(columns: PieceColumns) -> list[Piece]:
     labels = (columns.firsts, columns.lasts) if columns.firsts else ()
-    pieces = list(
-        map(Piece, columns.starts, columns.lengths, map(from_text, columns.sums), *labels)
-    )
+    exact_sums = map(from_text, columns.sums)
+    pieces = list(map(Piece, columns.starts, columns.lengths, exact_sums, *labels))
     # A column that does not apply is empty, and leaves the attribute's default.
     for piece, flag in zip(pieces, columns.flags, strict=False):
         piece.flag = flag

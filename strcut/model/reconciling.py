@@ -59,8 +59,7 @@ def _only_unit_among(demands: Sequence[Demand]) -> Demand | None:
         if other.unit is not with_units[0].unit:
             raise UnitsDisagree(
                 f"{with_units[0].said} and {other.said} cannot both apply to it, since one is a "
-                "duration and the "
-                "other a size. Correct one, or name another column."
+                "duration and the other a size. Correct one, or name another column."
             )
     return with_units[0] if with_units else None
 
@@ -85,6 +84,5 @@ def _require_clear_thousands(measure: Measure, demands: Sequence[Demand]) -> Non
         if demand.in_thousands:
             raise UnitsDisagree(
                 f"its unit is {quote(measure.written)}, so the k in {demand.said} could be that "
-                "unit or a thousand "
-                "of it. Write the number out, in the column's own unit."
+                "unit or a thousand of it. Write the number out, in the column's own unit."
             )

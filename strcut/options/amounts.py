@@ -132,13 +132,11 @@ def _with_unit(text: str, flag: str) -> Amount | None:
     if suffix in LISTING_MEASURES:
         raise InputError(
             f"{flag}: {quote(text)} could count in 1000s or in 1024s. Write {digits}{suffix}B for "
-            "the first or "
-            f"{digits}{suffix}iB for the second, or write the number out."
+            f"the first or {digits}{suffix}iB for the second, or write the number out."
         )
     raise InputError(
         f"{flag}: {quote(text)} is not a number. Give one such as 25, 0.5 or 8k, a duration such "
-        "as 15m, "
-        "or a size such as 2MB."
+        "as 15m, or a size such as 2MB."
     )
 
 

@@ -189,8 +189,7 @@ class Database:
                     f"The database {self.place} already has another application's table {name}, "
                     "and is untouched. "
                     "Give strcut a database of its own; or on PostgreSQL, run CREATE SCHEMA "
-                    "strcut and add "
-                    "options=-csearch_path%3Dstrcut to the URL's query."
+                    "strcut and add options=-csearch_path%3Dstrcut to the URL's query."
                 )
 
     def _is_current(self) -> bool:
@@ -198,8 +197,7 @@ class Database:
         if revision is not None and revision not in REVISIONS:
             raise ServiceError(
                 f"The database {self.place} was made by a newer release of strcut (schema "
-                f"{revision}), "
-                "and has been left untouched. Upgrade strcut to use it."
+                f"{revision}), and has been left untouched. Upgrade strcut to use it."
             )
         return revision == REVISIONS[-1]
 

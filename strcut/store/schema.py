@@ -252,9 +252,8 @@ tasks = Table(
     Column("lease_until", Double),
     _required("cost_s", Double),
     _required("turn", Double),  # see `task_sizing`
-    Column(
-        "compiling", Boolean
-    ),  # whether its worker was waiting for the compiler at the last heartbeat
+    # Whether its worker was waiting for the compiler at the last heartbeat.
+    Column("compiling", Boolean),
     Index("tasks_by_turn", "state", "priority", "turn", "id"),
     Index("tasks_by_batch", "batch_id", "first_job"),
     CheckConstraint("kind IN ('pack', 'shard', 'reduce')", name="task_kind"),

@@ -26,10 +26,8 @@ _OLDEST = (3, 34)
 _BUSY_SECONDS = 0.008
 _LOOK_SECONDS = 1.0  # between looks at whether the lock's holder is frozen
 _WRITE_LOCK_BYTE = 120  # of the -shm file
-_REFUSALS = (
-    sqlite3.SQLITE_ERROR,
-    sqlite3.SQLITE_CONSTRAINT,
-)  # the first is for no such table or column
+# The first is for no such table or column.
+_REFUSALS = (sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CONSTRAINT)
 # Moving a page to shrink the file logs up to four: itself, its parent, and two of the map.
 # This is twice that.
 _LOG_BYTES_A_MOVE = 8 * 4096

@@ -208,7 +208,6 @@ def _shard_counts(jobs: list[Job]) -> dict[int, int]:
     if total > capacity.SHARDS_PER_BATCH:
         raise InputError(
             f"These jobs make {total:,} shards, past the limit of {capacity.SHARDS_PER_BATCH:,} a "
-            "batch. "
-            "Use --algorithm auto or fewer --searches, or submit fewer at a time."
+            "batch. Use --algorithm auto or fewer --searches, or submit fewer at a time."
         )
     return shard_counts

@@ -119,11 +119,10 @@ def _require_apart(copies: list[_Copy], places: dict[str, Path], is_folder: bool
         if (other.source, other.target) == (copy.source, copy.target):
             other = first_in_row.setdefault((place, copy.row), copy)
         if other is not copy:
-            cure = (
-                "Rename an input, or write each job by itself"
-                if is_folder
-                else "Give -o a folder, ending in /"
-            )
+            if is_folder:
+                cure = "Rename an input, or write each job by itself"
+            else:
+                cure = "Give -o a folder, ending in /"
             raise InputError(
                 f"Jobs {other.job} and {copy.job} would both be written to {place}. {cure}."
             )

@@ -29,6 +29,7 @@ class _Gauges(Collector):
 
         processes = sum(worker.processes for worker in queue.workers)
         busy = sum(len(worker.tasks) for worker in queue.workers)
+        last_minute = queue.solved_by_minute[-2]  # the latest is still under way
         for name, help, value in (
             ("workers", "Live workers.", len(queue.workers)),
             ("worker_processes", "Processes of the live workers.", processes),
@@ -36,11 +37,7 @@ class _Gauges(Collector):
             ("unfinished_batches", "Batches with jobs to come.", queue.unfinished_count),
             ("oldest_queued_seconds", "The longest wait so far.", queue.oldest_queued_s or 0),
             ("queued_work_seconds", "Estimated work, for one process.", queue.queued_work_s),
-            (
-                "jobs_last_minute",
-                "Jobs solved in the last whole minute.",
-                queue.solved_by_minute[-2],
-            ),
+            ("jobs_last_minute", "Jobs solved in the last whole minute.", last_minute),
         ):
             yield GaugeMetricFamily(f"strcut_{name}", help, value)
 

@@ -59,7 +59,8 @@ def duration(seconds: float | None) -> str:
         return "0 s"
     for unit, size, most in _UNITS:
         if seconds < size * most:
-            return f"{seconds / size:.{2 if seconds < 10 * size else 3}g} {unit}"
+            figures = 2 if seconds < 10 * size else 3
+            return f"{seconds / size:.{figures}g} {unit}"
     return f"{seconds / _DAY:,.0f} days"
 
 
@@ -82,7 +83,9 @@ def _figure(value: object) -> str:
 
 
 def _counted(count: int, noun: str, plural: str | None = None) -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+    if count == 1:
+        return f"1 {noun}"
+    return f"{count:,} {plural or noun + 's'}"
 
 
 _TEMPLATES = Environment(

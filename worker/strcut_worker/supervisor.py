@@ -119,11 +119,10 @@ class Supervisor:
 
     def _spawn(self, role: str) -> None:
         url = self._stack.broker_url()
-        command = (
-            self._broker_command()
-            if role == "broker"
-            else [sys.executable, "-P", "-m", "strcut_worker"]
-        )
+        if role == "broker":
+            command = self._broker_command()
+        else:
+            command = [sys.executable, "-P", "-m", "strcut_worker"]
         child = subprocess.Popen(
             command,
             env=os.environ | {"STRCUT_BROKER_URL": url, SUPERVISOR_VARIABLE: str(os.getpid())},

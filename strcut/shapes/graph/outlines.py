@@ -28,6 +28,7 @@ def as_path(rings: Rings) -> Path:
 def area(ring: Array) -> float:
     """It is negative for a ring that runs clockwise."""
     x, y = (ring - ring[0]).T
+    # The shoelace formula.
     return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
 
 
@@ -65,7 +66,8 @@ def _rings(geometry: dict[str, Any]) -> Rings:
 
 def _segments(rings: Rings) -> Array:
     """A row of x0, y0, x1, y1 for each."""
-    return np.concatenate([np.empty((0, 4)), *(np.hstack([ring[:-1], ring[1:]]) for ring in rings)])
+    of_each_ring = [np.hstack([ring[:-1], ring[1:]]) for ring in rings]
+    return np.concatenate(of_each_ring) if rings else np.empty((0, 4))
 
 
 def _is_unshared(segments: Array, owners: Array) -> Array:
@@ -81,6 +83,7 @@ def _is_unshared(segments: Array, owners: Array) -> Array:
 def _has_own_piece_outside(
     segments: Array, owners: Array, paths: list[Path], pieces: Array
 ) -> Array:
+    # Each area lies to the left of its segments, so look just to the right of their middles.
     along = segments[:, 2:] - segments[:, :2]
     to_the_right = along[:, ::-1] * [_JUST_OUTSIDE, -_JUST_OUTSIDE]
     probes = segments[:, :2] + along / 2 + to_the_right
