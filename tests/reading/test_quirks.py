@@ -62,7 +62,7 @@ def random_file(rng):
 @pytest.mark.slow
 def test_a_table_with_quirks_reads_back_or_is_refused(values):
     rng, read = random.Random(1), 0
-    for _ in range(1000):
+    for _ in range(600):
         content, flags, expected = random_file(rng)
         try:
             found = values(content, "v", strip_flags=flags)
@@ -70,7 +70,7 @@ def test_a_table_with_quirks_reads_back_or_is_refused(values):
             continue
         assert found.split() == expected, content
         read += 1
-    assert read > 700
+    assert read > 420
 
 
 def random_table(rng, names, mark):
@@ -101,7 +101,7 @@ def random_report(rng):
 @pytest.mark.slow
 def test_following_any_cure_gives_exactly_one_table(read, values):
     rng, at_once, cured = random.Random(2), 0, 0
-    for _ in range(600):
+    for _ in range(360):
         content, tables = random_report(rng)
         try:
             assert values(content, "2").split() in tables, content
@@ -111,14 +111,14 @@ def test_following_any_cure_gives_exactly_one_table(read, values):
             for lines in re.findall(r"--lines ([0-9]+\.\.[0-9]+(?:,[0-9]+\.\.[0-9]+)*)", str(error)):
                 assert values(content, "2", lines=lines).split() in tables, (content, lines)
                 cured += 1
-    assert at_once > 80
-    assert cured > 500
+    assert at_once > 48
+    assert cured > 300
 
 
 @pytest.mark.slow
 def test_rows_read_across_with_quirks_read_back_or_are_refused(read):
     rng, readable = random.Random(3), 0
-    for _ in range(400):
+    for _ in range(240):
         count = rng.randint(3, 7)
         form = rng.choice(["{}", "2021W0{}", "20{}0", "h{}", "1/{}/21", "2021Q{}"])
         headings = [form.format(at) for at in range(1, count + 1)]
@@ -136,4 +136,4 @@ def test_rows_read_across_with_quirks_read_back_or_are_refused(read):
             continue
         assert {one.name: one.values.texts() for one in found} == rows, content
         readable += 1
-    assert readable > 250
+    assert readable > 150

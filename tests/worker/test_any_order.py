@@ -5,6 +5,7 @@ import json
 import random
 
 import polars as pl
+import pytest
 
 import strcut
 from tests.rig.installation import kill_family
@@ -45,6 +46,7 @@ def test_verify_follows_the_stored_certificate(cluster):
     assert "all valid" in cluster.run("verify", 1).stdout
 
 
+@pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)  # `test_graphs` has the same on PostgreSQL
 def test_shared_searches_give_the_same_answer_after_a_kill(cluster):
     options = SHARDS | {"effort": 60, "searches": 5}
     (here,) = strcut.solve(HARD, **options)

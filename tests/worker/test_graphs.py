@@ -59,6 +59,7 @@ def test_neighbours_differ_in_colour_and_degrees_are_not_stretched(tmp_path):
     assert len(axes.collections[2].get_segments()) == 2 * result.cut_edges + 4 * 9
 
 
+@pytest.mark.parametrize("database_url", ["postgresql"], indirect=True)  # `test_any_order` has the same on SQLite
 def test_shared_searches_give_the_same_answer_after_a_kill(cluster, areas):
     options = JOB | {"pieces": 13, "effort": 600, "searches": 5}
     (here,) = strcut.solve(areas, **options)
