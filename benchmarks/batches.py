@@ -53,8 +53,16 @@ def _megabytes(worker):
     return max(child.memory_info().rss for child in psutil.Process(worker.pid).children()) / 1e6
 
 
+def _compile_kernels():
+    """A machine does so once. The processes that are timed still load them from the cache."""
+    with sites.cluster("SQLite") as site:
+        warm(site)
+        _rate(site, JOBS, seed=0)
+
+
 def throughput():
     heading("Small jobs: 100 values in 8 pieces, from one --group-by file")
+    _compile_kernels()
     for database in sites.DATABASES:
         plain = _plain_rate(database)
         with sites.cluster(database) as site:
