@@ -44,6 +44,7 @@ IN_ORDER = [
     graphs.cold_map,
     graphs.searches,
     fairness.fairness,
+    fairness.claiming,
     fairness.upgrade,
     any_order.any_order,
     any_order.many_values,

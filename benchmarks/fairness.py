@@ -1,4 +1,4 @@
-"""How long a small job waits, what a lost pack costs, and how long an upgrade takes."""
+"""How long a small job waits, what a lost pack and a claim cost, and how long an upgrade takes."""
 
 import shutil
 import sqlite3
@@ -19,8 +19,15 @@ def _small_job(site):
     return max(timed(lambda: site.client.submit([ROPE], pieces=3).wait(60)) for _ in range(5))
 
 
-def _claim(site):
-    return best_of(lambda: site.database.write(leases.claim_most_urgent, "bench:1", 600, False), 20)
+def _claim_among(site, batches):
+    """Each batch is one job, so every claim does the same work however many wait."""
+
+    def claim():
+        assert site.database.write(leases.claim_most_urgent, "bench:1", 600, False), "nothing was left to claim"
+
+    for _ in range(batches - site.count("task_queue", "state = 'queued'")):
+        site.client.submit([ROPE], pieces=3)
+    return best_of(claim, 20)
 
 
 def fairness():
@@ -47,12 +54,14 @@ def fairness():
             row(f"{database}: a small job behind 10⁶ others, worst of 5", _small_job(site), at_most=2)
             kill_family(worker)
             million.cancel()
+
+
+def claiming():
+    heading("A claim with 10,000 batches waiting, against 30")
+    for database in sites.DATABASES:
         with sites.cluster(database) as site:
-            site.client.submit([ROPE] * 12_000, pieces=3)
-            few = _claim(site)
-            for _ in range(10_000):
-                site.client.submit([ROPE], pieces=3)
-            row(f"{database}: a claim with 10,000 batches waiting, against one", _claim(site), few, at_most=2)
+            few = _claim_among(site, 30)
+            row(database, _claim_among(site, 10_000), few, at_most=2)
 
 
 def upgrade():
