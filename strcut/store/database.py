@@ -40,6 +40,9 @@ class Backend(Protocol):
     def exists(self) -> bool:
         """Return whether there is a database to connect to without making one."""
 
+    def was_replaced(self) -> bool:
+        """Return whether another database has taken this one's place since the last call."""
+
     def transaction_scope(
         self, connection: Connection, write: bool, attempt: int | None
     ) -> AbstractContextManager[None]:
@@ -122,6 +125,9 @@ class Database:
 
         The embedded database is migrated first, unless this is passive.
         """
+        if self._backend.was_replaced():
+            self.close()
+            self._checked = False
         if self._checked:
             return
         if not self._is_current():

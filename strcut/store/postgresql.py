@@ -75,6 +75,9 @@ class PostgreSQL:
     def exists(self) -> bool:
         return True
 
+    def was_replaced(self) -> bool:
+        return False  # the server would have closed the connections
+
     def transaction_scope(
         self, connection: Connection, write: bool, attempt: int | None
     ) -> AbstractContextManager[None]:

@@ -51,6 +51,7 @@ class SQLite:
         self._for_worker = for_worker
         self._last_waited = 0.0
         self._next_look = 0.0
+        self._inode: tuple[int, int] | None = None
         self.place = str(self._file)
         options = {"timeout": _BUSY_SECONDS, "isolation_level": None}
         self.engine = create_engine(
@@ -62,6 +63,18 @@ class SQLite:
 
     def exists(self) -> bool:
         return os.path.exists(self._file)  # noqa: PTH110 (it never raises)
+
+    def was_replaced(self) -> bool:
+        """Return whether the path leads to another file than at the last call, or now to none.
+
+        Open connections would go on reading the old one. A worker keeps to that, since its claims
+        mean nothing in another database.
+        """
+        if self._for_worker:
+            return False
+        before = self._inode
+        self._inode = _inode_of(self._file)
+        return before is not None and before != self._inode
 
     def transaction_scope(
         self, connection: Connection, write: bool, attempt: int | None
@@ -198,6 +211,15 @@ class SQLite:
         """Return the process ids of the registered workers on this machine."""
         with self.engine.begin() as connection:
             return workers.pids_here(connection)
+
+
+def _inode_of(path: Path) -> tuple[int, int] | None:
+    """Return the device and the inode of a file, or None if it cannot be found."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino
 
 
 def _code_of(cause: BaseException) -> int:
