@@ -11,7 +11,7 @@ from strcut.model.goals import WITHOUT_TARGET
 from strcut.model.records import Record
 from strcut.options.goal_options import options_as_json
 from strcut.options.values import as_list
-from strcut.shapes.registry import GOAL_OPTIONS
+from strcut.shapes.registry import GOAL_OPTIONS, shape_of
 
 _MAX_REASONS_LOGGED = 5
 _MAX_NUMBERS_LISTED = 8  # numbers of one option
@@ -22,13 +22,17 @@ def describe_goal(record: Record, *, with_target: bool = True) -> str:
     goal = record.goal
     if not goal.is_known:
         return ""
-    words = [f"{goal.kind} {show(goal.target)}" if with_target else goal.kind]
+    view = shape_of(goal).view
+    words: list[str] = [goal.kind]
+    if with_target:
+        target = view.describe_amount(record, goal.target) if goal.bounded else show(goal.target)
+        words = [f"{goal.kind} {target}"]
     if goal.kind == WITHOUT_TARGET:
         words = []  # its switch is among the options
     if goal.objective != "max-min" and not goal.bounded:
         words.append(goal.objective)
     if goal.circumference is not None:
-        words.append(f"circle of {show(goal.circumference)}")
+        words.append(f"circle of {view.describe_amount(record, goal.circumference)}")
     elif goal.cyclic:
         words.append("ring")
     for name, value in options_as_json(goal).items():

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from strcut.display.terminal import RIGHT
 from strcut.display.words import counted
-from strcut.exact.decimals import Exact, show_if_any
+from strcut.exact.decimals import Exact, show, show_if_any
 from strcut.model.goals import Goal
 from strcut.model.pieces import PieceColumns
 from strcut.model.records import Record
@@ -47,6 +47,10 @@ class View:
             return "count"
         end = "smallest" if goal.objective == "max-min" else "largest"
         return f"{end} {self.measured}"
+
+    def describe_amount(self, record: Record, amount: Exact) -> str:
+        """Return an amount in the unit of a job's values, such as its target, as text."""
+        return show(amount)
 
     def table(self, record: Record, pieces: PieceColumns, unicode: bool) -> TableColumns:
         """Return the table's columns for one chunk of pieces."""

@@ -4,7 +4,7 @@ import json
 
 from strcut.display.terminal import RIGHT
 from strcut.display.words import counted
-from strcut.exact.decimals import show
+from strcut.exact.decimals import Exact, show
 from strcut.model.originals import Times
 from strcut.model.pieces import PieceColumns
 from strcut.model.records import Record
@@ -22,8 +22,10 @@ class PositionsView(View):
         kept = f"{record.count:,} of {counted(record.n, 'position')} kept"
         if record.smallest is None:
             return kept
-        gap = duration_text(record.smallest) if _are_times(record) else show(record.smallest)
-        return f"{kept}: smallest gap {gap}"
+        return f"{kept}: smallest gap {self.describe_amount(record, record.smallest)}"
+
+    def describe_amount(self, record: Record, amount: Exact) -> str:
+        return duration_text(amount) if _are_times(record) else show(amount)
 
     def table(self, record: Record, pieces: PieceColumns, unicode: bool) -> TableColumns:
         quantity = "seconds" if _are_times(record) else "position"
