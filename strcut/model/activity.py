@@ -61,6 +61,9 @@ class BatchProgress:
         oldest_queued_s: The seconds that its first queued job has waited for a worker. It is None
             if none is queued, or a pause or the cap holds them all back.
         left_s: The seconds that it may still take, estimated from its latest tasks, or None.
+            There is no estimate while it is paused or stalled, or waits for the compiler.
+        stalled: Whether it is unfinished and not paused, and no live worker can run it.
+        tags: Its tags, in order.
     """
 
     status: Status
@@ -68,6 +71,8 @@ class BatchProgress:
     submitted_at: datetime
     oldest_queued_s: float | None = None
     left_s: float | None = None
+    stalled: bool = False
+    tags: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,7 +120,7 @@ class Attempt:
         started_at: When the task was claimed, in UTC.
         seconds: How long the attempt lasted, or has lasted so far.
         outcome: How it ended, or "running".
-        reason: Why it was lost, if it was.
+        reason: Why it failed or was lost, if it did or was.
     """
 
     worker: str | None
@@ -123,7 +128,7 @@ class Attempt:
     first_trial: int | None
     started_at: datetime
     seconds: float
-    outcome: Literal["running", "finished", "lost", "cancelled"]
+    outcome: Literal["running", "finished", "failed", "lost", "cancelled"]
     reason: str | None
 
 

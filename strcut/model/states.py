@@ -29,6 +29,7 @@ class Status:
         priority: The batch's priority: "high", "normal" or "low".
         skipped: How many of the failed jobs stand for inputs that `keep_going` passed over.
         owner: The name of the token that submitted the batch, or None if no token of a person did.
+        compiling: Whether a worker that runs some of the jobs is waiting for the compiler.
     """
 
     id: str
@@ -42,6 +43,7 @@ class Status:
     priority: Priority = "normal"
     skipped: int = 0
     owner: str | None = None
+    compiling: bool = False
 
     @property
     def finished(self) -> bool:

@@ -8,7 +8,7 @@ from sqlalchemy import Connection, func, select
 
 from strcut.model.activity import BatchProgress, Overview, Task, WorkerActivity
 from strcut.model.states import STATES
-from strcut.store import leases, progress, rates, throttling
+from strcut.store import leases, progress, rates, throttling, time_left
 from strcut.store.ids import Ref
 from strcut.store.schema import (
     IS_OPEN_TASK,
@@ -17,12 +17,11 @@ from strcut.store.schema import (
     job_counts,
     jobs,
     now,
+    tags,
     tasks,
     workers,
 )
-from strcut.store.workers import is_alive
-
-_LATEST_TASKS = 50  # whose pace gives the time left
+from strcut.store.workers import is_alive, live
 
 
 def empty() -> Overview:
@@ -74,17 +73,25 @@ def progress_of(connection: Connection, ids: list[int]) -> list[BatchProgress]:
     listed = progress.listed(connection, ids)
     unfinished = [int(batch.status.id) for batch in listed if not batch.status.finished]
     waits = _waits(connection, unfinished) if unfinished else {}
+    has_worker = bool(unfinished) and bool(live(connection))
+    tags_of = _tags_of(connection, ids)
     found = []
     for status, name, submitted_at in listed:
         batch = int(status.id)
-        is_moving = status.state == "running" and not status.paused
+        should_run = not status.finished and not status.paused
+        is_stalled = should_run and (not has_worker or status.waiting is not None)
+        is_moving = (
+            should_run and status.state == "running" and not (is_stalled or status.compiling)
+        )
         found.append(
             BatchProgress(
                 status=status,
                 name=name,
                 submitted_at=submitted_at,
                 oldest_queued_s=waits.get(batch),
-                left_s=_time_left(connection, batch) if is_moving else None,
+                left_s=time_left.of_batch(connection, batch) if is_moving else None,
+                stalled=is_stalled,
+                tags=tuple(tags_of.get(batch, ())),
             )
         )
     return found
@@ -145,33 +152,13 @@ def _waits(connection: Connection, ids: list[int] | None) -> dict[int, float]:
     return {batch: max(0.0, seconds) for batch, seconds in rows if seconds is not None}
 
 
-def _time_left(connection: Connection, batch: int) -> float | None:
-    """Estimate the seconds that a running batch still needs, or return None.
-
-    Its tasks are of about one size, so the pace of the latest ones gives that. Until one has
-    finished, their estimates must do.
-    """
-    left = select(func.count(), func.sum(tasks.c.cost_s)).where(
-        tasks.c.batch_id == batch, IS_OPEN_TASK
-    )
-    count, estimate = connection.execute(left).one()
-    latest = (
-        select(now() - attempts.c.started_at, attempts.c.outcome)
-        .where(attempts.c.batch_id == batch)
-        .order_by(attempts.c.id.desc())
-        .limit(_LATEST_TASKS)
-    )
-    ages = []
-    running = []
-    for age, outcome in connection.execute(latest):
-        if outcome == "cancelled":
-            break  # what came before was another run
-        if outcome == "finished":
-            ages.append(age)
-        elif outcome is None:
-            running.append(age)
-    if ages and count:
-        return float(count * max(ages) / len(ages))
-    if running and estimate and estimate > sum(running):
-        return float((estimate - sum(running)) / len(running))
-    return None
+def _tags_of(connection: Connection, ids: list[int]) -> dict[int, list[str]]:
+    """Return the tags of each of these batches, in order."""
+    found = defaultdict(list)
+    if ids:
+        query = select(tags.c.batch_id, tags.c.tag)
+        for batch, tag in connection.execute(
+            query.where(tags.c.batch_id.between(min(ids), max(ids)))
+        ):
+            found[batch].append(tag)
+    return {batch: sorted(own) for batch, own in found.items()}

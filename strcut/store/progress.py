@@ -41,6 +41,9 @@ _PROGRESS_STEPS = 10_000
 _TRUSTED_SHARE = 0.8
 _NEARLY_DONE = 0.99
 
+# The task of a dead worker stays "running" until a live one finds that its lease has expired.
+_IS_HELD = (tasks.c.state == "running") & (tasks.c.lease_until > now())
+
 
 def require_known(connection: Connection, ref: Ref) -> None:
     """Raise UnknownIdError unless the batch or job is stored."""
@@ -112,9 +115,7 @@ def needs_of_unfinished(connection: Connection, ref: Ref | None) -> set[str]:
 
 def waits_for_compiler(connection: Connection, ref: Ref) -> bool:
     """Return whether a worker that runs some of these jobs is waiting for the compiler."""
-    compiling = select(tasks.c.id).where(
-        tasks.c.state == "running", tasks.c.compiling, ref.rows_of(tasks)
-    )
+    compiling = select(tasks.c.id).where(_IS_HELD, tasks.c.compiling, ref.rows_of(tasks))
     return connection.execute(compiling.limit(1)).first() is not None
 
 
@@ -168,6 +169,7 @@ def _statuses(
     rows = _batch_rows(connection, by_batch.keys())
     queue_is_paused = bool(unfinished) and throttling.is_queue_paused(connection)
     reasons = _reasons_to_wait(connection, rows, queue_is_paused) if unfinished else {}
+    compiling = _compiling(connection, position) if unfinished else set()
 
     statuses = {}
     for row in rows:
@@ -192,8 +194,17 @@ def _statuses(
             priority=PRIORITY_BY_RANK[row.priority],
             skipped=skipped.get(batch, 0),
             owner=row.owner,
+            compiling=is_unfinished and batch in compiling,
         )
     return statuses
+
+
+def _compiling(connection: Connection, position: int | None) -> set[int]:
+    """Return the batches whose jobs, or whose job at `position`, wait for the compiler."""
+    query = select(tasks.c.batch_id).where(_IS_HELD, tasks.c.compiling)
+    if position is not None:
+        query = query.where(tasks.c.first_job <= position, tasks.c.last_job >= position)
+    return set(connection.scalars(query))
 
 
 def _batch_rows(connection: Connection, ids: Collection[int]) -> Sequence[Row[Any]]:
@@ -300,7 +311,7 @@ def _long_running_tasks() -> Select[Any, Any, Any]:
     return (
         select(tasks.c.batch_id, share_of_estimate, shards)
         .join_from(tasks, attempts, attempts.c.id == tasks.c.attempt_id)
-        .where(tasks.c.state == "running", tasks.c.cost_s > _LONG_SECONDS)
+        .where(_IS_HELD, tasks.c.compiling.is_not(True), tasks.c.cost_s > _LONG_SECONDS)
     )
 
 

@@ -67,6 +67,8 @@ def _remarks_on(status: Status) -> list[str]:
         remarks.append(status.waiting)
     elif status.paused:
         remarks.append("It is paused, so a retry would wait.")
+    if status.compiling:
+        remarks.append("The solver is being compiled, which takes some seconds and is done once.")
     if status.priority != "normal" and not status.finished:
         remarks.append(f"Its priority is {status.priority}.")
     if status.max_processes and not status.finished:
