@@ -218,6 +218,10 @@ class Backend(Protocol):
         """Return each distinct kind of goal among these jobs, with its stored options."""
 
     @_read
+    def one_of_each_input_kind(self, ref: Ref, limit: int) -> list[str]:
+        """Return the id of one job that is done for each kind of goal on each kind of input."""
+
+    @_read
     def blobs(self, digests: list[str]) -> dict[str, bytes]:
         """Return the blobs of inputs by their digests. A missing one is left out."""
 
@@ -228,6 +232,14 @@ class Backend(Protocol):
     @_read
     def members(self, job: str) -> list[str]:
         """Return the stored texts that give the piece of each of a job's values."""
+
+    @_read
+    def member_index(self, job: str, parts: list[int]) -> dict[int, bytes]:
+        """Return some parts of the index of a job's members. It is empty if there is none."""
+
+    @_read
+    def member_labels(self, digest: str, indices: list[int]) -> dict[int, str]:
+        """Return some of the labels that have this digest, by their indices."""
 
     @_read
     def proof(self, job: str) -> str | None:

@@ -36,6 +36,7 @@ from strcut.store import (
     history,
     job_details,
     job_rows,
+    ordering,
     overview,
     progress,
     stats,
@@ -172,7 +173,7 @@ class SqlBackend:
     ) -> list[str]:
         if self.is_empty():
             return []
-        return self._read(history.sorted_ids, wanted, order, limit, after)
+        return self._read(ordering.sorted_ids, wanted, order, limit, after)
 
     def finished_ids(self, ref: Ref) -> list[str]:
         return self._read(history.finished_ids, ref)
@@ -183,6 +184,9 @@ class SqlBackend:
     def kinds_of_goal(self, ref: Ref) -> list[tuple[Kind, str | None]]:
         return self._read(history.kinds_of_goal, ref)
 
+    def one_of_each_input_kind(self, ref: Ref, limit: int) -> list[str]:
+        return self._read(history.one_of_each_input_kind, ref, limit)
+
     def blobs(self, digests: list[str]) -> dict[str, bytes]:
         return self._read(blobs.fetch, digests)
 
@@ -191,6 +195,12 @@ class SqlBackend:
 
     def members(self, job: str) -> list[str]:
         return self._read(job_rows.members_of, job)
+
+    def member_index(self, job: str, parts: list[int]) -> dict[int, bytes]:
+        return self._read(job_rows.member_index_of, job, parts)
+
+    def member_labels(self, digest: str, indices: list[int]) -> dict[int, str]:
+        return self._read(job_rows.labels_at, digest, indices)
 
     def proof(self, job: str) -> str | None:
         return self._read(job_rows.proof_of, job)

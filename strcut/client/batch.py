@@ -36,6 +36,8 @@ if TYPE_CHECKING:
     from strcut.model.goals import Goal
     from strcut.options.output import OutputFormat
 
+_MAX_INPUT_KINDS_SAMPLED = 100
+
 
 class Batch(Exportable):
     """The stored jobs of one submission, or a single one of them.
@@ -231,12 +233,10 @@ class Batch(Exportable):
         """List the formats in which `save` can write these results to one file.
 
         Returns:
-            Their names, going by the first job that has an answer.
+            Their names. A format for maps or spectra is listed only if every answer suits it.
         """
-        from strcut.writing.output import formats_for
-
-        first = stored_records.search(self._backend, Search(self._ref, "done"), limit=1)
-        return formats_for(next(first, None), is_alone=self.size == 1)
+        formats = formats_of(self._backend, self._ref)
+        return [format for format in formats if format != "pha" or self.size == 1]
 
     def cancel(self) -> int:
         """Cancel the jobs that are queued or running. Finished jobs keep their results.
@@ -438,6 +438,18 @@ class Batch(Exportable):
     def _status(self) -> Status:
         """Fetch the current status, and start no worker."""
         return self._backend.status(self._ref)
+
+
+def formats_of(backend: Backend, ref: Ref) -> list[OutputFormat]:
+    """Return the formats that suit all the answers of these jobs, in a file or in a folder."""
+    from strcut.writing.output import formats_for
+
+    # Most batches are of plain values, which their first answer shows without a look at the rest.
+    sample = list(stored_records.search(backend, Search(ref, "done"), limit=1))
+    if formats_for(sample) != formats_for([]):
+        ids = backend.one_of_each_input_kind(ref, _MAX_INPUT_KINDS_SAMPLED)
+        sample = list(stored_records.with_ids(backend, ids))
+    return formats_for(sample)
 
 
 def submitted_batch(backend: Backend, jobs: list[Job], terms: BatchTerms) -> Batch:

@@ -264,6 +264,7 @@ class Client:
         since: datetime | timedelta | str | None = None,
         algorithm: str | None = None,
         owner: str | None = None,
+        search: str | None = None,
         sort: Literal["newest", "oldest"] = "newest",
         limit: int | None = 50,
         after: int | str | None = None,
@@ -279,6 +280,8 @@ class Client:
             since: The earliest time of submission, or an age such as "12h".
             algorithm: The name of the algorithm that was used.
             owner: The name of the token that submitted the batch.
+            search: Words that must each be part of a job's name, or of its batch's name, tags or
+                owner, in any case and script.
             sort: "newest" or "oldest".
             limit: The most batches to return, or None for all.
             after: The id of the last batch of the page before.
@@ -296,7 +299,9 @@ class Client:
             require_choice("--state", state, (*STATES, "finished", "unfinished"))
         is_finished = {"finished": True, "unfinished": False}.get(state or "")
         of_jobs = next((own for own in STATES if own == state), None)
-        wanted = make_search(self._backend, batch, of_jobs, name, tag, since, algorithm, owner)
+        wanted = make_search(
+            self._backend, batch, of_jobs, name, tag, since, algorithm, owner, search
+        )
         last = None if after is None else Ref.parse(after).batch
         return self._backend.find_batches(wanted, is_finished, sort == "newest", last, limit)
 
@@ -310,6 +315,7 @@ class Client:
         since: datetime | timedelta | str | None = None,
         algorithm: str | None = None,
         owner: str | None = None,
+        search: str | None = None,
         sort: SortOrder = "newest",
         limit: int | None = 50,
         after: str | None = None,
@@ -324,6 +330,8 @@ class Client:
             since: The earliest time of submission, or an age such as "12h".
             algorithm: The name of the algorithm that was used.
             owner: The name of the token that submitted the batch.
+            search: Words that must each be part of a job's name, or of its batch's name, tags or
+                owner, in any case and script.
             sort: "newest", "oldest", "slowest", "largest" or "name".
             limit: The most jobs to return, or None for all.
             after: The id of the last job of the page before.
@@ -343,6 +351,7 @@ class Client:
             since=since,
             algorithm=algorithm,
             owner=owner,
+            search=search,
             sort=sort,
             limit=limit,
             after=after,
@@ -359,6 +368,7 @@ class Client:
         since: datetime | timedelta | str | None = None,
         algorithm: str | None = None,
         owner: str | None = None,
+        search: str | None = None,
         sort: SortOrder = "newest",
         limit: int | None = None,
         after: str | None = None,
@@ -373,6 +383,8 @@ class Client:
             since: The earliest time of submission, or an age such as "12h".
             algorithm: The name of the algorithm that was used.
             owner: The name of the token that submitted the batch.
+            search: Words that must each be part of a job's name, or of its batch's name, tags or
+                owner, in any case and script.
             sort: "newest", "oldest", "slowest", "largest" or "name".
             limit: The most jobs to return, or None for all.
             after: The id of the last job of the page before.
@@ -386,7 +398,9 @@ class Client:
         """
         require_choice("--sort", sort, SORT_ORDERS)
         limit = checked_limit(limit, minimum=1)
-        wanted = make_search(self._backend, batch, state, name, tag, since, algorithm, owner)
+        wanted = make_search(
+            self._backend, batch, state, name, tag, since, algorithm, owner, search
+        )
         last = None if after is None else Ref.parse(after)
         if last is not None and last.position is None:
             raise InputError(f"after takes the id of a job, such as {last}.0.")

@@ -10,14 +10,15 @@ from strcut.backends.terms import optional_text
 from strcut.errors import InputError
 from strcut.model.states import STATES, State
 from strcut.options.amounts import parse_time
-from strcut.options.values import require_choice, wrong_type
+from strcut.options.values import parse_text, require_choice, wrong_type
 from strcut.shapes.registry import ALGORITHMS
-from strcut.store.ids import Ref
+from strcut.store.ids import Ref, storable
 from strcut.store.messages import OldBatches, Search
 
 _MAX_LIMIT = 2**31 - 1
 # SQLite refuses a LIKE pattern past 50,000 bytes, and a character may take four.
 _MAX_NAME_PATTERN_LENGTH = 12_000
+_MAX_SEARCH_WORDS = 10  # each may take a pass over every job's name
 
 
 def make_search(
@@ -29,6 +30,7 @@ def make_search(
     since: datetime | timedelta | str | None,
     algorithm: str | None,
     owner: str | None,
+    search: str | None = None,
 ) -> Search:
     """Validate the filters of a search, and return them as the store takes them."""
     if state:
@@ -43,6 +45,7 @@ def make_search(
         since=parse_time(since, "--since").timestamp() if since else None,
         algorithm=algorithm,
         owner=optional_text(owner, "--owner"),
+        words=_checked_words(search),
     )
 
 
@@ -81,3 +84,11 @@ def _checked_name_pattern(value: object) -> str | None:
             f"{_MAX_NAME_PATTERN_LENGTH:,} for a search. Give the start of the name, and then *."
         )
     return pattern
+
+
+def _checked_words(value: object) -> str | None:
+    """Return the text of --search, and refuse one that has too many words."""
+    text = None if value is None else parse_text(value, "--search")
+    if text and len(text.replace("*", " ").split()) > _MAX_SEARCH_WORDS:
+        raise InputError(f"--search takes at most {_MAX_SEARCH_WORDS} words. Give fewer.")
+    return storable(text)

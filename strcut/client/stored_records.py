@@ -182,6 +182,27 @@ class _StoredDetail(DetailLoader):
             raise self._deleted()
         return chunks.decode_members(stored)
 
+    def members_at(self, ranks: list[int]) -> list[int]:
+        from strcut.jobs import chunks
+
+        places = [divmod(rank, chunks.MEMBERS_PER_INDEX_PART) for rank in ranks]
+        wanted = sorted({part for part, _ in places})
+        stored = {}
+        if chunks.has_member_index(self._row.n) and len(ranks) <= _SMALL:
+            stored = self._page.backend.member_index(self._row.id, wanted)
+        if len(stored) < len(wanted):  # releases before 1.3 stored no index
+            return super().members_at(ranks)
+        parts = {part: chunks.decode_member_index(data) for part, data in stored.items()}
+        return [int(parts[part][offset]) for part, offset in places]
+
+    def labels_at(self, indices: list[int]) -> list[str] | None:
+        digest = self._row.input.labels_digest
+        if digest and len(indices) <= _SMALL < self._row.n:
+            found = self._page.backend.member_labels(digest, indices)
+            if found.keys() >= set(indices):
+                return [found[index] for index in indices]
+        return super().labels_at(indices)
+
     def proof(self) -> str | None:
         if not self._row.has_proof:
             return None

@@ -19,6 +19,8 @@ from strcut.model.inputs import Labels
 from strcut.model.pieces import Chunk, sums_as_text
 
 PIECES_PER_CHUNK = 50_000
+MEMBERS_PER_INDEX_PART = 4_096
+_INDEX_TYPE = "<i4"
 
 
 def split(answer: Answer) -> list[Chunk]:
@@ -92,3 +94,20 @@ def decode_members(stored: list[str]) -> Array:
     if not stored:
         return np.empty(0, np.int64)
     return np.array(",".join(text[1:-1] for text in stored).split(","), np.int64)
+
+
+def has_member_index(n: int) -> bool:
+    """Return whether an answer of n members is stored with an index. Fewer are quick to sort."""
+    return n > PIECES_PER_CHUNK
+
+
+def encode_member_index(members: Array) -> Iterator[tuple[int, bytes]]:
+    """Yield the values' indices in order of their pieces, in numbered parts."""
+    by_piece = np.argsort(members, kind="stable").astype(_INDEX_TYPE)
+    for part, first in enumerate(range(0, len(members), MEMBERS_PER_INDEX_PART)):
+        yield part, by_piece[first : first + MEMBERS_PER_INDEX_PART].tobytes()
+
+
+def decode_member_index(part: bytes) -> Array:
+    """Return the indices in one part that `encode_member_index` made."""
+    return np.frombuffer(part, _INDEX_TYPE)

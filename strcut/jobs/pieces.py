@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -44,14 +44,23 @@ def assignment_as_solved(record: Record) -> Array:
     return assignment(record.goal.piece_kind, record.n, starts, record.detail.members())
 
 
-def piece_columns(record: Record, wanted: range | None = None) -> Iterator[PieceColumns]:
-    """Yield a job's pieces as lists, a chunk at a time: all, or those numbered in `wanted`."""
+def piece_columns(
+    record: Record, wanted: range | None = None, max_members: int | None = None
+) -> Iterator[PieceColumns]:
+    """Yield a job's pieces as lists, a chunk at a time: all, or those numbered in `wanted`.
+
+    With `max_members`, only so many members of each piece are loaded.
+    """
     if wanted is None:
         wanted = range(record.count or 0)
-    members = Members(record) if record.goal.piece_kind == "set" else None
-    packed = None if members else record.detail.labels()
+    are_sets = record.goal.piece_kind == "set"
+    every_member = Members(record) if are_sets and max_members is None else None
+    packed = None if are_sets else record.detail.labels()
     labels = None if packed is None else Labels(packed)
-    for numbers, chunk in _numbered_chunks(record, wanted):
+    for numbers, chunk, first_rank in _numbered_chunks(record, wanted):
+        members = every_member.of(numbers) if every_member else []
+        if are_sets and max_members is not None:
+            members = _first_members(record, chunk.lengths, first_rank, max_members)
         other_sums, costs = chunk.split_also(record.goal.has_costs)
         also = zip(also_sum_columns(record.goal), map(sums_as_text, other_sums), strict=True)
         yield PieceColumns(
@@ -63,7 +72,7 @@ def piece_columns(record: Record, wanted: range | None = None) -> Iterator[Piece
             lasts=labels.take(chunk.starts + chunk.lengths - 1) if labels else [],
             flags=[] if chunk.flags is None else [FLAGS[flag] for flag in chunk.flags.tolist()],
             also=dict(also),
-            members=members.of(numbers) if members else [],
+            members=members,
             costs=[] if costs is None else sums_as_text(costs),
             shares=list(map(show, record.goal.piece_shares[numbers.start : numbers.stop])),
         )
@@ -93,19 +102,44 @@ def _as_pieces(columns: PieceColumns) -> list[Piece]:
     return pieces
 
 
-def _numbered_chunks(record: Record, wanted: range) -> Iterator[tuple[range, Chunk]]:
-    """Yield the chunks that hold the wanted pieces, trimmed to them, with their numbers."""
+def member_ranks(record: Record, piece: int) -> range:
+    """Return the ranks of one piece's members, among all values in the order of their pieces."""
+    ((_, chunk, first_rank),) = _numbered_chunks(record, range(piece, piece + 1))
+    return range(first_rank, first_rank + int(chunk.lengths[0]))
+
+
+def _first_members(record: Record, lengths: Array, first_rank: int, limit: int) -> list[list[str]]:
+    """Return up to `limit` labels, or else indices, for each of some consecutive pieces."""
+    starts = (first_rank + np.cumsum(lengths) - lengths).tolist()
+    counts = np.minimum(lengths, limit).tolist()
+    ranks = [
+        start + step for start, count in zip(starts, counts, strict=True) for step in range(count)
+    ]
+    indices = record.detail.members_at(ranks)
+    ids = iter(record.detail.labels_at(indices) or map(str, indices))
+    return [list(islice(ids, count)) for count in counts]
+
+
+def _numbered_chunks(record: Record, wanted: range) -> Iterator[tuple[range, Chunk, int]]:
+    """Yield the chunks that hold the wanted pieces, trimmed to them.
+
+    Each comes with its pieces' numbers, and the number of values in all the pieces before it.
+    """
     first = 0
+    values_before = 0
     for chunk in record.detail.chunks():
         stop = first + len(chunk.starts)
         numbers = range(max(first, wanted.start), min(stop, wanted.stop))
         if len(numbers) == len(chunk.starts):
-            yield numbers, chunk
+            yield numbers, chunk, values_before
         elif numbers:
-            yield numbers, chunk.part(numbers.start - first, numbers.stop - first)
+            skipped = numbers.start - first
+            part = chunk.part(skipped, numbers.stop - first)
+            yield numbers, part, values_before + int(chunk.lengths[:skipped].sum())
         if stop >= wanted.stop:
             return
         first = stop
+        values_before += int(chunk.lengths.sum())
 
 
 class Members:

@@ -43,6 +43,20 @@ class DetailLoader(ABC):
     def proof(self) -> str | None:
         """Return what the checker needs to prove the answer's bound, if it needs anything."""
 
+    def members_at(self, ranks: list[int]) -> list[int]:
+        """Return the indices of the values that have these ranks in the order of their pieces."""
+        members = self.members()
+        assert members is not None
+        indices: list[int] = members.argsort(kind="stable")[ranks].tolist()
+        return indices
+
+    def labels_at(self, indices: list[int]) -> list[str] | None:
+        """Return the labels of some members, or None if the input has no labels."""
+        from strcut.model.inputs import Labels  # it needs NumPy
+
+        packed = self.labels()
+        return None if packed is None else Labels(packed).take(indices)
+
     def __reduce__(self) -> tuple[object, ...]:
         """Pickle as an in-memory copy, since a database connection cannot be pickled."""
         return InMemoryDetail, (self.input(), list(self.chunks()), self.members(), self.proof())

@@ -129,7 +129,7 @@ def _remove_range(connection: Connection, batch: int, first: int, last: int) -> 
     ).all()
     counts.add(connection, batch, {state: -count for state, count in by_state})
     input_refs.subtract(connection, batch, doomed)
-    for table in (schema.members, schema.partitions, schema.results):
+    for table in (schema.members, schema.member_index, schema.partitions, schema.results):
         connection.execute(delete(table).where(table.c.job_id.in_(select(jobs.c.id).where(doomed))))
     connection.execute(delete(jobs).where(doomed))
     connection.execute(

@@ -5,11 +5,13 @@ Each query reads a bounded number of rows.
 
 from __future__ import annotations
 
+import json
 import statistics
+from dataclasses import replace
 from datetime import UTC, datetime
-from typing import Literal
+from typing import Any, Literal
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, Row, func, select
 
 from strcut.exact.integers import ceil_div
 from strcut.model.activity import Attempt, Failure, Shards, StageTiming
@@ -36,8 +38,9 @@ def attempts_of(connection: Connection, ref: Ref) -> list[Attempt]:
     rows = connection.execute(
         query.order_by(attempts.c.id.desc()).limit(_MAX_ATTEMPTS_LISTED)
     ).all()
-    return [
-        Attempt(
+    found = []
+    for row in reversed(rows):
+        attempt = Attempt(
             worker=row.owner,
             process=row.worker,
             first_trial=row.first_trial,
@@ -46,8 +49,30 @@ def attempts_of(connection: Connection, ref: Ref) -> list[Attempt]:
             outcome=row.outcome or "running",
             reason=row.reason,
         )
-        for row in reversed(rows)
-    ]
+        if row.outcome == "finished" and (reason := _failure_in(connection, row, ref)):
+            attempt = replace(attempt, outcome="failed", reason=reason)
+        found.append(attempt)
+    return found
+
+
+def _failure_in(connection: Connection, attempt: Row[Any], ref: Ref) -> str | None:
+    """Return why the job failed in an attempt that ran to its end, or None if it did not.
+
+    For a whole batch, only an attempt at a single job can be said to have failed.
+    """
+    if ref.position is None and attempt.first_job != attempt.last_job:
+        return None
+    job = Ref(ref.batch, attempt.first_job) if ref.position is None else ref
+    if attempt.failures is not None:
+        reasons: dict[str, str] = json.loads(attempt.failures)
+        return reasons.get(str(job.position))
+    if attempt.first_trial is not None:
+        return None
+    # Before 1.3 an attempt did not list its failures, but a job knows its last attempt.
+    failed_in_it = (jobs.c.state == "failed") & (jobs.c.attempt_id == attempt.id)
+    query = select(jobs.c.reason).where(job.rows_of(jobs), failed_in_it)
+    reason: str | None = connection.scalar(query)
+    return reason
 
 
 def shards_of(connection: Connection, ref: Ref) -> Shards | None:

@@ -9,7 +9,15 @@ from sqlalchemy import Connection, Select, select
 from strcut.model.records import Timings
 from strcut.store.goal_columns import GoalColumns
 from strcut.store.messages import JobRow
-from strcut.store.schema import batches, jobs, members, partitions, results
+from strcut.store.schema import (
+    batches,
+    jobs,
+    member_index,
+    member_labels,
+    members,
+    partitions,
+    results,
+)
 from strcut.store.stored_input import StoredInput
 
 _SUBMITTED_AT = select(batches.c.submitted_at).where(batches.c.id == jobs.c.batch_id)
@@ -63,6 +71,22 @@ def members_of(connection: Connection, job: str) -> list[str]:
     """Return the stored texts that give the piece of each of a job's values, in order."""
     query = select(members.c.pieces).where(members.c.job_id == job)
     return list(connection.scalars(query.order_by(members.c.first_member)))
+
+
+def member_index_of(connection: Connection, job: str, parts: list[int]) -> dict[int, bytes]:
+    """Return these parts of the index of a job's members, or none if it has no index."""
+    query = select(member_index.c.part, member_index.c.indices).where(
+        member_index.c.job_id == job, member_index.c.part.in_(parts)
+    )
+    return dict(connection.execute(query).all())
+
+
+def labels_at(connection: Connection, digest: str, indices: list[int]) -> dict[int, str]:
+    """Return the labels at these indices, among those that have this digest."""
+    query = select(member_labels.c.member, member_labels.c.label).where(
+        member_labels.c.digest == digest, member_labels.c.member.in_(indices)
+    )
+    return dict(connection.execute(query).all())
 
 
 def proof_of(connection: Connection, job: str) -> str | None:

@@ -5,6 +5,8 @@ A claim's attempt id is the fencing token that every later change must show.
 
 from __future__ import annotations
 
+import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -204,9 +206,17 @@ def end_attempts(
     )
 
 
-def finish_attempt(connection: Connection, claim: Claim) -> None:
-    """Record that a claim's attempt has finished."""
-    end_attempts(connection, attempts.c.id == claim.attempt, "finished")
+def finish_attempt(
+    connection: Connection, claim: Claim, failures: Mapping[int, str | None] | None = None
+) -> None:
+    """Record that a claim's attempt has finished, with the reason of each job that failed in it.
+
+    A job's own row loses its reason when it is retried.
+    """
+    is_own = attempts.c.id == claim.attempt
+    end_attempts(connection, is_own, "finished")
+    if failures:
+        connection.execute(update(attempts).where(is_own).values(failures=json.dumps(failures)))
 
 
 def batches_with_expired(connection: Connection) -> list[int]:

@@ -51,6 +51,7 @@ class Search(NamedTuple):
     since: float | None = None  # in Unix seconds
     algorithm: str | None = None
     owner: str | None = None
+    words: str | None = None  # each must be in the job's name or its batch's; see `search_keys`
 
 
 class OldBatches(NamedTuple):

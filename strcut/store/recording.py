@@ -26,7 +26,7 @@ from strcut.store import bulk, counts, goal_columns, leases, rates, throttling
 from strcut.store.goal_columns import GoalColumns
 from strcut.store.ids import storable_in, storable_json_in
 from strcut.store.leases import Claim
-from strcut.store.schema import jobs, members, now, partitions, results, shares, tasks
+from strcut.store.schema import jobs, member_index, members, now, partitions, results, shares, tasks
 from strcut.store.stored_input import StoredInput
 
 
@@ -118,6 +118,7 @@ class Recording:
             for job, outcome in finished
             if outcome.answer and len(outcome.answer.starts) <= chunks.PIECES_PER_CHUNK
         }
+        self.index_rows = {job.id: _index_rows(job.id, outcome.answer) for job, outcome in finished}
         self.seconds = time.perf_counter() - began
 
     def texts_of(self, job: ClaimedJob, chunk: Chunk) -> tuple[str, str | None]:
@@ -147,6 +148,8 @@ def record_if_held(connection: Connection, claim: Claim, worker: str, recording:
     piece_rows = _piece_rows(connection, finished, recording)
     bulk.insert(connection, partitions, "job_id first_piece labelled_pieces pieces", piece_rows)
     bulk.insert(connection, members, "job_id first_member pieces", _member_rows(answers))
+    index_rows = (row for job in answers for row in recording.index_rows[job])
+    bulk.insert(connection, member_index, "job_id part indices", index_rows)
     store_s = (recording.seconds + time.perf_counter() - began) / max(1, len(finished))
     bulk.insert(
         connection, results, _RESULT_COLUMNS, _result_rows(claim, finished, recording, store_s)
@@ -154,7 +157,8 @@ def record_if_held(connection: Connection, claim: Claim, worker: str, recording:
     _set_states(connection, claim, worker, finished)
     # Last, so that the heartbeat can renew the task's lease for as long as the rows take.
     connection.execute(delete(tasks).where(claim.held))
-    leases.finish_attempt(connection, claim)
+    failures = {job.position: end.reason for job, end in finished if end.state == "failed"}
+    leases.finish_attempt(connection, claim, failures)
     throttling.enforce_cap(connection, claim.batch)
     return True
 
@@ -183,6 +187,13 @@ def _member_rows(answers: dict[str, Answer]) -> Iterator[tuple[str, int, str]]:
         if answer.members is not None:
             for first, text in chunks.encode_members(answer.members):
                 yield job, first, text
+
+
+def _index_rows(job: str, answer: Answer | None) -> list[tuple[str, int, bytes]]:
+    """Return the rows of `member_index` for an answer. Only one with many members has any."""
+    if answer is None or answer.members is None or not chunks.has_member_index(len(answer.members)):
+        return []
+    return [(job, *part) for part in chunks.encode_member_index(answer.members)]
 
 
 def _result_rows(

@@ -117,6 +117,7 @@ batches = Table(
     Column("last_turn", Double),  # of the task that was last unparked; see `throttling`
     Column("request_id", Text),  # by which a client's second try finds what its first stored
     Column("awaits_notice", Boolean),  # the webhook is still to hear that it has finished
+    Column("search_key", LargeBinary),  # see `search_keys`
     Index("batches_by_key", "key", text("coalesce(owner, '')"), unique=True),
     Index("batches_by_owner", "owner", "id"),
     Index("batches_by_request", "request_id"),
@@ -171,6 +172,7 @@ jobs = Table(
     Column("name", Text),
     Column("source", Text),
     Column("path", Text),
+    Column("name_key", LargeBinary),  # see `search_keys`
     _required("goal", Text),
     _required("target", Text),
     _required("objective", Text),
@@ -199,6 +201,7 @@ jobs = Table(
     Column("finished_at", Double),
     UniqueConstraint("batch_id", "position", name="jobs_in_order"),
     Index("jobs_by_state", "state", "batch_id", "position"),
+    Index("jobs_by_name", "name_key", "batch_id", "position"),
     CheckConstraint(
         "state IN ('queued', 'running', 'done', 'infeasible', 'failed', 'cancelled')",
         name="job_state",
@@ -272,6 +275,15 @@ members = Table(
     _required("pieces", Text),
 )
 
+# The inverse of `members`, for a job with many: its values' indices in order of their pieces.
+member_index = Table(
+    "member_index",
+    metadata,
+    Column("job_id", Text, ForeignKey("jobs.id"), primary_key=True),
+    Column("part", Integer, primary_key=True),
+    _required("indices", LargeBinary),  # see strcut.jobs.chunks
+)
+
 member_labels = Table(
     "member_labels",
     metadata,
@@ -333,6 +345,7 @@ attempts = Table(
     Column("ended_at", Double),
     Column("outcome", Text),
     Column("reason", Text),  # why it was lost
+    Column("failures", Text),  # JSON: the reason of each job that failed in it, by its position
     Column("stopping", Boolean),  # its worker was asked to stop, so it is no loss if it never ends
     Index("attempts_by_batch", "batch_id"),
     CheckConstraint("outcome IN ('finished', 'lost', 'cancelled')", name="attempt_outcome"),

@@ -64,10 +64,10 @@ def stop_shards_if_held(
     """
     if not leases.holds(connection, claim, exclusive=True):
         return False
-    leases.finish_attempt(connection, claim)
     share = _locked_share(connection, claim)
     has_best = share.score is not None or late.best is not None
     if has_best and shape_of(goal).any_trial_answers:
+        leases.finish_attempt(connection, claim)
         _drop(connection, claim.shards_of_its_job & (tasks.c.id != claim.task))
         _add_to_share(
             connection,
@@ -80,6 +80,7 @@ def stop_shards_if_held(
         )
         _turn_into_reduce(connection, claim)
     else:
+        leases.finish_attempt(connection, claim, {claim.span.first_job: str(late)})
         leases.fail_running(connection, claim, str(late))
     throttling.enforce_cap(connection, claim.batch)
     return True

@@ -23,6 +23,7 @@ from strcut.store import (
     locking,
     repeats,
     schema,
+    search_keys,
     task_sizing,
     throttling,
 )
@@ -35,7 +36,7 @@ from strcut.store.stored_input import StoredInput, digest_of
 _JOB_COLUMNS = " ".join(
     [
         "id batch_id position state reason finished_at",
-        "attempts queued_at time_limit_s estimate_s n",
+        "attempts queued_at time_limit_s estimate_s n name_key",
         *StoredInput._fields,
         *GoalColumns._fields,
     ]
@@ -112,7 +113,7 @@ class Submission:
         return None if earlier is None else Submitted(earlier, len(self._jobs))
 
     def _as_repeat(self, connection: Connection) -> Submitted | None:
-        """Return the batch that of this owner that has this key, or None if there is none.
+        """Return the batch of this owner that has this key, or None if there is none.
 
         Raises:
             InputError: That batch has other values, goals or job names.
@@ -158,6 +159,8 @@ class Submission:
     def _store_batch(self, connection: Connection, now: float) -> int:
         """Insert the batch's row and its tags, and return its id."""
         needs = features.needed_for(self._goals, {job.plan.algorithm for job in self._to_run})
+        first_input = self._jobs[0].input
+        shown_name = self._terms.name or first_input.source or first_input.path
         row = insert(batches).values(
             name=storable(self._terms.name),
             priority=self._priority,
@@ -169,6 +172,7 @@ class Submission:
             owner=self._terms.owner,
             request_id=self._terms.request_id,
             awaits_notice=True,
+            search_key=search_keys.of_batch([shown_name, self._terms.owner, *self._terms.tags]),
         )
         batch = bulk.insert_one(connection, row)
         tags = {(storable(tag), batch) for tag in self._terms.tags}
@@ -214,6 +218,7 @@ class Submission:
         attempts = 0
         for position, (job_input, goal, plan, skipped_for) in enumerate(self._jobs):
             id = f"{batch}.{position}"
+            stored = self._inputs[job_input]
             state, reason, finished_at = "queued", None, None
             if skipped_for is not None:
                 state, reason, finished_at = "failed", storable_in(connection, skipped_for), now
@@ -229,8 +234,9 @@ class Submission:
                 time_limit,
                 plan.seconds,
                 len(job_input.values),
+                search_keys.of_job(stored.name),
             )
-            yield own + self._inputs[job_input] + goal_columns.to_columns(goal, plan.algorithm)
+            yield own + stored + goal_columns.to_columns(goal, plan.algorithm)
 
     def _store_tasks(self, connection: Connection, batch: int) -> None:
         """Queue the batch's job groups and shards."""

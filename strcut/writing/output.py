@@ -179,19 +179,28 @@ class Output:
         log.info("Wrote %s.", self._path)
 
 
-def formats_for(record: Record | None, is_alone: bool) -> list[OutputFormat]:
-    """Return the formats in which a job, or a batch of such jobs, can be written as one file.
-
-    `is_alone` says that there is just the one job, which a spectrum's format requires.
-    """
+def formats_for(records: list[Record]) -> list[OutputFormat]:
+    """Return the formats that suit all of these jobs. Several spectra need a folder."""
     formats: list[OutputFormat] = ["table", "csv", "json", "parquet"]
-    origin = None if record is None else record.detail.origin()
-    if origin in (PolygonMap.format, Points.format):
+    origins = {record.detail.origin() for record in records}
+    if records and origins <= {PolygonMap.format, Points.format} and _are_on_one_map(records):
         formats += MAP_FORMATS if extras.has("geo") else ["geojson"]
-    if record and is_alone and origin == SpectrumFile.format:
-        is_a_line = record.goal.piece_kind == "run" and not record.goal.cyclic
-        formats += ["pha"] if is_a_line else []
+    are_lines = all(
+        record.goal.piece_kind == "run" and not record.goal.cyclic for record in records
+    )
+    if origins == {SpectrumFile.format} and are_lines:
+        formats.append("pha")
     return formats
+
+
+def _are_on_one_map(records: list[Record]) -> bool:
+    """Return whether some jobs' maps or points are all in one coordinate system."""
+    one_for_each_input = {record.detail.input_key(): record for record in records}
+    if len(one_for_each_input) == 1:
+        return True
+    originals = (record.detail.input().original for record in one_for_each_input.values())
+    first, *others = (one.crs if isinstance(one, PolygonMap) else None for one in originals)
+    return all(crs == first for crs in others)
 
 
 def _log_bounds(listing: LazyRecords) -> None:

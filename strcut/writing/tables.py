@@ -19,6 +19,7 @@ from strcut.writing.wording import describe_goal, with_reason
 
 _MAX_PIECES_SHOWN = 40
 _MAX_JOBS_SHOWN = 100
+_MAX_MEMBERS_LOADED = 40  # of each piece, whose cell shows the first few that differ
 
 _ANSWER_HEADINGS = (f"{RIGHT}n", f"{RIGHT}count", f"{RIGHT}smallest", f"{RIGHT}largest")
 
@@ -127,7 +128,7 @@ def _piece_rows(
     view = shape_of(record.goal).view
     headings: list[str] = []
     rows: list[tuple[str, ...]] = []
-    for pieces in piece_columns(record, wanted):
+    for pieces in piece_columns(record, wanted, _MAX_MEMBERS_LOADED):
         columns = view.table(record, pieces, unicode)
         headings = list(columns)
         rows += zip_longest(*columns.values(), fillvalue="")

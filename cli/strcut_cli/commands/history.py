@@ -36,6 +36,10 @@ def jobs(
         str | None, choice(f"List only jobs solved by {one_of(ALGORITHMS)}.", "NAME", ALGORITHMS)
     ] = None,
     owner: Owner = None,
+    search: Annotated[
+        str | None,
+        option("List only jobs with these words anywhere in a name, tag or owner.", "TEXT"),
+    ] = None,
     sort: Annotated[
         str | None, choice(f"Sort by {one_of(SORT_ORDERS)}.", "KEY", SORT_ORDERS)
     ] = None,
@@ -55,7 +59,7 @@ def jobs(
       strcut jobs --state failed --since 7d
       strcut jobs --name "route*" --sort slowest --limit 5
     """
-    is_filtered = any((batch, state, name, tag, since, algorithm, owner))
+    is_filtered = any((batch, state, name, tag, since, algorithm, owner, search))
     if limit is not None:
         max_jobs = limit or None
     elif as_json and is_filtered:
@@ -71,6 +75,7 @@ def jobs(
         since=since,
         algorithm=algorithm,
         owner=owner,
+        search=search,
         sort=require_choice("--sort", sort or ("oldest" if batch else "newest"), SORT_ORDERS),
         limit=max_jobs,
     )

@@ -1,8 +1,10 @@
-"""Pausing and capping batches, tokens and notices, paths, the labels of pieces, and views of batches.
+"""Pausing and capping batches, tokens and notices, paths, searching, the labels of pieces, and views of batches.
 
 Processes of revision 0004 would requeue paused work, so they are fenced off: `task_queue` becomes
 `work_queue`. Their next statement on it is refused, and they then report that the database is newer.
 """
+
+import unicodedata
 
 import sqlalchemy as sa
 from alembic import op
@@ -11,6 +13,7 @@ revision = "0005"
 down_revision = "0004"
 
 _STATES = ("queued", "running", "done", "infeasible", "failed", "cancelled")
+_MAX_JOB_KEY_BYTES = 2_000
 
 
 def upgrade() -> None:
@@ -25,6 +28,8 @@ def upgrade() -> None:
     _add_queue_control()
     _add_tokens()
     _add_notices()
+    _add_search_keys(is_sqlite)
+    _add_member_index()
     _extend_job_results(is_sqlite)
     _extend_job_pieces(is_sqlite)
     _create_views_of_batches(is_sqlite)
@@ -93,6 +98,7 @@ def _add_columns() -> None:
     op.add_column("batches", sa.Column("max_processes", sa.Integer))
     op.add_column("batches", sa.Column("last_turn", sa.Double))
     op.add_column("jobs", sa.Column("path", sa.Text))
+    op.add_column("attempts", sa.Column("failures", sa.Text))
     op.add_column("partitions", sa.Column("labelled_pieces", sa.Text))
 
 
@@ -136,6 +142,52 @@ def _add_notices() -> None:
     op.create_index("batches_by_notice", "batches", ["awaits_notice"])
     op.execute(
         "UPDATE batches SET awaits_notice = TRUE WHERE id IN (SELECT batch_id FROM work_queue WHERE state = 'queued')"
+    )
+
+
+def _add_search_keys(is_sqlite: bool) -> None:
+    op.add_column("jobs", sa.Column("name_key", sa.LargeBinary))
+    op.add_column("batches", sa.Column("search_key", sa.LargeBinary))
+    _fill_keys_of_jobs(is_sqlite)
+    _fill_keys_of_batches()
+    op.create_index("jobs_by_name", "jobs", ["name_key", "batch_id", "position"])
+
+
+def _fill_keys_of_jobs(is_sqlite: bool) -> None:
+    """Fold the names of jobs: those in ASCII with one statement, and the others in Python."""
+    connection = op.get_bind()
+    if is_sqlite:
+        key, is_ascii = "CAST(lower(name) AS BLOB)", "name NOT GLOB '*[^ -~]*'"
+    else:
+        key, is_ascii = """convert_to(lower(name COLLATE "C"), 'UTF8')""", """name COLLATE "C" !~ '[^ -~]'"""
+    op.execute(f"UPDATE jobs SET name_key = substr({key}, 1, {_MAX_JOB_KEY_BYTES}) WHERE {is_ascii}")
+    others = connection.execute(sa.text("SELECT id, name FROM jobs WHERE name IS NOT NULL AND name_key IS NULL"))
+    if keys := [{"id": id, "key": _folded(name)[:_MAX_JOB_KEY_BYTES]} for id, name in others]:
+        connection.execute(sa.text("UPDATE jobs SET name_key = :key WHERE id = :id"), keys)
+
+
+def _fill_keys_of_batches() -> None:
+    connection = op.get_bind()
+    first_source = "SELECT source FROM jobs j WHERE j.batch_id = b.id ORDER BY position LIMIT 1"
+    named = connection.execute(sa.text(f"SELECT id, coalesce(name, ({first_source}), '') FROM batches b"))
+    texts = {id: [name] for id, name in named}
+    for batch, tag in connection.execute(sa.text("SELECT batch_id, tag FROM tags")):
+        texts[batch].append(tag)
+    if keys := [{"id": id, "key": b"\n".join(map(_folded, own))} for id, own in texts.items()]:
+        connection.execute(sa.text("UPDATE batches SET search_key = :key WHERE id = :id"), keys)
+
+
+def _folded(text: str) -> bytes:
+    without_case = unicodedata.normalize("NFKC", text).casefold()
+    return unicodedata.normalize("NFKD", without_case).encode()
+
+
+def _add_member_index() -> None:
+    op.create_table(
+        "member_index",
+        sa.Column("job_id", sa.Text, sa.ForeignKey("jobs.id"), primary_key=True),
+        sa.Column("part", sa.Integer, primary_key=True),
+        sa.Column("indices", sa.LargeBinary, nullable=False),
     )
 
 

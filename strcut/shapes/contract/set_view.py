@@ -21,7 +21,7 @@ class SetView(View):
         return {
             f"{RIGHT}piece": as_cells(pieces.numbers),
             f"{RIGHT}length": as_cells(pieces.lengths),
-            "members": list(map(_first_members, pieces.members)),
+            "members": list(map(_first_members, pieces.members, pieces.lengths)),
             **sum_columns(record, pieces, unicode),
         }
 
@@ -29,12 +29,12 @@ class SetView(View):
         return {"bound": record.bound, "optimal": record.optimal}
 
 
-def _first_members(ids: list[str]) -> str:
-    """Return a piece's first few distinct labels, as the text of a table cell."""
-    ids = list(dict.fromkeys(ids))  # the rows of a group may all have one label
-    if len(ids) > _MAX_MEMBERS_SHOWN:
-        ids = [*ids[:_MAX_MEMBERS_SHOWN], "..."]
-    return ", ".join(ids)
+def _first_members(ids: list[str], length: int) -> str:
+    """Return the first few distinct labels of a piece of this length, as the text of a cell."""
+    shown = list(dict.fromkeys(ids))  # the rows of a group may all have one label
+    if len(shown) > _MAX_MEMBERS_SHOWN or len(ids) < length:
+        shown = [*shown[:_MAX_MEMBERS_SHOWN], "..."]
+    return ", ".join(shown)
 
 
 def describe_optimality(record: Record) -> str:
