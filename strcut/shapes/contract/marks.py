@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.gridspec import GridSpec
 from matplotlib.projections.polar import PolarAxes
 from matplotlib.ticker import MaxNLocator
 
@@ -29,6 +31,7 @@ BINS = 1000  # about one for each pixel across
 MAX_MARKS = 120  # bars or lines that can still be told apart
 MAX_DRAWABLE = 1e300  # Matplotlib overflows a little past this
 
+_NARROW_INCHES = 6
 _FLAG_MARKERS = {SHORT: "v", OVER: "^"}
 
 
@@ -133,11 +136,27 @@ def set_integer_ticks(axes: Axes) -> None:
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
 
 
+def is_narrow(figure: Figure | SubFigure) -> bool:
+    """Return whether a figure is for a narrow screen, on which panels cannot stand side by side."""
+    return bool(figure.bbox.width < _NARROW_INCHES * figure.dpi)
+
+
+def two_panels(figure: Figure) -> GridSpec:
+    """Return a grid of two panels: side by side, or on a narrow figure one above the other."""
+    return figure.add_gridspec(2, 1) if is_narrow(figure) else figure.add_gridspec(1, 2)
+
+
 def legend_above(axes: Axes) -> None:
     """Put a legend above the axes, if anything on them has a label."""
     handles, _ = axes.get_legend_handles_labels()
     if handles:
-        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=5, borderaxespad=0, fontsize=9)
+        axes.legend(
+            loc="lower right",
+            bbox_to_anchor=(1, 1),
+            ncols=2 if is_narrow(axes.figure) else 5,
+            borderaxespad=0,
+            fontsize=9,
+        )
 
 
 def style_as_clock(axes: Axes) -> None:

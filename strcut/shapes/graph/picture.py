@@ -230,9 +230,10 @@ def _fit_figure(figure: Figure, axes: Axes, original: Original) -> None:
         aspect = 1 / max(0.1, np.cos(np.radians((south + north) / 2)))
     axes.set_aspect(aspect)
     axes.set_axis_off()
-    map_inches = 9.6 * aspect * (north - south) / (east - west or 1)
+    width = figure.get_figwidth()
+    map_inches = 0.96 * width * aspect * (north - south) / (east - west or 1)
     title_inches = 1
-    figure.set_size_inches(10, float(np.clip(map_inches, 2.5, 8.5)) + title_inches)
+    figure.set_size_inches(width, float(np.clip(map_inches, 2.5, 8.5)) + title_inches)
 
 
 def _names_degrees(polygons: PolygonMap) -> bool:

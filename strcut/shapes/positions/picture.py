@@ -29,6 +29,7 @@ _TICK_INTERVALS = (
     12 * _HOUR,
 )
 _TICKS_ON_A_LINE = 7
+_TICKS_ON_A_NARROW_LINE = 3
 _TICKS_ON_A_CIRCLE = 8
 
 
@@ -46,7 +47,7 @@ def draw(figure: Figure, record: Record) -> None:
     else:
         lap = max(marks.to_float(record.goal.circumference), 1 / marks.MAX_DRAWABLE)
         kept = kept % lap
-        grid = figure.add_gridspec(1, 2)
+        grid = marks.two_panels(figure)
         _draw_circle(
             figure.add_subplot(grid[0], projection="polar"), positions % lap, kept, lap, times
         )
@@ -102,9 +103,10 @@ def _thinned(positions: Array) -> Array:
 
 def _tick_times(axes: Axes, span: float, are_dates: bool) -> None:
     """Label the x axis with dates or times, at a round interval that suits `span` seconds."""
-    whole_days = _DAY * np.ceil(span / _TICKS_ON_A_LINE / _DAY)
+    max_ticks = _TICKS_ON_A_NARROW_LINE if marks.is_narrow(axes.figure) else _TICKS_ON_A_LINE
+    whole_days = _DAY * np.ceil(span / max_ticks / _DAY)
     interval = next(
-        (interval for interval in _TICK_INTERVALS if _TICKS_ON_A_LINE * interval >= span),
+        (interval for interval in _TICK_INTERVALS if max_ticks * interval >= span),
         whole_days,
     )
 

@@ -10,11 +10,11 @@ from strcut.exact.numbers import Array
 from strcut.model.inputs import Input, Labels
 from strcut.model.pieces import sums_as_text
 from strcut.model.records import Record
-from strcut.shapes.contract import marks
+from strcut.shapes.contract import labels, marks
 from strcut.shapes.contract.shared_options import tightest
 from strcut.shapes.sequence.goal import SequenceGoal
 
-_MAX_TICK_LABEL_LENGTH = 16
+_MAX_TICK_LABEL_LENGTH = 20
 _MAX_TICKS_AT_CUTS = 10
 _TICK_LABELS_ACROSS = 14  # so many would just fit side by side
 _EVEN_TICKS = 8
@@ -42,8 +42,9 @@ def draw(figure: Figure, record: Record, data: Input, goal: SequenceGoal) -> Non
     values = marks.drawable(data.values.floats())
     cut = _Cut(values, starts, _breaks(data, goal.cyclic), data.labels)
     if goal.cyclic:
-        _draw_ring(figure.add_subplot(1, 2, 1, projection="polar"), cut)
-        sum_axes = figure.add_subplot(1, 2, 2)
+        panels = marks.two_panels(figure)
+        _draw_ring(figure.add_subplot(panels[0], projection="polar"), cut)
+        sum_axes = figure.add_subplot(panels[1])
     else:
         _draw_line(figure.add_subplot(2, 1, 1), cut)
         sum_axes = figure.add_subplot(2, 1, 2)
@@ -120,7 +121,7 @@ def _draw_line(axes: Axes, cut: _Cut) -> None:
     _mark_cuts(axes, cut.starts[1:], cut.breaks, (0, 1), transform=axes.get_xaxis_transform())
 
     ticks = _ticks(cut)
-    axes.set_xticks(ticks, _tick_labels(cut, ticks))
+    labels.set_x_ticks(axes, ticks, _tick_labels(cut, ticks), span=len(cut.values))
     axes.set(xlim=(0, len(cut.values)), ylabel="local mean" if averaged else "value")
     marks.legend_above(axes)
 
@@ -188,4 +189,4 @@ def _tick_labels(cut: _Cut, ticks: Array) -> list[str]:
     """Return the label of the value at each tick, or its index if the input has no labels."""
     if cut.labels is None:
         return [f"{index:,}" for index in ticks]
-    return [marks.elide(label, _MAX_TICK_LABEL_LENGTH) for label in Labels(cut.labels).take(ticks)]
+    return labels.shortened(Labels(cut.labels).take(ticks), _MAX_TICK_LABEL_LENGTH)

@@ -10,14 +10,13 @@ from matplotlib.figure import Figure
 from strcut.exact.numbers import Array
 from strcut.model.inputs import Labels
 from strcut.model.records import Record
-from strcut.shapes.contract import marks
+from strcut.shapes.contract import labels, marks
 from strcut.shapes.unordered.goal import UnorderedGoal
 
 _HALF_WIDTH = 0.4  # of a stack
 _MIN_HEIGHT_DRAWN = 0.004  # of the tallest stack. Thinner members are drawn as one block
 _MIN_HEIGHT_NAMED = 0.04
-_MAX_PIECES_NAMED = 16
-_LETTERS_ACROSS = 120  # the whole picture
+_MIN_LETTERS_NAMED = 6  # across a stack
 _ROOM_FOR_BOUND = 1.04
 
 
@@ -66,13 +65,13 @@ def _draw_stacks(axes: Axes, record: Record, sums: Array) -> None:
     _draw_blocks(axes, stacks, bottoms, bottoms + heights)
     axes.set_ylim(0, _ROOM_FOR_BOUND * max(tallest, _highest_line(record)) or 1)
 
-    if data.labels is not None and len(sums) <= _MAX_PIECES_NAMED:
+    letters = labels.letters_across(axes.figure) // len(sums)
+    if data.labels is not None and letters >= _MIN_LETTERS_NAMED:
         named = np.flatnonzero(heights >= _MIN_HEIGHT_NAMED * tallest)
-        names = Labels(data.labels).take(rows[named])
+        names = labels.shortened(Labels(data.labels).take(rows[named]), letters)
         middles = (bottoms + heights / 2)[named]
         for stack, middle, name in zip(stacks[named], middles, names, strict=True):
-            text = _keep_end(name, _LETTERS_ACROSS // len(sums))
-            axes.text(stack, middle, text, ha="center", va="center", fontsize=7, clip_on=True)
+            axes.text(stack, middle, name, ha="center", va="center", fontsize=7, clip_on=True)
 
 
 def _draw_blocks(axes: Axes, stacks: Array, bottoms: Array, tops: Array) -> None:
@@ -89,10 +88,3 @@ def _draw_blocks(axes: Axes, stacks: Array, bottoms: Array, tops: Array) -> None
 def _highest_line(record: Record) -> float:
     """Return the height of the line that marks the target or the bound."""
     return marks.to_float(record.goal.target if record.goal.bounded else record.bound or 0)
-
-
-def _keep_end(name: str, limit: int) -> str:
-    """Keep only the last `limit` characters of a long name, since paths differ at their ends."""
-    if len(name) > limit:
-        name = "…" + name[1 - limit :]
-    return marks.elide(name, limit)

@@ -14,7 +14,7 @@ from strcut.display.words import tallied
 from strcut.exact.decimals import Exact
 from strcut.exact.numbers import Array
 from strcut.model.records import Record
-from strcut.shapes.contract import marks
+from strcut.shapes.contract import labels, marks
 from strcut.shapes.registry import shape_of
 from strcut.writing.wording import describe_goal
 
@@ -28,6 +28,7 @@ _MAX_MARKED_POINTS = 70  # on a curve
 _MAX_NAMED_JOBS = 30
 _MAX_INTEGER_BINS = 60
 _BINS = 40
+_INCHES_PER_ROW = 0.22
 
 
 class _Answers(NamedTuple):
@@ -69,7 +70,9 @@ def _draw_sweep(figure: Figure, records: list[Record]) -> None:
             optimum = record.count if goal.bounded else record.optimised_sum
             point = (_to_float(record.goal.target), _to_float(optimum), _to_float(record.bound))
             curves[record.name, record.source].append(point)
-    names = [marks.elide(name or source or "", _MAX_CURVE_NAME_LENGTH) for name, source in curves]
+    names = labels.shortened(
+        [name or source or "" for name, source in curves], _MAX_CURVE_NAME_LENGTH
+    )
 
     axes = figure.add_subplot()
     _draw_curves(axes, list(curves.values()), names)
@@ -115,7 +118,12 @@ def _draw_summary(figure: Figure, records: list[Record]) -> None:
         largest=np.array([_to_float(record.largest) for record in records]),
     )
     are_few = len(records) <= _MAX_NAMED_JOBS
-    left, right = figure.subplots(1, 2, sharey=are_few)
+    panels = marks.two_panels(figure)
+    left = figure.add_subplot(panels[0])
+    right = figure.add_subplot(panels[1], sharey=left if are_few else None)
+    right.tick_params(labelleft=marks.is_narrow(figure) or not are_few)
+    if are_few and marks.is_narrow(figure):
+        figure.set_figheight(max(figure.get_figheight(), 2 * _INCHES_PER_ROW * len(records)))
     if are_few:
         _draw_each_job(left, right, records, answers)
     else:
@@ -135,9 +143,9 @@ def _draw_summary(figure: Figure, records: list[Record]) -> None:
 def _draw_each_job(left: Axes, right: Axes, records: list[Record], answers: _Answers) -> None:
     """Draw a row for each job: a bar for its count, and a line from smallest to largest."""
     rows = np.arange(len(records))
-    names = [
-        marks.elide(f"{record.job} {record.name or ''}", _MAX_JOB_NAME_LENGTH) for record in records
-    ]
+    length = min(_MAX_JOB_NAME_LENGTH, labels.letters_across(left.figure) // 3)
+    names = labels.shortened([record.name or "" for record in records], length)
+    names = [f"{record.job} {name}" for record, name in zip(records, names, strict=True)]
     left.barh(rows, np.nan_to_num(answers.counts), color=marks.DARK)
     left.set_yticks(rows, names)
     left.invert_yaxis()

@@ -1,0 +1,56 @@
+"""Finds installed fonts for the characters that Matplotlib's own font lacks, such as Japanese."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from functools import cache
+from typing import NamedTuple
+
+from matplotlib import font_manager
+
+_DEFAULT_FAMILY = "DejaVu Sans"
+_PLACEHOLDER_FAMILY = "Last Resort"  # it has every character, but only as a box
+
+
+class Fonts(NamedTuple):
+    families: list[str]  # in the order in which they are tried
+    missing: set[str]  # the characters that none of them has
+
+
+def fonts_for(text: str) -> Fonts:
+    """Return the families that draw a text between them, and the characters that none can."""
+    fonts = Fonts([_DEFAULT_FAMILY], set(text) - {"\n"})
+    fonts.missing.difference_update(_drawn_by(_DEFAULT_FAMILY, fonts.missing))
+    if not fonts.missing:
+        return fonts
+    for family in _installed_families():
+        if drawn := _drawn_by(family, fonts.missing):
+            fonts.families.append(family)
+            fonts.missing.difference_update(drawn)
+        if not fonts.missing:
+            break
+    return fonts
+
+
+def _drawn_by(family: str, characters: set[str]) -> set[str]:
+    """Return those of the characters that a family has glyphs for."""
+    try:
+        properties = font_manager.FontProperties(family=[family])
+        font = font_manager.get_font(font_manager.findfont(properties, fallback_to_default=False))
+    except (ValueError, OSError, RuntimeError):
+        return set()
+    return {character for character in characters if font.get_char_index(ord(character))}
+
+
+@cache
+def _installed_families() -> list[str]:
+    """Return every installed family, with the sans-serif ones first."""
+    manager = font_manager.fontManager
+    # Matplotlib lists the fonts once and for all, and so misses any that were installed later.
+    listed = {font.fname for font in manager.ttflist}
+    for path in set(font_manager.findSystemFonts()) - listed:
+        with suppress(ValueError, OSError, RuntimeError):  # such as a font of bitmaps
+            manager.addfont(path)
+    families = {font.name for font in manager.ttflist}
+    real = (family for family in families if not family.startswith(_PLACEHOLDER_FAMILY))
+    return sorted(real, key=lambda family: ("Sans" not in family, family))
