@@ -33,15 +33,19 @@ def count_jobs(connection: Connection, wanted: Search, limit: int) -> int | None
     """
     is_one_job = wanted.ref is not None and wanted.ref.position is not None
     if is_one_job or wanted.name or wanted.words or wanted.algorithm:
-        matching = select(jobs.c.batch_id).where(*conditions.of_jobs(wanted)).limit(limit + 1)
-        count = connection.execute(
-            select(func.count()).select_from(matching.subquery())
-        ).scalar_one()
-        return count if count <= limit else None
+        matching = select(jobs.c.batch_id).where(*conditions.of_jobs(wanted))
+        return _count_up_to(connection, matching, limit)
     states = [wanted.state] if wanted.state else STATES
     sums = select(*(func.coalesce(func.sum(job_counts.c[state]), 0) for state in states))
     in_batches = job_counts.c.batch_id.in_(_matching_batches(wanted._replace(state=None), None))
     return int(sum(connection.execute(sums.where(in_batches)).one()))
+
+
+def count_batches(
+    connection: Connection, wanted: Search, is_finished: bool | None, limit: int
+) -> int | None:
+    """Return the number of batches that have a matching job, or None if it is past `limit`."""
+    return _count_up_to(connection, _matching_batches(wanted, is_finished), limit)
 
 
 def finished_ids(connection: Connection, ref: Ref) -> list[str]:
@@ -109,3 +113,10 @@ def _matching_batches(wanted: Search, is_finished: bool | None) -> Select[int]:
     if is_finished is None:
         return query
     return query.where(~HAS_OPEN_TASK if is_finished else HAS_OPEN_TASK)
+
+
+def _count_up_to(connection: Connection, query: Select[int], limit: int) -> int | None:
+    """Count the rows of a query, but stop and return None past `limit`."""
+    first_rows = query.limit(limit + 1).subquery()
+    count = connection.execute(select(func.count()).select_from(first_rows)).scalar_one()
+    return count if count <= limit else None

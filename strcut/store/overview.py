@@ -155,10 +155,8 @@ def _waits(connection: Connection, ids: list[int] | None) -> dict[int, float]:
 def _tags_of(connection: Connection, ids: list[int]) -> dict[int, list[str]]:
     """Return the tags of each of these batches, in order."""
     found = defaultdict(list)
-    if ids:
-        query = select(tags.c.batch_id, tags.c.tag)
-        for batch, tag in connection.execute(
-            query.where(tags.c.batch_id.between(min(ids), max(ids)))
-        ):
+    for first in range(0, len(ids), progress.BATCHES_PER_QUERY):
+        some = tags.c.batch_id.in_(ids[first : first + progress.BATCHES_PER_QUERY])
+        for batch, tag in connection.execute(select(tags.c.batch_id, tags.c.tag).where(some)):
             found[batch].append(tag)
     return {batch: sorted(own) for batch, own in found.items()}

@@ -34,7 +34,7 @@ from strcut.store.schema import (
 )
 
 _LONG_SECONDS = 1.0  # a task that is expected to take longer counts before it is done
-_BATCHES_PER_QUERY = 5_000
+BATCHES_PER_QUERY = 5_000
 _PROGRESS_STEPS = 10_000
 
 # Up to this share of its estimate, a running task is taken to be that far along.
@@ -85,16 +85,16 @@ def listed(connection: Connection, wanted: Collection[int]) -> list[Listed]:
     """Return the status and the name of each of these batches, the newest first."""
     ids = sorted(wanted, reverse=True)
     found = []
-    for first in range(0, len(ids), _BATCHES_PER_QUERY):
-        found += _listed(connection, ids[first : first + _BATCHES_PER_QUERY])
+    for first in range(0, len(ids), BATCHES_PER_QUERY):
+        found += _listed(connection, ids[first : first + BATCHES_PER_QUERY])
     return found
 
 
 def owners_of(connection: Connection, ids: Sequence[int]) -> dict[int, str | None]:
     """Return the owner of each of these batches. One that does not exist is left out."""
     owners: dict[int, str | None] = {}
-    for first in range(0, len(ids), _BATCHES_PER_QUERY):
-        some = batches.c.id.in_(ids[first : first + _BATCHES_PER_QUERY])
+    for first in range(0, len(ids), BATCHES_PER_QUERY):
+        some = batches.c.id.in_(ids[first : first + BATCHES_PER_QUERY])
         owners.update(connection.execute(select(batches.c.id, batches.c.owner).where(some)).all())
     return owners
 

@@ -160,6 +160,7 @@ tags = Table(
     metadata,
     Column("tag", Text, primary_key=True),
     Column("batch_id", Integer, ForeignKey("batches.id"), primary_key=True),
+    Index("tags_by_batch", "batch_id"),
 )
 
 jobs = Table(

@@ -32,6 +32,11 @@ def in_unpaused_batch() -> ColumnElement[bool]:
     return paused.is_not(True)
 
 
+def is_batch_paused(connection: Connection, batch: int) -> bool:
+    """Return whether a batch has been paused by its id."""
+    return bool(connection.scalar(select(batches.c.paused).where(batches.c.id == batch)))
+
+
 def needs_worker(connection: Connection, batch: int | None = None) -> bool:
     """Return whether this batch, or with None any batch, has work that is not paused."""
     if is_queue_paused(connection):

@@ -161,11 +161,14 @@ def test_a_worker_of_the_third_release_runs_no_paused_work(make_site, database_u
         faulty_worker = [sys.executable, checkout / "tests/rig/faulty_worker.py", "--concurrency", 1]
         site.spawn(*faulty_worker, stdout=log, stderr=log, env=old.env)
     old.python(
-        "client.submit_from({'k': ['a', 'b'], 'n': [1, 2]}, label='k', pieces=2, name='done', tags=['old']).wait(60);"
-        f"client.submit([[{GATED}, 1, 2]], pieces=2)"
+        "client.submit_from({'k': ['a', 'b'], 'n': [1, 2]}, label='k', pieces=2, name='done', tags=['old', 'Ночь']).wait(60);"
+        f"client.submit({{'Straße': [{GATED}, 1, 2]}}, pieces=2)"
     )
     entered(site)
     assert site.client.upgrade()
+    for search, jobs in (("DON", ["1.0"]), ("ночь", ["1.0"]), ("strasse", ["2.0"])):
+        assert [found.job for found in site.client.jobs(search=search)] == jobs
+    assert [found.job for found in site.client.jobs(sort="name")] == ["1.0", "2.0"]
     batch = site.client.batch(2)
     assert batch.pause().counts == {"queued": 1}
     open_gate(site)

@@ -150,6 +150,7 @@ def _add_search_keys(is_sqlite: bool) -> None:
     op.add_column("batches", sa.Column("search_key", sa.LargeBinary))
     _fill_keys_of_jobs(is_sqlite)
     _fill_keys_of_batches()
+    op.create_index("tags_by_batch", "tags", ["batch_id"])
     op.create_index("jobs_by_name", "jobs", ["name_key", "batch_id", "position"])
 
 
