@@ -29,10 +29,10 @@ class Caller(NamedTuple):
         """Whether it may change and delete only the batches that it owns."""
         return self.role == "submit"
 
-    def may_change(self, owner: str | None) -> bool:
-        """Return whether it may cancel, retry, pause or update a batch of this owner."""
-        is_within_reach = owner == self.name or not self.is_limited_to_own
-        return Access.CHANGE in _GRANTS[self.role] and is_within_reach
+    def may(self, access: Access, owner: str | None) -> bool:
+        """Return whether it may do this kind of operation, where a batch has this owner."""
+        needs_own = self.is_limited_to_own and access in (Access.CHANGE, Access.DELETE)
+        return access in _GRANTS[self.role] and (owner == self.name or not needs_own)
 
     def require(self, access: Access) -> None:
         """Raise NotAllowedError unless its role allows this kind of operation."""

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import NamedTuple, cast
+from typing import cast
 
 from strcut.backends import wire
 from strcut.backends.contract import OPERATIONS, Access, Backend
 from strcut.backends.sql import SqlBackend
+from strcut.backends.wire import Message
 from strcut.client.batch import Batch, batch_of
 from strcut.client.client import Client, client_over
 from strcut.errors import InputError, KeyInUse, TooLarge
 from strcut.fits import links
 from strcut.server import json_options
+from strcut.server.browsing import Browser
 from strcut.server.callers import Caller
-from strcut.server.capturing import captured_messages, reply_from
+from strcut.server.capturing import reply_from
 from strcut.server.guarded import GuardedBackend
+from strcut.server.previews import Preview
 from strcut.server.uploads import ReadingLimits, Upload
 from strcut.server.webhook import Webhook
 from strcut.services.settings import Settings
@@ -28,9 +31,9 @@ __all__ = [
     "PRIVATE_MEDIA_TYPE",
     "PRIVATE_PATH",
     "TOKEN_PREFIX",
-    "Accepted",
     "Access",
     "KeyInUse",
+    "Message",
     "Service",
     "TooLarge",
     "access_for",
@@ -42,15 +45,6 @@ PRIVATE_PATH = wire.PATH
 PRIVATE_MEDIA_TYPE = wire.MEDIA_TYPE
 # The largest request that is not a submission is a page of ids or digests.
 MAX_REQUEST_BYTES = 2**22
-
-
-class Accepted(NamedTuple):
-    """The outcome of a submission, as the public API reports it."""
-
-    id: str
-    jobs: int
-    repeat: bool
-    notes: list[str]
 
 
 class Service:
@@ -65,6 +59,7 @@ class Service:
         # without the server.
         self._passive = SqlBackend(settings, passive=True)
         self._active = self._passive if read_only else SqlBackend(settings, passive=False)
+        self.browser = Browser(self._passive)
         self.webhook = Webhook.from_environment(self._passive)
         # A stored spectrum's path was chosen by whoever submitted it.
         links.confine_to(None)
@@ -88,6 +83,10 @@ class Service:
         """Raise NotAllowedError unless the caller may do this kind of operation here."""
         self._guarded(self._passive, caller).require(access)
 
+    def allows(self, caller: Caller, access: Access, owner: str | None) -> bool:
+        """Return whether the caller may do this kind of operation to a batch of this owner."""
+        return caller.may(access, owner) and (access is Access.READ or not self.read_only)
+
     def too_large(self) -> TooLarge:
         """Return the error for a submission that is past --max-upload."""
         return TooLarge(
@@ -108,22 +107,21 @@ class Service:
 
         return reply_from(carry_out)
 
-    def submit(self, caller: Caller, upload: Upload) -> Accepted:
-        """Read an upload in a child process, and store its jobs as the caller's."""
+    def submit(self, caller: Caller, upload: Upload) -> Batch:
+        """Read an upload in a child process, log its notes, and store its jobs as the caller's."""
         backend = cast(Backend, self._guarded(self._active, caller))
-        with captured_messages() as messages:
-            packed = upload.read(self._limits)
-            batch = batch_of(backend, backend.submit_packed(packed))
-        return _accepted(batch, messages)
+        return batch_of(backend, backend.submit_packed(upload.read(self._limits)))
+
+    def preview(self, upload: Upload) -> Preview:
+        """Read an upload in a child process, log its notes, and return its first rows."""
+        return upload.preview(self._limits)
 
     def rerun(
         self, caller: Caller, id: str, options: Mapping[str, object], key: str | None
-    ) -> Accepted:
+    ) -> Batch:
         """Submit the stored inputs of a batch or a job again, with the options of a JSON body."""
         keywords = json_options.for_rerun(options, key)
-        with captured_messages() as messages:
-            batch = self.client_for(caller).batch(id).rerun(**keywords)
-        return _accepted(batch, messages)
+        return self.client_for(caller).batch(id).rerun(**keywords)
 
     def _guarded(self, backend: SqlBackend, caller: Caller) -> GuardedBackend:
         return GuardedBackend(backend, caller, read_only=self.read_only)
@@ -134,7 +132,3 @@ def access_for(version: str, operation: str) -> Access:
     if version != str(wire.VERSION) or operation not in OPERATIONS:
         raise InputError("The client is of another release of strcut than the server.")
     return OPERATIONS[operation].access
-
-
-def _accepted(batch: Batch, messages: list[wire.Message]) -> Accepted:
-    return Accepted(batch.id, batch.size, batch.repeat, [message.text for message in messages])

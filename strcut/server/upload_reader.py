@@ -22,13 +22,14 @@ def main() -> None:
 
     from strcut.backends import wire
     from strcut.fits import links
-    from strcut.server import upload_requests
+    from strcut.server import previewing, upload_requests
     from strcut.server.capturing import reply_from
     from strcut.server.uploads import DESCRIPTION, REPLY, Description
 
     links.confine_to(Path.cwd())
     description = wire.decode(DESCRIPTION.read_bytes(), Description)
-    REPLY.write_bytes(reply_from(lambda: upload_requests.read(description)))
+    read = previewing.preview if description.is_preview else upload_requests.read
+    REPLY.write_bytes(reply_from(lambda: read(description)))
 
 
 def _limit_self(seconds: float, memory_bytes: int) -> None:

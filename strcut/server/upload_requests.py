@@ -34,17 +34,20 @@ _SPECTRUM_LINKS = ("background", "response")
 
 def read(description: Description) -> PackedBatch:
     """Read the upload in the working folder, and return its jobs."""
-    if description.parts is None:
-        inputs: list[str] = []
-        options = _options_in_json(JSON_BODY.read_bytes())
-    else:
-        options = _options_in_form(description.parts)
-        inputs = _inputs_in_form(description.parts, options)
+    inputs, options = request_in(description)
     batch = json_options.take_batch_options(options, description.key)
     terms = batch_terms(
         batch.name, batch.tags, batch.priority, batch.time_limit, batch.key, batch.max_processes
     )
     return pack(read_jobs(inputs, options, keep_going=batch.keep_going), terms)
+
+
+def request_in(description: Description) -> tuple[list[str], Entry]:
+    """Return the names of an upload's input files, and all its options."""
+    if description.parts is None:
+        return [], _options_in_json(JSON_BODY.read_bytes())
+    options = _options_in_form(description.parts)
+    return _inputs_in_form(description.parts, options), options
 
 
 def _options_in_json(body: bytes) -> Entry:

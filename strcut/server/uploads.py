@@ -18,8 +18,22 @@ from strcut.backends import wire
 from strcut.backends.contract import PackedBatch
 from strcut.errors import InputError
 from strcut.exact.decimals import quote
+from strcut.reading.sidecars import is_part_of_a_map
+from strcut.server.previews import Preview
 from strcut.services.settings import positive_setting
 from strcut.store.ids import storable
+
+__all__ = [
+    "DESCRIPTION",
+    "JSON_BODY",
+    "REPLY",
+    "Description",
+    "FormPart",
+    "ReadingLimits",
+    "Upload",
+    "is_part_of_a_map",
+    "safe_file_name",
+]
 
 # The child's working folder holds the uploaded files and nothing else. These are beside it.
 DESCRIPTION = Path("../description")
@@ -65,6 +79,15 @@ class Description(NamedTuple):
 
     parts: list[FormPart] | None  # None for a JSON body
     key: str | None
+    is_preview: bool
+
+
+def safe_file_name(name: str) -> str:
+    """Return the name of an uploaded file without any folder, or raise InputError."""
+    name = (storable(name) or "").replace("\\", "/").rpartition("/")[2]
+    if name in ("", ".", "..", "-") or len(name.encode()) > _MAX_NAME_BYTES:
+        raise InputError(f"A file cannot be named {quote(name)}. Give it a name like a.csv.")
+    return name
 
 
 class Upload:
@@ -88,9 +111,7 @@ class Upload:
 
     def add_file(self, field: str, name: str, content: IO[bytes]) -> None:
         """Add a file of a form, under its name without any folder."""
-        name = (storable(name) or "").replace("\\", "/").rpartition("/")[2]
-        if name in ("", ".", "..", "-") or len(name.encode()) > _MAX_NAME_BYTES:
-            raise InputError(f"A file cannot be named {quote(name)}. Give it a name like a.csv.")
+        name = safe_file_name(name)
         try:
             with (self._files / name).open("xb") as file:
                 shutil.copyfileobj(content, file)
@@ -104,13 +125,23 @@ class Upload:
         Raises:
             InputError: The upload is bad, or reading it passes a limit.
         """
+        packed: PackedBatch = wire.decode(self._ask_reader(limits, is_preview=False), PackedBatch)
+        return packed
+
+    def preview(self, limits: ReadingLimits) -> Preview:
+        """Read the upload as `read` does, but return only its first rows."""
+        preview: Preview = wire.decode(self._ask_reader(limits, is_preview=True), Preview)
+        return preview
+
+    def _ask_reader(self, limits: ReadingLimits, *, is_preview: bool) -> bytes:
+        """Have the child read the upload, log its notes, and return its encoded result."""
         parts = None if self.json_body.exists() else self._parts
-        (self._files / DESCRIPTION).write_bytes(wire.encode(Description(parts, self._key)))
+        description = Description(parts, self._key, is_preview)
+        (self._files / DESCRIPTION).write_bytes(wire.encode(description))
         self._run_reader(limits)
         reply: wire.Reply = wire.decode((self._files / REPLY).read_bytes(), wire.Reply)
         reply.replay()
-        packed: PackedBatch = wire.decode(reply.result, PackedBatch)
-        return packed
+        return bytes(reply.result)
 
     def _run_reader(self, limits: ReadingLimits) -> None:
         """Run the child to its end, or raise InputError if it is stopped."""

@@ -82,6 +82,7 @@ class Shape(ABC, Generic[G]):
     algorithms: tuple[str, ...]
     objectives: tuple[Objective, ...] = ("max-min", "min-max")
     view: View
+    optimises = True  # as against following a rule, whose answer is neither best nor worst
     # Whether each trial gives a valid answer, so that a job that runs out of time keeps its best.
     any_trial_answers = False
     # Whether labels have a part in its answers. Otherwise workers are spared fetching them.

@@ -31,6 +31,7 @@ class SpectrumShape(Shape[SpectrumGoal]):
 
     display_name = "--min-snr or --by-resolution"
     goal_type = SpectrumGoal
+    optimises = False
     common_options = ("algorithm",)
     algorithms = ("rule",)
     view = View()

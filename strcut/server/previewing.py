@@ -1,0 +1,105 @@
+"""Reads the first rows of an upload, so that a form can show them. It runs in the child."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from pathlib import Path
+
+import polars as pl
+
+from strcut.errors import InputError
+from strcut.fits.hdus import is_fits
+from strcut.jobs.goals import make_goal
+from strcut.model.inputs import Input, Labels
+from strcut.options.goal import TARGETS
+from strcut.options.reading import READ_OPTIONS
+from strcut.reading.cells.column import as_text
+from strcut.reading.core import decompress
+from strcut.reading.core.errors import naming_input
+from strcut.reading.core.options import ReadOptions
+from strcut.reading.core.table import LINE, Table
+from strcut.reading.detect_format import table_of
+from strcut.reading.manifest_entries import Entry
+from strcut.reading.requests import read_jobs
+from strcut.server import json_options, upload_requests
+from strcut.server.previews import Column, Preview, ReadValue
+from strcut.server.uploads import Description
+from strcut.store.ids import storable
+
+_ROWS_SHOWN = 5
+_COLUMNS_SHOWN = 12
+_MAX_COLUMNS_OFFERED = 500
+_MAX_CELL_LENGTH = 60
+
+
+def preview(description: Description) -> Preview:
+    """Read the form in the working folder, and return its first rows with any error."""
+    inputs, options = upload_requests.request_in(description)
+    batch = json_options.take_batch_options(options, None)
+    shown = Preview(None, [], [], "line", [], None)
+    if inputs:
+        # If the table cannot be read, reading the jobs says why.
+        with suppress(InputError), naming_input(inputs[0]):
+            shown = _with_table(shown, inputs[0], options)
+
+    has_goal = not TARGETS.keys().isdisjoint(options) or options.get("by_resolution")
+    try:
+        request = options if has_goal else options | _stand_in_goal(options)
+        jobs = read_jobs(inputs, request, keep_going=batch.keep_going)
+    except InputError as error:
+        return shown._replace(error=storable(str(error)))
+    return shown._replace(values=_first_values(jobs[0].input))
+
+
+def _stand_in_goal(options: Entry) -> Entry:
+    """Return a goal under which to read the values, for a form that has no target yet."""
+    return {"select": "2"} if "circumference" in options else {"pieces": "1"}
+
+
+def _with_table(shown: Preview, name: str, options: Entry) -> Preview:
+    """Add a file's columns and its first rows to a preview. A spectrum has neither."""
+    path = Path(name)
+    data = decompress.read_bytes(path)
+    if is_fits(data):
+        return shown
+    reading = {key: value for key, value in options.items() if key in READ_OPTIONS}
+    table = table_of(data, ReadOptions.of(reading, [make_goal("pieces", 1)]), path)
+    offered = range(min(len(table.own_names), _MAX_COLUMNS_OFFERED))
+    rows = table.load(list(offered[:_COLUMNS_SHOWN])).head(_ROWS_SHOWN)
+    cells = [_cells_of(rows[key]) for key in (LINE, *map(str, offered[:_COLUMNS_SHOWN]))]
+    return shown._replace(
+        file=name,
+        columns=[_column_of(table, column) for column in offered],
+        rows=list(map(list, zip(*cells, strict=True))),
+        counted_in=table.counted_in,
+    )
+
+
+def _column_of(table: Table, column: int) -> Column:
+    """Describe a column. It goes by its name if that finds it, since other files may differ."""
+    name = table.names[column]
+    reference = table.reference(column) or name
+    with suppress(InputError), naming_input(""):
+        if name and table.find(name, "--column") == column:
+            reference = name
+    is_numeric = column in table.numeric or column in table.unit_or_time
+    return Column(name or f"column {column + 1}", reference, is_numeric)
+
+
+def _cells_of(column: pl.Series) -> list[str]:
+    """Return a column's cells as short texts."""
+    if column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Object):
+        return ["…"] * len(column)
+    return [_shortened(cell or "") for cell in as_text(column, None)]
+
+
+def _first_values(data: Input) -> list[ReadValue]:
+    """Return the first values of an input, with their labels."""
+    count = min(len(data.values), _ROWS_SHOWN)
+    labels = Labels(data.labels).take(list(range(count))) if data.labels else [""] * count
+    rows = zip(labels, data.values[:count].texts(), strict=True)
+    return [ReadValue(_shortened(label) or None, value) for label, value in rows]
+
+
+def _shortened(cell: str) -> str:
+    return cell if len(cell) <= _MAX_CELL_LENGTH else cell[: _MAX_CELL_LENGTH - 1] + "…"
