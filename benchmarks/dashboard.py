@@ -17,7 +17,11 @@ PATHS = [
     *("/", "/batches", f"/batches/{LARGE}", f"/jobs/{LARGE}.5000", "/workers", "/metrics", "/jobs"),
     *(f"/jobs?{filters}" for filters in ("state=failed", "state=done", "algorithm=tree", "since=1h", "tag=none")),
     *(f"/jobs?{filters}" for filters in (f"after={LARGE}.5000", "sort=slowest", "sort=largest", "sort=name")),
+    *(f"/jobs?sort={order}&after={LARGE}.5000" for order in ("slowest", "largest", "name")),
+    "/submit",
 ]
+# These look at the name of every job.
+SEARCHES = ["/batches?search=1234", "/jobs?search=12", "/jobs?search=nothing"]
 OPEN_PAGES = 10
 SECONDS_BETWEEN_FETCHES = 3  # as in live.js
 
@@ -28,7 +32,7 @@ def _page_times(database, jobs):
         sites.write_groups(site.folder / "groups.csv", jobs // 4, size=8)
         run_batch(site, "groups.csv", "--group-by", "group", "--pieces", "1..4")
         web = Dashboard(site)
-        return {path: best_of(partial(web.get, path), 3) for path in PATHS}
+        return {path: best_of(partial(web.get, path), 3) for path in PATHS + SEARCHES}
 
 
 def pages():
@@ -37,7 +41,9 @@ def pages():
         many, few = (_page_times(database, jobs) for jobs in (10**6, 10**4))
         for path in PATHS:
             row(f"{database}: {path}", many[path], few[path], at_most=3)
-        row(f"{database}: the slowest", max(many.values()), at_most=0.1)
+        row(f"{database}: the slowest", max(many[path] for path in PATHS), at_most=0.1)
+        for path in SEARCHES:
+            row(f"{database}: {path}", many[path], at_most=0.1)
 
 
 @contextmanager
@@ -81,3 +87,8 @@ def watching():
         row("A job of 10⁶ pieces: its first page", timed(web.get, f"/jobs/{id}.0"), at_most=1)
         row("Its last page", timed(web.get, f"/jobs/{id}.0?from=999900"), at_most=1)
         row("Its picture, which loads after the page", timed(web.get, f"/jobs/{id}.0/picture.png"))
+
+        np.save(site.folder / "large.npy", np.random.default_rng(1).integers(1, 10**6, 3 * 10**6))
+        id, _ = run_batch(site, "large.npy", "--pieces", 200, "--any-order", "--effort", 0)
+        row("A packing of 3×10⁶ values: its page", timed(web.get, f"/jobs/{id}.0"), at_most=0.1)
+        row("A page of its members", timed(web.get, f"/jobs/{id}.0/pieces/150?from=9000"), at_most=0.1)

@@ -18,12 +18,16 @@ SUBMITTERS = READERS - {"eve"}
 CHANGERS = {"root", "server", "ana"}
 DELETERS = {"root", "ana"}
 ADMINS = {"root"}
-OPEN = {"/healthz", "/sign-in"}
+OPEN = {"/healthz", "/sign-in", "/sign-out"}
 PRIVATE = "/api/private/{version}/{operation}"
 
 # Who may use each route that is more than a GET. A new one fails the walk until it stands here.
 CHANGING_ROUTES = {
     ("POST", "/api/batches"): SUBMITTERS,
+    ("GET", "/submit"): SUBMITTERS,
+    ("POST", "/submit"): SUBMITTERS,
+    ("POST", "/queue/pause"): ADMINS,
+    ("POST", "/queue/resume"): ADMINS,
     ("PATCH", "/api/batches/{id}"): CHANGERS,
     ("POST", "/api/batches/{id}/pause"): CHANGERS,
     ("POST", "/api/batches/{id}/resume"): CHANGERS,
@@ -31,7 +35,9 @@ CHANGING_ROUTES = {
         (method, path.replace("KIND", kind)): who
         for kind in ("batches", "jobs")
         for method, path, who in (
-            ("GET", "/KIND/{id}/{action}", SUBMITTERS),
+            ("GET", "/KIND/{id}/rerun", SUBMITTERS),
+            ("POST", "/KIND/{id}/rerun", SUBMITTERS),
+            ("GET", "/KIND/{id}/{action}", CHANGERS),
             ("POST", "/KIND/{id}/{action}", CHANGERS),
             ("POST", "/api/KIND/{id}/{action}", CHANGERS),
             ("POST", "/api/KIND/{id}/rerun", SUBMITTERS),
@@ -78,7 +84,7 @@ def finished_batch_of_ana(team):
 
 
 def filled_in(path, id):
-    return path.format(id=f"{id}.0" if "/jobs/" in path else id, action="cancel")
+    return path.replace("{piece:int}", "0").format(id=f"{id}.0" if "/jobs/" in path else id, action="cancel")
 
 
 def allows_route(team, method, path):

@@ -102,7 +102,7 @@ def test_json_is_what_the_commands_print(finished):
         ("/api/jobs?since=soon", 400),
         ("/api/jobs?after=1", 400),
         ("/api/batches?sort=name", 400),
-        ("/jobs?state=%3Cb%3E", 400),
+        ("/jobs?state=%3Cu%3E", 400),
         ("/jobs/1.0?from=9", 400),
         ("/jobs/1.2/picture.png", 404),
         ("/jobs/1.0/download?format=pha", 400),
@@ -112,7 +112,7 @@ def test_json_is_what_the_commands_print(finished):
 def test_a_bad_id_or_filter_is_refused(finished, path, status):
     reply = finished[1].ask(path)
     assert reply.status == status
-    assert "<b>" not in reply.text
+    assert "<u>" not in reply.text
 
 
 def test_downloads_are_the_files_that_result_writes(finished):

@@ -48,7 +48,7 @@ def main() -> None:
         access_log=False,
         log_level="warning",
         server_header=False,
-        lifespan="off",
+        lifespan="on",
         ws="none",
         timeout_graceful_shutdown=_SECONDS_TO_STOP,
     )

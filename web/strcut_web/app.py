@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, closing
 from pathlib import Path
 
 from starlette.applications import Starlette
@@ -25,12 +27,18 @@ from strcut_web import (
     pages,
     pictures,
     private_api,
+    rerun_page,
     signing_in,
+    submit_page,
     submitting,
 )
+from strcut_web.flashes import Flashes
 from strcut_web.guard import Guard
+from strcut_web.kept_files import KeptFiles
 from strcut_web.rendering import error_response
 from strcut_web.site import Site
+
+_UPLOADS_KEPT = 8  # the files of all forms may take as much room as so many of the largest
 
 # The first that fits counts.
 _STATUS_OF_ERRORS: dict[type[Exception], int] = {
@@ -53,8 +61,13 @@ def make_routes() -> list[Route | Mount]:
         Route("/batches/{id}", pages.batch),
         Route("/jobs", pages.jobs),
         Route("/jobs/{id}", pages.job),
+        Route("/jobs/{id}/pieces/{piece:int}", pages.members),
         Route("/workers", pages.workers),
-        Route("/sign-in", signing_in.sign_in, methods=["POST"]),
+        Route("/submit", submit_page.submit_page, methods=["GET", "POST"]),
+        Route("/queue/pause", actions.set_queue_paused, methods=["POST"]),
+        Route("/queue/resume", actions.set_queue_paused, methods=["POST"]),
+        Route("/sign-in", signing_in.sign_in, methods=["GET", "POST"]),
+        Route("/sign-out", signing_in.sign_out, methods=["POST"]),
         Route("/api/batches", api.batches),
         Route("/api/batches", submitting.submit, methods=["POST"]),
         Route("/api/batches/{id}", api.batch),
@@ -73,11 +86,12 @@ def make_routes() -> list[Route | Mount]:
         routes += [
             Route(f"/{kind}/{{id}}/picture.png", pictures.picture),
             Route(f"/{kind}/{{id}}/download", downloads.download),
+            Route(f"/{kind}/{{id}}/rerun", rerun_page.rerun_page, methods=["GET", "POST"]),
             Route(f"/{kind}/{{id}}/{{action}}", actions.confirm_or_act, methods=["GET", "POST"]),
             Route(f"/api/{kind}/{{id}}", control.delete, methods=["DELETE"]),
             Route(f"/api/{kind}/{{id}}/download", downloads.download),
             Route(f"/api/{kind}/{{id}}/rerun", submitting.rerun, methods=["POST"]),
-            Route(f"/api/{kind}/{{id}}/{{action}}", actions.act_as_json, methods=["POST"]),
+            Route(f"/api/{kind}/{{id}}/{{action}}", control.cancel_or_retry, methods=["POST"]),
         ]
     return routes
 
@@ -87,13 +101,23 @@ def make_app(site: Site) -> Starlette:
     routes = make_routes()
     app = Starlette(
         routes=routes,
+        lifespan=_keeping_files,
         middleware=[Middleware(Guard, site, routes)],
         exception_handlers={HTTPException: _refused, strcut.StrcutError: _failed},
     )
     app.router.redirect_slashes = False  # it would name this server's host, and not the proxy's
     app.state.site = site
     app.state.turns = bodies.Turns()
+    app.state.flashes = Flashes()
     return app
+
+
+@asynccontextmanager
+async def _keeping_files(app: Starlette) -> AsyncIterator[None]:
+    """Keep the files of unfinished forms while the server runs, and delete them when it stops."""
+    app.state.kept_files = KeptFiles(_UPLOADS_KEPT * app.state.site.service.max_upload)
+    with closing(app.state.kept_files):
+        yield
 
 
 def _refused(request: Request, error: Exception) -> Response:

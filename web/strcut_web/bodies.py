@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import AbstractAsyncContextManager, asynccontextmanager
+from urllib.parse import parse_qsl
 
 import anyio
+from starlette.datastructures import FormData
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.types import Message
@@ -13,6 +15,8 @@ from starlette.types import Message
 from strcut.server.service import MAX_REQUEST_BYTES
 from strcut_web.site import site_of
 
+MAX_FILES = 1_000
+_MAX_FIELDS = 1_000
 _SUBMISSIONS_AT_ONCE = 4
 _MAX_SUBMISSIONS_WAITING = 32
 _SECONDS_TO_WAIT_FOR_A_TURN = 20
@@ -54,6 +58,18 @@ async def small_body(request: Request) -> bytes:
     """Return the body of a request that is no submission."""
     message = f"This route takes at most {MAX_REQUEST_BYTES:,} bytes. Send less."
     return await _limited(request, MAX_REQUEST_BYTES, HTTPException(413, message)).body()
+
+
+async def small_form(request: Request) -> dict[str, str]:
+    """Return the fields of a form that has no files, without the spaces around their texts."""
+    body = (await small_body(request)).decode(errors="replace")
+    return {name: text.strip() for name, text in parse_qsl(body, keep_blank_values=True)}
+
+
+def form_in(request: Request) -> AbstractAsyncContextManager[FormData]:
+    """Return a context that parses a submission's form, and then deletes its files."""
+    max_text = site_of(request).service.max_upload
+    return request.form(max_files=MAX_FILES, max_fields=_MAX_FIELDS, max_part_size=max_text)
 
 
 def within_upload_limit(request: Request) -> Request:

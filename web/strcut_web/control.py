@@ -6,6 +6,7 @@ from collections.abc import Awaitable, Callable, Mapping
 from typing import Any, cast
 
 from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 
@@ -33,6 +34,25 @@ def _route(access: Access, *known: str) -> Callable[[Change], Endpoint]:
         return endpoint
 
     return decorate
+
+
+async def cancel_or_retry(request: Request) -> Response:
+    """Cancel or retry, and answer with the number of jobs affected."""
+    action = request.path_params["action"]
+    if action not in ("cancel", "retry"):
+        raise HTTPException(404)
+    site_of(request).service.require(caller_of(request), Access.CHANGE)
+    body = await bodies.small_body(request)
+    # These routes have always taken any body, so only one that is JSON is read.
+    options = json_options.parse_object(body) if body.lstrip().startswith(b"{") else {}
+    json_options.require_known(options, ["time_limit"] if action == "retry" else [])
+    time_limit = json_options.seconds_in(options, "time_limit")
+
+    def change() -> int:
+        batch = batch_in(request)
+        return batch.cancel() if action == "cancel" else batch.retry(time_limit=time_limit)
+
+    return JSONResponse({"jobs": await run_in_threadpool(change)})
 
 
 @_route(Access.CHANGE)

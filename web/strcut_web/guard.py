@@ -37,6 +37,10 @@ class Guard:
         self._routes = routes
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "lifespan":
+            await self._app(scope, receive, send)
+            return
+
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
@@ -90,7 +94,7 @@ class Guard:
             # Whoever asks may have no token, and so is not told where the database is.
             message = "The token cannot be checked, since the database cannot be used. Try again."
             return error_response(request, 503, message)
-        if path != "/sign-in" and caller is None:
+        if path not in ("/sign-in", "/sign-out") and caller is None:
             return signing_in.refusal(request)
         request.scope[CALLER] = caller
         if not is_read_only and not _is_from_own_origin(request, bearer is not None):

@@ -1,4 +1,4 @@
-"""Jobs and batches a page at a time, with the filters of `strcut jobs` taken from the address."""
+"""The API's lists of jobs and batches, with the filters of `strcut jobs` taken from the address."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from strcut_web.site import client_of, site_of
 
 T = TypeVar("T")
 
-FILTERS = ("batch", "state", "name", "tag", "since", "algorithm", "owner", "sort")
+FILTERS = ("batch", "state", "name", "tag", "since", "algorithm", "owner", "search", "sort")
 _DEFAULT_ROWS = 50
 _MAX_ROWS = 500
 _MAX_DIGITS = 9
@@ -22,12 +22,11 @@ class Page(NamedTuple, Generic[T]):
     next: str | None  # the address of the next page
 
 
-def jobs_page(request: Request, **fixed: str) -> Page[strcut.Result]:
-    """Return the page of jobs that the query asks for. `fixed` are filters that the route sets."""
+def jobs_page(request: Request) -> Page[strcut.Result]:
+    """Return the page of jobs that the query asks for."""
     filters = _filters_in(request)
-    filters.update(fixed)
     filters.setdefault("sort", "oldest" if "batch" in filters else "newest")
-    limit = _limit_in(request)
+    limit = limit_in(request)
     found = client_of(request).jobs(**filters, limit=limit + 1)
     last = found[limit - 1].job if len(found) > limit else None
     return Page(found[:limit], _address_after(request, last))
@@ -35,7 +34,7 @@ def jobs_page(request: Request, **fixed: str) -> Page[strcut.Result]:
 
 def batches_page(request: Request) -> Page[strcut.BatchProgress]:
     """Return the page of batches that the query asks for."""
-    limit = _limit_in(request)
+    limit = limit_in(request)
     found = client_of(request).find_batches(**_filters_in(request), limit=limit + 1)
     last = found[limit - 1].status.id if len(found) > limit else None
     return Page(found[:limit], _address_after(request, last))
@@ -61,7 +60,7 @@ def _filters_in(request: Request) -> dict[str, Any]:
     return {name: text for name, text in request.query_params.items() if text and name != "limit"}
 
 
-def _limit_in(request: Request) -> int:
+def limit_in(request: Request) -> int:
     """Return the number of rows that the query asks for, within the most that a page has."""
     limit = whole_number_in(request, "limit", _DEFAULT_ROWS)
     if limit == 0:

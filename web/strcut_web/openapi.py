@@ -167,6 +167,7 @@ def _replies() -> dict[str, Schema]:
             priority=schemas.PRIORITY,
             skipped=_COUNT,
             owner=_TEXT,
+            compiling=_SWITCH,
         ),
         "Result": reply({"job": _TEXT, "state": _TEXT}) | {"description": "As --json prints it."},
         "Batches": reply({"batches": array_of(_named("Status")), "next": _OPTIONAL_TEXT}),

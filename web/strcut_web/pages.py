@@ -1,4 +1,4 @@
-"""The pages. Each is whole without scripts, which only fetch it again."""
+"""The pages that only show things. Each is whole without scripts, which only fetch it again."""
 
 from __future__ import annotations
 
@@ -8,23 +8,41 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 import strcut
-from strcut_web import listing, pictures
+from strcut.server import describing
+from strcut.server.browsing import ALGORITHMS, MAX_COUNTED, STATES
+from strcut_web import downloads, listing, pictures, searching
 from strcut_web.rendering import page
-from strcut_web.site import batch_in, client_of
+from strcut_web.site import batch_in, client_of, site_of
 
 _MAX_UNFINISHED = 200
 _LATEST_BATCHES = 8
-_MAX_REASONS = 10
+_MAX_REASONS = 100
 _PIECES_PER_PAGE = 100
-_STATES = ("queued", "running", "done", "infeasible", "failed", "cancelled")
-_SORTS = ("newest", "oldest", "slowest", "largest", "name")
+_MEMBERS_PER_PAGE = 500
+_BATCH_SORTS = {"newest": "newest first", "oldest": "oldest first"}
+_JOB_SORTS = _BATCH_SORTS | {"slowest": "slowest first", "largest": "most values", "name": "name"}
 
 
-class _Pieces(NamedTuple):
+class _Window(NamedTuple):
+    """The part of a numbered list that one page shows."""
+
     first: int
-    table: strcut.PieceTable
-    previous: int | None  # where those pages start
-    next: int | None
+    size: int
+    total: int
+
+    @property
+    def stop(self) -> int:
+        return min(self.first + self.size, self.total)
+
+    @property
+    def previous(self) -> int | None:
+        """Where the page before starts, if there is one."""
+        return max(0, self.first - self.size) if self.first else None
+
+    @property
+    def next(self) -> int | None:
+        """Where the page after starts, if there is one."""
+        return self.stop if self.stop < self.total else None
 
 
 def overview(request: Request) -> Response:
@@ -39,41 +57,57 @@ def overview(request: Request) -> Response:
 
 
 def batches(request: Request) -> Response:
-    """Render one page of the list of batches."""
-    return page(request, "batches.html", batches=listing.batches_page(request))
+    """Render one page of the batches that match the filters."""
+    found = searching.find_batches(request)
+    return page(
+        request,
+        "batches.html",
+        400 if found.errors else 200,
+        found=found,
+        max_counted=MAX_COUNTED,
+        states=("unfinished", "finished", *STATES),
+        algorithms=ALGORITHMS,
+        sorts=_BATCH_SORTS,
+    )
 
 
 def batch(request: Request) -> Response:
     """Render the page of one batch."""
     own = batch_in(request)
     about = own.progress()
-    is_finished = about.status.finished
-    client = client_of(request)
-    has_no_worker = not is_finished and not client.workers()
+    found = searching.find_jobs(request, own.id)
+    failures = own.failures()
     return page(
         request,
         "batch.html",
+        400 if found.errors else 200,
         about=about,
-        jobs=listing.jobs_page(request, batch=own.id),
-        state=request.query_params.get("state", ""),
+        found=found,
+        max_counted=MAX_COUNTED,
+        is_itself_paused=site_of(request).service.browser.is_paused_by_id(own.id),
         timings=own.timings(),
-        failures=own.failures()[:_MAX_REASONS],
-        formats=own.formats() if is_finished else (),
-        has_picture=pictures.is_drawn(about.status),
-        has_no_worker=has_no_worker,
-        queue=client.overview(most_batches=0) if has_no_worker else None,
+        failures=failures[:_MAX_REASONS],
+        other_failures=failures[_MAX_REASONS:],
+        downloads=downloads.offered(request, own, about.status),
+        picture=pictures.version_of(about.status, about.submitted_at),
     )
 
 
 def jobs(request: Request) -> Response:
-    """Render one page of the jobs that match the query's filters."""
+    """Render one page of the jobs that match the filters."""
+    found = searching.find_jobs(request)
+    batch_ids = {int(result.job.partition(".")[0]) for result in found.rows}
+    their_batches = site_of(request).service.browser.progress_of(list(batch_ids))
     return page(
         request,
         "jobs.html",
-        jobs=listing.jobs_page(request),
-        given={name: request.query_params.get(name, "") for name in listing.FILTERS},
-        states=_STATES,
-        sorts=_SORTS,
+        400 if found.errors else 200,
+        found=found,
+        max_counted=MAX_COUNTED,
+        batches={about.status.id: about for about in their_batches},
+        states=STATES,
+        algorithms=ALGORITHMS,
+        sorts=_JOB_SORTS,
     )
 
 
@@ -82,16 +116,36 @@ def job(request: Request) -> Response:
     own = batch_in(request)
     result = result_of(request, own)
     status = own.status()
+    about = own.progress()
+    window = _window_in(request, _PIECES_PER_PAGE, result.count, "piece") if result.count else None
     return page(
         request,
         "job.html",
         job=result,
         status=status,
-        pieces=_pieces_of(result, listing.whole_number_in(request, "from", 0)),
+        about=about,
+        options=describing.options_of(result),
+        optimality=describing.optimality_of(result),
+        has_members=describing.has_members(result),
+        window=window,
+        pieces=window and result.piece_table(window.first, window.stop),
         attempts=own.attempts(),
         shards=own.shards(),
-        formats=own.formats() if result.state == "done" else (),
+        downloads=downloads.offered(request, own, status),
+        picture=pictures.version_of(status, about.submitted_at),
     )
+
+
+def members(request: Request) -> Response:
+    """Render one page of the members of one piece."""
+    result = result_of(request, batch_in(request))
+    piece: int = request.path_params["piece"]
+    if not describing.has_members(result) or piece >= (result.count or 0):
+        raise strcut.UnknownIdError(f"Job {result.job} has no piece {piece} that is a set.")
+    ranks = describing.ranks_of(result, piece)
+    window = _window_in(request, _MEMBERS_PER_PAGE, len(ranks), "member")
+    shown = describing.members_at(result, ranks[window.first : window.stop])
+    return page(request, "members.html", job=result, piece=piece, members=shown, window=window)
 
 
 def workers(request: Request) -> Response:
@@ -108,16 +162,9 @@ def result_of(request: Request, job: strcut.Batch) -> strcut.Result:
     return found[0]
 
 
-def _pieces_of(result: strcut.Result, first: int) -> _Pieces | None:
-    """Return the page of a result's pieces that starts at `first`, or None if it has no pieces."""
-    if not result.count:
-        return None
-    if first >= result.count:
-        raise strcut.InputError(f"The job has {result.count:,} pieces, counted from 0.")
-    stop = first + _PIECES_PER_PAGE
-    return _Pieces(
-        first=first,
-        table=result.piece_table(first, stop),
-        previous=max(0, first - _PIECES_PER_PAGE) if first else None,
-        next=stop if stop < result.count else None,
-    )
+def _window_in(request: Request, size: int, total: int, noun: str) -> _Window:
+    """Return the page of a list of `total` rows that starts where the address says."""
+    first = listing.whole_number_in(request, "from", 0)
+    if first >= total:
+        raise strcut.InputError(f"There is no {noun} {first}. They go from 0 to {total - 1}.")
+    return _Window(first, size, total)

@@ -1,11 +1,10 @@
-"""Templates, and how they write figures and times."""
+"""Renders pages and errors."""
 
 from __future__ import annotations
 
 import json
 from collections.abc import Mapping
-from datetime import UTC, datetime
-from decimal import Decimal
+from contextlib import suppress
 from http import HTTPStatus
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -13,26 +12,32 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, Response
 
 import strcut
+from strcut.server.browsing import QueueState
+from strcut.server.service import Access
+from strcut_web import outcomes, wording
+from strcut_web.flashes import flash_for
 from strcut_web.site import CALLER, path_of, site_of
-
-# Each unit, how many seconds it has, and how many of it are shown before the next takes over.
-_UNITS = (
-    ("µs", 1e-6, 999.5),
-    ("ms", 1e-3, 999.5),
-    ("s", 1, 100),
-    ("min", 60, 100),
-    ("h", 3600, 48),
-)
-_DAY = 86_400
 
 
 def page(request: Request, template: str, status_code: int = 200, **context: object) -> Response:
-    """Render a template as an HTML response."""
+    """Render a template as an HTML response, with what every page shows."""
     site = site_of(request)
+    caller = request.scope.get(CALLER)
+
+    def may(access: str, owner: str | None = None) -> bool:
+        return caller is not None and site.service.allows(caller, Access[access], owner)
+
+    queue_state = QueueState()
+    if caller is not None and status_code != HTTPStatus.SERVICE_UNAVAILABLE:
+        with suppress(strcut.ServiceError):  # which must not hide the page of another error
+            queue_state = site.service.browser.queue_state()
     text = _TEMPLATES.get_template(template).render(
         url=site.url,
         read_only=site.service.read_only,
-        signed_in=request.scope.get(CALLER),  # not `caller`, which Jinja uses itself
+        signed_in=caller,  # not `caller`, which Jinja uses itself
+        may=may,
+        queue_state=queue_state,
+        flash=flash_for(request),
         here=request.scope["path"],
         **context,
     )
@@ -55,51 +60,17 @@ def error_response(
         body = json.dumps({"error": message} | problem)
         return Response(body, status, headers, media_type="application/json")
     is_passing = status == HTTPStatus.SERVICE_UNAVAILABLE
-    title = "The database cannot be used" if is_passing else HTTPStatus(status).phrase
+    title = "This cannot be done just now" if is_passing else HTTPStatus(status).phrase
     response = page(
-        request, "error.html", status, title=title, message=message, is_passing=is_passing
+        request,
+        "error.html",
+        status,
+        title=title,
+        message=message,
+        is_passing=is_passing and request.method == "GET",
     )
     response.headers.update(headers or {})
     return response
-
-
-def duration(seconds: float | None) -> str:
-    """Format seconds to two or three figures, in the unit that suits them."""
-    if seconds is None:
-        return "–"
-    if seconds == 0:
-        return "0 s"
-    for unit, size, most in _UNITS:
-        if seconds < size * most:
-            figures = 2 if seconds < 10 * size else 3
-            return f"{seconds / size:.{figures}g} {unit}"
-    return f"{seconds / _DAY:,.0f} days"
-
-
-def _ago(moment: datetime) -> str:
-    """Format how long ago a time was, to the minute so that a page seldom changes for it."""
-    minutes = int((datetime.now(UTC) - moment).total_seconds() // 60)
-    return f"{duration(minutes * 60)} ago" if minutes > 1 else "just now"
-
-
-def _figure(value: object) -> str:
-    """Format any value for a page, with thousands separators in numbers."""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, list):
-        return ", ".join(map(_figure, value))
-    if isinstance(value, Decimal):
-        return f"{value:,f}"
-    if isinstance(value, int):
-        return f"{value:,}"
-    return "" if value is None else str(value)
-
-
-def _counted(count: int, noun: str, plural: str | None = None) -> str:
-    """Return a number with its noun, as in "1 job" or "2,000 jobs"."""
-    if count == 1:
-        return f"1 {noun}"
-    return f"{count:,} {plural or noun + 's'}"
 
 
 _TEMPLATES = Environment(
@@ -111,6 +82,15 @@ _TEMPLATES = Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.filters.update(
-    duration=duration, ago=_ago, figure=_figure, counted=_counted, path=path_of
+    ago=wording.ago,
+    amount=wording.amount,
+    counted=wording.counted,
+    duration=wording.duration,
+    figure=wording.figure,
+    path=path_of,
+    prose=wording.prose,
+    shown_name=wording.shown_name,
 )
-_TEMPLATES.globals["version"] = strcut.__version__
+_TEMPLATES.globals.update(
+    badge_of=outcomes.badge_of, segments_of=outcomes.segments_of, version=strcut.__version__
+)

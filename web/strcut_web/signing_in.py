@@ -17,6 +17,7 @@ from strcut_web.site import Site, site_of
 _MAX_FORM_BYTES = 10_000  # bytes
 _COOKIE_SECONDS = 30 * 24 * 3600
 _NAME_LETTERS = 8
+_KEPT_IN_ADDRESSES = "/?&=%+"  # but no backslash, which a browser takes for a slash
 _CHALLENGE = {"WWW-Authenticate": "Bearer"}
 
 
@@ -41,33 +42,69 @@ def sign_in_by_address(request: Request) -> Response:
 
     It redirects to the same URL without the token, which so stays out of the browser's history.
     """
-    rest = [pair for pair in request.query_params.multi_items() if pair[0] != "token"]
-    destination = quote(request.scope["path"]) + (f"?{urlencode(rest)}" if rest else "")
-    return _exchange_for_cookie(request, request.query_params["token"], destination)
+    return _exchange_for_cookie(request, request.query_params["token"], _destination_of(request))
 
 
 async def sign_in(request: Request) -> Response:
-    """Exchange the token in the sign-in form for a cookie."""
+    """Show the sign-in form, or for a POST, exchange the token in it for a cookie."""
+    if request.method != "POST":
+        return await run_in_threadpool(_sign_in_page, request, _destination_of(request), 200)
     body = b""
     async for part in request.stream():
         body += part
         if len(body) > _MAX_FORM_BYTES:
             return refusal(request)
     form = {name: values[0] for name, values in parse_qs(body.decode("latin-1")).items()}
-    token = form.get("token", "").strip()
-    destination = quote(form.get("next", "/"))
+    token = _token_in(form.get("token", ""))
+    destination = quote(form.get("next", "/"), safe=_KEPT_IN_ADDRESSES)
     return await run_in_threadpool(_exchange_for_cookie, request, token, destination)
 
 
-def refusal(request: Request, was_wrong: bool = False) -> Response:
-    """Return a 401: the sign-in page, or JSON for a program."""
+def sign_out(request: Request) -> Response:
+    """Have the browser forget its cookie, and show the sign-in form."""
+    site = site_of(request)
+    response = RedirectResponse(site.url("/sign-in"), 303)
+    response.delete_cookie(_cookie_name(site), path=site.prefix or "/")
+    return response
+
+
+def refusal(request: Request, destination: str | None = None) -> Response:
+    """Return a 401: the sign-in page, or JSON for a program.
+
+    A `destination` is where a wrong token was to lead.
+    """
     if wants_json(request):
         message = "The token is missing or wrong. Send it as `Authorization: Bearer TOKEN`."
         return error_response(request, 401, message, _CHALLENGE)
-    wanted = request.scope["path"] if request.method == "GET" else "/"
-    response = page(request, "sign_in.html", was_wrong=was_wrong, next=wanted, status_code=401)
+    was_wrong = destination is not None
+    response = _sign_in_page(request, destination or _destination_of(request), 401, was_wrong)
     response.headers.update(_CHALLENGE)
     return response
+
+
+def _sign_in_page(
+    request: Request, destination: str, status_code: int, was_wrong: bool = False
+) -> Response:
+    return page(request, "sign_in.html", status_code, was_wrong=was_wrong, next=destination)
+
+
+def _destination_of(request: Request) -> str:
+    """Return the page to show after signing in: the one that was asked for, with its filters."""
+    path = request.scope["path"]
+    if path == "/sign-in":
+        return quote(request.query_params.get("next", "/"), safe=_KEPT_IN_ADDRESSES)
+    if request.method != "GET":
+        return "/"
+    rest = [pair for pair in request.query_params.multi_items() if pair[0] != "token"]
+    return quote(path) + (f"?{urlencode(rest)}" if rest else "")
+
+
+def _token_in(text: str) -> str:
+    """Return the token in what was pasted, which may be the address that `strcut web` printed."""
+    text = text.strip()
+    if not text.startswith(("http://", "https://")):
+        return text
+    return parse_qs(text.partition("?")[2]).get("token", [text])[0]
 
 
 def _exchange_for_cookie(request: Request, token: str, destination: str) -> Response:
@@ -75,7 +112,7 @@ def _exchange_for_cookie(request: Request, token: str, destination: str) -> Resp
     site = site_of(request)
     caller = _holder_of(site, token)
     if caller is None:
-        return refusal(request, was_wrong=True)
+        return refusal(request, destination)
     # With two slashes at its start, the place would name another host.
     response = RedirectResponse(f"{site.prefix}/{destination.lstrip('/')}", 303)
     is_over_tls = "https" in (request.url.scheme, request.headers.get("x-forwarded-proto"))

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import closing
+from functools import partial
 
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import FormData
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 
+import strcut
+from strcut.server.capturing import captured_messages
 from strcut.server.json_options import parse_object
-from strcut.server.service import Accepted, Access
+from strcut.server.service import Access
 from strcut.server.uploads import Upload
 from strcut_web import bodies
 from strcut_web.site import batch_in, caller_of, site_of
-
-_MAX_FILES = 1_000
-_MAX_FIELDS = 1_000
 
 
 async def submit(request: Request) -> Response:
@@ -28,8 +29,7 @@ async def submit(request: Request) -> Response:
     async with bodies.turns_of(request).take():
         with closing(Upload(_key_of(request))) as upload:
             await _receive(request, upload)
-            accepted = await run_in_threadpool(service.submit, caller, upload)
-    return _response(request, accepted)
+            return await run_in_threadpool(_accept, request, lambda: service.submit(caller, upload))
 
 
 async def rerun(request: Request) -> Response:
@@ -40,9 +40,8 @@ async def rerun(request: Request) -> Response:
     options = parse_object(await bodies.small_body(request))
     batch = await run_in_threadpool(batch_in, request)
     async with bodies.turns_of(request).take():
-        key = _key_of(request)
-        accepted = await run_in_threadpool(service.rerun, caller, batch.id, options, key)
-    return _response(request, accepted)
+        store = partial(service.rerun, caller, batch.id, options, _key_of(request))
+        return await run_in_threadpool(_accept, request, store)
 
 
 async def _receive(request: Request, upload: Upload) -> None:
@@ -51,9 +50,7 @@ async def _receive(request: Request, upload: Upload) -> None:
     Whatever is not a multipart form is taken as JSON, since `curl -d` gives JSON another type.
     """
     if request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
-        max_text = site_of(request).service.max_upload
-        parsed = request.form(max_files=_MAX_FILES, max_fields=_MAX_FIELDS, max_part_size=max_text)
-        async with parsed as form:
+        async with bodies.form_in(request) as form:
             await run_in_threadpool(_add_parts, form, upload)
         return
     with upload.json_body.open("wb") as file:
@@ -79,6 +76,11 @@ def _key_of(request: Request) -> str | None:
     return key[1:-1] if is_quoted else key
 
 
-def _response(request: Request, accepted: Accepted) -> Response:
-    location = site_of(request).url(f"/api/batches/{accepted.id}")
-    return JSONResponse(accepted._asdict(), 200 if accepted.repeat else 201, {"Location": location})
+def _accept(request: Request, store: Callable[[], strcut.Batch]) -> Response:
+    """Call `store`, and answer with the batch that it returns and the notes that it logs."""
+    with captured_messages() as messages:
+        batch = store()
+    notes = [message.text for message in messages]
+    reply = {"id": batch.id, "jobs": batch.size, "repeat": batch.repeat, "notes": notes}
+    location = site_of(request).url(f"/api/batches/{batch.id}")
+    return JSONResponse(reply, 200 if batch.repeat else 201, {"Location": location})

@@ -24,6 +24,7 @@ function patch(old, fresh) {
     return;
   }
   if (old.nodeName === "FORM") return;
+  if (old.nodeName === "DETAILS") fresh.open = old.open;
   copyAttributes(old, fresh);
 
   let next = old.firstChild;
