@@ -161,7 +161,7 @@ def test_a_worker_of_the_third_release_runs_no_paused_work(make_site, database_u
         faulty_worker = [sys.executable, checkout / "tests/rig/faulty_worker.py", "--concurrency", 1]
         site.spawn(*faulty_worker, stdout=log, stderr=log, env=old.env)
     old.python(
-        "client.submit_from({'k': ['a', 'b'], 'n': [1, 2]}, label='k', pieces=2, name='done', tags=['old', 'Ночь']).wait(60);"
+        "client.submit_from({'k': ['a', 'b'], 'n': [1, 2]}, label='k', pieces=2, name='done', tags=['Ночь']).wait(60);"
         f"client.submit({{'Straße': [{GATED}, 1, 2]}}, pieces=2)"
     )
     entered(site)
@@ -178,7 +178,7 @@ def test_a_worker_of_the_third_release_runs_no_paused_work(make_site, database_u
     assert site.client.workers() == []
 
     assert site.sql("SELECT name, done, queued FROM job_batches ORDER BY batch") == [("done", 1, 0), (None, 0, 1)]
-    assert site.sql("SELECT batch, tag FROM batch_tags") == [(1, "old")]
+    assert site.sql("SELECT batch, tag FROM batch_tags") == [(1, "Ночь")]
     assert site.sql("SELECT sum, from_label FROM job_pieces ORDER BY piece") == [(1, None), (2, None)]
     site.worker()
     batch.resume()

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from matplotlib import font_manager
 
 _DEFAULT_FAMILY = "DejaVu Sans"
+_REGULAR_WEIGHTS = (400, 500, "normal", "regular")
 _PLACEHOLDER_FAMILY = "Last Resort"  # it has every character, but only as a box
 
 
@@ -51,6 +52,7 @@ def _installed_families() -> list[str]:
     for path in set(font_manager.findSystemFonts()) - listed:
         with suppress(ValueError, OSError, RuntimeError):  # such as a font of bitmaps
             manager.addfont(path)
-    families = {font.name for font in manager.ttflist}
+    # Matplotlib would complain at each use of a family that has no regular weight.
+    families = {font.name for font in manager.ttflist if font.weight in _REGULAR_WEIGHTS}
     real = (family for family in families if not family.startswith(_PLACEHOLDER_FAMILY))
     return sorted(real, key=lambda family: ("Sans" not in family, family))
