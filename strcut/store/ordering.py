@@ -116,12 +116,16 @@ def _in_byte_order(column: ColumnElement[str], connection: Connection) -> Column
 def _sections_from(
     connection: Connection, sections: list[_Section], after: Ref | None
 ) -> Iterator[tuple[_Section, list[Condition]]]:
-    """Yield the sections from the job `after` on, each with the conditions for coming after it."""
+    """Yield the sections from the job `after` on, each with the conditions for coming after it.
+
+    The job's own section is yielded once for each range of its index that follows the job.
+    """
     for section in sections:
         if after is None:
             yield section, []
         elif (place := _place_of(connection, after, section)) is not None:
-            yield section, _comes_after(section.keys, place)
+            for start in _ranges_after(section.keys, place):
+                yield section, start
             after = None
     if after is not None:
         raise InputError(
@@ -140,17 +144,18 @@ def _place_of(connection: Connection, job: Ref, section: _Section) -> tuple[Any,
     return None
 
 
-def _comes_after(keys: list[_Key], place: tuple[Any, ...]) -> list[Condition]:
-    """Return the conditions that a job's keys come after these values of them."""
+def _ranges_after(keys: list[_Key], place: tuple[Any, ...]) -> Iterator[list[Condition]]:
+    """Yield conditions for the jobs whose keys come after these values of them, in order.
+
+    Ties in the first key come first. One condition with an OR would make the database read all.
+    """
     (columns, is_descending), *later_keys = keys
     own = tuple_(*columns)
     other = tuple_(*place[: len(columns)])
-    is_past = own < other if is_descending else own > other
-    if not later_keys:
-        return [is_past]
-    # The first condition adds nothing, but it tells the database where in the index to start.
-    (wins_tie,) = _comes_after(later_keys, place[len(columns) :])
-    return [own <= other if is_descending else own >= other, is_past | wins_tie]
+    if later_keys:
+        for wins_tie in _ranges_after(later_keys, place[len(columns) :]):
+            yield [own == other, *wins_tie]
+    yield [own < other if is_descending else own > other]
 
 
 def _ids_in(
