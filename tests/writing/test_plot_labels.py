@@ -50,7 +50,7 @@ def test_a_font_that_is_installed_later_is_used_and_until_then_there_is_a_warnin
 
     assert "No installed font has 1 character of the labels, such as U+30000" in plot()
     write_font_with(RARE, tmp_path / "share/fonts/one.ttf")
-    assert "font" not in plot()
+    assert plot().startswith("Wrote")
     assert "OneGlyph" in (tmp_path / "a.svg").read_text().replace(" ", "").replace("%20", "")
 
 
