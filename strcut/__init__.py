@@ -23,6 +23,7 @@ from strcut.errors import (
 
 if _TYPE_CHECKING:
     from strcut.api import Bins, Cut, Regions, Spread, cut, merge, pack, solve, spread
+    from strcut.bins import Bin
     from strcut.client.batch import Batch
     from strcut.client.client import Client
     from strcut.model.activity import (
@@ -48,6 +49,7 @@ __all__ = [
     "Attempt",
     "Batch",
     "BatchProgress",
+    "Bin",
     "Bins",
     "Check",
     "Client",
@@ -100,6 +102,7 @@ _MODULE_BY_NAME = {
     "WorkerActivity": "strcut.model.activity",
     "PieceTable": "strcut.model.pieces",
     "Batch": "strcut.client.batch",
+    "Bin": "strcut.bins",
     "Bins": "strcut.api",
     "Client": "strcut.client.client",
     "Cut": "strcut.api",

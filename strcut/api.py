@@ -10,6 +10,7 @@ import numpy as np
 
 from strcut.base import address_space
 from strcut.display import progress
+from strcut.errors import StrcutError
 from strcut.exact.decimals import Exact
 from strcut.exact.numbers import Array, Numbers
 from strcut.jobs import running
@@ -36,6 +37,7 @@ from strcut.options.values import parse_switch
 from strcut.reading.arrays import requirements_on_values, to_numbers
 from strcut.results import Results, result_of
 from strcut.shapes.array_options import CUT_OPTIONS, MERGE_OPTIONS, PACK_OPTIONS, SPREAD_OPTIONS
+from strcut.shapes.contract.shape import OutOfTime
 from strcut.shapes.registry import REQUEST_OPTIONS, shape_of
 
 # Numba is loaded while a file of this size is read, if one of the first few inputs is so large.
@@ -50,7 +52,10 @@ class _Solved:
 
     def __init__(self, data: Input, goal: Goal) -> None:
         (job,) = make_jobs([(data, goal)])
-        self._answer = shape_of(goal).problem(data, goal, never_stop).solve()
+        try:
+            self._answer = shape_of(goal).problem(data, goal, never_stop).solve()
+        except OutOfTime as gave_up:
+            raise StrcutError(str(gave_up)) from None
         self._piece_kind = goal.piece_kind
         self._n = len(data.values)
         self.count: int = len(self._answer.starts)
@@ -148,6 +153,8 @@ class Regions(_Pieces):
 class Bins(_Pieces):
     """The sets of values that `pack` returns, starting with the one that has the largest value.
 
+    Under `shares` they are in the order of the shares.
+
     Attributes:
         count: The number of pieces.
         lengths: The number of values in each piece.
@@ -155,8 +162,9 @@ class Bins(_Pieces):
         largest: The greatest sum of a piece.
         algorithm: The name of the algorithm that was used.
         bound: A figure that no answer can beat. It is a number of pieces for `at_least` and
-            `at_most`, and otherwise a sum.
+            `at_most`, a cost for `bin_sizes`, a sum over a share for `shares`, and otherwise a sum.
         optimal: Whether the answer is proved to be the best, by meeting `bound`.
+        cost: The total cost of the bins, under `bin_sizes`. Otherwise None.
     """
 
     def __init__(self, data: Input, goal: Goal) -> None:
@@ -164,9 +172,27 @@ class Bins(_Pieces):
         assert self._answer.bound is not None
         self.bound: Exact = self._answer.bound
         self.optimal: bool = self._answer.optimal
+        self.cost: Exact | None = self._answer.total_cost
+
+    @cached_property
+    def members(self) -> list[Array]:
+        """For each piece, the indices of its values, in rising order."""
+        by_piece = np.argsort(self.assignment, kind="stable")
+        return np.split(by_piece, np.cumsum(self.lengths)[:-1])
+
+    @cached_property
+    def capacities(self) -> Array | None:
+        """The size of each piece's bin, under `bin_sizes`. Otherwise None."""
+        return None if self._answer.capacities is None else self._answer.capacities.exact()
+
+    @cached_property
+    def costs(self) -> Array | None:
+        """What each piece's bin costs, under `bin_sizes`. Otherwise None."""
+        return None if self._answer.costs is None else self._answer.costs.exact()
 
     def __repr__(self) -> str:
-        return f"Bins({self._summary()}, bound={self.bound}, optimal={self.optimal})"
+        cost = "" if self.cost is None else f", cost={self.cost}"
+        return f"Bins({self._summary()}{cost}, bound={self.bound}, optimal={self.optimal})"
 
 
 class Spread(_Solved):
@@ -247,7 +273,7 @@ def pack(
     """Put values into pieces in any order, by a search that also proves a bound.
 
     Give exactly one goal: `pieces` or `merges` for multiway partitioning, `at_most` for bin
-    packing, or `at_least` for bin covering.
+    packing, `bin_sizes` for bins of several sizes, or `at_least` for bin covering.
 
     Args:
         values: A list of `int`, `float` or `Decimal`, a NumPy array, or a pandas or Polars series.
@@ -260,6 +286,7 @@ def pack(
     Raises:
         InputError: A value is negative, missing or not a number, or the options do not go together.
         InfeasibleError: It is proved that nothing meets the goal.
+        StrcutError: The search found no answer, though there may be one, as when stock is scarce.
 
     Example:
         >>> pack([3, 3, 2, 2, 2], pieces=2, objective="min-max").sums.tolist()
@@ -418,7 +445,7 @@ def _has_large_file(inputs: Any) -> bool:
 
 def _make_goal(options: Mapping[str, object], **targets: object) -> Goal:
     """Return the goal for the one target that is not None."""
-    kind, target = chosen_goal(targets)
+    kind, target = chosen_goal({**options, **targets})
     return make_goal(kind, target, **options)
 
 

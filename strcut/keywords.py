@@ -8,6 +8,8 @@ from datetime import timedelta
 from decimal import Decimal
 from typing import Any, Literal, TypedDict
 
+from strcut.bins import Bin
+
 Target = int | float | Decimal | str | timedelta
 
 
@@ -48,6 +50,11 @@ class MergeKeywords(TypedDict, total=False):
 
 class PackKeywords(TypedDict, total=False):
     objective: Literal["max-min", "min-max", "least-variance"] | None
+    even: bool | None
+    bin_sizes: str | Iterable[Target | Bin] | None
+    kerf: Target | None
+    multiple_of: int | None
+    shares: str | Iterable[Target] | None
     negative: Literal["zero", "allow"] | None
     max_length: int | None
     oversize: Literal["alone"] | None
@@ -93,6 +100,9 @@ class SubmitKeywords(TypedDict, total=False):
     oversize: Literal["alone"] | None
     circumference: Target | None
     any_order: bool
+    bin_sizes: str | Iterable[Target | Bin] | None
+    kerf: Target | None
+    multiple_of: int | None
     effort: int | None
     searches: int | None
     seed: int | None
@@ -143,6 +153,9 @@ class RerunKeywords(TypedDict, total=False):
     searches: int | None
     seed: int | None
     any_order: bool
+    bin_sizes: str | Iterable[Target | Bin] | None
+    kerf: Target | None
+    multiple_of: int | None
     by_resolution: bool
 
 
@@ -192,6 +205,9 @@ class RequestKeywords(TypedDict, total=False):
     searches: int | None
     seed: int | None
     any_order: bool
+    bin_sizes: str | Iterable[Target | Bin] | None
+    kerf: Target | None
+    multiple_of: int | None
     by_resolution: bool
     column: str | int | Iterable[str | int] | None
     weight: Target | None
@@ -203,6 +219,7 @@ class RequestKeywords(TypedDict, total=False):
     missing: Literal["zero", "skip"] | None
     sheet: str | int | None
     concat: bool
+    quantity: str | int | None
     exclude: str | Iterable[str] | Mapping[str, Any] | None
     sort_by: str | int | None
     na: str | Iterable[str] | None

@@ -139,6 +139,7 @@ class Result(Exportable):
         optimal: Whether the answer is proved to be the best.
         cut_edges: On a graph, the number of edges that join different pieces.
         alike: Under `alike`, the share of those columns' variance that lies between the pieces.
+        cost: Under `bin_sizes`, the total cost of the bins. `bound` is then a cost too.
         reason: Why there is no answer, or why a search stopped early.
         attempts: How many times a worker has claimed the job.
         worker: The process that claimed it last, as `host:pid`.
@@ -160,6 +161,7 @@ class Result(Exportable):
     optimal: bool | None = None
     cut_edges: int | None = None
     alike: Exact | None = None
+    cost: Exact | None = None
     reason: str | None = None
     attempts: int = 1
     worker: str | None = None
@@ -379,6 +381,7 @@ def result_of(record: Record) -> Result:
         optimal=record.optimal,
         cut_edges=record.cut_edges,
         alike=record.alike,
+        cost=record.cost,
         reason=record.reason,
         attempts=record.attempts,
         worker=record.worker,

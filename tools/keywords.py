@@ -23,6 +23,8 @@ from datetime import timedelta
 from decimal import Decimal
 from typing import Any, Literal, TypedDict
 
+from strcut.bins import Bin
+
 Target = int | float | Decimal | str | timedelta
 '''
 

@@ -86,6 +86,7 @@ def _records_of(backend: Backend, rows: list[JobRow]) -> Iterator[Record]:
             optimal=(row.optimal is not False) if row.state == "done" else None,
             cut_edges=row.cut_edges,
             alike=_exact(row.alike),
+            cost=_exact(row.cost),
         )
 
 

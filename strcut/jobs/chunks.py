@@ -1,8 +1,8 @@
 """Splitting of an answer's pieces into chunks, and the text in which a chunk is stored.
 
 That text is `[[start,length,sum],...]`. Where there are flags or other sums, a row goes on with its
-flag and those sums, and last with any cost. It is JSON, so that the SQL views can unpack it, and
-text, so that sums of any width stay exact.
+flag and those sums, and last with any capacity and cost. It is JSON, so that the SQL views can
+unpack it, and text, so that sums of any width stay exact.
 """
 
 from __future__ import annotations
@@ -25,7 +25,7 @@ _INDEX_TYPE = "<i4"
 
 def split(answer: Answer) -> list[Chunk]:
     """Split an answer's pieces into chunks of at most PIECES_PER_CHUNK."""
-    also = answer.also if answer.costs is None else (*answer.also, answer.costs)
+    also = (*answer.also, *(one for one in (answer.capacities, answer.costs) if one is not None))
     whole = Chunk(answer.starts, answer.lengths, answer.sums, answer.flags, also)
     count = len(answer.starts)
     if count <= PIECES_PER_CHUNK:

@@ -8,6 +8,7 @@ from typing import Any
 from strcut.errors import InputError
 from strcut.exact.decimals import Exact
 from strcut.model.amounts import Amount, ColumnAmount, SpanAmount, UnitRequirement
+from strcut.model.bins import BinAmount
 from strcut.model.goals import KINDS, LEAST_COUNT, WITHOUT_TARGET, Goal, Kind, Objective
 from strcut.options import targets
 from strcut.options.amounts import integer_type, parse_positive_amount
@@ -20,7 +21,9 @@ from strcut.shapes.contract.shape import Shape
 from strcut.shapes.registry import DEFAULT_SHAPE, GOAL_OPTIONS, SHAPES, shape_for, shape_of, takes
 
 _KIND_OF: Mapping[str, Kind] = {kind.replace("-", "_"): kind for kind in KINDS}
-_GOAL_WITHOUT_TARGET = {"by_resolution": GOAL_OPTIONS["by_resolution"]}
+_GOALS_WITHOUT_TARGET = {
+    name: GOAL_OPTIONS[name] for name, kind in _KIND_OF.items() if kind in WITHOUT_TARGET
+}
 
 # The goal of a skipped job, where it could not be read either, or the input was to have several.
 UNKNOWN_GOAL: Goal = DEFAULT_SHAPE.goal_type(kind="pieces", target=0)
@@ -41,8 +44,8 @@ def chosen_goal(raw_options: Mapping[str, object]) -> tuple[Kind, object]:
     """
     offered = [name for name in TARGETS if name in raw_options]
     chosen = [name for name in offered if raw_options[name] is not None]
-    if not chosen and parse_options(raw_options, _GOAL_WITHOUT_TARGET):
-        return WITHOUT_TARGET, 0
+    if not chosen and (others := parse_options(raw_options, _GOALS_WITHOUT_TARGET)):
+        return _KIND_OF[next(iter(others))], 0
     if not chosen:
         flags = ", ".join(map(flag_of, offered or TARGETS))
         raise InputError(f"No goal was given. Give one of {flags}.")
@@ -98,7 +101,7 @@ def shown_options(goal: Goal, algorithm: str) -> dict[str, Any]:
     if not goal.is_known:
         return {}
     shown: dict[str, Any] = {goal.kind.replace("-", "_"): goal.target}
-    for name in shape_of(goal).common_options:
+    for name in shape_of(goal).options_shown(goal):
         if getattr(goal, name) is not None:
             shown[name] = getattr(goal, name)
     for name, option in declared_options(type(goal)).items():
@@ -110,7 +113,7 @@ def shown_options(goal: Goal, algorithm: str) -> dict[str, Any]:
 
 def _default_objective(kind: Kind) -> Objective:
     """Return the objective that a kind of goal has when --objective is not given."""
-    return "min-max" if kind == "at-most" else "max-min"
+    return "min-max" if kind in ("at-most", "bin-sizes") else "max-min"
 
 
 def _require_compatible_objective(kind: Kind, parsed: Mapping[str, object]) -> None:
@@ -124,7 +127,7 @@ def _require_compatible_objective(kind: Kind, parsed: Mapping[str, object]) -> N
 
 def _parse_target(kind: Kind, value: object) -> tuple[Exact, list[UnitRequirement]]:
     """Validate a target for its kind, and return its number and its unit requirements."""
-    if kind == WITHOUT_TARGET:
+    if kind in WITHOUT_TARGET:
         return 0, []
     flag = f"--{kind}"
     target = value if isinstance(value, Target) else targets.parse_target(value, flag)
@@ -153,6 +156,8 @@ def _amounts_in(item: object) -> list[ColumnAmount]:
     """Return the amounts in one parsed value, each with the column that it applies to."""
     if isinstance(item, Amount):
         return [ColumnAmount(None, item)]
+    if isinstance(item, BinAmount):
+        return [ColumnAmount(None, item.amount)]
     if isinstance(item, SpanAmount):
         return [ColumnAmount(column, item.amount) for column in (item.first, item.last)]
     return [item] if isinstance(item, ColumnAmount) else []
@@ -165,6 +170,8 @@ def _require_compatible_option(name: str, kind: Kind, shape: Shape[Any]) -> None
     """
     option = GOAL_OPTIONS[name]
     flag = flag_of(name)
+    if option.kinds == (name.replace("_", "-"),) and kind not in option.kinds:
+        raise InputError(f"{flag} and --{kind} are different goals. Give only one.")
     if option.kinds and kind not in option.kinds:
         kinds = " or ".join(map(flag_of, option.kinds))
         raise InputError(f"{flag} goes with {kinds}. Leave it out for --{kind}.")

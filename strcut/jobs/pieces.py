@@ -12,7 +12,7 @@ from strcut.exact.numbers import Array
 from strcut.model.answers import FLAGS
 from strcut.model.goals import PieceKind
 from strcut.model.inputs import Labels
-from strcut.model.pieces import Chunk, Piece, PieceColumns, sums_as_text
+from strcut.model.pieces import Chunk, Piece, PieceColumns, split_also, sums_as_text
 from strcut.model.records import Record
 from strcut.options.goal_options import also_sum_columns
 
@@ -61,7 +61,7 @@ def piece_columns(
         members = every_member.of(numbers) if every_member else []
         if are_sets and max_members is not None:
             members = _first_members(record, chunk.lengths, first_rank, max_members)
-        other_sums, costs = chunk.split_also(record.goal.has_costs)
+        other_sums, capacities, costs = split_also(chunk.also, record.goal)
         also = zip(also_sum_columns(record.goal), map(sums_as_text, other_sums), strict=True)
         yield PieceColumns(
             numbers=numbers,
@@ -75,6 +75,7 @@ def piece_columns(
             members=members,
             costs=[] if costs is None else sums_as_text(costs),
             shares=list(map(show, record.goal.piece_shares[numbers.start : numbers.stop])),
+            capacities=[] if capacities is None else sums_as_text(capacities),
         )
 
 
@@ -99,6 +100,8 @@ def _as_pieces(columns: PieceColumns) -> list[Piece]:
         piece.cost = from_text(cost)
     for piece, share in zip(pieces, columns.shares, strict=False):
         piece.share = from_text(share)
+    for piece, capacity in zip(pieces, columns.capacities, strict=False):
+        piece.capacity = from_text(capacity)
     return pieces
 
 

@@ -11,7 +11,7 @@ from strcut.errors import InfeasibleError
 from strcut.jobs import chunks
 from strcut.jobs.planning import Job
 from strcut.kernels.running import Checkpoint, solving_clock
-from strcut.model.answers import Answer, InfeasibleAt
+from strcut.model.answers import Answer, InfeasibleAt, ProvedInfeasible
 from strcut.model.detail import InMemoryDetail
 from strcut.model.goals import Goal
 from strcut.model.inputs import Input
@@ -32,6 +32,7 @@ class Outcome:
     reason: str | None = None
     solve_s: float = 0.0
     load_s: float = 0.0
+    proof: str | None = None  # that it is infeasible, where the checker could not see so alone
 
 
 def with_time_limit(checkpoint: Checkpoint, limit: float | None, spent: float = 0.0) -> Checkpoint:
@@ -68,6 +69,10 @@ def run(
     except InfeasibleAt as error:
         named = load_whole() if load_whole else data
         outcome = Outcome("infeasible", reason=error.reason_with(named.places(error.indices)))
+    except ProvedInfeasible as error:
+        outcome = Outcome("infeasible", reason=str(error), proof=error.proof)
+    except OutOfTime as error:  # the best trial at the time limit was no answer
+        outcome = Outcome("failed", reason=str(error))
     except InfeasibleError as error:
         outcome = Outcome("infeasible", reason=str(error))
     except MemoryError:
@@ -126,7 +131,7 @@ def record_here(job: Job, position: int, outcome: Outcome) -> Record:
     data = job.input
     answer = outcome.answer
     if answer is None:
-        detail = InMemoryDetail(data, [])
+        detail = InMemoryDetail(data, [], proof=outcome.proof)
     else:
         detail = InMemoryDetail(data, chunks.split(answer), answer.members, answer.proof)
     record = Record(
@@ -150,4 +155,5 @@ def record_here(job: Job, position: int, outcome: Outcome) -> Record:
         record.optimal = answer.optimal
         record.cut_edges = answer.cut_edges
         record.alike = answer.alike
+        record.cost = answer.total_cost
     return record

@@ -7,7 +7,7 @@ import numpy as np
 from strcut.errors import InputError
 from strcut.exact.numbers import Numbers
 from strcut.model.answers import Answer
-from strcut.model.pieces import sums_as_text
+from strcut.model.pieces import split_also, sums_as_text
 from strcut.model.records import Record
 from strcut.shapes.registry import shape_of
 
@@ -26,7 +26,9 @@ def fault_in(record: Record) -> str | None:
         return str(error)
     except (ValueError, ArithmeticError):
         return "the stored pieces cannot be read"
-    if answer and record.count != len(answer.starts):
+    if answer is None:
+        return shape_of(record.goal).find_fault_in_refusal(data, record.goal, record.detail.proof())
+    if record.count != len(answer.starts):
         return f"the count is {record.count}, of {len(answer.starts)} stored"
     return shape_of(record.goal).find_fault(data, record.goal, answer)
 
@@ -46,8 +48,8 @@ def _load_answer(record: Record) -> Answer:
         also.append([Numbers.from_texts(sums_as_text(column)) for column in chunk.also])
         if chunk.flags is not None:
             flags.append(chunk.flags)
-    other_sums = list(map(Numbers.joined, zip(*also, strict=True)))
-    costs = other_sums.pop() if record.goal.has_costs and other_sums else None
+    columns = list(map(Numbers.joined, zip(*also, strict=True)))
+    other_sums, capacities, costs = split_also(columns, record.goal)
     return Answer(
         starts=np.concatenate(starts),
         lengths=np.concatenate(lengths),
@@ -56,7 +58,9 @@ def _load_answer(record: Record) -> Answer:
         largest=record.largest,
         flags=np.concatenate(flags) if flags else None,
         also=tuple(other_sums),
+        capacities=capacities,
         costs=costs,
+        total_cost=record.cost,
         members=record.detail.members(),
         bound=record.bound,
         optimal=bool(record.optimal),

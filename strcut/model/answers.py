@@ -40,13 +40,23 @@ class Answer:
     largest: Exact | None
     flags: Array | None = None
     also: tuple[Numbers, ...] = ()  # the sums of other columns
+    capacities: Numbers | None = None  # of the pieces' bins, where those differ
     costs: Numbers | None = None  # what the goal applied to, where that is not the sums
+    total_cost: Exact | None = None  # of all the bins
     members: Array | None = None  # each value's piece, where a piece is a set
     bound: Exact | None = None  # a proved figure that no answer can beat
     optimal: bool = True
     cut_edges: int | None = None
     alike: Exact | None = None  # the likeness within pieces, from 0 to 1
     proof: str | None = None  # what the checker needs to prove the bound, and could not find
+
+
+class ProvedInfeasible(InfeasibleError):
+    """An infeasibility that a search has proved. `proof` is what the checker needs to agree."""
+
+    def __init__(self, reason: str, proof: str | None = None) -> None:
+        super().__init__(reason)
+        self.proof = proof
 
 
 class InfeasibleAt(InfeasibleError):

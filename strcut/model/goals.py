@@ -12,7 +12,15 @@ from strcut.exact.decimals import Exact
 from strcut.model.amounts import UnitRequirement
 
 Kind = Literal[
-    "pieces", "merges", "at-least", "at-most", "select", "min-gap", "min-snr", "by-resolution"
+    "pieces",
+    "merges",
+    "at-least",
+    "at-most",
+    "select",
+    "min-gap",
+    "min-snr",
+    "by-resolution",
+    "bin-sizes",
 ]
 Objective = Literal["max-min", "min-max", "least-variance"]
 
@@ -24,8 +32,8 @@ OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
 
 # The kinds whose target is a count, with the least that it may be. The others' is an amount.
 LEAST_COUNT: Mapping[Kind, int] = {"pieces": 1, "merges": 0, "select": 2}
-# This kind is asked for by a switch, when no other is given. Its target is 0.
-WITHOUT_TARGET: Kind = "by-resolution"
+# These kinds are asked for by the option of their name, when no other is given. Their target is 0.
+WITHOUT_TARGET: tuple[Kind, ...] = ("by-resolution", "bin-sizes")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,6 +82,11 @@ class Goal:
         return (self.kind, self.target) != ("pieces", 0)
 
     @property
+    def has_target(self) -> bool:
+        """Whether `target` is a number that the user gave."""
+        return self.is_known and self.kind not in WITHOUT_TARGET
+
+    @property
     def bounded(self) -> bool:
         """Whether the target bounds the sums, and the number of pieces is what is optimised."""
         return self.kind not in LEAST_COUNT
@@ -81,6 +94,11 @@ class Goal:
     @property
     def has_costs(self) -> bool:
         """Whether each piece has a cost beside its sum."""
+        return False
+
+    @property
+    def has_capacities(self) -> bool:
+        """Whether each piece is a bin with a capacity of its own."""
         return False
 
     @property

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from types import MappingProxyType
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from strcut.exact.decimals import Exact
+from strcut.model.goals import Goal
 
 if TYPE_CHECKING:
     from strcut.exact.numbers import Array, Numbers
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
 
     # Sums that come from the database are on their way to be text again, so they stay text.
     ChunkSums = Numbers | list[str]
+
+T = TypeVar("T")
 
 
 class _PieceTuple(NamedTuple):
@@ -37,8 +40,10 @@ class Piece(_PieceTuple):
         flag: "short" or "over" if it is excused from a limit, and otherwise None.
         also: Its sum in each column that `also_sum` names.
         members: The labels or ids of its values, on a graph or in any order. Otherwise None.
-        cost: Its length times its largest value, under `padded`. Otherwise None.
+        cost: Its length times its largest value under `padded`, or what its bin costs under
+            `bin_sizes`. Otherwise None.
         share: Its share, under `shares`. Otherwise None.
+        capacity: The size of its bin, under `bin_sizes`. Otherwise None.
     """
 
     # These are attributes, since programs unpack a piece into five names.
@@ -47,10 +52,11 @@ class Piece(_PieceTuple):
     members: list[str] | None = None
     cost: Exact | None = None
     share: Exact | None = None
+    capacity: Exact | None = None
 
     def __repr__(self) -> str:
         shown = [f"{name}={value!r}" for name, value in zip(self._fields, self, strict=True)]
-        for name in ("flag", "also", "members", "cost", "share"):
+        for name in ("flag", "also", "members", "cost", "share", "capacity"):
             if value := getattr(self, name):
                 shown.append(f"{name}={value!r}")
         return f"Piece({', '.join(shown)})"
@@ -78,11 +84,7 @@ class Chunk(NamedTuple):
     lengths: Array
     sums: ChunkSums
     flags: Array | None
-    also: tuple[ChunkSums, ...]  # the sums of other columns, and then any costs
-
-    def split_also(self, has_costs: bool) -> tuple[tuple[ChunkSums, ...], ChunkSums | None]:
-        """Split `also` into the sums of other columns, and the costs or None."""
-        return (self.also[:-1], self.also[-1]) if has_costs else (self.also, None)
+    also: tuple[ChunkSums, ...]  # the sums of other columns, and then any capacities and costs
 
     def part(self, first: int, stop: int) -> Chunk:
         """Return the pieces from index `first` up to `stop`, as a chunk."""
@@ -94,6 +96,14 @@ class Chunk(NamedTuple):
             flags=None if self.flags is None else self.flags[wanted],
             also=tuple(sums[wanted] for sums in self.also),
         )
+
+
+def split_also(columns: Sequence[T], goal: Goal) -> tuple[list[T], T | None, T | None]:
+    """Split a chunk's `also` into the sums of other columns, any capacities, and any costs."""
+    others = list(columns)
+    costs = others.pop() if goal.has_costs and others else None
+    capacities = others.pop() if goal.has_capacities and others else None
+    return others, capacities, costs
 
 
 class PieceColumns(NamedTuple):
@@ -110,6 +120,7 @@ class PieceColumns(NamedTuple):
     members: list[list[str]]
     costs: list[str]
     shares: list[str]
+    capacities: list[str]
 
 
 def sums_as_text(sums: ChunkSums) -> list[str]:

@@ -59,6 +59,7 @@ class Record:
     optimal: bool | None = None
     cut_edges: int | None = None
     alike: Exact | None = None
+    cost: Exact | None = None  # of all its bins
 
     @property
     def is_skipped(self) -> bool:
@@ -76,8 +77,11 @@ class Record:
     def optimised_sum(self) -> Exact | None:
         """The objective's value: the smallest sum for max-min, and the largest for min-max.
 
-        Under costs or least-variance it is `bound`, which then holds the least cost.
+        For bins of several sizes it is their cost. On a line under costs or least-variance it is
+        `bound`, which then holds the least cost.
         """
+        if self.cost is not None:
+            return self.cost
         if self.goal.has_costs or self.goal.objective == "least-variance":
             return self.bound
         return self.smallest if self.goal.objective == "max-min" else self.largest

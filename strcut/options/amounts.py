@@ -49,6 +49,14 @@ def parse_positive_amount(value: object, flag: str) -> Amount:
     return parsed
 
 
+def _parse_amount_from_zero(value: object, flag: str) -> Amount:
+    """Parse an amount, and raise InputError if it is negative."""
+    parsed = parse_amount(value, flag)
+    if parsed.value < 0:
+        raise InputError(f"{flag} must be 0 or more, not {decimals.show(parsed.value)}.")
+    return parsed
+
+
 def parse_column_amount(value: object, flag: str) -> ColumnAmount:
     """Parse COL=AMOUNT, or an amount alone, which applies to the values. Refuse a negative one."""
     column = ""
@@ -56,10 +64,7 @@ def parse_column_amount(value: object, flag: str) -> ColumnAmount:
         column, value = value
     elif isinstance(value, str):
         column, _, value = value.rpartition("=")
-    parsed = parse_amount(value, flag)
-    if parsed.value < 0:
-        raise InputError(f"{flag} must be 0 or more, not {decimals.show(parsed.value)}.")
-    return ColumnAmount(column or None, parsed)
+    return ColumnAmount(column or None, _parse_amount_from_zero(value, flag))
 
 
 def integer_type(minimum: int, maximum: int | None = None) -> ValueType:
@@ -90,6 +95,7 @@ def _as_sum_limit(written: ColumnAmount) -> SumLimit:
 # A goal needs no units, since the readers put each column in the unit of its amounts.
 AMOUNT = ValueType(parse_amount, "Target")
 POSITIVE_AMOUNT = ValueType(parse_positive_amount, "Target", to_goal_value=_without_unit)
+AMOUNT_FROM_ZERO = ValueType(_parse_amount_from_zero, "Target", to_goal_value=_without_unit)
 COLUMN_AMOUNT = ValueType(
     parse_column_amount, "Target", "Mapping[str, Target]", to_goal_value=_as_sum_limit
 )

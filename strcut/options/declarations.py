@@ -25,6 +25,7 @@ class Heading(Enum):
     OUTPUT = "Output"
     MANNER = "How to cut"
     LIMITS = "Limits on pieces"
+    PACKING = "Packing (with --any-order)"
     SEARCH = "Searches (with --any-order, or on a graph)"
     GRAPHS = "Graphs"
     SPECTRA = "X-ray spectra"
@@ -40,6 +41,7 @@ class ColumnRole(Enum):
     LIMITED = auto()  # a limit applies to each piece's sum in it
     SUMMED = auto()  # each piece's sum in it is reported
     COMPARED = auto()  # its numbers are never added up, so none may be missing
+    COPIES = auto()  # each row stands for so many, and the column itself is not kept
 
     @property
     def is_keys(self) -> bool:

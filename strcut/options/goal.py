@@ -62,7 +62,8 @@ def common_options(algorithms: tuple[str, ...]) -> Mapping[str, Option]:
         "even": Option(
             Heading.MANNER,
             "Of the optimal cuts, take one whose smallest and largest sums are closest. "
-            "This is on for --pieces and --merges.",
+            "This is on for --pieces and --merges. With --any-order and --at-most, keep the count "
+            "and make the largest sum small.",
             negatable=True,
         ),
         "reverse": Option(

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from strcut.exact import json_text
 from strcut.exact.decimals import show
 from strcut.model.amounts import SpanLimit, SumLimit, UnitRequirement
+from strcut.model.bins import BinSize
 from strcut.model.goals import Goal
 from strcut.options.declarations import ColumnRole, declared_options
 from strcut.options.values import as_list, flag_of
@@ -85,8 +86,8 @@ def options_as_json(goal: Goal) -> dict[str, Any]:
 def _json_value(item: object) -> object:
     """Convert one value of an option to JSON. A limit that names a column becomes COL=X."""
     if isinstance(item, tuple):
-        return list(item)
-    if isinstance(item, SpanLimit):
+        return list(map(_json_value, item))
+    if isinstance(item, SpanLimit | BinSize):
         return item.written
     if not isinstance(item, SumLimit):
         return item

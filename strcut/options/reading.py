@@ -158,6 +158,16 @@ class DeclaredReadOptions:
         ),
     ] = False
 
+    quantity: Annotated[
+        str | None,
+        Option(
+            Heading.PACKING,
+            "Take each row as so many copies as this column says.",
+            "COL",
+            COLUMN,
+        ),
+    ] = None
+
     exclude: Annotated[
         tuple[str, ...],
         _messy_option(

@@ -7,6 +7,7 @@ from typing import Any
 
 from strcut.errors import InputError
 from strcut.exact.decimals import quote
+from strcut.options.declarations import Heading
 from strcut.options.goal import TARGETS
 from strcut.options.reading import READ_OPTIONS
 from strcut.options.values import as_list, flag_of
@@ -28,6 +29,7 @@ _OUTPUT_OPTIONS = ("format", "output", "json", "per_row", "per_job", "only_piece
 _BATCH_FLAGS = {name: flag_of(name) for name in _BATCH_OPTIONS + _OUTPUT_OPTIONS} | {
     "tags": "--tag"
 }
+_SOLE_GOALS = {name for name, option in _OPTIONS.items() if option.heading is Heading.GOAL}
 _SWITCHES = {name for name, option in _OPTIONS.items() if option.metavar is None}
 _TAKE_OBJECTS = {name for name, option in _OPTIONS.items() if option.value_type.mapping_type}
 _TAKE_ARRAYS = {
@@ -35,6 +37,7 @@ _TAKE_ARRAYS = {
     "xy",
     "items",
     "shares",
+    "bin_sizes",
     "edge_columns",
     *(name for name, option in _OPTIONS.items() if option.several),
 }
@@ -63,8 +66,8 @@ def with_defaults(entry: Entry, defaults: Entry) -> Entry:
 
     A line's own goal replaces that of the command line, even if it is of another kind.
     """
-    if not TARGETS.keys().isdisjoint(entry):
-        defaults = {key: value for key, value in defaults.items() if key not in TARGETS}
+    if not _SOLE_GOALS.isdisjoint(entry):
+        defaults = {key: value for key, value in defaults.items() if key not in _SOLE_GOALS}
     return defaults | entry
 
 
@@ -122,7 +125,7 @@ def _checked_value(key: str, written: str, value: object) -> object:
 def _put_target_under_goal(entry: Entry) -> None:
     """Rewrite {"goal": "pieces", "target": 3} in place as {"pieces": 3}."""
     key = entry.pop("goal", "").replace("-", "_")
-    if key not in TARGETS or key in entry or "target" not in entry:
+    if key not in _SOLE_GOALS or key in entry or "target" not in entry:
         goals = ", ".join(name.replace("_", "-") for name in TARGETS)
         raise InputError(f'"goal" and "target" go together, once. The goal is one of {goals}.')
     entry[key] = entry.pop("target")

@@ -22,13 +22,12 @@ from strcut.model.originals import Original, SpectrumFile, Times
 from strcut.model.records import Record
 from strcut.model.units import BaseUnit
 from strcut.options.declarations import ColumnRole
-from strcut.options.goal import TARGETS
 from strcut.options.goal_options import NamedColumn, columns_needed, unit_requirements_of
 from strcut.options.values import flag_of
 from strcut.reading.core.errors import BadValue
 from strcut.reading.core.signs import handle_negatives
 from strcut.shapes.graph.goal import GraphGoal
-from strcut.shapes.registry import REQUEST_OPTIONS, shape_of
+from strcut.shapes.registry import GOAL_NAMES, REQUEST_OPTIONS, shape_of
 
 _SUBMIT_AGAIN = "Submit its file again."
 
@@ -42,7 +41,7 @@ def read_stored(records: Iterable[Record], options: Mapping[str, object]) -> Ite
     }
     if not given:
         return _under_own_goals(records)
-    if given.keys().isdisjoint([*TARGETS, "by_resolution"]):
+    if given.keys().isdisjoint(GOAL_NAMES):
         raise InputError(
             f"{flag_of(next(iter(given)))} needs a goal, such as --pieces 4, since each job "
             "otherwise keeps its own goal and options. Give the goal with all its options."

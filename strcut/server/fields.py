@@ -8,7 +8,6 @@ from typing import Literal, NamedTuple
 from strcut.jobs.goals import make_goal
 from strcut.model.goals import WITHOUT_TARGET
 from strcut.options.declarations import Heading, Option
-from strcut.options.goal import TARGETS
 from strcut.options.goal_options import options_as_json
 from strcut.options.queue import PRIORITY_NAMES
 from strcut.options.values import as_list, flag_of
@@ -78,7 +77,9 @@ _BATCH_FIELDS = (
     _of_batch("keep_going", "Make a failed job of each bad input, and run the rest.", "switch"),
 )
 BATCH_FIELDS = {field.name: field for field in _BATCH_FIELDS}
-GOAL_FIELDS = fields_of(TARGETS)
+GOAL_FIELDS = fields_of(
+    {name: one for name, one in UPLOAD_OPTIONS.items() if one.heading is Heading.GOAL}
+)
 SUBMIT_FIELDS = BATCH_FIELDS | fields_of(UPLOAD_OPTIONS)
 RERUN_FIELDS = BATCH_FIELDS | fields_of(RERUN_OPTIONS)
 
@@ -89,11 +90,11 @@ def texts_for_rerun(result: Result) -> dict[str, list[str]]:
     if not goal.is_known:
         return {}
     options = dict(options_as_json(goal))
-    if goal.kind != WITHOUT_TARGET:
+    if goal.kind not in WITHOUT_TARGET:
         options[goal.kind.replace("-", "_")] = goal.target
         # Left at its default, an option could stand in the way of another goal.
         plain = make_goal(goal.kind, goal.target)
-        for name in shape_of(goal).common_options:
+        for name in shape_of(goal).options_shown(goal):
             if name != "algorithm" and getattr(goal, name) != getattr(plain, name):
                 options[name] = getattr(goal, name)
     if goal.circumference is not None:

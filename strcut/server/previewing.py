@@ -11,7 +11,6 @@ from strcut.errors import InputError
 from strcut.fits.hdus import is_fits
 from strcut.jobs.goals import make_goal
 from strcut.model.inputs import Input, Labels
-from strcut.options.goal import TARGETS
 from strcut.options.reading import READ_OPTIONS
 from strcut.reading.cells.column import as_text
 from strcut.reading.core import decompress
@@ -24,6 +23,7 @@ from strcut.reading.requests import read_jobs
 from strcut.server import json_options, upload_requests
 from strcut.server.previews import Column, Preview, ReadValue
 from strcut.server.uploads import Description
+from strcut.shapes.registry import GOAL_NAMES
 from strcut.store.ids import storable
 
 _ROWS_SHOWN = 5
@@ -42,7 +42,7 @@ def preview(description: Description) -> Preview:
         with suppress(InputError), naming_input(inputs[0]):
             shown = _with_table(shown, inputs[0], options)
 
-    has_goal = not TARGETS.keys().isdisjoint(options) or options.get("by_resolution")
+    has_goal = not options.keys().isdisjoint(GOAL_NAMES)
     try:
         request = options if has_goal else options | _stand_in_goal(options)
         jobs = read_jobs(inputs, request, keep_going=batch.keep_going)

@@ -43,7 +43,9 @@ _GOALS_OF_SUMS = ("pieces", "merges", "at_least", "at_most")
 CUT_OPTIONS = _options_of(SequenceShape, _GOALS_OF_SUMS)
 SPREAD_OPTIONS = _options_of(PositionsShape, ("select", "min_gap"))
 MERGE_OPTIONS = _options_of(GraphShape, _GOALS_OF_SUMS, without=("at_most", "algorithm"))
-PACK_OPTIONS = _options_of(UnorderedShape, _GOALS_OF_SUMS, without=("algorithm", "any_order"))
+PACK_OPTIONS = _options_of(
+    UnorderedShape, _GOALS_OF_SUMS, without=("algorithm", "any_order", "max_sum")
+)
 SUBMIT_OPTIONS = {
     **TARGETS,
     **CUT_OPTIONS,

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import Any, TypeVar
 
-from strcut.model.goals import Goal, Kind
+from strcut.model.goals import KINDS, Goal, Kind
 from strcut.options.declarations import Option, declared_options
 from strcut.options.goal import TARGETS, common_options
 from strcut.options.reading import READ_OPTIONS, SOURCE_OPTIONS
@@ -39,6 +39,8 @@ def _every_option() -> dict[str, Option]:
 
 
 GOAL_OPTIONS: Mapping[str, Option] = _every_option()
+# The options that each choose a goal, by their names.
+GOAL_NAMES = tuple(kind.replace("-", "_") for kind in KINDS)
 # All that a command, a line of a manifest or `strcut.solve` may be given.
 REQUEST_OPTIONS: Mapping[str, Option] = {
     **TARGETS,

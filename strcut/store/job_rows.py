@@ -25,7 +25,7 @@ _SUBMITTED_AT = select(batches.c.submitted_at).where(batches.c.id == jobs.c.batc
 _OWN_COLUMNS = (
     *jobs.c["id", "state", "n", "reason", "attempts", "worker"],
     _SUBMITTED_AT.scalar_subquery(),
-    *results.c["count", "smallest", "largest", "bound", "optimal", "cut_edges", "alike"],
+    *results.c["count", "smallest", "largest", "bound", "optimal", "cut_edges", "alike", "cost"],
     results.c.proof.is_not(None),
 )
 WHOLE_ROWS = select(

@@ -79,6 +79,7 @@ class JobRow(NamedTuple):
     optimal: bool | None
     cut_edges: int | None
     alike: str | None
+    cost: str | None
     has_proof: bool
     goal: GoalColumns
     input: StoredInput

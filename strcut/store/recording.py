@@ -58,6 +58,7 @@ class _Summary(NamedTuple):
     optimal: bool | None = None
     cut_edges: int | None = None
     alike: str | None = None
+    cost: str | None = None
     proof: str | None = None
 
 
@@ -112,7 +113,7 @@ class Recording:
         began = time.perf_counter()
         self.finished = finished
         self._labels = {digest: Labels(packed) for digest, packed in labels.items()}
-        self.summaries = {job.id: _summary_of(outcome.answer) for job, outcome in finished}
+        self.summaries = {job.id: _summary_of(outcome) for job, outcome in finished}
         self.one_chunk_texts = {
             job.id: self.texts_of(job, chunks.split(outcome.answer)[0])
             for job, outcome in finished
@@ -211,10 +212,11 @@ def _result_rows(
         yield about + recording.summaries[job.id]
 
 
-def _summary_of(answer: Answer | None) -> _Summary:
+def _summary_of(outcome: Outcome) -> _Summary:
     """Return the figures of an answer that its row in `results` holds. No answer has none."""
+    answer = outcome.answer
     if answer is None:
-        return _Summary()
+        return _Summary(proof=outcome.proof)
     return _Summary(
         count=len(answer.starts),
         smallest=_text(answer.smallest),
@@ -223,6 +225,7 @@ def _summary_of(answer: Answer | None) -> _Summary:
         optimal=answer.optimal,
         cut_edges=answer.cut_edges,
         alike=_text(answer.alike),
+        cost=_text(answer.total_cost),
         proof=answer.proof,
     )
 

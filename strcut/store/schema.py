@@ -246,7 +246,8 @@ results = Table(
     Column("optimal", Boolean),  # a result that does not say is optimal
     Column("cut_edges", BigInteger),
     Column("alike", Text),
-    Column("proof", Text),  # of the bound
+    Column("cost", Text),  # of all its bins
+    Column("proof", Text),  # of the bound, or that there is no answer
     _required("load_s", Double),
     _required("solve_s", Double),
     _required("store_s", Double),

@@ -35,7 +35,7 @@ _FORMULA = r"^\s*[-=+@＝＋－＠]|^[\t\r]"
 def frames_of(listing: LazyRecords, kind: RowKind) -> Frames:
     """Return the frames of some results, with a row for each piece, value or job."""
     if kind == "job":
-        return job_rows.to_frames(listing.records())
+        return job_rows.to_frames(listing.records(), listing.goals())
     return to_frames(answered_records(listing.records()), listing.goals(), per_row=kind == "value")
 
 

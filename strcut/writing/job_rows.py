@@ -8,6 +8,7 @@ from itertools import islice
 import polars as pl
 
 from strcut.exact.decimals import Exact, show
+from strcut.model.goals import Goal
 from strcut.model.records import Record
 
 _JOBS_PER_FRAME = 20_000
@@ -28,16 +29,18 @@ _SCHEMA = pl.Schema(
         "bound": pl.String,
         "optimal": pl.Boolean,
         "reason": pl.String,
+        "cost": pl.String,
     }
 )
 
 
-def to_frames(records: Iterable[Record]) -> Iterator[pl.DataFrame]:
+def to_frames(records: Iterable[Record], goals: list[Goal]) -> Iterator[pl.DataFrame]:
     """Yield frames with a row for each job. There is always one, so that there is a header."""
+    unused = [] if any(goal.has_capacities for goal in goals) else ["cost"]
     rows = map(_row, records)
     while True:
         some = list(islice(rows, _JOBS_PER_FRAME))
-        yield pl.DataFrame(some, schema=_SCHEMA, orient="row")
+        yield pl.DataFrame(some, schema=_SCHEMA, orient="row").drop(unused)
         if len(some) < _JOBS_PER_FRAME:
             return
 
@@ -59,6 +62,7 @@ def _row(record: Record) -> tuple[object, ...]:
         _text(record.bound),
         record.optimal,
         record.reason,
+        _text(record.cost),
     )
 
 

@@ -21,6 +21,7 @@ from strcut.jobs.pieces import IN_NO_PIECE, Members, assignment_as_solved
 from strcut.model.answers import FLAGS
 from strcut.model.goals import Goal
 from strcut.model.inputs import NO_LINE, Labels
+from strcut.model.pieces import split_also
 from strcut.model.records import Record
 from strcut.options.goal_options import also_sum_columns
 from strcut.shapes.contract.view import View
@@ -35,6 +36,7 @@ _EXACT_COLUMNS = (
     "value",
     "cost",
     "share",
+    "capacity",
     "smallest",
     "largest",
     "bound",
@@ -102,7 +104,8 @@ def _headings(goals: list[Goal], per_row: bool) -> list[str]:
     )
     cost = ["cost"] if any(goal.has_costs for goal in goals) else []
     share = ["share"] if any(goal.piece_shares for goal in goals) else []
-    return ["job", "name", "target", *usual, *added, *flag, *also, *cost, *share]
+    capacity = ["capacity"] if any(goal.has_capacities for goal in goals) else []
+    return ["job", "name", "target", *usual, *added, *flag, *also, *cost, *share, *capacity]
 
 
 def _piece_blocks(record: Record) -> Iterator[_Block]:
@@ -132,7 +135,7 @@ def _piece_blocks(record: Record) -> Iterator[_Block]:
             "label": first_labels,
         }
         if chunk.also:
-            other_sums, columns["cost"] = chunk.split_also(record.goal.has_costs)
+            other_sums, columns["capacity"], columns["cost"] = split_also(chunk.also, record.goal)
             for name, sums in zip(also_sum_columns(record.goal), other_sums, strict=True):
                 columns[_OTHER_SUM_PREFIX + name] = sums
         if shares := record.goal.piece_shares:

@@ -73,7 +73,31 @@ def write_history(records: Iterable[Record]) -> None:
 
 def piece_table(record: Record, wanted: range) -> PieceTable:
     """Return the pieces numbered in `wanted` as cells of text, without the empty columns."""
-    headings, rows = _piece_rows(record, wanted, unicode=True)
+    return _without_empty_columns(*_piece_rows(record, wanted, unicode=True))
+
+
+def grouped_table(record: Record) -> PieceTable | None:
+    """Return a table with a row for each set of identical pieces, if that suits the job."""
+    columns = shape_of(record.goal).view.grouped_table(record)
+    if columns is None:
+        return None
+    return _without_empty_columns(list(columns), list(zip_longest(*columns.values(), fillvalue="")))
+
+
+def _text_table_from(table: PieceTable, lines: list[str], shorten: bool) -> TextTable:
+    """Return a table for the terminal, with its middle hidden if it is long and may be short."""
+    pairs = zip(table.headings, table.is_numeric, strict=True)
+    headings = [RIGHT * is_numeric + heading for heading, is_numeric in pairs]
+    if not shorten or len(table.rows) <= _MAX_PIECES_SHOWN:
+        return TextTable(lines=lines, headings=headings, head=table.rows)
+    half = _MAX_PIECES_SHOWN // 2
+    head, tail = table.rows[:half], table.rows[-half:]
+    return TextTable(
+        lines=lines, headings=headings, head=head, tail=tail, hidden=len(table.rows) - 2 * half
+    )
+
+
+def _without_empty_columns(headings: list[str], rows: list[tuple[str, ...]]) -> PieceTable:
     shown = terminal.filled_columns(len(headings), rows)
     return PieceTable(
         headings=[headings[column].removeprefix(RIGHT) for column in shown],
@@ -97,6 +121,8 @@ def _job_table(record: Record, shorten: bool, unicode: bool) -> TextTable:
     lines = [title, *f"{shape_of(record.goal).view.headline(record)}.".split("\n")]
     if record.reason:
         lines.append(f"Cut short: {record.reason}.")
+    if (grouped := grouped_table(record)) is not None:
+        return _text_table_from(grouped, lines, shorten)
     count = record.count or 0
     if not shorten or count <= _MAX_PIECES_SHOWN:
         headings, rows = _piece_rows(record, range(count), unicode)
@@ -148,6 +174,7 @@ class _JobRow(NamedTuple):
     pieces: str
     smallest: str
     largest: str
+    cost: str
     bound: str
     optimal: str
     reason: str
@@ -163,9 +190,10 @@ class _JobRow(NamedTuple):
             record.name or "",
             record.source or "",
             describe_goal(record, with_target=False),
-            show(record.goal.target) if record.goal.is_known else "",
+            show(record.goal.target) if record.goal.has_target else "",
             record.state,
             *_answer_cells(record),
+            show_if_any(record.cost),
             show_if_any(record.bound),
             optimal,
             record.reason or "",
@@ -181,6 +209,7 @@ _JOB_HEADINGS = (
     f"{RIGHT}target",
     "state",
     *_ANSWER_HEADINGS,
+    f"{RIGHT}cost",
     f"{RIGHT}bound",
     "optimal",
     "reason",

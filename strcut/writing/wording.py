@@ -27,8 +27,10 @@ def describe_goal(record: Record, *, with_target: bool = True) -> str:
     if with_target:
         target = view.describe_amount(record, goal.target) if goal.bounded else show(goal.target)
         words = [f"{goal.kind} {target}"]
-    if goal.kind == WITHOUT_TARGET:
-        words = []  # its switch is among the options
+    if goal.kind in WITHOUT_TARGET:
+        words = []  # it is among the options
+    if goal.even and goal.bounded and goal.piece_kind == "set":
+        words.append("even")
     if goal.objective != "max-min" and not goal.bounded:
         words.append(goal.objective)
     if goal.circumference is not None:
@@ -43,9 +45,10 @@ def describe_goal(record: Record, *, with_target: bool = True) -> str:
     return ", ".join(words)
 
 
-def _describe_list(numbers: list[Exact]) -> str:
+def _describe_list(numbers: list[Exact | str]) -> str:
     """Join numbers with commas, and shorten a long list with an ellipsis."""
-    text = ",".join(map(show, numbers[:_MAX_NUMBERS_LISTED]))
+    shown = numbers[:_MAX_NUMBERS_LISTED]
+    text = ",".join(one if isinstance(one, str) else show(one) for one in shown)
     return f"{text},..." if len(numbers) > _MAX_NUMBERS_LISTED else text
 
 

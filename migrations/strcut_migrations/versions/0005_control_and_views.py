@@ -98,6 +98,7 @@ def _add_columns() -> None:
     op.add_column("batches", sa.Column("max_processes", sa.Integer))
     op.add_column("batches", sa.Column("last_turn", sa.Double))
     op.add_column("jobs", sa.Column("path", sa.Text))
+    op.add_column("results", sa.Column("cost", sa.Text))
     op.add_column("attempts", sa.Column("failures", sa.Text))
     op.add_column("partitions", sa.Column("labelled_pieces", sa.Text))
 

@@ -11,7 +11,7 @@ from strcut.errors import InputError
 from strcut.exact.decimals import quote
 from strcut.model.amounts import UnitRequirement
 from strcut.model.goals import Goal, Signs
-from strcut.options.declarations import parse_options
+from strcut.options.declarations import ColumnRole, parse_options
 from strcut.options.goal_options import NamedColumn, columns_needed, unit_requirements_of
 from strcut.options.reading import READ_OPTIONS, DeclaredReadOptions
 from strcut.options.values import flag_of, require_choice
@@ -91,13 +91,17 @@ class ReadOptions(DeclaredReadOptions):
     def of(raw_options: Mapping[str, object], goals: list[Goal]) -> ReadOptions:
         """Build the options from the user's raw ones and from goals that differ only in target."""
         goal = goals[0]
+        parsed = parse_options(raw_options, {**READ_OPTIONS, "edges": EDGES})
+        named_columns = columns_needed(goal)
+        if "quantity" in parsed:
+            named_columns += (NamedColumn(parsed["quantity"], "--quantity", ColumnRole.COPIES),)
         return ReadOptions(
             signs=shape_of(goal).signs(goal),
-            named_columns=columns_needed(goal),
+            named_columns=named_columns,
             worked_out_columns=goal.worked_out_columns,
             unit_requirements=unit_requirements_of(goals),
             any_order=bool(raw_options.get("any_order")),
-            **parse_options(raw_options, {**READ_OPTIONS, "edges": EDGES}),
+            **parsed,
         )
 
     @property
@@ -215,6 +219,10 @@ class ReadOptions(DeclaredReadOptions):
             raise InputError(
                 "--columns goes with --across or --all-cells. Add one of those, or use --column."
             )
+        if self.quantity is not None and not self.any_order:
+            raise InputError("--quantity goes with --any-order. Add that, or leave it out.")
+        if self.quantity is not None and self.items:
+            raise InputError("--quantity does not go with --items. Leave one of them out.")
         if self.items and self.are_positions:
             raise InputError("--items is for pieces, and positions have none. Use --where.")
         for name in _ONLY_FOR_GRAPHS:

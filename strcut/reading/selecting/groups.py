@@ -197,14 +197,14 @@ def split(whole: Input, groups: Groups) -> list[Input]:
     if GROUP not in rows:
         return [replace(whole, lines=lines[0], labels=_all_labels(rows))]
     if groups.order is not None:
-        whole = _subset(whole, groups.order)
+        whole = subset(whole, groups.order)
     parts = itertools.starmap(slice, pairwise([*groups.starts.tolist(), len(rows)]))
     names = rows[GROUP_NAME].gather(groups.starts).to_list()
     each = zip(parts, names, lines, _labels_by_group(groups), strict=True)
-    return [_subset(whole, part, name, own_lines, labels) for part, name, own_lines, labels in each]
+    return [subset(whole, part, name, own_lines, labels) for part, name, own_lines, labels in each]
 
 
-def _subset(
+def subset(
     whole: Input,
     selection: slice | Array,
     name: str | None = None,

@@ -7,15 +7,19 @@ from typing import NamedTuple
 
 import polars as pl
 
+from strcut.display.words import counted
+from strcut.exact.numbers import Array
 from strcut.model.inputs import Input
 from strcut.model.originals import TimeKind, Times
 from strcut.model.units import BaseUnit
 from strcut.reading.cells.column import Converted
+from strcut.reading.core.errors import Unreadable
 from strcut.reading.core.options import ReadOptions
 from strcut.reading.core.report import Report, describe_values
-from strcut.reading.core.table import GROUP, HEADING, LABEL, LINE, UNSORTED, Table
+from strcut.reading.core.table import GROUP, GROUP_NAME, HEADING, LABEL, LINE, UNSORTED, Table
 from strcut.reading.selecting import (
     across,
+    copies,
     filtering,
     groups,
     items,
@@ -166,11 +170,18 @@ class _ColumnReader:
         whole = columns.added_to(whole)
 
         grouped = groups.group_rows(rows)
-        inputs = groups.split(whole, grouped)
+        every_value = values.numbers
+        if options.quantity is None:
+            inputs = groups.split(whole, grouped)
+        else:
+            copied = self._rows_of_copies(columns, options.quantity)
+            whole = groups.subset(whole, copied, whole.name)
+            inputs = groups.split(whole, groups.group_rows(_for_grouping(rows)[copied]))
+            every_value = whole.values
+            remarks.append(f"copies of {counted(len(rows), 'row')}")
         if GROUP in rows:
             group_count = groups.describe_groups(len(inputs), every_row, len(rows), table, options)
             remarks.insert(0, group_count)
-        every_value = values.numbers
         if options.items and (new := items.new_labels(rows, options)):
             inputs = [items.with_new_labels(inputs[0], rows, new)]
             every_value = inputs[0].values
@@ -190,6 +201,20 @@ class _ColumnReader:
             if warning := value_warnings.about_totals(grouped, numbers, table, options):
                 self.report.warnings.append(f"{source} {warning}")
         return inputs
+
+    def _rows_of_copies(self, columns: TableColumns, quantity: str) -> Array:
+        """Return the index of the row that each copy is of, under --quantity."""
+        column = columns.find(quantity, "--quantity")
+        quantities = columns.read_compared(column, "--quantity")
+        if quantities.measure is not None:
+            problem = "--quantity takes plain whole numbers, and these have a unit."
+            raise Unreadable(problem, column=columns.title(column))
+        return copies.rows_of_copies(quantities.numbers, columns.rows, columns.title(column))
+
+
+def _for_grouping(rows: pl.DataFrame) -> pl.DataFrame:
+    """Return only the columns that give the rows their groups, lines and labels."""
+    return rows.select(name for name in (LINE, LABEL, GROUP, GROUP_NAME) if name in rows)
 
 
 def _time_kind(values: Converted, unit_asked: BaseUnit | None) -> TimeKind | None:

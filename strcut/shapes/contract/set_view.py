@@ -47,16 +47,23 @@ def describe_optimality(record: Record) -> str:
 
 def _describe_gap(record: Record, bound: Exact) -> str:
     """Describe the gap between the answer and the proved bound."""
+    if record.cost is not None:
+        return f"the cost could be{_margin(record.cost, bound)} lower, but not under {show(bound)}"
+    if record.goal.piece_shares:
+        return f"the largest sum / share could be smaller, but not under {show(bound)}"
     if record.goal.bounded:
         pieces = counted(abs(int(bound) - (record.count or 0)), "piece")
         if record.goal.kind == "at-most":
             return f"there could be up to {pieces} fewer, but not under {bound:,}"
         return f"there could be up to {pieces} more, but not over {bound:,}"
-    found = record.optimised_sum or 0
-    margin = ""
-    # Past 100%, a percentage says less than the bound itself.
-    if found and bound < 2 * found:
-        margin = f" up to {float(abs(Decimal(bound) - found) / found) * 100:.2g}%"
+    margin = _margin(record.optimised_sum or 0, bound)
     if record.goal.objective == "max-min":
         return f"the smallest could be{margin} larger, but not over {show(bound)}"
     return f"the largest could be{margin} smaller, but not under {show(bound)}"
+
+
+def _margin(found: Exact, bound: Exact) -> str:
+    """Return text such as " up to 2%". Past 100%, the bound itself says more, and there is none."""
+    if not found or bound >= 2 * found:
+        return ""
+    return f" up to {float(abs(Decimal(bound) - found) / found) * 100:.2g}%"

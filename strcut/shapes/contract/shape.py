@@ -122,6 +122,14 @@ class Shape(ABC, Generic[G]):
     def draw(self, figure: Figure, record: Record, goal: G) -> None:
         """Draw a finished job on the figure. The caller adds the title."""
 
+    def find_fault_in_refusal(self, data: Input, goal: G, proof: str | None) -> str | None:
+        """Check the claim that the goal is infeasible, with any proof that was stored for it."""
+        return self.find_fault(data, goal, None)
+
+    def options_shown(self, goal: G) -> tuple[str, ...]:
+        """Return the common options that have a bearing on this goal, as results list them."""
+        return self.common_options
+
     def may_flag(self, goal: G) -> bool:
         """Return whether a piece may be flagged as short or over, so that output can show it."""
         return False

@@ -4,17 +4,41 @@ from collections.abc import Callable
 from functools import partial
 from typing import Annotated, Literal
 
+from strcut.errors import InputError
 from strcut.exact.decimals import Exact
 from strcut.model.amounts import SumLimit
 from strcut.model.goals import Signs
-from strcut.options.amounts import COLUMN_AMOUNT, integer_type
-from strcut.options.declarations import COLUMN, TEXT, ColumnRole, Heading, Option
+from strcut.options.amounts import COLUMN_AMOUNT, integer_type, parse_positive_amount
+from strcut.options.declarations import COLUMN, TEXT, ColumnRole, Heading, Option, ValueType
+from strcut.options.values import as_list
 
 _limit = partial(Option, Heading.LIMITS)
 _search = partial(Option, Heading.SEARCH)
 
 DEFAULT_EFFORT = 100
 
+
+def _parse_shares(value: object, flag: str) -> tuple[Exact, ...]:
+    """Parse a value of --shares. Only the ratios matter, so any one kind of unit will do."""
+    written = value.split(",") if isinstance(value, str) else as_list(value)
+    amounts = [parse_positive_amount(share, flag) for share in written]
+    if not amounts:
+        raise InputError(f"{flag} has no shares. Write it like {flag} 3,2.")
+    if len({amount.unit for amount in amounts}) > 1:
+        raise InputError(f"{flag} has units that cannot be compared. Write all the shares alike.")
+    return tuple(amount.value for amount in amounts)
+
+
+Shares = Annotated[
+    tuple[Exact, ...] | None,
+    Option(
+        Heading.MANNER,
+        "Apply the objective to each piece's sum divided by its share, such as 12GB,8GB.",
+        "A,B,...",
+        ValueType(_parse_shares, "str | Iterable[Target]"),
+        kinds=("pieces",),
+    ),
+]
 MinLength = Annotated[
     int | None, _limit("Put at least N values in each piece.", "N", integer_type(1))
 ]
@@ -25,6 +49,16 @@ MinSum = Annotated[
     tuple[SumLimit, ...],
     _limit(
         "Make each piece sum to X or more, in the values or in COL. You may repeat it.",
+        "[COL=]X",
+        COLUMN_AMOUNT,
+        several=True,
+        role=ColumnRole.LIMITED,
+    ),
+]
+MaxSum = Annotated[
+    tuple[SumLimit, ...],
+    _limit(
+        "Make each piece sum to X or less, in the values or in COL. You may repeat it.",
         "[COL=]X",
         COLUMN_AMOUNT,
         several=True,

@@ -63,6 +63,10 @@ class View:
             **sum_columns(record, pieces, unicode),
         }
 
+    def grouped_table(self, record: Record) -> TableColumns | None:
+        """Return a table with a row for each set of identical pieces, if that suits the job."""
+        return None
+
     def json_fields(self, record: Record) -> dict[str, object]:
         """Return the JSON fields that this shape adds to those that every job has."""
         return {}
@@ -94,8 +98,9 @@ def sum_columns(record: Record, pieces: PieceColumns, unicode: bool) -> TableCol
     columns["flag"] = [flag or "" for flag in pieces.flags]
 
     # The bars show what the goal applied to.
-    sizes = ratios or list(map(Decimal, pieces.costs or pieces.sums))
-    longest = max(sizes) if ratios or pieces.costs else record.largest
+    padded = [] if pieces.capacities else pieces.costs
+    sizes = ratios or list(map(Decimal, padded or pieces.sums))
+    longest = max(sizes) if ratios or padded else record.largest
     columns[""] = [_bar(size, longest, unicode) for size in sizes]
     return columns
 
@@ -138,7 +143,11 @@ def _as_json_objects(pieces: PieceColumns) -> str:
         columns.append([f', "flag": "{flag}"' if flag else "" for flag in pieces.flags])
     if pieces.also:
         columns.append(_other_sums_as_json(pieces.also))
-    for name, figures in (("cost", pieces.costs), ("share", pieces.shares)):
+    for name, figures in (
+        ("cost", pieces.costs),
+        ("share", pieces.shares),
+        ("capacity", pieces.capacities),
+    ):
         if figures:
             columns.append([f', "{name}": {figure}' for figure in figures])
     objects = columns[0] if len(columns) == 1 else map("".join, zip(*columns, strict=True))
@@ -156,6 +165,10 @@ def _other_sums_as_json(also: dict[str, list[str]]) -> list[str]:
 
 def describe_reached(goal: Goal, figure: Exact) -> str:
     """Describe a count or a sum that a search has reached, as in "a smallest of 11"."""
+    if goal.has_capacities:
+        return f"a cost of {show(figure)}"
+    if goal.piece_shares:
+        return f"a largest sum / share of {show(figure)}"
     if goal.bounded:
         return counted(int(figure), "piece")
     end = "smallest" if goal.objective == "max-min" else "largest"

@@ -6,21 +6,23 @@ from typing import Annotated
 
 from strcut.errors import InputError
 from strcut.exact.decimals import Exact, quote
-from strcut.model.amounts import SpanAmount, SpanLimit, SumLimit
+from strcut.model.amounts import SpanAmount, SpanLimit
 from strcut.model.goals import Goal
-from strcut.options.amounts import COLUMN_AMOUNT, parse_column_amount, parse_positive_amount
+from strcut.options.amounts import parse_column_amount
 from strcut.options.declarations import ColumnRole, Heading, Option, ValueType
 from strcut.options.goal_options import options_in_use
-from strcut.options.values import as_list, flag_of
+from strcut.options.values import flag_of
 from strcut.shapes.contract.shared_options import (
     AlsoSum,
     BreakOn,
     KeepTogether,
     MaxLength,
+    MaxSum,
     MinLength,
     MinSum,
     Negative,
     Oversize,
+    Shares,
     Tail,
 )
 
@@ -48,19 +50,7 @@ def _span_limit(written: SpanAmount) -> SpanLimit:
     return SpanLimit(written.first, written.last, written.amount.value)
 
 
-def _parse_shares(value: object, flag: str) -> tuple[Exact, ...]:
-    """Parse a value of --shares. Only the ratios matter, so any one kind of unit will do."""
-    written = value.split(",") if isinstance(value, str) else as_list(value)
-    amounts = [parse_positive_amount(share, flag) for share in written]
-    if not amounts:
-        raise InputError(f"{flag} has no shares. Write it like {flag} 3,2.")
-    if len({amount.unit for amount in amounts}) > 1:
-        raise InputError(f"{flag} has units that cannot be compared. Write all the shares alike.")
-    return tuple(amount.value for amount in amounts)
-
-
 _SPAN = ValueType(_parse_span, "str", "Mapping[str, Target]", to_goal_value=_span_limit)
-_SHARES = ValueType(_parse_shares, "str | Iterable[Target]")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,15 +59,7 @@ class SequenceGoal(Goal):
 
     piece_kind = "run"
 
-    shares: Annotated[
-        tuple[Exact, ...] | None,
-        _cost(
-            "Apply the objective to each piece's sum divided by its share, such as 12GB,8GB.",
-            "A,B,...",
-            _SHARES,
-            kinds=("pieces",),
-        ),
-    ] = None
+    shares: Shares = None
     padded: Annotated[
         bool | None,
         _cost(
@@ -91,16 +73,7 @@ class SequenceGoal(Goal):
     tail: Tail = None
     negative: Negative = None
     max_length: MaxLength = None
-    max_sum: Annotated[
-        tuple[SumLimit, ...],
-        _limit(
-            "Make each piece sum to X or less, in the values or in COL. You may repeat it.",
-            "[COL=]X",
-            COLUMN_AMOUNT,
-            several=True,
-            role=ColumnRole.LIMITED,
-        ),
-    ] = ()
+    max_sum: MaxSum = ()
     max_span: Annotated[
         tuple[SpanLimit, ...],
         _limit(

@@ -38,7 +38,13 @@ class Certificate(NamedTuple):
     parts: int = 0  # items are rounded to so many parts of a piece. 0 leaves them as they are
     divisor: int = 1  # sizes are divided by it before they are priced
     prices: tuple[tuple[int, int, int], ...] = ()  # a size, a length and their price
-    question: tuple[int, ...] = ()  # the bins and the capacity that a search refuted
+    question: tuple[int, ...] = ()  # what a search refuted: each number of bins and their capacity
+    length_divisor: int = 1  # likewise for lengths, which are also the amounts of --max-sum
+    # Under --bin-sizes, a proof may have a case for each range of counts. They are listed in
+    # pre-order. (size, count) splits into "so many of that size or fewer" and "more", and (i,) is
+    # a case that the i-th list of prices settles. The first list is that in `prices`.
+    cases: tuple[tuple[int, ...], ...] = ()
+    more_prices: tuple[tuple[int, ...], ...] = ()  # each in the order of `prices`
 
     def as_text(self) -> str:
         """Return the certificate as compact JSON, without the fields that have their defaults."""
@@ -63,10 +69,20 @@ def read_certificate(text: str) -> Certificate:
         found = Certificate(**json.loads(text))
         prices = tuple((size, length, price) for size, length, price in found.prices)
         question = tuple(found.question)
+        cases = tuple(map(tuple, found.cases))
+        more_prices = tuple(map(tuple, found.more_prices))
     except TypeError:
         raise ValueError("it is not a certificate") from None
-    numbers = [found.largest, found.threshold, found.parts, found.divisor, *question]
-    numbers += [number for entry in prices for number in entry]
-    if not all(type(number) is int and number >= 0 for number in numbers) or not found.divisor:
+    numbers = [
+        found.largest,
+        found.threshold,
+        found.parts,
+        found.divisor,
+        found.length_divisor,
+        *question,
+    ]
+    numbers += [number for entry in prices + cases + more_prices for number in entry]
+    are_whole = all(type(number) is int and number >= 0 for number in numbers)
+    if not (are_whole and found.divisor and found.length_divisor):
         raise ValueError("a number in it is out of range")
-    return found._replace(prices=prices, question=question)
+    return found._replace(prices=prices, question=question, cases=cases, more_prices=more_prices)

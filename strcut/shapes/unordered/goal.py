@@ -3,7 +3,12 @@
 from dataclasses import dataclass
 from typing import Annotated
 
+from strcut.exact.decimals import Exact
+from strcut.model.amounts import SumLimit
+from strcut.model.bins import BinSize
 from strcut.model.goals import Goal
+from strcut.options.amounts import AMOUNT_FROM_ZERO, integer_type
+from strcut.options.bins import BIN_SIZES
 from strcut.options.declarations import Heading, Option
 from strcut.shapes.contract.shared_options import (
     DEFAULT_EFFORT,
@@ -11,10 +16,12 @@ from strcut.shapes.contract.shared_options import (
     Effort,
     KeepTogether,
     MaxLength,
+    MaxSum,
     Negative,
     Oversize,
     Searches,
     Seed,
+    Shares,
 )
 
 
@@ -29,9 +36,42 @@ class UnorderedGoal(Goal):
             "Let a piece be any set of values, and not only neighbours. Use it to shard tests or "
             "pack bins.",
             default=False,
-            kinds=("pieces", "merges", "at-least", "at-most"),
+            kinds=("pieces", "merges", "at-least", "at-most", "bin-sizes"),
         ),
     ] = None
+    bin_sizes: Annotated[
+        tuple[BinSize, ...] | None,
+        Option(
+            Heading.GOAL,
+            "With --any-order, pack bins of these sizes at the least cost. Each is "
+            "SIZE[xCOUNT][@COST], as in 3000,4500x2,6000@5500.",
+            "SIZE,...",
+            BIN_SIZES,
+            kinds=("bin-sizes",),
+        ),
+    ] = None
+    kerf: Annotated[
+        Exact | None,
+        Option(
+            Heading.PACKING,
+            "Lose X between neighbours in a bin, as to a saw, but not after the last.",
+            "X",
+            AMOUNT_FROM_ZERO,
+            kinds=("at-most", "bin-sizes"),
+        ),
+    ] = None
+    multiple_of: Annotated[
+        int | None,
+        Option(
+            Heading.PACKING,
+            "Make the fewest pieces that are a multiple of N, and make them even.",
+            "N",
+            integer_type(1),
+            kinds=("at-most",),
+        ),
+    ] = None
+    shares: Shares = None
+    max_sum: MaxSum = ()
     negative: Negative = None
     max_length: MaxLength = None
     oversize: Oversize = None
@@ -40,6 +80,28 @@ class UnorderedGoal(Goal):
     seed: Seed = None
     keep_together: KeepTogether = None
     also_sum: AlsoSum = ()
+
+    @property
+    def has_costs(self) -> bool:
+        return self.bin_sizes is not None
+
+    @property
+    def has_capacities(self) -> bool:
+        return self.bin_sizes is not None
+
+    @property
+    def piece_shares(self) -> tuple[Exact, ...]:
+        return self.shares or ()
+
+    @property
+    def second_capacity(self) -> SumLimit | None:
+        """The limit of --max-sum, which is on one column."""
+        return min(self.max_sum, key=lambda limit: limit.amount, default=None)
+
+    @property
+    def is_evened(self) -> bool:
+        """Whether the largest sum is to be made small, once the number of bins is settled."""
+        return self.kind == "at-most" and (self.even or self.multiple_of is not None)
 
     @property
     def covers(self) -> bool:

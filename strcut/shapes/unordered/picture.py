@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from strcut.exact.numbers import Array
 from strcut.model.inputs import Labels
+from strcut.model.pieces import split_also, sums_as_text
 from strcut.model.records import Record
 from strcut.shapes.contract import labels, marks
 from strcut.shapes.unordered.goal import UnorderedGoal
@@ -29,13 +30,43 @@ def draw(figure: Figure, record: Record, goal: UnorderedGoal) -> None:
     else:
         _draw_stacks(axes, record, sums)
     marks.mark_flagged(axes, sums, marks.flags_of(record))
-    marks.draw_bound(axes, record)
-    if not goal.bounded and not record.optimal:
+    capacities = _own_capacities(record, goal, sums)
+    if capacities is None:
+        marks.draw_bound(axes, record)
+    else:
+        _draw_capacities(
+            axes, capacities, "capacity" if goal.bin_sizes else "share, at the largest ratio"
+        )
+    if capacities is None and not goal.bounded and not record.optimal:
         height = marks.to_float(record.bound or 0)
         axes.axhline(height, color="black", linestyle=":", label=f"bound {height:.10g}")
     marks.set_integer_ticks(axes)
     axes.set(xlabel="piece", ylabel="sum")
     marks.legend_above(axes)
+
+
+def _own_capacities(record: Record, goal: UnorderedGoal, sums: Array) -> Array | None:
+    """Return each piece's capacity, or what its share would allow it. None if there is one."""
+    if goal.shares:
+        shares = np.array(list(map(marks.to_float, goal.shares))).clip(min=1 / marks.MAX_DRAWABLE)
+        return marks.drawable(shares * marks.drawable(sums / shares).max())
+    if goal.bin_sizes is None:
+        return None
+    columns = (split_also(chunk.also, goal)[1] or [] for chunk in record.detail.chunks())
+    return marks.drawable(np.concatenate([np.array(sums_as_text(one), float) for one in columns]))
+
+
+def _draw_capacities(axes: Axes, capacities: Array, label: str) -> None:
+    """Outline each piece's own capacity, so that the room above its stack shows."""
+    pieces = np.arange(len(capacities))
+    if len(capacities) <= marks.MAX_MARKS:
+        axes.bar(
+            pieces, capacities, 2 * _HALF_WIDTH, fill=False, edgecolor=marks.ACCENT, label=label
+        )
+    else:
+        bins = marks.binned(capacities)
+        axes.stairs(bins.mean, bins.edges, baseline=None, color=marks.ACCENT, label=label)
+    axes.set_ylim(0, _ROOM_FOR_BOUND * capacities.max() or 1)
 
 
 def _draw_stacks(axes: Axes, record: Record, sums: Array) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING
 
+from strcut.display.words import counted
 from strcut.errors import InputError
 from strcut.model.goals import Kind, Signs
 from strcut.model.records import Record
@@ -27,11 +28,13 @@ _SECONDS_PER_VALUE = 5e-7
 _SECONDS_PER_EFFORT = 5e-3
 _STEPS_PER_SECOND = 1e8
 
+_MAX_SHARES = 100_000
+
 
 class UnorderedShape(Shape[UnorderedGoal]):
     display_name = "--any-order"
     goal_type = UnorderedGoal
-    common_options = ("objective", "algorithm")
+    common_options = ("objective", "even", "algorithm")
     algorithms = ("pack",)
     view = UnorderedView()
     any_trial_answers = True
@@ -43,11 +46,24 @@ class UnorderedShape(Shape[UnorderedGoal]):
     def validate(self, goal: UnorderedGoal, raw_options: Mapping[str, object]) -> None:
         if goal.max_length is not None and goal.covers:
             raise InputError(
-                "With --any-order, --max-length goes with --at-most or --objective min-max. "
-                "Use one of those, or leave it out."
+                "With --any-order, --max-length goes with --at-most, --bin-sizes or --objective "
+                "min-max. Use one of those, or leave it out."
             )
+        if "even" in raw_options and goal.kind != "at-most":
+            flag = "--even" if goal.even else "--no-even"
+            raise InputError(f"With --any-order, {flag} goes with --at-most. Leave it out.")
+        if goal.multiple_of and raw_options.get("even") is False:
+            raise InputError("--multiple-of makes the pieces even. Leave out --no-even.")
+        if goal.shares:
+            _validate_shares(goal)
+        if goal.max_sum:
+            _validate_second_capacity(goal)
         if goal.negative == "allow":
             raise InputError("--negative allow does not go with --any-order. Use --negative zero.")
+
+    def options_shown(self, goal: UnorderedGoal) -> tuple[str, ...]:
+        is_asked_for = goal.even and goal.kind == "at-most"
+        return self.common_options if is_asked_for else ("objective", "algorithm")
 
     def signs(self, goal: UnorderedGoal) -> Signs:
         return signs_under(goal.negative)
@@ -73,6 +89,13 @@ class UnorderedShape(Shape[UnorderedGoal]):
 
         return find_fault(data, goal, answer)
 
+    def find_fault_in_refusal(
+        self, data: Input, goal: UnorderedGoal, proof: str | None
+    ) -> str | None:
+        from strcut.shapes.unordered.checker.pieces import find_fault_in_refusal
+
+        return find_fault_in_refusal(data, goal, proof)
+
     def is_proved_by_search(self, record: Record) -> bool:
         return is_by_search(record.detail.proof())
 
@@ -80,3 +103,34 @@ class UnorderedShape(Shape[UnorderedGoal]):
         from strcut.shapes.unordered import picture
 
         picture.draw(figure, record, goal)
+
+
+def _validate_shares(goal: UnorderedGoal) -> None:
+    """Raise InputError unless there is a share for each piece, and the objective is min-max."""
+    count = len(goal.piece_shares)
+    if goal.covers:
+        raise InputError("With --any-order, --shares goes with --objective min-max. Add that.")
+    if count != goal.target:
+        raise InputError(
+            f"--shares has {counted(count, 'share')} for {counted(int(goal.target), 'piece')}. "
+            "Give one for each piece."
+        )
+    if count > _MAX_SHARES:
+        raise InputError(f"--shares is past its limit of {_MAX_SHARES:,} shares. Give fewer.")
+
+
+def _validate_second_capacity(goal: UnorderedGoal) -> None:
+    """Raise InputError unless --max-sum is the one capacity beside that of --at-most."""
+    columns = {limit.column for limit in goal.max_sum}
+    if goal.kind != "at-most":
+        raise InputError("With --any-order, --max-sum goes with --at-most. Leave it out.")
+    if None in columns:
+        raise InputError(
+            "With --any-order, --max-sum names another column, as in --max-sum cpu=16. For a limit "
+            "on the values, use --at-most."
+        )
+    if len(columns) > 1 or goal.max_length is not None:
+        raise InputError(
+            "With --any-order, a bin has two capacities at most: --at-most, and either "
+            "--max-length or --max-sum on one column. Leave the others out."
+        )

@@ -13,7 +13,8 @@ import numpy as np
 
 from strcut.exact.integers import ceil_div
 from strcut.exact.numbers import Array
-from strcut.shapes.unordered.algorithms.instance import NO_LIMIT, DecisionProblem, ItemHistogram
+from strcut.shapes.unordered.algorithms.decision import DecisionProblem
+from strcut.shapes.unordered.algorithms.instance import NO_LIMIT, ItemHistogram
 from strcut.shapes.unordered.certificates import Certificate, Rule
 
 _MAX_SAMPLED = 1000  # values of one parameter
@@ -43,14 +44,29 @@ class BoundProver:
 
         The problem must be one that the totals and the largest item do not settle.
         """
+        if not decision.has_equal_bins:
+            return self._too_large_for_small_bins(decision)
         found = self._refute_cover(decision) if decision.covers else self._refute_packing(decision)
         return next(found, None)
+
+    def _too_large_for_small_bins(self, decision: DecisionProblem) -> Certificate | None:
+        """Return a certificate if the items that only the larger bins can take overfill those."""
+        sizes = self._histogram.sizes
+        room = 0
+        for larger, count, smaller in zip(
+            decision.capacities, decision.counts, decision.capacities[1:], strict=False
+        ):
+            room += larger * count
+            if self._total_before[_count_larger(sizes, min(smaller, int(sizes[0])))] > room:
+                return Certificate("total")
+        return None
 
     def _refute_packing(self, decision: DecisionProblem) -> Iterator[Certificate]:
         """Yield certificates that the items cannot fit the bins."""
         yield from self._crowding(decision)
         if self._histogram.max_length != NO_LIMIT:
-            yield from self._company(decision)
+            if self._histogram.lengths.min() > 0:
+                yield from self._company(decision)
             yield from _rounding_certificate(decision, "rounded lengths", self._rounded_lengths)
         if decision.capacity not in self._roundings:
             self._roundings[decision.capacity] = self.best_rounding(decision.capacity)
@@ -82,7 +98,7 @@ class BoundProver:
         """
         histogram = self._histogram
         largest = _sample_range(1, min(decision.bins, histogram.n) + 1)
-        elsewhere = (decision.bins - largest) * histogram.max_length
+        elsewhere = (decision.bins - largest) * min(histogram.max_length, histogram.n)
         before_the_smallest = np.minimum(largest + elsewhere, histogram.n)
         company = histogram.total - self._sum_of_largest(before_the_smallest)
         held = self._sum_of_largest(largest) + company
@@ -175,7 +191,7 @@ def _lengths_as_sizes(histogram: ItemHistogram) -> ItemHistogram:
     counts = np.zeros(len(lengths), np.int64)
     np.add.at(counts, kinds, histogram.counts)
     return ItemHistogram(
-        lengths[::-1].copy(), np.zeros_like(lengths), counts[::-1].copy(), NO_LIMIT
+        lengths[::-1].copy(), np.zeros(len(lengths), np.int64), counts[::-1].copy(), NO_LIMIT
     )
 
 

@@ -1,8 +1,9 @@
 """Branch and bound by bin completion, which solves a decision problem or refutes it.
 
-Bins are filled one at a time, each starting with the largest item left. The totals say by how much
-the bins may fall short of the capacity in all, and by how much they may pass it, and a branch ends
-once either is spent. A bin is not closed if a simple exchange would give one that dominates it.
+Bins are filled one at a time. Each starts with the largest item left, which tries every capacity
+that holds it, from the smallest up. The totals say by how much the bins may fall short of their
+capacities in all, and by how much they may pass them, and a branch ends once either is spent. A bin
+is not closed if a simple exchange would give one that dominates it.
 
 Cost: exponential in the number of items at worst, with memory linear in it.
 """
@@ -20,9 +21,9 @@ from strcut.shapes.unordered.algorithms.budget import (
     run_slice,
     worth_compiling,
 )
+from strcut.shapes.unordered.algorithms.decision import DecisionProblem
 from strcut.shapes.unordered.algorithms.instance import (
     BIN,
-    DecisionProblem,
     ItemHistogram,
     distribute_surplus,
 )
@@ -39,7 +40,7 @@ _STEPS_PER_NODE = 8
 _DEPTH = 0
 _STEPS = 1  # left to this slice
 _STATUS = 2
-_BINS = 3
+_BINS_LEFT = 3  # that have not been opened
 _MAX_LENGTH = 4
 _COVERS = 5
 _MAY_SWAP = 6  # whether any two items may change places, as far as lengths go
@@ -52,11 +53,15 @@ class _State(NamedTuple):
     sizes: Array
     lengths: Array
     packing: Array  # its bin, or _UNPLACED
+    # For each capacity, from the largest down:
+    capacities: Array
+    next_bin: Array  # its first bin that has not been opened
+    stop_bin: Array  # the bin after its last
     # Scalars:
-    capacity: Array  # one entry, as wide as the sizes
     counters: Array
     # The rest have an entry for each item that is placed, in the order of their placing.
     item: Array
+    bin_type: Array  # the index of its bin's capacity
     load: Array  # its bin's load, including it
     rows: Array  # its bin's rows, including it
     cursor: Array  # the next item to try after it. Past the end once closing has been tried too
@@ -84,6 +89,7 @@ class BranchAndBound:
         bits.
         """
         self._interpreted = interpreted
+        self._bins = decision.bins
         sizes = histogram.item_sizes[:items].astype(object if interpreted else np.int64)
         lengths = histogram.item_lengths[:items]
 
@@ -103,9 +109,12 @@ class BranchAndBound:
             sizes=sizes,
             lengths=lengths,
             packing=np.full(items, _UNPLACED, BIN),
-            capacity=np.array([decision.capacity], sizes.dtype),
+            capacities=np.array(decision.capacities, sizes.dtype),
+            next_bin=np.cumsum(decision.counts) - decision.counts,
+            stop_bin=np.cumsum(decision.counts),
             counters=np.array([0, 0, _OPEN, *settings], np.int64),
             item=integers(),
+            bin_type=integers(),
             load=amounts(),
             rows=integers(),
             cursor=integers(),
@@ -116,14 +125,15 @@ class BranchAndBound:
             spare_rows=integers(),
         )
         large_total = int(sizes.sum())
-        wanted = decision.bins * decision.capacity
+        wanted = decision.total_capacity
         if decision.covers:
             s.shortfall[0] = histogram.total - large_total
             s.excess[0] = histogram.total - wanted
         else:
             s.shortfall[0] = wanted - large_total
-        s.spare_rows[0] = decision.bins * histogram.max_length - int(lengths.sum())
-        _place_first(s, 0, 0, 0, large_total)
+        s.spare_rows[0] = min(decision.bins, items) * histogram.max_length - int(lengths.sum())
+        if not _open_bin(s, 0, 0, len(decision.capacities), large_total):
+            s.counters[_STATUS] = _EXHAUSTED
 
     @property
     def is_exhausted(self) -> bool:
@@ -141,7 +151,7 @@ class BranchAndBound:
         if s.counters[_STATUS] != _FOUND:
             return None
         # A cover may leave items over, which any bin can have.
-        return distribute_surplus(s.packing, int(s.counters[_BINS]))
+        return distribute_surplus(s.packing, self._bins)
 
 
 def _explore(s: _State, steps: int) -> None:
@@ -151,8 +161,8 @@ def _explore(s: _State, steps: int) -> None:
     while s.counters[_STEPS] > 0 and s.counters[_STATUS] == _OPEN:
         s.counters[_STEPS] -= _STEPS_PER_NODE
         if s.cursor[depth] > len(s.sizes):
-            s.packing[s.item[depth]] = _UNPLACED
-            depth -= 1
+            if not _undo(s, depth):
+                depth -= 1
             if depth < 0:
                 s.counters[_STATUS] = _EXHAUSTED
             continue
@@ -165,6 +175,39 @@ def _explore(s: _State, steps: int) -> None:
         if _may_close(s, depth) and _open_next_bin(s, depth):
             depth += 1
     s.counters[_DEPTH] = depth
+
+
+def _undo(s: _State, depth: int) -> bool:
+    """Take back the item at this depth. Return whether it has then opened a larger bin instead."""
+    item = s.item[depth]
+    had_opened_a_bin = _opens_a_bin(s, depth)
+    s.packing[item] = _UNPLACED
+    if not had_opened_a_bin:
+        return False
+    s.next_bin[s.bin_type[depth]] -= 1
+    s.counters[_BINS_LEFT] += 1
+    return _open_bin(s, depth, item, s.bin_type[depth], s.unplaced[depth] + s.sizes[item])
+
+
+def _open_bin(s: _State, depth: int, item: int, last_type: int, unplaced: int) -> bool:
+    """Put an item in the smallest new bin that holds it, of the types before `last_type`.
+
+    Returns whether there was one.
+    """
+    for bin_type in range(last_type - 1, -1, -1):
+        holds_it = s.counters[_COVERS] or s.sizes[item] <= s.capacities[bin_type]
+        if holds_it and s.next_bin[bin_type] < s.stop_bin[bin_type]:
+            _place_first(s, depth, item, s.next_bin[bin_type], unplaced)
+            s.bin_type[depth] = bin_type
+            s.next_bin[bin_type] += 1
+            s.counters[_BINS_LEFT] -= 1
+            return True
+    return False
+
+
+def _room(s: _State, depth: int) -> int:
+    """Return what the bin that is open at this depth lacks of its capacity."""
+    return s.capacities[s.bin_type[depth]] - s.load[depth]  # type: ignore[no-any-return]
 
 
 def _place_first(s: _State, depth: int, item: int, bin_index: int, unplaced: int) -> None:
@@ -181,6 +224,7 @@ def _place_first(s: _State, depth: int, item: int, bin_index: int, unplaced: int
 def _add_to_open_bin(s: _State, depth: int, item: int) -> None:
     """Place an item in the bin that is open at this depth, and fill in the next depth."""
     _place_first(s, depth + 1, item, s.packing[s.item[depth]], s.unplaced[depth])
+    s.bin_type[depth + 1] = s.bin_type[depth]
     s.load[depth + 1] += s.load[depth]
     s.rows[depth + 1] += s.rows[depth]
     s.rest[depth + 1] = s.rest[depth]
@@ -191,7 +235,7 @@ def _add_to_open_bin(s: _State, depth: int, item: int) -> None:
 
 def _next_item(s: _State, depth: int) -> int:
     """Advance the cursor to the next item worth adding to the open bin. Return it, or _NO_ITEM."""
-    room = s.capacity[0] - s.load[depth]
+    room = _room(s, depth)
     if s.counters[_COVERS] and room <= 0:
         return _NO_ITEM
     largest = room + s.excess[depth]
@@ -226,7 +270,7 @@ def _equals_a_skipped_item(s: _State, item: int) -> bool:
 
 def _may_close(s: _State, depth: int) -> bool:
     """Return whether the open bin is within the remaining slack, and no other fill dominates it."""
-    room = s.capacity[0] - s.load[depth]
+    room = _room(s, depth)
     if room > s.shortfall[depth] or -room > s.excess[depth]:
         return False
     if s.counters[_MAX_LENGTH] - s.rows[depth] > s.spare_rows[depth]:
@@ -241,7 +285,7 @@ def _could_hold_more(s: _State, depth: int) -> bool:
 
     Another branch then does at least as well.
     """
-    room = s.capacity[0] - s.load[depth]
+    room = _room(s, depth)
     rows_free = s.counters[_MAX_LENGTH] - s.rows[depth]
     smallest = _nearest_unplaced(s, len(s.sizes), -1)
     if smallest != _NO_ITEM and s.sizes[smallest] <= room and s.lengths[smallest] <= rows_free:
@@ -267,7 +311,7 @@ def _could_cover_with_less(s: _State, depth: int) -> bool:
     smaller = _nearest_unplaced(s, s.item[depth], 1)
     while smaller != _NO_ITEM and s.sizes[smaller] == last:
         smaller = _nearest_unplaced(s, smaller, 1)
-    return smaller != _NO_ITEM and s.load[depth] - last + s.sizes[smaller] >= s.capacity[0]
+    return smaller != _NO_ITEM and s.load[depth] - last + s.sizes[smaller] >= s.capacities[0]
 
 
 def _opens_a_bin(s: _State, depth: int) -> bool:
@@ -289,21 +333,22 @@ def _open_next_bin(s: _State, depth: int) -> bool:
 
     If there is no bin or no item left, it marks the search as solved if this is a solution.
     """
-    room = s.capacity[0] - s.load[depth]
+    room = _room(s, depth)
     shortfall = s.shortfall[depth] - max(room, 0)
-    bin_index = s.packing[s.item[depth]] + 1
-    bins_left = s.counters[_BINS] - bin_index
+    bins_left = s.counters[_BINS_LEFT]
     all_are_placed = depth + 1 == len(s.sizes)
     if all_are_placed or bins_left == 0:
         if s.counters[_COVERS]:
-            is_answer = bins_left * s.capacity[0] <= shortfall  # small items cover those
+            is_answer = bins_left * s.capacities[0] <= shortfall  # small items cover those
         else:
             is_answer = all_are_placed
         if is_answer:
             s.counters[_STATUS] = _FOUND
         return False
 
-    _place_first(s, depth + 1, _nearest_unplaced(s, -1, 1), bin_index, s.unplaced[depth])
+    largest = _nearest_unplaced(s, -1, 1)
+    if not _open_bin(s, depth + 1, largest, len(s.capacities), s.unplaced[depth]):
+        return False
     s.shortfall[depth + 1] = shortfall
     s.excess[depth + 1] = s.excess[depth] - max(-room, 0)
     s.spare_rows[depth + 1] = s.spare_rows[depth] - (s.counters[_MAX_LENGTH] - s.rows[depth])

@@ -1,29 +1,21 @@
-"""The items as the solvers take them, the decision problem on them, and their rounded sizes."""
+"""The items as the solvers take them: a histogram of their sizes and lengths."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from fractions import Fraction
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from strcut.display.words import counted
-from strcut.errors import InfeasibleError
-from strcut.exact.decimals import show, text_of
-from strcut.exact.integers import ceil_div
 from strcut.exact.numbers import Array
-from strcut.kernels.running import Checkpoint
-from strcut.model.answers import InfeasibleAt
-from strcut.model.inputs import Input
-from strcut.shapes.unordered.goal import UnorderedGoal
 
 BIN = np.int32  # the type of a packing
 NO_LIMIT = 0  # as `max_length`. Every length is then 0 too, so the same comparisons serve
 
 # Compiled kernels need the total, and a few times it, to fit 64 bits.
-_MAX_INT64_TOTAL = 2**56
+MAX_INT64_TOTAL = 2**56
+MAX_INT64_TOTAL_LENGTH = 2**48
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +27,9 @@ class ItemHistogram:
     """
 
     sizes: Array  # int64, or Python's integers where their sums need more room
-    lengths: Array  # how many rows an item of the kind has
+    lengths: Array  # an item's number of rows, or under --max-sum its amount in that column
     counts: Array  # how many items of the kind there are
-    max_length: int  # the most rows in a bin, or NO_LIMIT
+    max_length: int  # a bin's second capacity, or NO_LIMIT
 
     @staticmethod
     def from_items(sizes: Array, lengths: Array | None = None) -> ItemHistogram:
@@ -69,13 +61,18 @@ class ItemHistogram:
 
     @cached_property
     def total_length(self) -> int:
-        """The number of input rows in all the items together."""
+        """The sum of all the items' lengths."""
         return int(self.lengths @ self.counts)
 
     @property
     def is_wide(self) -> bool:
         """Whether the sizes are Python integers, which compiled kernels cannot take."""
         return self.sizes.dtype == object
+
+    @property
+    def has_wide_lengths(self) -> bool:
+        """Whether the lengths are Python integers."""
+        return self.lengths.dtype == object
 
     @cached_property
     def lengths_are_equal(self) -> bool:
@@ -89,7 +86,7 @@ class ItemHistogram:
 
     @cached_property
     def item_lengths(self) -> Array:
-        """The number of input rows in each item, or zeros if there is no --max-length."""
+        """The length of each item, or zeros if there is no limit on lengths."""
         if self.max_length == NO_LIMIT:
             return np.zeros(self.n, np.int64)  # which takes no memory until it is written to
         return self._per_item(self.lengths)
@@ -112,12 +109,17 @@ class ItemHistogram:
         kept = counts > 0
         return ItemHistogram(self.sizes[kept], self.lengths[kept], counts[kept], self.max_length)
 
+    def subset(self, items: Array) -> ItemHistogram:
+        """Return the histogram of the items with these indices."""
+        kinds = np.searchsorted(np.cumsum(self.counts), items, "right")
+        return self.with_counts(np.bincount(kinds, minlength=len(self.counts)))
+
     def loads(self, packing: Array, bins: int) -> Array:
         """Return the sum of the sizes in each bin."""
         return _sums_per_bin(packing, self.item_sizes, bins)
 
     def rows_per_bin(self, packing: Array, bins: int) -> Array:
-        """Return the number of input rows in each bin of a packing."""
+        """Return the sum of the lengths in each bin."""
         return _sums_per_bin(packing, self.item_lengths, bins)
 
     def _per_item(self, per_kind: Array) -> Array:
@@ -163,155 +165,3 @@ class Items(NamedTuple):
     def first_row(self, item: int) -> int:
         """Return the first row of the input that belongs to an item."""
         return int(np.argmax(self.of_rows == item))
-
-
-class Instance(NamedTuple):
-    """A job's items and target, reduced to the integers that the search works with."""
-
-    histogram: ItemHistogram
-    target: int  # the capacity for --at-most and --at-least, and otherwise the number of bins
-    divisor: int  # the sizes' greatest common divisor, by which they and the capacity are divided
-    oversize: int  # how many of the first items get a bin each, and are not in the histogram
-
-
-def make_instance(
-    items: Items, data: Input, goal: UnorderedGoal, checkpoint: Checkpoint
-) -> Instance:
-    """Reduce the items and the goal to an instance.
-
-    Raises:
-        InfeasibleError: The totals or a single item show that the goal cannot be met.
-    """
-    rows = len(data.values)
-    max_length = NO_LIMIT
-    if goal.max_length is not None and goal.max_length < rows:
-        max_length = goal.max_length
-        _require_short_groups(items, max_length)
-    histogram = items.histogram.limited_to(max_length)
-
-    amount = Fraction(goal.target) * Fraction(10) ** data.values.scale
-    if goal.kind == "at-most" and int(histogram.sizes[0]) > amount:
-        _require_oversize_allowed(items, data, goal)
-        histogram = histogram.with_counts(histogram.counts * (histogram.sizes <= int(amount)))
-    oversize = items.histogram.n - histogram.n
-    checkpoint()
-    divisor = int(np.gcd.reduce(histogram.sizes, initial=0)) or 1
-    if divisor > 1:
-        histogram = replace(histogram, sizes=histogram.sizes // divisor)
-    checkpoint()
-
-    if goal.kind == "at-most":
-        target = min(amount // divisor, histogram.total)
-    elif goal.kind == "at-least":
-        target = ceil_div(amount.numerator, amount.denominator * divisor)
-        if target > histogram.total:
-            total = data.values.total_text()
-            raise InfeasibleError(f"the total is {total}, less than {show(goal.target)}")
-        # What an item has beyond the capacity is of no use to any bin.
-        histogram = replace(histogram, sizes=np.minimum(histogram.sizes, target))
-    else:
-        target = _checked_pieces(histogram, rows, goal)
-    return Instance(_with_summable_dtype(histogram), target, divisor, oversize)
-
-
-def _with_summable_dtype(histogram: ItemHistogram) -> ItemHistogram:
-    """Return the histogram with int64 sizes if kernels can sum them, or else Python integers."""
-    width = object if histogram.total >= _MAX_INT64_TOTAL else np.int64
-    return replace(histogram, sizes=histogram.sizes.astype(width, copy=False))
-
-
-def _require_short_groups(items: Items, max_length: int) -> None:
-    """Raise InfeasibleAt if a group has more rows than one piece may."""
-    histogram = items.histogram
-    longest = int(np.argmax(histogram.lengths))
-    if histogram.lengths[longest] > max_length:
-        raise InfeasibleAt(
-            f"--keep-together joins {histogram.lengths[longest]:,} values to {InfeasibleAt.PLACE}, "
-            f"more than --max-length {max_length}",
-            items.first_row(int(histogram.counts[:longest].sum())),
-        )
-
-
-def _require_oversize_allowed(items: Items, data: Input, goal: UnorderedGoal) -> None:
-    """Raise InfeasibleAt for the largest item, which is oversize, unless --oversize is given."""
-    if goal.oversize is None:
-        what = "one value" if goal.keep_together is None else "one group"
-        size = text_of(int(items.histogram.sizes[0]), data.values.scale)
-        raise InfeasibleAt(
-            f"{what} alone is {size}, more than {show(goal.target)}, at {InfeasibleAt.PLACE}. "
-            "Use --oversize alone",
-            items.first_row(0),
-        )
-
-
-def _checked_pieces(histogram: ItemHistogram, rows: int, goal: UnorderedGoal) -> int:
-    """Return the number of pieces asked for, or raise InfeasibleError if it is out of range."""
-    pieces = goal.pieces(rows)
-    if pieces < 1:
-        merges = counted(rows - 1, "merge")
-        raise InfeasibleError(f"the input allows at most {merges}, not {goal.target}")
-    if pieces > histogram.n:
-        what = counted(histogram.n, "value" if goal.keep_together is None else "group")
-        raise InfeasibleError(f"the input has {what}, fewer than {pieces:,} pieces")
-    if histogram.total_length > pieces * histogram.max_length:
-        needed = ceil_div(rows, histogram.max_length)
-        raise InfeasibleError(
-            f"--max-length {histogram.max_length} needs at least {needed:,} pieces, not {pieces:,}"
-        )
-    return pieces
-
-
-class DecisionProblem(NamedTuple):
-    """The question whether the items fit, or cover, so many bins of one capacity."""
-
-    bins: int
-    capacity: int
-    covers: bool  # whether each load must be at least the capacity, and not at most
-
-
-def coarse_capacity(decision: DecisionProblem, divisor: int) -> int:
-    """Return the capacity in units of `divisor`, rounded up for a cover and otherwise down."""
-    return ceil_div(decision.capacity, divisor) if decision.covers else decision.capacity // divisor
-
-
-def strict_sizes(histogram: ItemHistogram, decision: DecisionProblem, divisor: int) -> Array:
-    """Return the sizes in units of `divisor`, rounded so as to make the problem harder.
-
-    A bin that is valid with these sizes and the coarse capacity is valid with the true ones.
-    """
-    capacity = coarse_capacity(decision, divisor)
-    if decision.covers:
-        sizes = np.where(histogram.sizes >= decision.capacity, capacity, histogram.sizes // divisor)
-    else:
-        # An item that is clipped fills its bin, so only items of size 0 can join it.
-        sizes = np.minimum(-(-histogram.sizes // divisor), capacity)
-    return sizes.astype(np.int64)
-
-
-def lenient_sizes(histogram: ItemHistogram, decision: DecisionProblem, divisor: int) -> Array:
-    """Return the sizes in units of `divisor`, rounded so as to relax the problem.
-
-    If there is no solution with these sizes and the coarse capacity, the true problem has none.
-    """
-    sizes = -(-histogram.sizes // divisor) if decision.covers else histogram.sizes // divisor
-    return np.asarray(np.minimum(sizes, coarse_capacity(decision, divisor)).astype(np.int64))
-
-
-def _int64_divisor(histogram: ItemHistogram) -> int:
-    """Return the least divisor of the sizes that lets compiled kernels take them."""
-    return max(1, ceil_div(histogram.total, _MAX_INT64_TOTAL)) if histogram.is_wide else 1
-
-
-def narrowed(
-    histogram: ItemHistogram, decision: DecisionProblem
-) -> tuple[ItemHistogram, DecisionProblem]:
-    """Return the same items and problem in int64, rounded strictly if they are wider.
-
-    Kinds that become equal are not merged.
-    """
-    if not histogram.is_wide:
-        return histogram, decision
-    divisor = _int64_divisor(histogram)
-    sizes = strict_sizes(histogram, decision, divisor)
-    coarse = ItemHistogram(sizes, histogram.lengths, histogram.counts, histogram.max_length)
-    return coarse, decision._replace(capacity=coarse_capacity(decision, divisor))

@@ -4,47 +4,80 @@ from __future__ import annotations
 
 import numpy as np
 
+from strcut.exact.decimals import floor_units, places
 from strcut.exact.numbers import Array
 from strcut.kernels.running import Checkpoint
 from strcut.kernels.sorting import stable_order
 from strcut.model.inputs import Input
 from strcut.shapes.contract.sets import summable_units, sums_by_label
 from strcut.shapes.unordered.algorithms.counting import count_ranks, worth_counting
-from strcut.shapes.unordered.algorithms.instance import BIN, ItemHistogram, Items
+from strcut.shapes.unordered.algorithms.instance import BIN, MAX_INT64_TOTAL, ItemHistogram, Items
 from strcut.shapes.unordered.algorithms.label_order import label_order
+from strcut.shapes.unordered.goal import UnorderedGoal
 
 
-def items_of(data: Input, may_compile: bool, checkpoint: Checkpoint) -> Items:
+def size_scale(data: Input, goal: UnorderedGoal) -> int:
+    """Return the decimal places of the unit in which sizes are whole."""
+    return max(data.values.scale, places(goal.kerf or 0))
+
+
+def items_of(data: Input, goal: UnorderedGoal, checkpoint: Checkpoint) -> Items:
     """Return the input's values, or its groups that are kept together, from the largest down."""
-    sizes = summable_units(data.values)
+    sizes = _sizes_of_rows(data, goal)
+    lengths = None
+    if goal.second_capacity is not None:
+        lengths = summable_units(data.limit_numbers(goal.second_capacity.column))
     checkpoint()
     if data.together_keys is not None:
-        return _items_of_groups(sizes, data.together_keys, checkpoint)
+        return _items_of_groups(sizes, lengths, data.together_keys, checkpoint)
+    if lengths is not None:
+        by_label = (
+            np.arange(len(sizes)) if data.labels is None else label_order(data.labels, checkpoint)
+        )
+        histogram, order = _sorted_by_both(sizes[by_label], lengths[by_label], checkpoint)
+        return Items(histogram, _inverse_permutation(by_label[order], checkpoint))
     if data.labels is not None:
         by_label = label_order(data.labels, checkpoint)
         sizes, order = _sort_descending(sizes[by_label], checkpoint)
         return Items(
             ItemHistogram.from_items(sizes), _inverse_permutation(by_label[order], checkpoint)
         )
-    if may_compile and worth_counting(sizes):
+    if goal.effective_effort > 0 and not goal.kerf and worth_counting(sizes):
         histogram, ranks = count_ranks(sizes)
         return Items(histogram, ranks, are_counted=True)
     sizes, order = _sort_descending(sizes, checkpoint)
     return Items(ItemHistogram.from_items(sizes), _inverse_permutation(order, checkpoint))
 
 
-def _items_of_groups(sizes: Array, keys: Array, checkpoint: Checkpoint) -> Items:
+def _sizes_of_rows(data: Input, goal: UnorderedGoal) -> Array:
+    """Return each row's value in whole units, with one kerf added."""
+    if not goal.kerf:
+        return summable_units(data.values)
+    scale = size_scale(data, goal)
+    sizes = summable_units(data.values.at_scale(scale))
+    kerf = floor_units(goal.kerf, scale)
+    return (sizes if kerf * len(sizes) < MAX_INT64_TOTAL else sizes.astype(object)) + kerf
+
+
+def _items_of_groups(
+    sizes: Array, lengths: Array | None, keys: Array, checkpoint: Checkpoint
+) -> Items:
     """Return an item for each key. Keys are numbered in the order of their text."""
     groups = _dense_ranks(keys, checkpoint)
     checkpoint()
-    lengths = np.bincount(groups)
+    lengths = np.bincount(groups) if lengths is None else sums_by_label(groups, lengths)
+    histogram, order = _sorted_by_both(sums_by_label(groups, sizes), lengths, checkpoint)
+    return Items(histogram, _inverse_permutation(order, checkpoint)[groups])
+
+
+def _sorted_by_both(
+    sizes: Array, lengths: Array, checkpoint: Checkpoint
+) -> tuple[ItemHistogram, Array]:
+    """Sort items by falling size and then length, and return their histogram and that order."""
     _, longest_first = _sort_descending(lengths, checkpoint)
-    sizes, order = _sort_descending(sums_by_label(groups, sizes)[longest_first], checkpoint)
+    sizes, order = _sort_descending(sizes[longest_first], checkpoint)
     order = longest_first[order]
-    return Items(
-        ItemHistogram.from_items(sizes, lengths[order]),
-        _inverse_permutation(order, checkpoint)[groups],
-    )
+    return ItemHistogram.from_items(sizes, lengths[order]), order
 
 
 def _dense_ranks(keys: Array, checkpoint: Checkpoint) -> Array:

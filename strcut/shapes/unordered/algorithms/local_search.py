@@ -23,10 +23,10 @@ from strcut.shapes.unordered.algorithms.budget import (
     run_slice,
     worth_compiling,
 )
+from strcut.shapes.unordered.algorithms.decision import DecisionProblem
 from strcut.shapes.unordered.algorithms.instance import (
     BIN,
     NO_LIMIT,
-    DecisionProblem,
     ItemHistogram,
     bin_count,
 )
@@ -43,7 +43,9 @@ _SCALARS = np.dtype(
         ("capacity", "i8"),
         ("sign", "i8"),  # 1 where a load must not pass the capacity, and -1 where it must reach it
         ("max_length", "i8"),
-        ("row_penalty", "i8"),  # a row too many is as bad as so much load
+        # What a unit of load and a unit of length count for, once a bin has too much of them.
+        ("load_penalty", "i8"),
+        ("row_penalty", "i8"),
         ("violated_count", "i8"),  # how many bins break the capacity or the limit on lengths
     ]
 )
@@ -89,9 +91,9 @@ class LocalSearch:
         checkpoint: Checkpoint,
     ) -> None:
         bins = decision.bins
-        packing = _reduce_to_bins(histogram, start, bins, checkpoint)
+        packing = _fit_to_bins(histogram, start, decision, checkpoint)
         checkpoint()
-        loads = histogram.loads(packing, bins)
+        loads = histogram.loads(packing, bins) + decision.handicaps(histogram.sizes.dtype)
         rows = histogram.rows_per_bin(packing, bins)
 
         sign = -1 if decision.covers else 1
@@ -106,6 +108,7 @@ class LocalSearch:
         scalars["capacity"] = decision.capacity
         scalars["sign"] = sign
         scalars["max_length"] = histogram.max_length
+        scalars["load_penalty"] = max(1, histogram.total_length // max(histogram.total, 1))
         scalars["row_penalty"] = 1 + histogram.total // max(histogram.total_length, 1)
         scalars["violated_count"] = len(violated_bins)
 
@@ -142,15 +145,16 @@ class LocalSearch:
         return np.array(s.packing)
 
 
-def _reduce_to_bins(
-    histogram: ItemHistogram, start: Array, bins: int, checkpoint: Checkpoint
+def _fit_to_bins(
+    histogram: ItemHistogram, start: Array, decision: DecisionProblem, checkpoint: Checkpoint
 ) -> Array:
-    """Return a copy of the packing that has at most `bins` bins.
+    """Return a copy of the packing in the problem's bins, with the heaviest loads in the largest.
 
     If there are too many, the lightest are emptied into the lightest of the others.
     """
     old_bins = bin_count(start)
-    if old_bins <= bins:
+    bins = decision.bins
+    if old_bins <= bins and decision.has_equal_bins:
         return start.astype(BIN)
     heaviest_first = stable_order(-histogram.loads(start, old_bins), checkpoint)
     ranks = np.empty(old_bins, BIN)
@@ -254,12 +258,13 @@ def _score_rows(s: _State, first: int, second: int, pooled: int) -> None:
     subsets = 1 << pooled
     _sum_subsets(s, s.lengths, pooled)
     penalty = s.scalars[0].row_penalty
+    load_penalty = s.scalars[0].load_penalty
     first_excess = s.rows[first] - s.scalars[0].max_length
     second_excess = s.rows[second] + s.subset_sums[subsets - 1] - s.scalars[0].max_length
     for subset in range(subsets):
         rows = s.subset_sums[subset]
         extra_rows = max(0, first_excess + rows) + max(0, second_excess - rows)
-        s.violations[subset] += penalty * extra_rows
+        s.violations[subset] = load_penalty * s.violations[subset] + penalty * extra_rows
 
 
 def _best_subset(s: _State, subsets: int) -> int:

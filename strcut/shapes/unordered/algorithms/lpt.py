@@ -22,22 +22,34 @@ _ITEMS_PER_SLICE = 50_000
 # What dealing an item costs under a limit on lengths, in items that are dealt without one.
 _COST_OF_LENGTHS = 4
 _HEAPS_SCANNED_PER_ITEM = 16
+_MAX_HEAPS_SCANNED = 20_000_000
 
 
 def lpt(histogram: ItemHistogram, bins: int, checkpoint: Checkpoint) -> Array | None:
     """Return the LPT packing, or None if it finds no way to keep the limit on lengths."""
-    return complete_lpt(histogram, bins, np.arange(min(bins, histogram.n), dtype=BIN), checkpoint)
+    one_in_each = np.arange(min(bins, histogram.n), dtype=BIN)
+    return complete_lpt(histogram, np.zeros(bins, histogram.sizes.dtype), one_in_each, checkpoint)
+
+
+def is_quick_to_deal(histogram: ItemHistogram) -> bool:
+    """Return whether LPT is quick enough. A second capacity may have very many distinct lengths."""
+    if histogram.max_length == NO_LIMIT:
+        return True
+    distinct = len(np.unique(histogram.lengths))
+    return distinct <= _HEAPS_SCANNED_PER_ITEM or distinct * histogram.n <= _MAX_HEAPS_SCANNED
 
 
 def complete_lpt(
-    histogram: ItemHistogram, bins: int, partial: Array, checkpoint: Checkpoint
+    histogram: ItemHistogram, handicaps: Array, partial: Array, checkpoint: Checkpoint
 ) -> Array | None:
     """Extend a packing of the first items, `partial`, to all of them by LPT.
 
+    Each bin starts with its load in `handicaps`, so an item joins the bin with the most room.
     Returns None if it finds no way to keep the limit on lengths.
     """
     placed = len(partial)
-    loads = np.zeros(bins, histogram.sizes.dtype)
+    bins = len(handicaps)
+    loads = handicaps.copy()
     np.add.at(loads, partial, histogram.item_sizes[:placed])
 
     # A bin is one integer, its load and then its number, which a heap compares far faster than two.
@@ -104,10 +116,10 @@ def _lpt_within_lengths(
     rows_per_bin = np.zeros(bins, np.int64)
     np.add.at(rows_per_bin, packing[:placed], histogram.item_lengths[:placed])
     rows_free = (histogram.max_length - rows_per_bin).data  # which Python indexes much faster
-    lengths = np.flatnonzero(np.bincount(histogram.lengths)).tolist()
+    lengths = np.unique(histogram.lengths).tolist()
 
     # Heap 0 is for bins in which nothing fits. Each heap ends with a key that no bin reaches.
-    no_bin = (histogram.total + 1) * bins
+    no_bin = (histogram.total + 1) * bins + max(keys)
     heaps = [[no_bin] for _ in range(len(lengths) + 1)]
     for chunk in _slices(0, bins, _ITEMS_PER_SLICE, checkpoint):
         for key, free in zip(keys[chunk], rows_free[chunk], strict=True):

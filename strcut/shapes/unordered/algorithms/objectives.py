@@ -1,23 +1,23 @@
-"""The objectives of the four goals, each of which reduces to a series of decision problems."""
+"""What each goal optimises, as an integer cost of a packing."""
 
 from __future__ import annotations
 
+import operator
 from abc import ABC, abstractmethod
+from collections import Counter
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
 from strcut.exact.integers import ceil_div
 from strcut.exact.numbers import Array
 from strcut.shapes.contract.sets import first_members, renumber_pieces
-from strcut.shapes.unordered.algorithms.instance import (
-    NO_LIMIT,
-    DecisionProblem,
-    Instance,
-    ItemHistogram,
-    bin_count,
-)
-from strcut.shapes.unordered.goal import UnorderedGoal
+from strcut.shapes.unordered.algorithms.bin_types import BinTypes
+from strcut.shapes.unordered.algorithms.decision import DecisionProblem
+from strcut.shapes.unordered.algorithms.instance import BIN, NO_LIMIT, ItemHistogram, bin_count
+
+_MAX_KNAPSACK_NODES = 2_000
 
 
 @dataclass(frozen=True)
@@ -34,18 +34,18 @@ class Objective(ABC):
         return -number if self.covers else number
 
     @abstractmethod
-    def decision_problem(self, cost: int) -> DecisionProblem:
-        """Return the problem whose solutions are the packings of this cost or less."""
-
-    @abstractmethod
     def cost(self, histogram: ItemHistogram, packing: Array) -> int:
-        """Return the cost of a packing that is allowed and has no empty bin."""
+        """Return the cost of a packing that is allowed and normalised."""
 
     @abstractmethod
     def trivial_bound(self, histogram: ItemHistogram) -> int:
         """Return the least cost that the totals and the largest item allow."""
 
-    def normalised(self, packing: Array) -> Array:
+    def next_cost(self, cost: int) -> int:
+        """Return the least cost above this one that a packing could have."""
+        return cost + 1
+
+    def normalised(self, histogram: ItemHistogram, packing: Array) -> Array:
         """Return the packing with no bin empty, and the bins in order of their largest items."""
         return renumber_pieces(packing)
 
@@ -59,23 +59,42 @@ class Objective(ABC):
 
 
 @dataclass(frozen=True)
-class BinCount(Objective):
+class BisectedObjective(Objective):
+    """An objective under which each cost stands for one set of bins, so that it can be bisected."""
+
+    @abstractmethod
+    def decision_problem(self, cost: int) -> DecisionProblem:
+        """Return the problem whose solutions are the packings of this cost or less."""
+
+
+@dataclass(frozen=True)
+class BinCount(BisectedObjective):
     """The fewest bins (bin packing, --at-most) or the most (bin covering, --at-least)."""
 
     capacity: int
+    multiple_of: int = 1  # the cost counts whole multiples of this
+    set_aside: int = 0  # the bins of oversize items, which count too
+
+    def cost_of_count(self, signed_bins: int) -> int:
+        """Return the cost of so many bins, which are negated for a cover."""
+        return ceil_div(signed_bins + self.set_aside, self.multiple_of)
+
+    def bins_at(self, cost: int) -> int:
+        """Return the number of bins that a cost stands for."""
+        return self.signed(cost) * self.multiple_of - self.set_aside
 
     def decision_problem(self, cost: int) -> DecisionProblem:
-        return DecisionProblem(self.signed(cost), self.capacity, self.covers)
+        return DecisionProblem.of_equal_bins(self.bins_at(cost), self.capacity, self.covers)
 
     def cost(self, histogram: ItemHistogram, packing: Array) -> int:
-        return self.signed(bin_count(packing))
+        return self.cost_of_count(self.signed(bin_count(packing)))
 
     def trivial_bound(self, histogram: ItemHistogram) -> int:
         if self.covers:
             return -min(histogram.total // self.capacity, histogram.n)
         by_size = ceil_div(histogram.total, max(self.capacity, 1))
         by_length = ceil_div(histogram.total_length, max(histogram.max_length, 1))
-        return max(1, by_size, by_length)
+        return self.cost_of_count(max(1, by_size, by_length))
 
     def allows(self, histogram: ItemHistogram, packing: Array) -> bool:
         loads = histogram.loads(packing, bin_count(packing))
@@ -84,13 +103,13 @@ class BinCount(Objective):
 
 
 @dataclass(frozen=True)
-class WorstLoad(Objective):
+class WorstLoad(BisectedObjective):
     """The best worst load in a fixed number of bins (multiway partition, --pieces and --merges)."""
 
     bins: int
 
     def decision_problem(self, cost: int) -> DecisionProblem:
-        return DecisionProblem(self.bins, self.signed(cost), self.covers)
+        return DecisionProblem.of_equal_bins(self.bins, self.signed(cost), self.covers)
 
     def cost(self, histogram: ItemHistogram, packing: Array) -> int:
         loads = histogram.loads(packing, self.bins)
@@ -101,7 +120,7 @@ class WorstLoad(Objective):
             return -(histogram.total // self.bins)
         return max(int(histogram.sizes[0]), ceil_div(histogram.total, self.bins))
 
-    def normalised(self, packing: Array) -> Array:
+    def normalised(self, histogram: ItemHistogram, packing: Array) -> Array:
         """Return the packing with every bin in use, in the order of their largest items.
 
         An empty bin takes one of the smallest items that share a bin, which never raises the cost.
@@ -115,8 +134,129 @@ class WorstLoad(Objective):
         return renumber_pieces(packing)
 
 
-def objective_for(goal: UnorderedGoal, instance: Instance) -> Objective:
-    """Return what a goal optimises: the number of bins, or the load of the worst bin."""
-    if goal.bounded:
-        return BinCount(covers=goal.kind == "at-least", capacity=instance.target)
-    return WorstLoad(goal.covers, bins=instance.target)
+@dataclass(frozen=True)
+class WorstRatio(WorstLoad):
+    """The least largest ratio of a bin's load to its share (scheduling on uniform machines).
+
+    The cost is that ratio times the square of the largest share, rounded down. Two ratios that
+    differ do so by at least one over that square, so their costs differ too.
+    """
+
+    shares: tuple[int, ...]  # each distinct one, from the largest down
+    counts: tuple[int, ...]  # of the bins that have it
+
+    @staticmethod
+    def of(shares: list[int]) -> WorstRatio:
+        """Return the objective for bins with these shares, in any order."""
+        counts = Counter(shares)
+        falling = sorted(counts, reverse=True)
+        return WorstRatio(
+            False, len(shares), tuple(falling), tuple(map(counts.__getitem__, falling))
+        )
+
+    def cost_of_load(self, load: int, share: int) -> int:
+        """Return the cost of one bin."""
+        return load * self.shares[0] ** 2 // share
+
+    def ratio_of(self, cost: int) -> Fraction:
+        """Return the largest ratio that a bin can have within a cost."""
+        return max(map(Fraction, self._capacities(cost), self.shares))
+
+    def decision_problem(self, cost: int) -> DecisionProblem:
+        return DecisionProblem.of_bins(self._capacities(cost), self.counts)
+
+    def next_cost(self, cost: int) -> int:
+        one_more = (capacity + 1 for capacity in self._capacities(cost))
+        return min(map(self.cost_of_load, one_more, self.shares))
+
+    def cost(self, histogram: ItemHistogram, packing: Array) -> int:
+        return self._cost_of_falling(histogram.loads(packing, self.bins))
+
+    def trivial_bound(self, histogram: ItemHistogram) -> int:
+        """Return the least cost that allows the total, the largest item, and no empty bin."""
+        too_low = (
+            max(
+                self.cost_of_load(int(histogram.sizes[0]), self.shares[0]),
+                self._cost_of_falling(histogram.item_sizes[histogram.n - self.bins :]),
+            )
+            - 1
+        )
+        enough = self.cost_of_load(histogram.total, self.shares[0])
+        while enough - too_low > 1:
+            middle = (too_low + enough) // 2
+            if sum(map(operator.mul, self._capacities(middle), self.counts)) >= histogram.total:
+                enough = middle
+            else:
+                too_low = middle
+        return enough
+
+    def normalised(self, histogram: ItemHistogram, packing: Array) -> Array:
+        """Return the packing with every bin in use, and the heaviest under the largest shares.
+
+        The smallest items are matched to the bins in order, and an empty bin takes its own. That
+        costs no more than the trivial bound.
+        """
+        packing = self._heaviest_first(histogram, packing)
+        held = np.bincount(packing, minlength=self.bins)
+        empty = np.flatnonzero(held == 0).tolist()
+        if not empty:
+            return packing
+        while empty:
+            receiver = empty.pop()
+            item = histogram.n - self.bins + receiver
+            giver = int(packing[item])
+            packing[item] = receiver
+            held[receiver] += 1
+            held[giver] -= 1
+            if held[giver] == 0:
+                empty.append(giver)
+        return self._heaviest_first(histogram, packing)
+
+    def _heaviest_first(self, histogram: ItemHistogram, packing: Array) -> Array:
+        ranks = np.empty(self.bins, BIN)
+        ranks[np.argsort(-histogram.loads(packing, self.bins), kind="stable")] = np.arange(
+            self.bins
+        )
+        return np.asarray(ranks[packing])
+
+    def _cost_of_falling(self, loads: Array) -> int:
+        """Return the cost of a load for each bin, from the heaviest down."""
+        first_of_each_share = np.cumsum(self.counts) - self.counts
+        return max(map(self.cost_of_load, loads[first_of_each_share].tolist(), self.shares))
+
+    def _capacities(self, cost: int) -> list[int]:
+        """Return the greatest load that each share may have within a cost."""
+        return [((cost + 1) * share - 1) // self.shares[0] ** 2 for share in self.shares]
+
+
+@dataclass(frozen=True)
+class TotalCost(Objective):
+    """The least total cost of bins of several sizes (variable-sized bin packing, --bin-sizes).
+
+    A packing does not say which type each bin is, since `BinTypes.assign` finds the best.
+    """
+
+    types: BinTypes
+
+    @property
+    def out_of_stock(self) -> int:
+        """The cost of a packing that the stock cannot hold, which is more than any other."""
+        return self.types.cost_of(self.types.most) + 1
+
+    def types_of(self, histogram: ItemHistogram, packing: Array) -> Array | None:
+        """Return the type of each bin, or None if the stock cannot hold the packing."""
+        return self.types.assign(histogram.loads(packing, bin_count(packing)))
+
+    def cost(self, histogram: ItemHistogram, packing: Array) -> int:
+        chosen = self.types_of(histogram, packing)
+        if chosen is None:
+            return self.out_of_stock
+        return self.types.cost_of(np.bincount(chosen).tolist())
+
+    def trivial_bound(self, histogram: ItemHistogram) -> int:
+        types = self.types
+        by_total = types.cheapest_worth(
+            types.capacities, histogram.total, self.out_of_stock, _MAX_KNAPSACK_NODES
+        )
+        holds_largest = [int(capacity >= histogram.sizes[0]) for capacity in types.capacities]
+        return max(by_total.bound, types.cheapest_worth(holds_largest, 1, self.out_of_stock).bound)

@@ -9,37 +9,42 @@ from typing import NamedTuple
 
 import numpy as np
 
-from strcut.errors import InfeasibleError
+from strcut.display.words import counted
 from strcut.exact import decimals
 from strcut.exact.numbers import Array, Numbers
 from strcut.kernels.running import Checkpoint
-from strcut.kernels.sorting import stable_order
-from strcut.model.answers import OVER, Answer, flags_where
+from strcut.model.answers import OVER, Answer, ProvedInfeasible, flags_where
 from strcut.model.inputs import Input
-from strcut.shapes.contract.sets import first_members, piece_sums, summable_units, sums_by_label
+from strcut.shapes.contract.sets import (
+    first_members,
+    piece_sums,
+    summable_units,
+    sums_by_label,
+)
 from strcut.shapes.contract.shape import BestTrial, OutOfTime
 from strcut.shapes.contract.view import describe_reached
 from strcut.shapes.unordered.algorithms.counting import PieceTotals, tally
-from strcut.shapes.unordered.algorithms.incumbent import Incumbent, greedy_bins, initial_incumbent
+from strcut.shapes.unordered.algorithms.decision import with_narrow_lengths
+from strcut.shapes.unordered.algorithms.evening import make_even
+from strcut.shapes.unordered.algorithms.greedy import greedy_bins, greedy_loads, greedy_stock
+from strcut.shapes.unordered.algorithms.incumbent import Incumbent, initial_incumbent
 from strcut.shapes.unordered.algorithms.instance import (
     BIN,
-    NO_LIMIT,
-    Instance,
     ItemHistogram,
     Items,
-    make_instance,
 )
 from strcut.shapes.unordered.algorithms.items import items_of
-from strcut.shapes.unordered.algorithms.lpt import lpt, lpt_into_slots
 from strcut.shapes.unordered.algorithms.objectives import (
     BinCount,
     Objective,
+    TotalCost,
     WorstLoad,
-    objective_for,
+    WorstRatio,
 )
+from strcut.shapes.unordered.algorithms.reduction import Instance, describe_stock, make_instance
 from strcut.shapes.unordered.algorithms.search import improve
 from strcut.shapes.unordered.algorithms.spreading import has_items_to_spread, spread_by_count
-from strcut.shapes.unordered.certificates import MAX_ITEMS_ENUMERATED
+from strcut.shapes.unordered.algorithms.tight_groups import pack_tight_groups
 from strcut.shapes.unordered.goal import UnorderedGoal
 
 _PACKING_DTYPE = "<i4"  # as a trial stores it
@@ -80,7 +85,9 @@ class UnorderedProblem:
     def search(self, trials: range) -> BestTrial:
         """Run these trials until one is optimal, and return the best."""
         if self._instance.histogram.n == 0:  # every item is oversize
-            empty = _TrialResult(np.zeros(0, BIN), cost=0, bound=0, proof=None)
+            assert isinstance(self._objective, BinCount)
+            cost = self._objective.cost_of_count(0)
+            empty = _TrialResult(np.zeros(0, BIN), cost, bound=cost, proof=None)
             return BestTrial(0, trials.start, empty.as_bytes(), final=True)
         best: BestTrial | None = None
         greedy = self._greedy
@@ -88,7 +95,7 @@ class UnorderedProblem:
             incumbent = replace(greedy)
             seed = f"{self._goal.seed or 0} {trial}"
             try:
-                improve(incumbent, self._goal.effective_effort, seed, self._checkpoint)
+                self._improve(incumbent, seed)
             except OutOfTime as timeout:
                 timeout.best = _better_trial(best, incumbent, trial)
                 raise
@@ -97,7 +104,10 @@ class UnorderedProblem:
                 break
         assert best is not None
         assert best.found is not None
-        reached = self._public_value(_TrialResult.from_bytes(best.found).cost)
+        cost = _TrialResult.from_bytes(best.found).cost
+        if not self._is_answer(cost):
+            return best
+        reached = self._instance.public_value(cost)
         return best._replace(description=describe_reached(self._goal, reached))
 
     def solve(self, best: BestTrial | None = None) -> Answer:
@@ -105,26 +115,69 @@ class UnorderedProblem:
         if best is None or best.found is None:
             best = self.search(range(self._goal.trials))
         assert best.found is not None
+        found = _TrialResult.from_bytes(best.found)
+        if not self._is_answer(found.cost):
+            raise self._refusal(found)
         try:
-            return self._answer(_TrialResult.from_bytes(best.found))
+            return self._answer(found)
         except OutOfTime as timeout:
             timeout.best = best
             raise
 
+    def _improve(self, incumbent: Incumbent, seed: str) -> None:
+        """Run one trial on the incumbent."""
+        effort = self._goal.effective_effort
+        improve(incumbent, effort, seed, self._checkpoint)
+        if self._goal.is_evened and self._is_answer(incumbent.cost):
+            sums = sums_by_label(self._items.of_rows, summable_units(self._data.values))
+            make_even(incumbent, sums[self._instance.oversize :], effort, seed, self._checkpoint)
+
+    def _is_answer(self, cost: int) -> bool:
+        """Return whether the stock allows this cost, or there is an item for each of its bins."""
+        objective = self._objective
+        if isinstance(objective, TotalCost):
+            return cost < objective.out_of_stock
+        if isinstance(objective, BinCount):
+            return objective.bins_at(cost) <= self._instance.histogram.n
+        return True
+
+    def _refusal(self, found: _TrialResult) -> Exception:
+        """Return the error for a search that has no answer. Only a bound proves there is none."""
+        items = counted(self._items.histogram.n, "group" if self._goal.keep_together else "value")
+        is_proved = not self._is_answer(found.bound)
+        if self._goal.bin_sizes is not None:
+            stock = describe_stock([one for one in self._goal.bin_sizes if one.stock])
+            if is_proved:
+                return ProvedInfeasible(
+                    f"the stock {stock} is too little for the {items}", found.proof
+                )
+            return OutOfTime(
+                f"no way was found to fit the {items} into the stock {stock}, though there may be "
+                "one. Add stock, or raise --effort"
+            )
+        pieces = f"{self._instance.public_value(found.cost):,} pieces"
+        multiple = f"--multiple-of {self._goal.multiple_of}"
+        if is_proved:
+            reason = f"the input has {items}, fewer than the {pieces} that {multiple} needs"
+            return ProvedInfeasible(reason, found.proof)
+        return OutOfTime(
+            f"no way was found to meet {multiple} with fewer than {pieces}, and the input has only "
+            f"{items}. There may be one, so raise --effort"
+        )
+
     @cached_property
     def _items(self) -> Items:
         """The input as items to place, in which rows that are kept together are one item."""
-        return items_of(self._data, self._may_compile, self._checkpoint)
+        return items_of(self._data, self._goal, self._checkpoint)
 
     @cached_property
     def _instance(self) -> Instance:
         """The items and the goal, as the packing instance that the solvers take."""
         return make_instance(self._items, self._data, self._goal, self._checkpoint)
 
-    @cached_property
+    @property
     def _objective(self) -> Objective:
-        """What the goal optimises: the number of bins, or the load of the worst bin."""
-        return objective_for(self._goal, self._instance)
+        return self._instance.objective
 
     @cached_property
     def _greedy(self) -> Incumbent:
@@ -132,59 +185,47 @@ class UnorderedProblem:
         histogram = self._instance.histogram
         objective = self._objective
         self._checkpoint()
-        if isinstance(objective, BinCount):
-            packing = greedy_bins(histogram, objective, self._may_compile, self._checkpoint)
-        else:
-            assert isinstance(objective, WorstLoad)
-            dealt = lpt(histogram, objective.bins, self._checkpoint)
-            packing = self._pack_tight_groups(histogram, objective) if dealt is None else dealt
+        packing = self._greedy_packing(
+            with_narrow_lengths(histogram) if histogram.has_wide_lengths else histogram
+        )
         return initial_incumbent(histogram, objective, packing, self._checkpoint)
 
-    def _pack_tight_groups(self, histogram: ItemHistogram, objective: WorstLoad) -> Array:
-        """Return a packing of groups that barely fit the limit on lengths.
-
-        It fits them by their lengths alone, and then evens the loads by exchanging groups of one
-        length.
-        """
-        order = stable_order(-histogram.item_lengths, self._checkpoint)
-        lengths = ItemHistogram.from_items(histogram.item_lengths[order]).limited_to(NO_LIMIT)
-        plan = np.empty(histogram.n, BIN)
-        plan[order] = self._pack_lengths(lengths, objective.bins, histogram.max_length)
-        dealt = lpt_into_slots(
-            histogram, objective.bins, objective.normalised(plan), self._checkpoint
+    def _greedy_packing(self, histogram: ItemHistogram) -> Array:
+        objective = self._objective
+        if isinstance(objective, BinCount):
+            return greedy_bins(histogram, objective, self._may_compile, self._checkpoint)
+        if isinstance(objective, TotalCost):
+            return greedy_stock(histogram, objective, self._may_compile, self._checkpoint)
+        assert isinstance(objective, WorstLoad)
+        dealt = greedy_loads(histogram, objective, self._checkpoint)
+        if dealt is not None:
+            return dealt
+        return pack_tight_groups(
+            histogram, objective, self._goal.effective_effort, self._checkpoint
         )
-        return objective.normalised(dealt)
 
-    def _pack_lengths(self, lengths: ItemHistogram, bins: int, max_length: int) -> Array:
-        """Pack the groups' lengths into at most so many bins, which is bin packing of its own."""
-        fewest = BinCount(covers=False, capacity=max_length)
-        evenly = lpt(lengths, bins, self._checkpoint)
-        if evenly is not None and fewest.allows(lengths, evenly):
-            return evenly
-        greedy = greedy_bins(lengths, fewest, False, self._checkpoint)
-        incumbent = initial_incumbent(lengths, fewest, greedy, self._checkpoint)
-
-        # There is no call for fewer bins than were asked for.
-        incumbent.bound = min(incumbent.cost, max(incumbent.bound, bins))
-        is_enumerated = lengths.n <= MAX_ITEMS_ENUMERATED
-        effort = 1 if is_enumerated else self._goal.effective_effort
-        improve(incumbent, effort, "lengths", self._checkpoint)
-        if incumbent.cost <= bins:
-            return incumbent.packing
-
-        into = f"into {bins:,} pieces of --max-length {max_length}"
-        if is_enumerated:
-            raise InfeasibleError(f"the groups that are kept together do not fit {into}")
-        raise OutOfTime(
-            f"no way was found to fit the groups that are kept together {into}, though one was for "
-            f"{incumbent.cost:,}. Ask for more pieces, or raise --max-length"
-        )
+    def _in_final_order(self, packing: Array) -> Array:
+        """Return a trial's packing with every piece in use, and numbered as the answer has them."""
+        histogram = self._instance.histogram
+        objective = self._objective
+        if histogram.n == 0:
+            return packing
+        if isinstance(objective, BinCount) and objective.multiple_of > 1:
+            # A time limit may have ended the trial before it was made even.
+            bins = objective.bins_at(objective.cost(histogram, packing))
+            packing = WorstLoad(False, bins).normalised(histogram, packing)
+        packing = self._spread(packing)
+        if not isinstance(objective, WorstRatio):
+            return packing
+        shares = self._goal.piece_shares
+        largest_first = sorted(range(len(shares)), key=shares.__getitem__, reverse=True)
+        return np.array(largest_first, BIN)[objective.normalised(histogram, packing)]
 
     def _spread(self, packing: Array) -> Array:
         """Return the packing with the items that do not affect its cost spread by count."""
-        histogram, _, _, oversize = self._instance
-        objective = self._objective
-        if histogram.n == 0 or not has_items_to_spread(histogram, objective):
+        histogram, objective, _, oversize, _ = self._instance
+        # Under --max-sum, a value of 0 still takes its part of the second capacity.
+        if self._goal.max_sum or not has_items_to_spread(histogram, objective):
             return packing
         with_lengths = self._items.histogram
         lengths = np.repeat(with_lengths.lengths, with_lengths.counts)[oversize:]
@@ -204,19 +245,24 @@ class UnorderedProblem:
         sums = sums_by_label(members, summable_units(self._data.values))
         return PieceTotals(members, starts, lengths, sums)
 
-    def _public_value(self, cost: int) -> decimals.Exact:
-        """Convert an objective's cost to the count or the sum that results show."""
-        _, _, divisor, oversize = self._instance
-        objective = self._objective
-        if self._goal.bounded:
-            return objective.signed(cost) + oversize
-        return decimals.join(objective.signed(cost) * divisor, self._data.values.scale)
+    def _bins_used(self, packing: Array) -> tuple[Numbers | None, Numbers | None]:
+        """Return the capacity and the cost of each piece's bin, under --bin-sizes."""
+        sizes = self._goal.bin_sizes
+        if sizes is None:
+            return None, None
+        assert isinstance(self._objective, TotalCost)
+        types = self._objective.types_of(self._instance.histogram, packing)
+        assert types is not None
+        capacities = Numbers.from_texts([decimals.show(one.size) for one in sizes])
+        costs = Numbers.from_texts([decimals.show(one.cost) for one in sizes])
+        return capacities[types], costs[types]
 
     def _answer(self, found: _TrialResult) -> Answer:
         """Return the answer, in the input's own rows and units, for a trial's packing."""
         data = self._data
         oversize = self._instance.oversize
-        packing = self._spread(found.packing)
+        packing = self._in_final_order(found.packing)
+        capacities, costs = self._bins_used(packing)
         if oversize:
             packing = np.concatenate([np.arange(oversize), packing + oversize])
         self._checkpoint()
@@ -235,8 +281,11 @@ class UnorderedProblem:
             largest=decimals.join(sums.peak(), sums.scale),
             flags=flags,
             also=tuple(piece_sums(members, data.raw_numbers(name)) for name in self._goal.also_sum),
+            capacities=capacities,
+            costs=costs,
+            total_cost=None if costs is None else self._instance.public_value(found.cost),
             members=members,
-            bound=self._public_value(found.bound),
+            bound=self._instance.public_value(found.bound),
             optimal=found.cost == found.bound,
             proof=found.proof,
         )

@@ -10,7 +10,8 @@ import numpy as np
 
 from strcut.exact.numbers import Array
 from strcut.shapes.unordered.algorithms.budget import Budget
-from strcut.shapes.unordered.algorithms.instance import NO_LIMIT, DecisionProblem, ItemHistogram
+from strcut.shapes.unordered.algorithms.decision import DecisionProblem
+from strcut.shapes.unordered.algorithms.instance import NO_LIMIT, ItemHistogram
 from strcut.shapes.unordered.algorithms.rng import random_below
 
 _POOL_SIZE = 22  # items, whose four million subsets take two lists of two thousand
@@ -30,7 +31,7 @@ def even_out(
     It stops once the problem is solved, nothing helps or the budget is spent. Sizes must be int64.
     """
     packing = start.copy()
-    loads = histogram.loads(packing, decision.bins)
+    loads = histogram.loads(packing, decision.bins) + decision.handicaps(histogram.sizes.dtype)
     sign = -1 if decision.covers else 1
     failures = 0
     while budget.left > 0 and failures < _MAX_FAILURES:

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from strcut.exact.numbers import Array
 from strcut.kernels.running import Checkpoint
 from strcut.shapes.unordered.algorithms.bisection import Bisection
 from strcut.shapes.unordered.algorithms.branch_and_bound import BranchAndBound
 from strcut.shapes.unordered.algorithms.budget import Budget
+from strcut.shapes.unordered.algorithms.decision import narrowed, with_narrow_lengths
+from strcut.shapes.unordered.algorithms.enumeration import best_packing
 from strcut.shapes.unordered.algorithms.incumbent import Incumbent
-from strcut.shapes.unordered.algorithms.instance import narrowed
-from strcut.shapes.unordered.algorithms.objectives import BinCount
+from strcut.shapes.unordered.algorithms.objectives import BinCount, TotalCost, WorstRatio
 from strcut.shapes.unordered.algorithms.resplitting import even_out
 from strcut.shapes.unordered.algorithms.rng import new_rng_state
 from strcut.shapes.unordered.certificates import MAX_ITEMS_ENUMERATED, Certificate
@@ -38,23 +41,48 @@ def improve(incumbent: Incumbent, effort: int, seed: str, checkpoint: Checkpoint
     if incumbent.histogram.n <= MAX_ITEMS_ENUMERATED:
         _solve_exactly(incumbent, Budget(_UNLIMITED_STEPS, checkpoint))
         return
+    if incumbent.histogram.has_wide_lengths:
+        _improve_with_rounded_lengths(incumbent, effort, seed, checkpoint)
+        return
     for_size = _STEPS_PER_EFFORT_AND_ITEM * min(incumbent.histogram.n, _MAX_ITEMS_BUDGETED)
     budget = Budget(effort * (_STEPS_PER_EFFORT + for_size), checkpoint)
     if isinstance(incumbent.objective, BinCount):
         _improve_count(incumbent, incumbent.objective, budget, new_rng_state(seed))
+    elif isinstance(incumbent.objective, TotalCost):
+        from strcut.shapes.unordered.algorithms.column_generation.branching import BranchAndPrice
+
+        BranchAndPrice(incumbent, incumbent.objective, new_rng_state(seed), budget).run()
     else:
         _improve_load(incumbent, budget, new_rng_state(seed))
 
 
-def _solve_exactly(incumbent: Incumbent, budget: Budget) -> None:
-    """Make the incumbent of a few items optimal, by branch and bound.
+def _improve_with_rounded_lengths(
+    incumbent: Incumbent, effort: int, seed: str, checkpoint: Checkpoint
+) -> None:
+    """Search among items whose lengths are rounded up. Its packings hold, but not its bounds."""
+    rounded = replace(incumbent, histogram=with_narrow_lengths(incumbent.histogram))
+    try:
+        improve(rounded, effort, seed, checkpoint)
+    finally:
+        incumbent.packing = rounded.packing
+        incumbent.cost = rounded.cost
 
-    It uses Python integers, so sizes of any width are exact, and nothing is compiled.
+
+def _solve_exactly(incumbent: Incumbent, budget: Budget) -> None:
+    """Make the incumbent of a few items optimal, by branch and bound or over all subsets.
+
+    Both use Python integers, so sizes of any width are exact, and nothing is compiled. Branch and
+    bound is the quicker for equal bins.
     """
     histogram = incumbent.histogram
+    if isinstance(incumbent.objective, TotalCost | WorstRatio) or histogram.has_wide_lengths:
+        best = best_packing(histogram, incumbent.objective, budget.checkpoint)
+        if best is not None:
+            incumbent.offer(best, budget.checkpoint)
+        incumbent.rule_out(incumbent.cost - 1, Certificate("every way"))
     while not incumbent.is_optimal:
         better = incumbent.cost - 1
-        decision = incumbent.objective.decision_problem(better)
+        decision = incumbent.decision_problem(better)
         found = BranchAndBound(histogram, decision, histogram.n, interpreted=True).run(budget)
         if found is None:
             incumbent.rule_out(better, Certificate("every way"))
@@ -70,10 +98,10 @@ def _improve_count(
     bisection = Bisection(incumbent, rng_state)
     bisection.run(budget.part(total_steps // _SHARE_OF_FIRST_ROUNDS))
     if _is_worth_an_lp(incumbent, budget):
-        from strcut.shapes.unordered.algorithms.column_generation.driver import BinCountSolver
+        from strcut.shapes.unordered.algorithms.column_generation.driver import ColumnGeneration
 
-        solver = BinCountSolver(incumbent, objective, rng_state)
-        solver.raise_bound(budget.part(budget.left // _SHARE_OF_COUNT_BOUND))
+        solver = ColumnGeneration(incumbent, rng_state, budget.checkpoint)
+        solver.raise_bound_on_count(objective, budget.part(budget.left // _SHARE_OF_COUNT_BOUND))
         bisection = Bisection(incumbent, rng_state)  # which starts from the new bound
         while _is_worth_an_lp(incumbent, budget):
             before = budget.left
@@ -92,7 +120,7 @@ def _improve_load(incumbent: Incumbent, budget: Budget, rng_state: Array) -> Non
     """
     total_steps = budget.left
     histogram, best_possible = narrowed(
-        incumbent.histogram, incumbent.objective.decision_problem(incumbent.bound)
+        incumbent.histogram, incumbent.decision_problem(incumbent.bound)
     )
     resplitting = budget.part(total_steps // _SHARE_OF_RESPLITTING)
     evened = even_out(histogram, best_possible, incumbent.packing, resplitting, rng_state)

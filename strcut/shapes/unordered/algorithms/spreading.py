@@ -50,7 +50,7 @@ def spread_by_count(
 
 
 def _is_min_max(objective: Objective) -> bool:
-    return isinstance(objective, WorstLoad) and not objective.covers
+    return type(objective) is WorstLoad and not objective.covers
 
 
 def _small_items_with_room(

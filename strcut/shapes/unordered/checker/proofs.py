@@ -9,9 +9,7 @@ import numpy as np
 
 from strcut.exact.numbers import Array
 from strcut.shapes.unordered.certificates import MAX_ITEMS_ENUMERATED, Certificate, Rule
-
-_MAX_CELLS = 2**24  # of a knapsack's table. The solver's are far smaller
-_MAX_PRICE = 2**36
+from strcut.shapes.unordered.checker.prices import PriceLists
 
 
 class Impossibility(NamedTuple):
@@ -45,7 +43,8 @@ def _total(statement: Impossibility) -> bool:
     if statement.covers:
         return total < statement.bins * statement.capacity
     return (
-        total > statement.bins * statement.capacity
+        statement.bins < min(1, len(statement.sizes))
+        or total > statement.bins * statement.capacity
         or int(statement.sizes.max(initial=0)) > statement.capacity
         or int(statement.lengths.sum()) > statement.bins * statement.max_length
     )
@@ -102,7 +101,7 @@ def _crowding(statement: Impossibility, certificate: Certificate) -> bool:
 def _company(statement: Impossibility, certificate: Certificate) -> bool:
     """Return whether the largest items' bins overflow with items that have no rows elsewhere."""
     count = certificate.largest
-    if count > statement.bins:
+    if count > statement.bins or statement.lengths.min() < 1:
         return False
     falling = _sizes_descending(statement)
     max_elsewhere = (statement.bins - count) * statement.max_length
@@ -126,68 +125,13 @@ def _fewest_items(statement: Impossibility, certificate: Certificate) -> bool:
 
 def _prices(statement: Impossibility, certificate: Certificate) -> bool:
     """Return whether the items are worth more than the bins hold, or less than a cover costs."""
-    divisor = certificate.divisor
-    capacity = (
-        -(-statement.capacity // divisor) if statement.covers else statement.capacity // divisor
-    )
-    sizes = -(-statement.sizes // divisor) if statement.covers else statement.sizes // divisor
-    # Prices that take no account of lengths give them all as 0.
-    uses_lengths = any(length for _, length, _ in certificate.prices)
-    rows = statement.max_length + 1 if uses_lengths else 1
-    price_of = {(size, length): price for size, length, price in certificate.prices}
-    if (capacity + 1) * rows > _MAX_CELLS or max(price_of.values(), default=0) > _MAX_PRICE:
+    sizes, lengths, bins, capacity, max_length, covers = statement
+    prices = PriceLists(sizes, lengths, max_length, certificate, covers)
+    if not prices.can_check(capacity):
         return False
-
-    keys = sizes.astype(np.int64) * rows + (statement.lengths if uses_lengths else 0)
-    kinds, counts = np.unique(keys, return_counts=True)
-    priced_kinds = []
-    for key, count in zip(kinds.tolist(), counts.tolist(), strict=True):
-        size, length = divmod(key, rows)
-        priced_kinds.append(_Kind(size, length, count, price_of.get((size, length), 0)))
-    worth = sum(kind.price * kind.count for kind in priced_kinds)
-    if statement.covers:
-        return worth < statement.bins * _min_cover_cost(priced_kinds, capacity)
-    return worth > statement.bins * _max_bin_value(priced_kinds, capacity, rows)
-
-
-class _Kind(NamedTuple):
-    """The items of one rounded size and length."""
-
-    size: int
-    length: int
-    count: int  # type: ignore[assignment]
-    price: int
-
-
-def _max_bin_value(priced_kinds: list[_Kind], capacity: int, rows: int) -> int:
-    """Return the highest total price of items that fit one bin, with fewer than `rows` rows."""
-    best = np.zeros((rows, capacity + 1), np.int64)
-    weightless = 0
-    for size, length, count, price in priced_kinds:
-        if size == 0 and length == 0:
-            weightless += price * count
-            continue
-        for _ in range(min(count, capacity // size if size else rows)):
-            with_it = best[: rows - length, : capacity + 1 - size] + price
-            if not (with_it > best[length:, size:]).any():
-                break
-            np.maximum(best[length:, size:], with_it, out=best[length:, size:])
-    return weightless + int(best[-1, -1])
-
-
-def _min_cover_cost(priced_kinds: list[_Kind], capacity: int) -> int:
-    """Return the lowest total price of items that cover one bin, or a huge one if none do."""
-    out_of_reach = 2**62
-    cheapest = np.full(capacity + 1, out_of_reach)
-    cheapest[0] = 0
-    for size, _, count, price in priced_kinds:
-        still_needed = np.maximum(np.arange(capacity + 1) - size, 0)
-        for _ in range(count):
-            with_it = cheapest[still_needed] + price
-            if not (with_it < cheapest).any():
-                break
-            np.minimum(cheapest, with_it, out=cheapest)
-    return int(cheapest[-1])
+    if covers:
+        return prices.worth(0) < bins * prices.cheapest_cover(capacity)
+    return prices.worth(0) > bins * prices.best_bins(0, [capacity])[0]
 
 
 def _every_way(statement: Impossibility, certificate: Certificate) -> bool:

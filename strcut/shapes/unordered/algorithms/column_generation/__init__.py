@@ -4,5 +4,6 @@ It has a column for each *pattern*, or way to fill a bin. Its dual prices give a
 in integers, and its solution leads to a packing.
 
 `driver` runs it on the sizes that `coarsening` gives. `master` solves the linear program, `pricing`
-finds new columns, and `diving` rounds the solution.
+and `vector_pricing` find new columns, and `diving` rounds the solution. For bins of several sizes,
+`branching` splits the problem by how many of each are used.
 """

@@ -1,15 +1,23 @@
-"""A diving heuristic, which rounds the linear program's fractions of bins to whole ones."""
+"""Diving with limited discrepancy, which rounds the linear program's solution to whole bins.
+
+A step fixes the patterns that are used whole and rounds one more up. The program is then solved for
+the items that are left. Once its bound cannot beat the incumbent, the dive backs up and makes that
+pattern tabu. See Sadykov, Vanderbeck, Pessoa, Tahiri and Uchoa, "Primal heuristics for branch and
+price: the assets of diving methods" (2019).
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from strcut.exact.integers import ceil_div
 from strcut.exact.numbers import Array
 from strcut.kernels.running import Checkpoint
 from strcut.kernels.sorting import stable_order
+from strcut.shapes.unordered.algorithms.bin_types import BinTypes
 from strcut.shapes.unordered.algorithms.budget import Budget
 from strcut.shapes.unordered.algorithms.column_generation.coarsening import CoarseInstance
 from strcut.shapes.unordered.algorithms.column_generation.master import TOLERANCE, MasterProblem
@@ -17,95 +25,143 @@ from strcut.shapes.unordered.algorithms.instance import BIN, ItemHistogram
 from strcut.shapes.unordered.algorithms.rng import random_below
 
 UNPLACED = -1
+ROUGH = False
 
-_MAX_CHOICES = 4  # of the most used patterns, where the choice is random
+_MAX_FAILURES = 4  # of the steps from one node that are pruned at once
+_MAX_DISCREPANCIES = 1  # how often a path may take a step other than the first that was not pruned
+_DISCREPANCY_DEPTH = 3  # and how near the root
+_NOISE_LEVELS = 1000
 
 
-class Dive:
-    """A partial packing, which grows by fixing the most used patterns and solving for the rest."""
+class Partial(NamedTuple):
+    """Some bins that are fixed, and what they leave."""
 
-    def __init__(
-        self,
-        histogram: ItemHistogram,
-        coarse: CoarseInstance,
-        master: MasterProblem,
-        covers: bool,
-        checkpoint: Checkpoint,
-    ) -> None:
-        self._checkpoint = checkpoint
-        self._covers = covers
-        self._may_exchange = coarse.histogram.lengths_are_equal
-        self._master = master
-        self._remaining = coarse.histogram.counts.copy()
-        self._next_item = np.cumsum(self._remaining) - self._remaining
-        self._items_by_kind = stable_order(np.repeat(coarse.kinds, histogram.counts), checkpoint)
-        self.packing = np.full(histogram.n, UNPLACED, BIN)
-        self.bins = 0
+    fixed: tuple[tuple[Array, int], ...]  # each pattern, and how many bins have it
+    cost: int
+    remaining: Array  # the items of each kind
+    types: BinTypes
 
     @property
     def items_left(self) -> int:
-        """The number of items that are in no bin yet."""
-        return int(self._remaining.sum())
+        return int(self.remaining.sum())
 
-    def steps(self, budget: Budget, rng_state: Array | None) -> Iterator[None]:
-        """Fix patterns and solve again, until the items or the budget run out.
+    def with_bins(self, pattern: Array, bin_type: int, bins: int) -> Partial:
+        """Return this with some more bins fixed. If items run out, the last of them get fewer."""
+        has_kind = pattern > 0
+        needed = -(-self.remaining[has_kind] // pattern[has_kind])
+        bins = min(bins, int(needed.max()), self.types.most[bin_type])
+        if bins == 0:
+            return self
+        used = [bins * (index == bin_type) for index in range(len(self.types.costs))]
+        return Partial(
+            fixed=(*self.fixed, (pattern, bins)),
+            cost=self.cost + self.types.cost_of(used),
+            remaining=np.maximum(self.remaining - pattern.astype(np.int64) * bins, 0),
+            types=self.types.after_using(used),
+        )
 
-        It yields whenever it has fixed more bins. With no `rng_state`, it takes the most used
-        pattern.
-        """
+    def as_packing(
+        self, histogram: ItemHistogram, coarse: CoarseInstance, checkpoint: Checkpoint
+    ) -> Array:
+        """Return the bin of each true item, or UNPLACED. The largest of a coarse kind go first."""
+        items_by_kind = stable_order(np.repeat(coarse.kinds, histogram.counts), checkpoint)
+        stops = np.cumsum(coarse.histogram.counts)
+        next_item = (stops - coarse.histogram.counts).tolist()
+        packing = np.full(histogram.n, UNPLACED, BIN)
+        first_bin = 0
+        for pattern, bins in self.fixed:
+            checkpoint()
+            for kind in np.flatnonzero(pattern).tolist():
+                per_bin = int(pattern[kind])
+                items = items_by_kind[next_item[kind] : stops[kind]][: per_bin * bins]
+                packing[items] = first_bin + np.arange(len(items)) // per_bin
+                next_item[kind] += len(items)
+            first_bin += bins
+        return packing
+
+
+@dataclass
+class _Node:
+    """A solved node, with the steps from it that have not been tried."""
+
+    whole: Partial  # with the patterns that its solution uses whole
+    choices: list[int]  # the patterns to round up, the best last
+    tabu: frozenset[int]
+    discrepancies: int
+    failures: int = 0
+
+
+class Dive:
+    """A depth-first search from one root. `ceiling` gives the cost to beat, which may fall."""
+
+    def __init__(
+        self, master: MasterProblem, ceiling: Callable[[], int], rng_state: Array | None
+    ) -> None:
+        """With an `rng_state`, the patterns are chosen with noise."""
+        self._master = master
+        self._ceiling = ceiling
+        self._rng_state = rng_state
+
+    def steps(self, root: Partial, budget: Budget) -> Iterator[Partial]:
+        """Yield each partial packing that is reached and not pruned, until the search is over."""
+        path: list[_Node] = []
+        if first := self._solved(root, frozenset(), _MAX_DISCREPANCIES, budget):
+            path.append(first)
+            yield first.whole
+        while path and budget.left > 0:
+            node = path[-1]
+            if not node.choices or node.failures == _MAX_FAILURES:
+                self._back_up(path)
+                continue
+            column = node.choices.pop()
+            bin_type = int(self._master.pattern_types[column])
+            partial = node.whole.with_bins(self._master.patterns[column], bin_type, 1)
+            child = None
+            if partial is not node.whole:
+                child = self._solved(partial, node.tabu, node.discrepancies, budget)
+            node.tabu |= {column}
+            if child is None:
+                node.failures += 1
+            else:
+                path.append(child)
+                yield child.whole
+
+    def _back_up(self, path: list[_Node]) -> None:
+        """Shorten a path that has ended, to the last node that may take another step."""
+        path.pop()
+        del path[_DISCREPANCY_DEPTH:]
+        while path and not path[-1].discrepancies:
+            path.pop()
+        if path:
+            path[-1].discrepancies -= 1
+
+    def _solved(
+        self, partial: Partial, tabu: frozenset[int], discrepancies: int, budget: Budget
+    ) -> _Node | None:
+        """Solve the program for what a partial packing leaves, or return None if it is pruned."""
         master = self._master
-        while master.uses.any():
-            self._fix_patterns(rng_state)
-            yield
-            if not self._remaining.any() or budget.left <= 0:
-                return
-            master.restrict_to(self._remaining.copy())
-            master.solve(budget)
+        enough = self._ceiling() - partial.cost
+        if not partial.items_left:
+            return _Node(partial, [], tabu, discrepancies) if enough > 0 else None
+        master.restrict_to(partial.remaining, partial.types)
+        bound = master.solve(budget, enough, is_rough=ROUGH)
+        if bound is None or bound.cost >= enough:
+            return None
 
-    def _fix_patterns(self, rng_state: Array | None) -> None:
-        """Fix every pattern that is used at least once, or else one copy of a much used pattern."""
-        uses = self._master.uses
-        most_used = np.argsort(-uses, kind="stable")[: np.count_nonzero(uses)]
-        whole = [column for column in most_used if uses[column] >= 1 - TOLERANCE]
-        for column in whole:
-            self._checkpoint()
-            self._fix(self._master.patterns[column], int(uses[column] + TOLERANCE))
-        if not whole:
-            choices = min(_MAX_CHOICES, len(most_used))
-            choice = 0 if rng_state is None else random_below(rng_state, choices)
-            self._fix(self._master.patterns[most_used[choice]], 1)
+        used = np.flatnonzero(master.uses > TOLERANCE)
+        wholes = np.floor(master.uses[used] + TOLERANCE)
+        for column, bins in zip(used[wholes > 0], wholes[wholes > 0], strict=True):
+            bin_type = int(master.pattern_types[column])
+            partial = partial.with_bins(master.patterns[column], bin_type, int(bins))
+        fractions = master.uses[used] - wholes
+        is_choice = (fractions > TOLERANCE) & ~np.isin(used, list(tabu))
+        scores = fractions[is_choice] * self._noise(int(is_choice.sum()))
+        choices = used[is_choice][np.argsort(scores, kind="stable")].tolist()
+        return _Node(partial, choices, tabu, discrepancies)
 
-    def _fix(self, pattern: Array, times: int) -> None:
-        """Fill so many new bins with a pattern.
-
-        In bin packing, that may ask for more items than there are, and some bins then get fewer.
-        """
-        used = 0
-        for kind in np.flatnonzero(pattern).tolist():
-            per_bin = int(pattern[kind])
-            items = self._take(kind, per_bin * times)
-            self.packing[items] = self.bins + np.arange(len(items)) // per_bin
-            used = max(used, ceil_div(len(items), per_bin))
-        self.bins += used
-
-    def _take(self, wanted_kind: int, count: int) -> Array:
-        """Remove and return up to `count` items of a kind, or else of the nearest substitutes."""
-        kinds: Iterable[int] = [wanted_kind]
-        if self._may_exchange:
-            kinds = (
-                range(wanted_kind, -1, -1)
-                if self._covers
-                else range(wanted_kind, len(self._remaining))
-            )
-        taken = []
-        for kind in kinds:
-            available = min(count, self._remaining[kind])
-            taken.append(
-                self._items_by_kind[self._next_item[kind] : self._next_item[kind] + available]
-            )
-            self._next_item[kind] += available
-            self._remaining[kind] -= available
-            count -= available
-            if count == 0:
-                break
-        return np.concatenate(taken)
+    def _noise(self, count: int) -> Array:
+        """Return so many factors from a half to one, or ones if this dive has no noise."""
+        if self._rng_state is None:
+            return np.ones(count)
+        draws = [random_below(self._rng_state, _NOISE_LEVELS) for _ in range(count)]
+        return np.asarray(1 - np.array(draws) / (2 * _NOISE_LEVELS))

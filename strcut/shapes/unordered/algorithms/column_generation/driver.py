@@ -1,144 +1,181 @@
-"""Runs column generation for an incumbent: for a bound, and for a count of bins a packing too."""
+"""Runs column generation for an incumbent: for a bound, and for a count or a cost a packing too."""
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 
 from strcut.exact.numbers import Array
+from strcut.kernels.running import Checkpoint
+from strcut.shapes.unordered.algorithms.bin_types import BinTypes
 from strcut.shapes.unordered.algorithms.bisection import Bisection
 from strcut.shapes.unordered.algorithms.budget import Budget
 from strcut.shapes.unordered.algorithms.column_generation.coarsening import (
     CoarseInstance,
+    Rounding,
     coarsen,
     common_patterns,
 )
-from strcut.shapes.unordered.algorithms.column_generation.diving import UNPLACED, Dive
-from strcut.shapes.unordered.algorithms.column_generation.master import DualBound, MasterProblem
-from strcut.shapes.unordered.algorithms.incumbent import Incumbent, greedy_bins, initial_incumbent
-from strcut.shapes.unordered.algorithms.instance import ItemHistogram, lenient_sizes, strict_sizes
-from strcut.shapes.unordered.algorithms.objectives import BinCount
+from strcut.shapes.unordered.algorithms.column_generation.diving import UNPLACED, Dive, Partial
+from strcut.shapes.unordered.algorithms.column_generation.master import MasterProblem
+from strcut.shapes.unordered.algorithms.decision import lenient_sizes, strict_sizes
+from strcut.shapes.unordered.algorithms.greedy import greedy_bins, greedy_stock
+from strcut.shapes.unordered.algorithms.incumbent import Incumbent, initial_incumbent
+from strcut.shapes.unordered.algorithms.instance import ItemHistogram
+from strcut.shapes.unordered.algorithms.objectives import BinCount, TotalCost
 from strcut.shapes.unordered.certificates import Certificate
 
 _STEPS_TO_FINISH = 4_000_000  # for the items that a dive has left
-_DIVE_STEPS_PER_ITEM = 30
+_FINISH_STEPS_PER_ITEM = 30
+_FINISH_STEPS_PER_KIND = 3_000
+
+
+class Program(NamedTuple):
+    """A linear program, and the rounded items that it is about."""
+
+    coarse: CoarseInstance
+    master: MasterProblem
 
 
 def raise_bound_on_load(incumbent: Incumbent, budget: Budget) -> None:
-    """Raise the bound on the worst load in a fixed number of bins, by bisection with the LP.
+    """Raise the bound on the worst load in a fixed set of bins, by bisection with the LP.
 
     The incumbent is often optimal, so the first probe tries to prove that.
     """
+    histogram = incumbent.histogram
     unrefuted = incumbent.cost
     probe = incumbent.cost - 1
     while incumbent.bound < unrefuted and budget.left > 0:
-        decision = incumbent.objective.decision_problem(probe)
-        coarse = coarsen(incumbent.histogram, decision, lenient_sizes, budget.checkpoint)
+        decision = incumbent.decision_problem(probe)
+        types = BinTypes.deciding(decision, histogram.n)
+        coarse = coarsen(histogram, types, decision.covers, lenient_sizes, budget.checkpoint)
         if coarse is None:
             return
-        too_costly = incumbent.objective.signed(decision.bins) + 1
-        master = MasterProblem(coarse.histogram, coarse.capacity, decision.covers)
-        dual = master.solve(budget, enough=too_costly)
+        too_costly = incumbent.objective.signed(decision.counts[0]) + 1
+        dual = MasterProblem(coarse).solve(budget, too_costly, is_rough=True)
         if dual is not None and dual.cost >= too_costly:
-            incumbent.rule_out(probe, _certificate(coarse, dual))
+            incumbent.rule_out(probe, certificate_of(coarse, [dual.prices]))
         else:
             unrefuted = probe
         probe = (incumbent.bound + unrefuted) // 2
 
 
-class BinCountSolver:
-    """Column generation for --at-most and --at-least, which keeps its patterns between dives."""
+class ColumnGeneration:
+    """The linear programs for a count or a cost of bins, which keep their patterns between uses.
 
-    def __init__(self, incumbent: Incumbent, objective: BinCount, rng_state: Array) -> None:
+    Bounds need sizes that are rounded leniently, and dives sizes that are rounded strictly. Where
+    nothing is rounded, one program serves both.
+    """
+
+    def __init__(self, incumbent: Incumbent, rng_state: Array, checkpoint: Checkpoint) -> None:
         self._incumbent = incumbent
-        self._objective = objective
-        self._decision = objective.decision_problem(incumbent.cost)
         self._rng_state = rng_state
-        self._coarse: CoarseInstance | None = None
-        self._master: MasterProblem | None = None
+        objective = incumbent.objective
+        if isinstance(objective, BinCount):
+            self._types = BinTypes.unlimited(
+                objective.capacity, objective.signed(1), incumbent.histogram.n
+            )
+        else:
+            assert isinstance(objective, TotalCost)
+            self._types = objective.types
+        self.relaxed = self._program(lenient_sizes, checkpoint)
+        self._strict = self.relaxed
         self._dives = 0
 
-    def raise_bound(self, budget: Budget) -> None:
-        """Solve the linear program on leniently rounded sizes, and give the incumbent its bound."""
-        incumbent = self._incumbent
-        coarse = coarsen(incumbent.histogram, self._decision, lenient_sizes, budget.checkpoint)
-        if coarse is None:
+    def ceiling(self) -> int:
+        """Return the least cost in the linear program that would not beat the incumbent."""
+        objective = self._incumbent.objective
+        if isinstance(objective, BinCount):
+            return objective.signed(objective.bins_at(self._incumbent.cost - 1)) + 1
+        return self._incumbent.cost
+
+    def raise_bound_on_count(self, objective: BinCount, budget: Budget) -> None:
+        """Solve the linear program, and give the incumbent its bound."""
+        if self.relaxed is None:
             return
-        master = MasterProblem(coarse.histogram, coarse.capacity, self._decision.covers)
-        # Leniently rounded, the bins of the incumbent still hold, and they are a good start.
-        master.add(
-            common_patterns(incumbent.histogram, incumbent.packing, coarse, budget.checkpoint)
-        )
-        dual = master.solve(budget, enough=incumbent.cost)
+        coarse, master = self.relaxed
+        dual = master.solve(budget, self.ceiling(), is_rough=True)
         if dual is not None:
-            incumbent.rule_out(dual.cost - 1, _certificate(coarse, dual))
-        if coarse.divisor == 1:
-            self._coarse = coarse
-            self._master = master
+            ruled_out = objective.cost_of_count(dual.cost) - 1
+            self._incumbent.rule_out(ruled_out, certificate_of(coarse, [dual.prices]))
 
-    def dive(self, budget: Budget) -> None:
-        """Dive from the linear program's solution to a packing, and offer that to the incumbent.
+    def dive(self, budget: Budget, types: BinTypes | None = None) -> None:
+        """Dive for packings that keep to these counts of bins, and offer them to the incumbent.
 
-        The first dive takes the most used pattern at each step, and later ones choose at random.
+        The first dive takes the most used pattern at each step, and later ones choose with noise.
         """
-        incumbent = self._incumbent
-        if self._coarse is None:
-            self._coarse = coarsen(
-                incumbent.histogram, self._decision, strict_sizes, budget.checkpoint
-            )
-        coarse = self._coarse
-        if coarse is None:
-            return
-        master = self._master
-        if master is None or self._dives:
-            # A dive uses its master problem up, but the patterns that it found are a good start.
-            master = MasterProblem(coarse.histogram, coarse.capacity, self._decision.covers)
-            if self._master is not None:
-                master.add(self._master.patterns)
-        self._master = master
-        master.solve(budget)
-
-        budget.spend(_DIVE_STEPS_PER_ITEM * incumbent.histogram.n)
-        dive = Dive(incumbent.histogram, coarse, master, self._decision.covers, budget.checkpoint)
-        left_at_last_try = 2 * incumbent.histogram.n
-        for _ in dive.steps(budget, self._rng_state if self._dives else None):
-            if 2 * dive.items_left <= left_at_last_try:
-                left_at_last_try = dive.items_left
-                self._finish(dive, budget.part(_STEPS_TO_FINISH))
-            if incumbent.is_optimal:
-                break
-        else:
-            self._finish(dive, budget.part(_STEPS_TO_FINISH))
+        if self._dives == 0 and self.relaxed is not None and not self.relaxed.coarse.is_exact:
+            self._strict = self._program(strict_sizes, budget.checkpoint)
         self._dives += 1
+        if self._strict is None:
+            return
+        coarse, master = self._strict
+        root = Partial((), 0, coarse.histogram.counts, types or self._types)
+        dive = Dive(master, self.ceiling, self._rng_state if self._dives > 1 else None)
+        # A dive may never reach its end. So on the first way down, whenever half of the items have
+        # gone, other methods finish the packing.
+        left_at_last_finish = 2 * self._incumbent.histogram.n if self._dives == 1 else 0
+        for partial in dive.steps(root, budget):
+            if 2 * partial.items_left <= left_at_last_finish:
+                left_at_last_finish = partial.items_left
+                self._finish(partial, coarse, budget.part(_STEPS_TO_FINISH))
+            if self._incumbent.is_optimal:
+                return
 
-    def _finish(self, dive: Dive, budget: Budget) -> None:
-        """Place the items that the dive has left, as a small problem of their own."""
+    def _program(self, rounding: Rounding, checkpoint: Checkpoint) -> Program | None:
+        """Return a program that starts with the incumbent's patterns, or None if none fits."""
+        incumbent = self._incumbent
+        covers = incumbent.objective.covers
+        coarse = coarsen(incumbent.histogram, self._types, covers, rounding, checkpoint)
+        if coarse is None:
+            return None
+        master = MasterProblem(coarse)
+        master.add_wherever_they_fit(
+            common_patterns(incumbent.histogram, incumbent.packing, coarse, checkpoint)
+        )
+        return Program(coarse, master)
+
+    def _finish(self, partial: Partial, coarse: CoarseInstance, budget: Budget) -> None:
+        """Place the items that a dive has left, as a small problem of their own."""
         histogram = self._incumbent.histogram
-        objective = self._objective
-        budget.checkpoint()
-        packing = dive.packing.copy()
+        packing = partial.as_packing(histogram, coarse, budget.checkpoint)
         unplaced = np.flatnonzero(packing == UNPLACED)
-        rest = _subset(histogram, unplaced)
-        budget.checkpoint()
-        if objective.covers and rest.total < objective.capacity:
-            packing[unplaced] = max(0, dive.bins - 1)
+        rest = histogram.subset(unplaced)
+        budget.spend(
+            _FINISH_STEPS_PER_ITEM * histogram.n + _FINISH_STEPS_PER_KIND * len(rest.sizes)
+        )
+        bins = int(packing.max()) + 1
+        objective = self._incumbent.objective
+        if isinstance(objective, BinCount) and objective.covers and rest.total < objective.capacity:
+            packing[unplaced] = max(0, bins - 1)
         elif len(unplaced):
-            greedy = greedy_bins(rest, objective, True, budget.checkpoint)
-            subproblem = initial_incumbent(rest, objective, greedy, budget.checkpoint)
-            if subproblem.bound + objective.signed(dive.bins) < self._incumbent.cost:
-                Bisection(subproblem, self._rng_state).run(budget)
-            packing[unplaced] = dive.bins + subproblem.packing
+            packing[unplaced] = bins + self._packing_of(rest, partial, budget)
         self._incumbent.offer(packing, budget.checkpoint)
 
+    def _packing_of(self, rest: ItemHistogram, partial: Partial, budget: Budget) -> Array:
+        """Return a packing of the items that a dive has left, in the bins that it has left."""
+        objective = self._incumbent.objective
+        if not isinstance(objective, BinCount):
+            return greedy_stock(rest, TotalCost(False, partial.types), True, budget.checkpoint)
+        count = BinCount(objective.covers, objective.capacity)
+        greedy = greedy_bins(rest, count, True, budget.checkpoint)
+        subproblem = initial_incumbent(rest, count, greedy, budget.checkpoint)
+        if partial.cost + subproblem.bound < self.ceiling():
+            Bisection(subproblem, self._rng_state).run(budget)
+        return subproblem.packing
 
-def _subset(histogram: ItemHistogram, items: Array) -> ItemHistogram:
-    """Return the histogram of the items with these indices."""
-    kinds = np.searchsorted(np.cumsum(histogram.counts), items, "right")
-    return histogram.with_counts(np.bincount(kinds, minlength=len(histogram.counts)))
 
-
-def _certificate(coarse: CoarseInstance, dual: DualBound) -> Certificate:
-    """Return the certificate that lists the size, length and price of each kind with a price."""
-    priced = np.flatnonzero(dual.prices)
-    columns = (coarse.histogram.sizes, coarse.histogram.lengths, dual.prices)
-    prices = zip(*(column[priced].tolist() for column in columns), strict=True)
-    return Certificate("prices", divisor=coarse.divisor, prices=tuple(prices))
+def certificate_of(coarse: CoarseInstance, price_lists: list[Array]) -> Certificate:
+    """Return the certificate that lists the size, length and prices of each kind with a price."""
+    priced = np.flatnonzero(np.any(price_lists, axis=0))
+    first, *others = (prices[priced].tolist() for prices in price_lists)
+    sizes = coarse.histogram.sizes[priced].tolist()
+    lengths = coarse.histogram.lengths[priced].tolist()
+    return Certificate(
+        "prices",
+        divisor=coarse.divisor,
+        length_divisor=coarse.length_divisor,
+        prices=tuple(zip(sizes, lengths, first, strict=True)),
+        more_prices=tuple(map(tuple, others)),
+    )

@@ -1,199 +1,230 @@
-"""The restricted master problem, which HiGHS solves again whenever pricing finds more columns."""
+"""The restricted master problem, in HiGHS, and the loop that adds columns to it.
+
+HiGHS works in floating point, and is trusted for nothing. Its dual prices are rounded to integers,
+and any integers give a true bound: the bins must be worth as much as all the items.
+"""
 
 from __future__ import annotations
 
 import math
-from concurrent.futures import ThreadPoolExecutor, wait
+import operator
 from dataclasses import replace
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 
-from strcut.exact.integers import ceil_div
 from strcut.exact.numbers import Array
-from strcut.kernels.running import Checkpoint
+from strcut.shapes.unordered.algorithms.bin_types import BinTypes
 from strcut.shapes.unordered.algorithms.budget import Budget
-from strcut.shapes.unordered.algorithms.column_generation.pricing import Knapsack, max_per_bin
-from strcut.shapes.unordered.algorithms.instance import ItemHistogram
+from strcut.shapes.unordered.algorithms.column_generation.coarsening import CoarseInstance
+from strcut.shapes.unordered.algorithms.column_generation.linear_program import LinearProgram
+from strcut.shapes.unordered.algorithms.column_generation.pricing import (
+    Knapsack,
+    Priced,
+    max_per_bin,
+    table_cells,
+)
+from strcut.shapes.unordered.algorithms.column_generation.vector_pricing import (
+    VectorKnapsack,
+    suffix_table_cells,
+)
+from strcut.shapes.unordered.algorithms.instance import NO_LIMIT
 
 TOLERANCE = 1e-6  # of a bin
 
-# Prices are rounded to integers, of which a bin is worth this many.
-_BIN_PRICE = 2**34
-_MIN_GAIN = 2**14  # for a column to be worth adding. Less is within the solver's own error
-
-_PRIMAL_SIMPLEX = 4  # new columns leave the last solution feasible, so it can carry on from there
-_POLL_SECONDS = 0.05  # between checkpoints, while HiGHS is solving
+# Prices are rounded to integers, of which the dearest bin is worth this many.
+_BIN_PRICE = 2**30
+_MIN_GAIN = 2**10  # for a column to be worth adding. Less is within the solver's own error
+_NEVER = 2**60  # a value that no pattern has
+# What leaving an item out costs, in the dearest bins. That keeps the program feasible.
+_PENALTY = 64
 
 # What the work costs, in steps.
 _STEPS_PER_ROUND = 200_000
 _STEPS_PER_COLUMN = 200
-_STEPS_PER_PIVOT_AND_ROW = 100
-_CELLS_PER_STEP = 3
+_STEPS_PER_PIVOT_AND_ROW = 60
 
 
 class DualBound(NamedTuple):
-    """A lower bound on the cost, with the dual prices of the kinds that prove it."""
+    """A lower bound on the cost, with the dual prices that prove it."""
 
-    cost: int  # in bins, negated for a cover
-    prices: Array
+    cost: int  # negated for a cover
+    prices: Array  # of each kind
+    worth: int  # of all the items
+    bin_values: list[int]  # the most that a bin of each type can hold, or in a cover the least
 
 
 class MasterProblem:
-    """The linear program over the patterns found so far, with a row for each kind.
+    """The linear program over the patterns found so far, which minimises the cost of the bins.
 
-    It minimises the cost, which is the number of bins, negated for a cover.
+    It has a row for each kind of item, and then one for each type of bin. Each bin of a cover
+    costs -1.
     """
 
-    def __init__(self, histogram: ItemHistogram, capacity: int, covers: bool) -> None:
-        self._capacity = capacity
-        self._covers = covers
-        self._sign = -1 if covers else 1
+    def __init__(self, coarse: CoarseInstance) -> None:
+        histogram = self._histogram = coarse.histogram
+        self._types = coarse.types
+        self._covers = coarse.covers
+        self._sign = -1 if coarse.covers else 1
+        self._dearest = max(1, *map(abs, coarse.types.costs))
+        self._costs = np.array([cost / self._dearest for cost in coarse.types.costs])
+        self._kinds = len(histogram.sizes)
+        self._knapsack = _knapsack_for(coarse)
         self._known: set[bytes] = set()
-        self.patterns = np.zeros((0, len(histogram.sizes)), np.int32)
+
+        self.patterns = np.zeros((0, self._kinds), np.int32)
+        self.pattern_types = np.zeros(0, np.int64)
         self.uses = np.zeros(0)  # of each pattern, in the last solution
+        self.value = math.inf  # of the last solution, in the dearest bins
+        self._are_allowed = np.zeros(0, bool)
 
-        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        self._highs.setOptionValue("output_flag", False)
-        self._highs.setOptionValue("threads", 1)  # the primal simplex method is serial
-        self._highs.setOptionValue("presolve", "off")
-        self._highs.setOptionValue("solver", "simplex")
-        self._highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
-        for _ in histogram.sizes:
-            self._highs.addRow(0, 0, 0, np.zeros(0, np.int32), np.zeros(0))
-        self._histogram = histogram
-        self._exchanges = len(histogram.sizes) - 1 if histogram.lengths_are_equal else 0
-        self._add_exchanges()
-        self._set_counts(histogram.counts)
+        self._solver = LinearProgram(rows=self._kinds + len(self._costs))
+        self._exchanges = self._kinds - 1 if histogram.lengths_are_equal else 0
+        self._first_pattern = self._add_helper_columns()
+        self._set_rows(histogram.counts, coarse.types)
+        self._add_simple_patterns()
 
-    def restrict_to(self, counts: Array) -> None:
-        """Reduce the items to so many of each kind, and forbid exchanges between kinds."""
-        self._allow_columns(np.zeros(self._exchanges, bool), first=0)
-        self._set_counts(counts)
+    def restrict_to(self, counts: Array, types: BinTypes, may_exchange: bool = False) -> None:
+        """Set how many items of each kind are left, and how many bins of each type may be used."""
+        self._solver.allow(np.arange(self._exchanges), np.full(self._exchanges, may_exchange))
+        self._histogram = replace(self._histogram, counts=counts)
+        self._types = types
+        self._knapsack.restrict_to(self._histogram)
+        self._set_rows(counts, types)
+        are_allowed = np.asarray((self.patterns <= counts).all(axis=1))
+        changed = np.flatnonzero(are_allowed != self._are_allowed)
+        self._solver.allow(self._first_pattern + changed, are_allowed[changed])
+        self._are_allowed = are_allowed
 
-    def _add_exchanges(self) -> None:
-        """Add free columns that give an item's place to the next smaller, or larger in a cover.
-
-        These dual cuts keep the prices in the order of the sizes, which saves most of the rounds.
-        """
-        signs = np.array([-1.0, 1.0]) * self._sign
-        for larger in range(self._exchanges):
-            self._highs.addCol(0, 0, math.inf, 2, np.array([larger, larger + 1], np.int32), signs)
-
-    def _allow_columns(self, are_allowed: Array, first: int) -> None:
-        """Free each column from `first` on, or fix it at 0, as `are_allowed` says."""
-        count = len(are_allowed)
-        columns = np.arange(first, first + count, dtype=np.int32)
-        ceilings = np.where(are_allowed, math.inf, 0)
-        self._highs.changeColsBounds(count, columns, np.zeros(count), ceilings)
-
-    def _set_counts(self, counts: Array) -> None:
-        """Set each kind's number of items, and disable the patterns that need more."""
-        histogram = self._histogram = replace(self._histogram, counts=counts)
-        self._knapsack = Knapsack(histogram, self._capacity, self._covers)
-        for row, count in enumerate(counts.tolist()):
-            low, high = (-math.inf, count) if self._covers else (count, math.inf)
-            self._highs.changeRowBounds(row, low, high)
-        are_available = np.asarray((self.patterns <= counts).all(axis=1))
-        self._allow_columns(are_available, first=self._exchanges)
-
-        # Bins of one kind each ensure that bin packing always has a solution.
-        per_bin = max_per_bin(histogram, self._capacity, self._covers)
-        is_usable = per_bin * histogram.sizes >= self._capacity if self._covers else per_bin > 0
-        self.add(np.diag(per_bin)[is_usable])
-
-    def add(self, patterns: Array) -> int:
-        """Add a column for each pattern that is new, and return how many were."""
+    def add(self, patterns: Array, types: Array) -> int:
+        """Add a column for each pattern that is new for its type, and return how many were."""
+        in_rows = np.zeros((len(patterns), self._kinds + len(self._costs)), np.int32)
+        in_rows[:, : self._kinds] = patterns
+        in_rows[np.arange(len(types)), self._kinds + types] = 1
         new = []
-        for pattern in patterns.astype(np.int32):
-            if pattern.tobytes() not in self._known:
-                self._known.add(pattern.tobytes())
-                new.append(pattern)
-        if not new:
-            return 0
-        matrix = np.array(new)
-        columns, rows = np.nonzero(matrix)
-        self._highs.addCols(
-            len(new),
-            np.full(len(new), float(self._sign)),
-            np.zeros(len(new)),
-            np.full(len(new), math.inf),
-            len(rows),
-            np.searchsorted(columns, np.arange(len(new))).astype(np.int32),
-            rows.astype(np.int32),
-            matrix[columns, rows].astype(float),
-        )
-        self.patterns = np.concatenate([self.patterns, matrix])
+        for index, key in enumerate(map(np.ndarray.tobytes, in_rows)):
+            if key not in self._known:
+                self._known.add(key)
+                new.append(index)
+        if new:
+            self._solver.add_columns(in_rows[new], self._costs[types[new]])
+            self.patterns = np.concatenate([self.patterns, in_rows[new, : self._kinds]])
+            self.pattern_types = np.concatenate([self.pattern_types, types[new]])
+            self._are_allowed = np.concatenate([self._are_allowed, np.ones(len(new), bool)])
         return len(new)
 
-    def solve(self, budget: Budget, enough: float = math.inf) -> DualBound | None:
+    def add_wherever_they_fit(self, patterns: Array) -> None:
+        """Add each pattern for the cheapest type that it fits, or covers. Leave out the others."""
+        histogram = self._histogram
+        patterns = patterns[patterns @ histogram.lengths <= histogram.max_length]
+        rooms = np.array(self._types.capacities) - (patterns @ histogram.sizes)[:, None]
+        costs = np.where(self._sign * rooms >= 0, self._costs, math.inf)
+        fits = costs.min(axis=1) < math.inf
+        self.add(patterns[fits], costs.argmin(axis=1)[fits])
+
+    def solve(self, budget: Budget, enough: int, is_rough: bool = False) -> DualBound | None:
         """Add columns until none helps, or the bound has reached `enough`.
 
+        A rough solve also ends once more columns could not raise the bound, as it is an integer.
         Returns the best bound that it met, or None if there was no budget or the solver failed.
         """
         best: DualBound | None = None
+        self.value = math.inf
         while budget.left > 0:
-            prices = self._solve_restricted(budget)
-            if prices is None:
+            duals = self._solve_restricted(budget)
+            if duals is None:
                 break
-            worth = self._sign * _BIN_PRICE + _MIN_GAIN
-            solution = self._knapsack.solve(self._sign * prices, worth)
-            budget.spend(self._knapsack.cells // _CELLS_PER_STEP)
-            cost = self._lower_bound(prices, solution.best)
-            if cost is not None and (best is None or cost > best.cost):
-                best = DualBound(cost, prices)
-            if best is not None and best.cost >= enough:
+            prices, min_values = self._prices_from(duals)
+            priced = self._knapsack.solve(self._sign * prices, min_values)
+            budget.spend(priced.steps)
+            bound = self._lower_bound(prices, priced, enough)
+            if best is None or bound.cost >= best.cost:
+                best = bound
+            cannot_rise = best.cost / self._dearest >= self.value - TOLERANCE
+            if best.cost >= enough or (is_rough and cannot_rise):
                 break
-            if not self.add(solution.patterns):
+            if not self.add(priced.patterns, priced.types):
                 break
         return best
 
+    def bins_used(self) -> Array:
+        """Return how many bins of each type the last solution has filled."""
+        types = self.pattern_types[: len(self.uses)]
+        return np.bincount(types, self.uses, minlength=len(self._costs))
+
+    def _add_helper_columns(self) -> int:
+        """Add the columns that are not patterns, and return how many they are.
+
+        An exchange gives an item's place to the next smaller, or in a cover the next larger. These
+        dual cuts keep the prices in the order of the sizes, which saves most of the rounds.
+        """
+        identity = np.eye(self._kinds + len(self._costs), dtype=np.int32)
+        exchanges = identity[1 : self._exchanges + 1] - identity[: self._exchanges]
+        self._solver.add_columns(self._sign * exchanges, np.zeros(self._exchanges))
+        if self._covers:
+            return self._exchanges
+        # An item may be left out, and a bin may stay empty.
+        self._solver.add_columns(identity, np.append(np.full(self._kinds, _PENALTY), self._costs))
+        return self._exchanges + len(identity)
+
+    def _add_simple_patterns(self) -> None:
+        """Add patterns of one kind each, in the largest bins, so that the first prices are sane."""
+        capacity = max(self._types.capacities)
+        per_bin = max_per_bin(self._histogram, capacity, self._covers)
+        is_usable = per_bin * self._histogram.sizes >= capacity if self._covers else per_bin > 0
+        patterns = np.diag(per_bin)[is_usable]
+        self.add(patterns, np.full(len(patterns), self._types.capacities.index(capacity)))
+
+    def _set_rows(self, counts: Array, types: BinTypes) -> None:
+        unbounded = np.full(self._kinds, math.inf)
+        low, high = (-unbounded, counts) if self._covers else (counts, unbounded)
+        self._solver.bound_rows(np.append(low, types.least), np.append(high, types.most))
+
     def _solve_restricted(self, budget: Budget) -> Array | None:
-        """Solve over the current columns, and return integer dual prices, or None on failure."""
-        kinds = len(self._histogram.sizes)
-        if not len(self.patterns):
-            return np.zeros(kinds, np.int64)
-        _run_in_own_thread(self._highs, budget.checkpoint)
-        info = self._highs.getInfo()
-        pivots = max(0, info.simplex_iteration_count)
+        """Solve over the current columns, and return the dual of each row, or None on failure."""
+        if self._covers and not self._are_allowed.any():
+            self.uses = np.zeros(len(self.patterns))
+            return np.zeros(self._kinds + len(self._costs))
+        solution = self._solver.solve(budget.checkpoint)
         budget.spend(
             _STEPS_PER_ROUND
             + _STEPS_PER_COLUMN * len(self.patterns)
-            + _STEPS_PER_PIVOT_AND_ROW * pivots * kinds
+            + _STEPS_PER_PIVOT_AND_ROW * solution.pivots * self._kinds
         )
-        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if not solution.is_optimal:
             return None
-        solution = self._highs.getSolution()
-        self.uses = np.array(solution.col_value[self._exchanges :])
-        duals = np.clip(self._sign * np.array(solution.row_dual), 0, 1)
-        return np.asarray(np.rint(duals * _BIN_PRICE).astype(np.int64))
+        self.uses = solution.columns[self._first_pattern :]
+        self.value = solution.value
+        return solution.duals
 
-    def _lower_bound(self, prices: Array, best_value: int | None) -> int | None:
-        """Return a bound on the cost: the items' total price over that of the best bin.
+    def _prices_from(self, duals: Array) -> tuple[Array, Array]:
+        """Return an integer price for each kind, and the value that a new pattern must pass."""
+        of_kinds = np.clip(self._sign * duals[: self._kinds], 0, _PENALTY)
+        prices = np.rint(of_kinds * _BIN_PRICE).astype(np.int64)
+        if not self._covers:
+            prices = np.maximum(prices, 1)  # so that patterns take whatever else fits
+        to_pass = np.rint((self._costs - duals[self._kinds :]) * _BIN_PRICE).astype(np.int64)
+        return prices, np.where(np.array(self._types.most) > 0, to_pass + _MIN_GAIN, _NEVER)
 
-        It is exact whatever the prices are. Returns None if the best bin has a price of 0.
-        """
-        if best_value is None:
-            return 0
-        if best_value == 0:
-            return None
-        counts = self._histogram.counts.tolist()
-        worth = sum(price * count for price, count in zip(prices.tolist(), counts, strict=True))
-        return ceil_div(self._sign * worth, abs(best_value))
+    def _lower_bound(self, prices: Array, priced: Priced, ceiling: int) -> DualBound:
+        """Return the least cost of bins that are worth as much as the items, up to `ceiling`."""
+        worth = sum(map(operator.mul, prices.tolist(), self._histogram.counts.tolist()))
+        if priced.best is None:
+            return DualBound(0, prices, worth, [])
+        values = list(map(abs, priced.best))
+        if not self._covers:
+            cost = self._types.cheapest_worth(values, worth, ceiling).bound
+        else:
+            cost = -(worth // values[0]) if values[0] else -self._histogram.n
+        return DualBound(cost, prices, worth, values)
 
 
-def _run_in_own_thread(highs: highspy.Highs, checkpoint: Checkpoint) -> None:
-    """Solve the model in a new thread, so that the caller's own use of HiGHS is unaffected.
-
-    A thread's first solve creates a scheduler, which lasts as long as the thread. HiGHS then
-    refuses, in that thread, any model that asks for another number of threads.
-
-    Meanwhile this thread calls the checkpoint. If that raises, the solve is left to end by itself.
-    """
-    pool = ThreadPoolExecutor(max_workers=1)
-    solving = pool.submit(highs.run)
-    pool.shutdown(wait=False)
-    while not wait([solving], _POLL_SECONDS).done:
-        checkpoint()
-    solving.result()
+def _knapsack_for(coarse: CoarseInstance) -> Knapsack | VectorKnapsack:
+    """Return the method of pricing that has the smaller tables."""
+    histogram = coarse.histogram
+    capacities = coarse.types.capacities
+    if histogram.max_length != NO_LIMIT:
+        in_one_table = table_cells(histogram, max(capacities), coarse.covers)
+        if suffix_table_cells(histogram, capacities) < in_one_table:
+            return VectorKnapsack(histogram, capacities)
+    return Knapsack(histogram, capacities, coarse.covers)

@@ -1,7 +1,8 @@
 """The pricing problem: a bounded knapsack, solved in integers by dynamic programming.
 
 Bin packing wants the most value within the capacity. A cover wants the least price that reaches it,
-which is the most value if values are prices negated. So one table serves both.
+which is the most value if values are prices negated. So one table serves both, and since it has an
+entry for every room up to the largest capacity, it serves every size of bin at once.
 
 Cost: O(lots * capacity * max_length), where a kind of c items makes about log2(c) lots.
 """
@@ -16,7 +17,19 @@ from strcut.exact.numbers import Array
 from strcut.kernels.running import run_search
 from strcut.shapes.unordered.algorithms.instance import ItemHistogram
 
+MAX_NEW_PATTERNS = 30  # in one round
+
 _UNREACHED = -(2**62)
+_CELLS_PER_STEP = 4
+
+
+class Priced(NamedTuple):
+    """The result of one round of pricing."""
+
+    best: list[int] | None  # for each type, a value that no bin passes. None if none can be covered
+    patterns: Array  # good ways to fill a bin: how many of each kind
+    types: Array  # the type of bin that each is for
+    steps: int  # what the round cost
 
 
 class _State(NamedTuple):
@@ -26,67 +39,89 @@ class _State(NamedTuple):
     sizes: Array
     lengths: Array
     values: Array
-    counts: Array
     # A lot is some items of one kind, taken or left together.
     lot_kinds: Array
     lot_counts: Array
     best: Array  # by rows and room, the most value from the lots so far
     taken: Array  # by lot, rows and room, whether the best has that lot
     before: Array  # a row of `best`, as it was before the lot in hand
-    patterns: Array  # a row for each kind: the best way that has one of it. The last is the best
     covers: Array  # one boolean
 
 
-class KnapsackSolution(NamedTuple):
-    """The result of one round of pricing."""
-
-    best: int | None  # the most value in one bin. None if no bin can be covered
-    patterns: Array  # good ways to fill a bin, the best first: how many of each kind
-
-
 class Knapsack:
-    """The tables for pricing one set of items, which are reused for each set of values.
+    """The tables for pricing one set of kinds, which are reused for any counts and values."""
 
-    Some kinds may have no items.
-    """
-
-    def __init__(self, histogram: ItemHistogram, capacity: int, covers: bool) -> None:
-        kinds = len(histogram.sizes)
-        lot_kinds, lot_counts = binary_lots(histogram, capacity, covers)
-        shape = (histogram.max_length + 1, capacity + 1)
-        self.cells = len(lot_kinds) * (shape[0] * shape[1] + kinds)
+    def __init__(self, histogram: ItemHistogram, capacities: tuple[int, ...], covers: bool) -> None:
+        self._capacities = np.array(capacities)
+        self._covers = covers
+        lot_kinds, lot_counts = binary_lots(histogram, max(capacities), covers)
+        shape = (histogram.max_length + 1, max(capacities) + 1)
         self._state = _State(
             sizes=histogram.sizes,
             lengths=histogram.lengths,
-            values=np.zeros(kinds, np.int64),
-            counts=histogram.counts,
+            values=np.zeros(len(histogram.sizes), np.int64),
             lot_kinds=lot_kinds,
             lot_counts=lot_counts,
             best=np.zeros(shape, np.int64),
             taken=np.zeros((len(lot_kinds), *shape), np.bool_),
-            before=np.zeros(capacity + 1, np.int64),
-            patterns=np.zeros((kinds + 1, kinds), np.int32),
+            before=np.zeros(shape[1], np.int64),
             covers=np.array([covers]),
         )
+        self._counts = histogram.counts
 
-    def solve(self, values: Array, min_value: int) -> KnapsackSolution:
-        """Return the best value of one bin, and some patterns whose value is above `min_value`."""
+    def restrict_to(self, histogram: ItemHistogram) -> None:
+        """Take the counts of a histogram of the same kinds, which has no more of any."""
+        lot_kinds, lot_counts = binary_lots(histogram, int(self._capacities.max()), self._covers)
+        self._state = self._state._replace(lot_kinds=lot_kinds, lot_counts=lot_counts)
+        self._counts = histogram.counts
+
+    def solve(self, values: Array, min_values: Array) -> Priced:
+        """Return the best value of each type, and some patterns that pass their type's minimum."""
         s = self._state
         s.values[:] = values
-        s.patterns.fill(0)
         s.best.fill(0)
-        if s.covers[0]:
+        if self._covers:
             s.best[:, 1:] = _UNREACHED
-        run_search(_price, s, min_value)
-        best = int(s.best[-1, -1])
-        if best < _UNREACHED // 2:
-            return KnapsackSolution(None, s.patterns[:0])
-        found = s.patterns @ values
-        is_filled = s.patterns.any(axis=1)
-        is_available = (s.patterns <= s.counts).all(axis=1)
-        good = np.flatnonzero((found > min_value) & is_filled & is_available)
-        best_first = good[np.argsort(-found[good], kind="stable")]
-        return KnapsackSolution(best, s.patterns[best_first])
+        run_search(_fill_table, s)
+        steps = len(s.lot_kinds) * s.best.size // _CELLS_PER_STEP
+        best = s.best[-1, self._capacities]
+        if best[0] < _UNREACHED // 2:
+            return Priced(None, np.zeros((0, len(values)), np.int32), np.zeros(0, np.int64), steps)
+
+        patterns, types = self._good_patterns(min_values)
+        is_good = (patterns @ values > min_values[types]) & (patterns <= self._counts).all(axis=1)
+        good = np.flatnonzero(is_good & patterns.any(axis=1))
+        return Priced(best.tolist(), patterns[good], types[good], steps)
+
+    def _good_patterns(self, min_values: Array) -> tuple[Array, Array]:
+        """Return the best pattern of each type, and for variety the best that have certain kinds.
+
+        Those may use the kind once too often.
+        """
+        s = self._state
+        all_rows = len(s.best) - 1
+        rooms = self._capacities[:, None] - s.sizes
+        rest = s.best[all_rows - s.lengths, np.maximum(rooms, 0)]
+        fits = (self._counts > 0) & ((rooms >= 0) | self._covers)
+        gains = np.where(fits, s.values + rest - min_values[:, None], 0)
+        kinds = np.argsort(-gains.max(axis=0), kind="stable")[: 2 * MAX_NEW_PATTERNS]
+        kinds = kinds[gains[:, kinds].max(axis=0) > 0]
+        their_types = gains[:, kinds].argmax(axis=0)
+
+        promising = np.flatnonzero(s.best[-1, self._capacities] > min_values)
+        types = np.concatenate([promising, their_types])
+        patterns = np.zeros((len(types), len(s.sizes)), np.int32)
+        patterns[np.arange(len(promising), len(types)), kinds] = 1
+        rows_left = all_rows - patterns @ s.lengths
+        rooms_left = np.maximum(self._capacities[types] - patterns @ s.sizes, 0)
+        run_search(_trace_back, s, patterns, rows_left, rooms_left)
+        return patterns, types
+
+
+def table_cells(histogram: ItemHistogram, capacity: int, covers: bool) -> int:
+    """Return the cells that a `Knapsack` fills in one round."""
+    lots = len(binary_lots(histogram, capacity, covers)[0])
+    return lots * (capacity + 1) * (histogram.max_length + 1)
 
 
 def max_per_bin(histogram: ItemHistogram, capacity: int, covers: bool) -> Array:
@@ -100,7 +135,8 @@ def max_per_bin(histogram: ItemHistogram, capacity: int, covers: bool) -> Array:
         histogram.sizes > 0, np.minimum(histogram.counts, capacity // sizes), histogram.counts
     )
     if histogram.max_length:
-        return np.asarray(np.minimum(fitting, histogram.max_length // histogram.lengths))
+        by_length = histogram.max_length // np.maximum(histogram.lengths, 1)
+        return np.where(histogram.lengths > 0, np.minimum(fitting, by_length), fitting)
     return fitting
 
 
@@ -122,19 +158,10 @@ def binary_lots(histogram: ItemHistogram, capacity: int, covers: bool) -> tuple[
     return np.concatenate(kinds), np.concatenate(counts)
 
 
-def _price(s: _State, min_value: int) -> None:
-    """Fill the table, and trace the best pattern overall and a good one that has each kind."""
+def _fill_table(s: _State) -> None:
+    """Fill `best` and `taken`, one lot after another."""
     for lot in range(len(s.lot_kinds)):
         _add_lot(s, lot)
-    rows = s.best.shape[0] - 1
-    room = s.best.shape[1] - 1
-    _trace_back(s, len(s.sizes), rows, room)
-    for kind in range(len(s.sizes)):
-        rows_left = rows - s.lengths[kind]
-        room_left = room - s.sizes[kind]
-        if s.counts[kind] > 0 and s.values[kind] + s.best[rows_left, room_left] > min_value:
-            s.patterns[kind, kind] = 1
-            _trace_back(s, kind, rows_left, room_left)
 
 
 def _add_lot(s: _State, lot: int) -> None:
@@ -168,11 +195,14 @@ def _relax(best: Array, taken: Array, before: Array, value: int) -> None:
         best[room] = max(best[room], with_it)
 
 
-def _trace_back(s: _State, pattern: int, rows: int, room: int) -> None:
-    """Add to a row of `patterns` the lots of the best fill of so many rows and so much room."""
-    for lot in range(len(s.lot_kinds) - 1, -1, -1):
-        if s.taken[lot, rows, room]:
-            kind = s.lot_kinds[lot]
-            s.patterns[pattern, kind] += s.lot_counts[lot]
-            rows -= s.lengths[kind] * s.lot_counts[lot]
-            room = max(0, room - s.sizes[kind] * s.lot_counts[lot])
+def _trace_back(s: _State, patterns: Array, rows_left: Array, rooms_left: Array) -> None:
+    """Add to each pattern the lots of the best fill of the rows and the room that it has left."""
+    for pattern in range(len(patterns)):
+        rows = rows_left[pattern]
+        room = rooms_left[pattern]
+        for lot in range(len(s.lot_kinds) - 1, -1, -1):
+            if s.taken[lot, rows, room]:
+                kind = s.lot_kinds[lot]
+                patterns[pattern, kind] += s.lot_counts[lot]
+                rows -= s.lengths[kind] * s.lot_counts[lot]
+                room = max(0, room - s.sizes[kind] * s.lot_counts[lot])

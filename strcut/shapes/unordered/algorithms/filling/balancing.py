@@ -57,7 +57,7 @@ def add_balanced(s: State) -> bool:
 
 def _batch_size(s: State, kind: int) -> int:
     """Return how many items of a kind to add at once, so that a long bin takes few steps."""
-    count: int = (s.counters[ROW_SHARE] - s.counters[ROWS]) // s.lengths[kind]
+    count: int = (s.counters[ROW_SHARE] - s.counters[ROWS]) // max(1, s.lengths[kind])
     if s.sizes[kind] > 0:
         count = min(count, (s.amounts[CAPACITY] - s.amounts[LOAD]) // s.sizes[kind])
     count = min(count // _BATCH_PARTS, s.remaining[kind])

@@ -22,6 +22,7 @@ from strcut.shapes.unordered.algorithms.filling.state import (
     ENTRIES,
     LAST_LOAD,
     LOAD,
+    MAX_BINS,
     MAX_LENGTH,
     MISSES,
     ROWS,
@@ -47,17 +48,31 @@ NO_OVERSHOOT = 3
 
 
 def fill_bins(
-    histogram: ItemHistogram, capacity: int, rule: int, may_compile: bool, checkpoint: Checkpoint
+    histogram: ItemHistogram,
+    capacity: int,
+    rule: int,
+    may_compile: bool,
+    checkpoint: Checkpoint,
+    max_bins: int | None = None,
 ) -> Array:
-    """Return a packing whose bins each hold at most the capacity, or at least, as the rule says."""
+    """Return a packing whose bins each hold at most the capacity, or at least, as the rule says.
+
+    With `max_bins`, only the bins before that number are filled. The items in later ones are left.
+    """
     checkpoint()
     state = _new_state(histogram, capacity, rule, checkpoint)
+    state.counters[MAX_BINS] = histogram.n if max_bins is None else max_bins
     fits_64_bits = not histogram.is_wide and capacity * histogram.max_length < _MAX_COMPILED_PRODUCT
     compile = may_compile and len(histogram.sizes) > _KINDS_WORTH_COMPILING and fits_64_bits
     is_done = False
     while not is_done:
         checkpoint()
         is_done = run_slice(_fill_slice, state, _STEPS_PER_SLICE, compile)
+    # The items that are left of each kind make one more run, which starts past the filled bins.
+    left = np.flatnonzero(state.remaining)
+    state.bin_deltas[state.next_item[left]] += state.counters[BINS] - 1
+    ends = state.next_item[left] + state.remaining[left]
+    state.bin_deltas[ends] -= state.counters[BINS] + state.remaining[left] - 1
     packing = np.cumsum(state.bin_deltas, dtype=BIN, out=state.bin_deltas)[:-1]
     if rule in (LARGEST_FIRST, NO_OVERSHOOT):
         # Items that were too few to cover a last bin join the one before it.
@@ -101,7 +116,10 @@ def _new_state(histogram: ItemHistogram, capacity: int, rule: int, checkpoint: C
 
 def _heavy_and_light(histogram: ItemHistogram, checkpoint: Checkpoint) -> tuple[Array, Array]:
     """Return the heavy kinds by falling size, and the light by falling length and rising size."""
-    is_heavy = histogram.sizes // histogram.lengths > histogram.total // histogram.total_length
+    # Floats serve, since IEEE 754 fixes their products, and either list would do for any kind.
+    size_shares = np.asarray(histogram.sizes / max(1, histogram.total), float)
+    is_heavy = size_shares * histogram.total_length > histogram.lengths
+    is_heavy |= histogram.lengths == 0
     smallest_first = np.flatnonzero(~is_heavy)[::-1]
     longest_first = stable_order(-histogram.lengths[smallest_first], checkpoint)
     return np.flatnonzero(is_heavy), smallest_first[longest_first]
@@ -115,11 +133,16 @@ def _fill_slice(s: State, steps: int) -> bool:
         counters[STEPS] -= 1
         if counters[COPIES] > 0:
             _assign_copies(s)
-        elif counters[ENTRIES] == 0 and largest_remaining(s) == len(s.remaining):
+        elif counters[ENTRIES] == 0 and _is_finished(s):
             return True
         elif not _add_items(s):
             _close_bin(s)
     return False
+
+
+def _is_finished(s: State) -> bool:
+    """Return whether the bins or the items have run out."""
+    return s.counters[BINS] >= s.counters[MAX_BINS] or largest_remaining(s) == len(s.remaining)
 
 
 def _add_items(s: State) -> bool:

@@ -25,7 +25,8 @@ ROW_SHARE = 9  # the rows that it should take, under the balanced rule
 COPIES = 10  # how many bins like it are being handed out, or 0 while it is being filled
 LARGEST = 11  # no kind before this one has items left
 SMALLEST = 12  # and none after this one
-COUNTERS = 13  # how many there are
+MAX_BINS = 13  # filling stops once there are so many
+COUNTERS = 14  # how many there are
 
 # The indices in `amounts`, which are as wide as the sizes.
 CAPACITY = 0

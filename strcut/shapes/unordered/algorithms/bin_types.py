@@ -1,0 +1,186 @@
+"""The sizes of bin that a packing may use, with their costs and their stock."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from strcut.exact.integers import ceil_div
+from strcut.exact.numbers import Array
+from strcut.shapes.unordered.algorithms.decision import DecisionProblem
+from strcut.shapes.unordered.algorithms.instance import ItemHistogram
+
+
+class Shortage(NamedTuple):
+    """Some items that need more than all the bins which can take them."""
+
+    items: int  # how many of the largest they are
+    types: list[int]
+
+
+class Purchase(NamedTuple):
+    """What it costs to have bins that are worth some total."""
+
+    bound: int  # no such bins cost less
+    counts: tuple[int, ...] | None  # the cheapest that were found, of each type
+
+
+class BinTypes(NamedTuple):
+    """For each type of bin: its capacity and cost, and how few and how many may be used."""
+
+    capacities: tuple[int, ...]
+    costs: tuple[int, ...]
+    least: tuple[int, ...]
+    most: tuple[int, ...]
+
+    @staticmethod
+    def unlimited(capacity: int, cost: int, items: int) -> BinTypes:
+        """Return one type, of which there is a bin for every item."""
+        return BinTypes((capacity,), (cost,), (0,), (items,))
+
+    @staticmethod
+    def deciding(decision: DecisionProblem, items: int) -> BinTypes:
+        """Return types under which the cost is the number of a problem's largest bins.
+
+        The others are free, so the problem has a solution if that number is within its count.
+        """
+        others = len(decision.capacities) - 1
+        costs = (-1 if decision.covers else 1, *[0] * others)
+        return BinTypes(
+            decision.capacities, costs, (0,) * len(costs), (items, *decision.counts[1:])
+        )
+
+    def cost_of(self, counts: Sequence[int]) -> int:
+        """Return the cost of so many bins of each type."""
+        return sum(map(operator.mul, self.costs, counts))
+
+    def within(self, index: int, least: int, most: int) -> BinTypes:
+        """Return these types, with another range for the count of one."""
+        return self._replace(
+            least=(*self.least[:index], least, *self.least[index + 1 :]),
+            most=(*self.most[:index], most, *self.most[index + 1 :]),
+        )
+
+    def after_using(self, counts: Sequence[int]) -> BinTypes:
+        """Return what is left once so many bins of each type are filled."""
+        return self._replace(
+            least=tuple(max(0, one - used) for one, used in zip(self.least, counts, strict=True)),
+            most=tuple(map(operator.sub, self.most, counts)),
+        )
+
+    def assign(self, loads: Array) -> Array | None:
+        """Return the cheapest type for each load that the stock allows, or None if none.
+
+        From the heaviest down, each load takes the cheapest bin left that holds it. That is
+        optimal, since whatever holds a load holds every lighter one.
+        """
+        heaviest_first = np.argsort(-loads, kind="stable")
+        rising = loads[heaviest_first[::-1]]
+        chosen = np.empty(len(loads), np.int64)
+        left = list(self.most)
+        # Of equal costs the smaller bin is taken, to spare the larger.
+        by_cost = sorted(zip(self.costs, self.capacities, range(len(left)), strict=True))
+        capacities = sorted(set(self.capacities), reverse=True)
+        if rising[-1] > capacities[0]:
+            return None
+        done = 0
+        for capacity, next_smaller in zip(capacities, [*capacities[1:], -1], strict=True):
+            stop = len(loads) - int(np.searchsorted(rising, next_smaller, "right"))
+            for _, holds, index in by_cost:
+                if done == stop:
+                    break
+                if holds >= capacity:
+                    taken = min(left[index], stop - done)
+                    chosen[heaviest_first[done : done + taken]] = index
+                    left[index] -= taken
+                    done += taken
+            if done < stop:
+                return None
+        return chosen
+
+    def shortage(self, histogram: ItemHistogram) -> Shortage | None:
+        """Return some largest items that outnumber or outweigh the bins that can take them."""
+        in_stock = [index for index, most in enumerate(self.most) if most]
+        if sum(self.most) * histogram.max_length < histogram.total_length:
+            return Shortage(histogram.n, in_stock)
+        capacities = sorted({self.capacities[index] for index in in_stock}, reverse=True)
+        for next_smaller in [*capacities[1:], -1]:
+            kinds = int(np.count_nonzero(histogram.sizes > next_smaller))
+            larger = [index for index in in_stock if self.capacities[index] > next_smaller]
+            total = int(histogram.sizes[:kinds] @ histogram.counts[:kinds])
+            if total > sum(self.capacities[index] * self.most[index] for index in larger):
+                return Shortage(int(histogram.counts[:kinds].sum()), larger)
+        return None
+
+    def cheapest_worth(
+        self, values: Sequence[int], total: int, ceiling: int, max_nodes: int = 0
+    ) -> Purchase:
+        """Bound the cost of bins whose values add up to a total, and cut that off at `ceiling`.
+
+        This is a covering knapsack. Its linear relaxation gives a bound at once, and branch and
+        bound makes that exact, unless it needs more than `max_nodes`.
+        """
+        return _CoveringKnapsack(self, values, ceiling).solve(total, max_nodes)
+
+
+class _CoveringKnapsack:
+    """Depth-first branch and bound over the types, from the least cost for each unit of value."""
+
+    def __init__(self, types: BinTypes, values: Sequence[int], ceiling: int) -> None:
+        self._types = types
+        self._values = values
+        self._spare = list(map(operator.sub, types.most, types.least))
+        useful = (index for index, value in enumerate(values) if value and self._spare[index])
+        self._order = sorted(useful, key=lambda index: Fraction(types.costs[index], values[index]))
+        self._counts = list(types.least)
+        self._best = Purchase(ceiling, None)
+
+    def solve(self, total: int, max_nodes: int) -> Purchase:
+        cost = self._types.cost_of(self._types.least)
+        missing = total - sum(map(operator.mul, self._values, self._types.least))
+        relaxed = min(self._relaxed_cost(0, cost, missing), self._best.bound)
+        # Each node is a depth in the order, and how many bins to take of the type before it.
+        nodes = [(0, 0, cost, missing)]
+        for _ in range(max_nodes):
+            if not nodes:
+                break
+            self._visit(nodes)
+        return self._best._replace(bound=relaxed) if nodes else self._best
+
+    def _visit(self, nodes: list[tuple[int, int, int, int]]) -> None:
+        """Take the last node, and add its next sibling and its first child unless it is pruned."""
+        depth, count, cost, missing = nodes.pop()
+        is_promising = self._relaxed_cost(depth, cost, missing) < self._best.bound
+        if depth:
+            index = self._order[depth - 1]
+            self._counts[index] = self._types.least[index] + count
+            # Fewer of the best type left can only cost more, unless these were more than enough.
+            if count and (is_promising or missing < 0):
+                fewer = (cost - self._types.costs[index], missing + self._values[index])
+                nodes.append((depth, count - 1, *fewer))
+        if not is_promising:
+            return
+        if missing <= 0:
+            for index in self._order[depth:]:
+                self._counts[index] = self._types.least[index]
+            self._best = Purchase(cost, tuple(self._counts))
+            return
+        index = self._order[depth]
+        count = min(self._spare[index], ceil_div(missing, self._values[index]))
+        more = (cost + count * self._types.costs[index], missing - count * self._values[index])
+        nodes.append((depth + 1, count, *more))
+
+    def _relaxed_cost(self, depth: int, cost: int, missing: int) -> int:
+        """Return the cost if the types from `depth` on make up what is missing, with a fraction."""
+        for index in self._order[depth:]:
+            if missing <= self._spare[index] * self._values[index]:
+                return cost + ceil_div(
+                    max(0, missing) * self._types.costs[index], self._values[index]
+                )
+            cost += self._spare[index] * self._types.costs[index]
+            missing -= self._spare[index] * self._values[index]
+        return cost if missing <= 0 else self._best.bound

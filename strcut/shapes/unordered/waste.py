@@ -1,0 +1,27 @@
+"""What is wasted of each bin, as columns of a table."""
+
+from strcut.display.terminal import RIGHT
+from strcut.exact.decimals import add, from_text, product, show
+from strcut.shapes.contract.view import TableColumns
+from strcut.shapes.unordered.goal import UnorderedGoal
+
+
+def waste_columns(
+    goal: UnorderedGoal, capacities: list[str], sums: list[str], lengths: list[int]
+) -> TableColumns:
+    """Return each bin's capacity, and its waste: the capacity less the sum.
+
+    Under --kerf, the offcut is what is left of the waste after the cuts between its members.
+    `capacities` is empty if they all have that of --at-most.
+    """
+    sizes = list(map(from_text, capacities)) or [goal.target] * len(sums)
+    # A piece that --oversize allows wastes nothing.
+    wastes = [
+        max(0, add(size, product(from_text(total), -1)))
+        for size, total in zip(sizes, sums, strict=True)
+    ]
+    columns = {f"{RIGHT}capacity": capacities, f"{RIGHT}waste": list(map(show, wastes))}
+    if goal.kerf:
+        cuts = (product(goal.kerf, 1 - length) for length in lengths)
+        columns[f"{RIGHT}offcut"] = [show(max(0, left)) for left in map(add, wastes, cuts)]
+    return columns
