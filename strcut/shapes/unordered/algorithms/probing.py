@@ -1,4 +1,4 @@
-"""The searches for a solution to one decision problem: branch and bound, and local search."""
+"""The searches for a solution to one decision problem: branch and bound, then local search."""
 
 from __future__ import annotations
 
@@ -13,9 +13,11 @@ from strcut.shapes.unordered.algorithms.decision import DecisionProblem, narrowe
 from strcut.shapes.unordered.algorithms.instance import ItemHistogram
 from strcut.shapes.unordered.algorithms.local_search import SETUP_STEPS_PER_ITEM, LocalSearch
 from strcut.shapes.unordered.algorithms.lpt import STEPS_PER_ITEM, complete_lpt, is_quick_to_deal
+from strcut.shapes.unordered.algorithms.repacking import is_worth_repacking, repack
 
 _SETUP_STEPS = 100_000  # besides those for each item
 _BRANCHING_SHARE = 4  # it gets one part in so many, and local search gets the rest
+_SHARE_BEFORE_REPACKING = 4  # of that, where repacking is tried too
 _MAX_ITEMS_BRANCHED = 1000  # each node looks through them
 _MAX_TOTAL_CAPACITY = 2**62  # of all the bins together, for 64 bits to hold it
 
@@ -70,7 +72,14 @@ class Probe:
             self._local_search = LocalSearch(
                 self._histogram, self._decision, self._start, self._rng_state, budget.checkpoint
             )
-        yield self._local_search.run(budget)
+        if not is_worth_repacking(self._histogram, self._decision, budget):
+            yield self._local_search.run(budget)
+            return
+        stuck = self._local_search.run(budget.part(budget.left // _SHARE_BEFORE_REPACKING))
+        yield stuck
+        self._start = repack(self._histogram, self._decision, stuck, budget, self._rng_state)
+        self._local_search = None
+        yield self._start
 
     def _with_small_items(self, partial: Array, budget: Budget) -> Iterator[Array]:
         """Complete a packing of the large items by LPT, and restart the local search from it."""

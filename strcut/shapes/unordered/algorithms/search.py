@@ -32,6 +32,7 @@ _SHARE_OF_FIRST_ROUNDS = 25
 _SHARE_OF_LATER_ROUNDS = 10
 _SHARE_OF_LOAD_BOUNDS = 4
 _SHARE_OF_COUNT_BOUND = 2
+_SHARE_BESIDE_DIVES = 8  # of what the last dive took
 
 
 def improve(incumbent: Incumbent, effort: int, seed: str, checkpoint: Checkpoint) -> None:
@@ -106,9 +107,9 @@ def _improve_count(
         while _is_worth_an_lp(incumbent, budget):
             before = budget.left
             solver.dive(budget)
-            bisection.run(budget.part(total_steps // _SHARE_OF_LATER_ROUNDS))
             if budget.left == before:
                 break
+            bisection.run(budget.part((before - budget.left) // _SHARE_BESIDE_DIVES))
     bisection.run(budget)
 
 

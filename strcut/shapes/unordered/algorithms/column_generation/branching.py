@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 
@@ -34,6 +34,10 @@ _KNAPSACK_NODES_AT_ROOT = 5_000
 _KNAPSACK_NODES = 200
 _STEPS_PER_KNAPSACK_NODE = 700
 _FIRST_TRY_STEPS = 1_000_000  # of local search, for one set of bins
+# Shares of the budget that is left, and of the items' worth, as one part in so many.
+_SHARE_OF_CHEAP_BINS = 8
+_SHARE_OF_FIRST_DIVE = 3
+_SPARE_ROOM_PARTS = (20, 50, 100, 200, 500, 1_000, 3_000, 10_000, 10**6)
 _DIVE_SHARE = 20  # a dive may take so many times as long as that
 
 
@@ -73,15 +77,17 @@ class BranchAndPrice:
 
     def run(self) -> None:
         """Search until the incumbent is optimal or the budget is spent."""
-        program = self._columns.relaxed
-        if program is None:
-            return
         incumbent = self._incumbent
         budget = self._budget
-        self._solve(self._root, program, _KNAPSACK_NODES_AT_ROOT)
-        self._record_bound(program)
+        program = self._columns.relaxed
+        if program is not None:
+            self._solve(self._root, program, _KNAPSACK_NODES_AT_ROOT)
+            self._record_bound(program)
+        self._try_cheap_bins(budget.part(budget.left // _SHARE_OF_CHEAP_BINS))
+        if program is None:
+            return
         if not incumbent.is_optimal:
-            self._columns.dive(budget.part(budget.left // 3))
+            self._columns.dive(budget.part(budget.left // _SHARE_OF_FIRST_DIVE))
         self._push(self._root)
         while self._open and budget.left > 0 and not incumbent.is_optimal:
             node = heapq.heappop(self._open)[-1]
@@ -94,6 +100,40 @@ class BranchAndPrice:
             else:
                 self._explore(node, node.counts)
         self._record_bound(program)
+
+    def _try_cheap_bins(self, budget: Budget) -> None:
+        """Look by local search for a packing into the cheapest bins that leave some room to spare.
+
+        That room shrinks for as long as this succeeds. The bins include the whole ones of the
+        root's solution, if it has one, and are valued at its prices.
+        """
+        incumbent = self._incumbent
+        types = self._root.types
+        values, worth = list(types.capacities), incumbent.histogram.total
+        if self._root.dual is not None and self._root.counts is not None:
+            _, _, worth, values = self._root.dual
+            types = types._replace(least=tuple(np.floor(self._root.counts).astype(int).tolist()))
+        for parts in _SPARE_ROOM_PARTS:
+            wanted = worth + worth // parts
+            counts = types.cheapest_worth(values, wanted, incumbent.cost, _KNAPSACK_NODES).counts
+            if counts is not None and not self._fits(counts, budget.part(budget.left // 2)):
+                return
+
+    def _fits(self, counts: Sequence[int], budget: Budget) -> bool:
+        """Look for a packing into so many bins of each type, and return whether one was found."""
+        incumbent = self._incumbent
+        types = self._objective.types
+        budget.spend(setup_steps(incumbent.histogram))
+        if not any(counts) or budget.left <= 0:
+            return False
+        target = min(types.cost_of(counts), incumbent.cost - 1)
+        decision = DecisionProblem.of_bins(types.capacities, counts)
+        probe = Probe(incumbent.histogram, decision, incumbent.packing, self._rng_state)
+        for packing in probe.candidates(budget):
+            incumbent.offer(packing, budget.checkpoint)
+            if incumbent.cost <= target:
+                return True
+        return False
 
     def _push(self, node: _Node) -> None:
         # Of equal bounds the newest comes first, so that the search goes deep.
@@ -157,18 +197,11 @@ class BranchAndPrice:
 
     def _seek_packing(self, node: _Node, counts: list[int]) -> None:
         """Look for a packing into so many bins of each type, by local search and by a dive."""
-        incumbent = self._incumbent
         steps = _FIRST_TRY_STEPS * 2**node.tries
-        target = min(node.types.cost_of(counts), incumbent.cost - 1)
-        self._budget.spend(setup_steps(incumbent.histogram))
-        if any(counts):
-            decision = DecisionProblem.of_bins(node.types.capacities, counts)
-            probe = Probe(incumbent.histogram, decision, incumbent.packing, self._rng_state)
-            for packing in probe.candidates(self._budget.part(steps)):
-                incumbent.offer(packing, self._budget.checkpoint)
-                if incumbent.cost <= target:
-                    return
-        self._columns.dive(self._budget.part(_DIVE_SHARE * steps), node.types)
+        if not self._fits(
+            counts, self._budget.part(setup_steps(self._incumbent.histogram) + steps)
+        ):
+            self._columns.dive(self._budget.part(_DIVE_SHARE * steps), node.types)
 
     def _record_bound(self, program: Program) -> None:
         """Give the incumbent the lowest bound of any leaf, with a proof that covers them all."""

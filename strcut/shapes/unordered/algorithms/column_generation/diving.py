@@ -25,12 +25,12 @@ from strcut.shapes.unordered.algorithms.instance import BIN, ItemHistogram
 from strcut.shapes.unordered.algorithms.rng import random_below
 
 UNPLACED = -1
-ROUGH = False
 
 _MAX_FAILURES = 4  # of the steps from one node that are pruned at once
 _MAX_DISCREPANCIES = 1  # how often a path may take a step other than the first that was not pruned
 _DISCREPANCY_DEPTH = 3  # and how near the root
 _NOISE_LEVELS = 1000
+_MIN_PREFERENCE = 0.1
 
 
 class Partial(NamedTuple):
@@ -80,13 +80,22 @@ class Partial(NamedTuple):
         return packing
 
 
+class _Column(NamedTuple):
+    pattern: Array
+    bin_type: int
+
+    @property
+    def key(self) -> bytes:
+        return self.pattern.tobytes() + str(self.bin_type).encode()
+
+
 @dataclass
 class _Node:
     """A solved node, with the steps from it that have not been tried."""
 
     whole: Partial  # with the patterns that its solution uses whole
-    choices: list[int]  # the patterns to round up, the best last
-    tabu: frozenset[int]
+    choices: list[_Column]  # to round up, the best last
+    tabu: frozenset[bytes]
     discrepancies: int
     failures: int = 0
 
@@ -95,9 +104,10 @@ class Dive:
     """A depth-first search from one root. `ceiling` gives the cost to beat, which may fall."""
 
     def __init__(
-        self, master: MasterProblem, ceiling: Callable[[], int], rng_state: Array | None
+        self, master: MasterProblem, ceiling: Callable[[], int], number: int, rng_state: Array
     ) -> None:
-        """With an `rng_state`, the patterns are chosen with noise."""
+        """`number` counts the dives before this one, and decides how it chooses patterns."""
+        self._number = number
         self._master = master
         self._ceiling = ceiling
         self._rng_state = rng_state
@@ -114,12 +124,11 @@ class Dive:
                 self._back_up(path)
                 continue
             column = node.choices.pop()
-            bin_type = int(self._master.pattern_types[column])
-            partial = node.whole.with_bins(self._master.patterns[column], bin_type, 1)
+            partial = node.whole.with_bins(*column, 1)
             child = None
             if partial is not node.whole:
                 child = self._solved(partial, node.tabu, node.discrepancies, budget)
-            node.tabu |= {column}
+            node.tabu |= {column.key}
             if child is None:
                 node.failures += 1
             else:
@@ -136,7 +145,7 @@ class Dive:
             path[-1].discrepancies -= 1
 
     def _solved(
-        self, partial: Partial, tabu: frozenset[int], discrepancies: int, budget: Budget
+        self, partial: Partial, tabu: frozenset[bytes], discrepancies: int, budget: Budget
     ) -> _Node | None:
         """Solve the program for what a partial packing leaves, or return None if it is pruned."""
         master = self._master
@@ -144,24 +153,33 @@ class Dive:
         if not partial.items_left:
             return _Node(partial, [], tabu, discrepancies) if enough > 0 else None
         master.restrict_to(partial.remaining, partial.types)
-        bound = master.solve(budget, enough, is_rough=ROUGH)
+        bound = master.solve(budget, enough)
         if bound is None or bound.cost >= enough:
             return None
 
         used = np.flatnonzero(master.uses > TOLERANCE)
         wholes = np.floor(master.uses[used] + TOLERANCE)
-        for column, bins in zip(used[wholes > 0], wholes[wholes > 0], strict=True):
-            bin_type = int(master.pattern_types[column])
-            partial = partial.with_bins(master.patterns[column], bin_type, int(bins))
+        columns = list(map(_Column, master.patterns[used], master.pattern_types[used].tolist()))
+        for index in np.flatnonzero(wholes):
+            partial = partial.with_bins(*columns[index], int(wholes[index]))
         fractions = master.uses[used] - wholes
-        is_choice = (fractions > TOLERANCE) & ~np.isin(used, list(tabu))
-        scores = fractions[is_choice] * self._noise(int(is_choice.sum()))
-        choices = used[is_choice][np.argsort(scores, kind="stable")].tolist()
+        in_part = np.flatnonzero(fractions > TOLERANCE)
+        scores = fractions[in_part] * self._preferences(master.patterns[used[in_part]])
+        rising = in_part[np.argsort(scores, kind="stable")]
+        choices = [columns[index] for index in rising if columns[index].key not in tabu]
         return _Node(partial, choices, tabu, discrepancies)
 
-    def _noise(self, count: int) -> Array:
-        """Return so many factors from a half to one, or ones if this dive has no noise."""
-        if self._rng_state is None:
-            return np.ones(count)
-        draws = [random_below(self._rng_state, _NOISE_LEVELS) for _ in range(count)]
-        return np.asarray(1 - np.array(draws) / (2 * _NOISE_LEVELS))
+    def _preferences(self, patterns: Array) -> Array:
+        """Return a factor for each pattern, by which its fraction counts in the choice of one.
+
+        The first dive prefers those without small items, which are the easiest to place at the end.
+        No rule is best on all inputs, so later dives take the three in turn, and add noise.
+        """
+        kinds = patterns.shape[1]
+        smallest_item = (patterns[:, ::-1] > 0).argmax(axis=1) / kinds  # its rank, from 0 to 1
+        rules = (smallest_item, np.ones(len(patterns)), 1 - smallest_item)
+        factors = _MIN_PREFERENCE + rules[self._number % len(rules)]
+        if self._number:
+            draws = [random_below(self._rng_state, _NOISE_LEVELS) for _ in patterns]
+            factors *= _NOISE_LEVELS + np.array(draws)
+        return np.asarray(factors)

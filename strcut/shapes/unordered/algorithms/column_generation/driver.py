@@ -101,10 +101,7 @@ class ColumnGeneration:
             self._incumbent.rule_out(ruled_out, certificate_of(coarse, [dual.prices]))
 
     def dive(self, budget: Budget, types: BinTypes | None = None) -> None:
-        """Dive for packings that keep to these counts of bins, and offer them to the incumbent.
-
-        The first dive takes the most used pattern at each step, and later ones choose with noise.
-        """
+        """Dive for packings that keep to these counts of bins, and offer them to the incumbent."""
         if self._dives == 0 and self.relaxed is not None and not self.relaxed.coarse.is_exact:
             self._strict = self._program(strict_sizes, budget.checkpoint)
         self._dives += 1
@@ -112,7 +109,7 @@ class ColumnGeneration:
             return
         coarse, master = self._strict
         root = Partial((), 0, coarse.histogram.counts, types or self._types)
-        dive = Dive(master, self.ceiling, self._rng_state if self._dives > 1 else None)
+        dive = Dive(master, self.ceiling, self._dives - 1, self._rng_state)
         # A dive may never reach its end. So on the first way down, whenever half of the items have
         # gone, other methods finish the packing.
         left_at_last_finish = 2 * self._incumbent.histogram.n if self._dives == 1 else 0

@@ -16,13 +16,16 @@ from strcut.kernels.running import Checkpoint
 _PRIMAL_SIMPLEX = 4
 _DUAL_SIMPLEX = 1
 _POLL_SECONDS = 0.05  # between checkpoints, while HiGHS is solving
-_OPTIONS: dict[str, bool | int | str] = {
+_OPTIONS: dict[str, bool | float | str] = {
     "output_flag": False,
     "threads": 1,  # these simplex methods are serial
     "presolve": "off",
     "solver": "simplex",
     "simplex_scale_strategy": 0,  # the coefficients are small whole numbers already
     "simplex_dual_edge_weight_strategy": 1,  # Devex, as steepest edge is slow to start afresh
+    # Undoing a perturbation takes more pivots than it saves, when a solve has only a few dozen.
+    "dual_simplex_cost_perturbation_multiplier": 0.0,
+    "primal_simplex_bound_perturbation_multiplier": 0.0,
 }
 
 
@@ -63,6 +66,14 @@ class LinearProgram:
             matrix[columns, rows].astype(float),
         )
 
+    def delete_columns(self, columns: Array) -> None:
+        """Delete some columns, given in rising order. The basis survives if none is in it."""
+        self._highs.deleteCols(len(columns), columns.astype(np.int32))
+
+    def reduced_costs(self) -> Array:
+        """Return each column's reduced cost in the last solution."""
+        return np.array(self._highs.getSolution().col_dual)
+
     def allow(self, columns: Array, are_allowed: Array) -> None:
         """Free each of these columns, or fix it at 0."""
         ceilings = np.where(are_allowed, math.inf, 0)
@@ -89,7 +100,7 @@ class LinearProgram:
         return Solution(
             is_optimal=highs.getModelStatus() == highspy.HighsModelStatus.kOptimal,
             value=info.objective_function_value,
-            columns=np.array(solution.col_value),
-            duals=np.array(solution.row_dual),
+            columns=np.fromiter(solution.col_value, float),
+            duals=np.fromiter(solution.row_dual, float),
             pivots=max(0, info.simplex_iteration_count),
         )

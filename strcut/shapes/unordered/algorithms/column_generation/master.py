@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 import operator
 from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -39,10 +40,14 @@ _NEVER = 2**60  # a value that no pattern has
 # What leaving an item out costs, in the dearest bins. That keeps the program feasible.
 _PENALTY = 64
 
+_MAX_COLUMNS_PER_ROW = 5
+_COLUMNS_KEPT_PER_ROW = 3
+_COLUMNS_BESIDES = 100
+
 # What the work costs, in steps.
 _STEPS_PER_ROUND = 200_000
-_STEPS_PER_COLUMN = 200
-_STEPS_PER_PIVOT_AND_ROW = 60
+_STEPS_PER_COLUMN = 150
+_STEPS_PER_PIVOT_AND_ROW = 50
 
 
 class DualBound(NamedTuple):
@@ -70,7 +75,7 @@ class MasterProblem:
         self._costs = np.array([cost / self._dearest for cost in coarse.types.costs])
         self._kinds = len(histogram.sizes)
         self._knapsack = _knapsack_for(coarse)
-        self._known: set[bytes] = set()
+        self._known: dict[bytes, None] = {}  # the columns, in order
 
         self.patterns = np.zeros((0, self._kinds), np.int32)
         self.pattern_types = np.zeros(0, np.int64)
@@ -80,18 +85,21 @@ class MasterProblem:
 
         self._solver = LinearProgram(rows=self._kinds + len(self._costs))
         self._exchanges = self._kinds - 1 if histogram.lengths_are_equal else 0
+        self._may_exchange = True
         self._first_pattern = self._add_helper_columns()
         self._set_rows(histogram.counts, coarse.types)
         self._add_simple_patterns()
 
     def restrict_to(self, counts: Array, types: BinTypes, may_exchange: bool = False) -> None:
         """Set how many items of each kind are left, and how many bins of each type may be used."""
-        self._solver.allow(np.arange(self._exchanges), np.full(self._exchanges, may_exchange))
+        if may_exchange != self._may_exchange:
+            self._may_exchange = may_exchange
+            self._solver.allow(np.arange(self._exchanges), np.full(self._exchanges, may_exchange))
         self._histogram = replace(self._histogram, counts=counts)
         self._types = types
         self._knapsack.restrict_to(self._histogram)
         self._set_rows(counts, types)
-        are_allowed = np.asarray((self.patterns <= counts).all(axis=1))
+        are_allowed = np.asarray((self.patterns <= counts.astype(np.int32)).all(axis=1))
         changed = np.flatnonzero(are_allowed != self._are_allowed)
         self._solver.allow(self._first_pattern + changed, are_allowed[changed])
         self._are_allowed = are_allowed
@@ -104,7 +112,7 @@ class MasterProblem:
         new = []
         for index, key in enumerate(map(np.ndarray.tobytes, in_rows)):
             if key not in self._known:
-                self._known.add(key)
+                self._known[key] = None
                 new.append(index)
         if new:
             self._solver.add_columns(in_rows[new], self._costs[types[new]])
@@ -143,6 +151,9 @@ class MasterProblem:
             cannot_rise = best.cost / self._dearest >= self.value - TOLERANCE
             if best.cost >= enough or (is_rough and cannot_rise):
                 break
+            if not len(priced.patterns):
+                break
+            self._drop_idle_columns()
             if not self.add(priced.patterns, priced.types):
                 break
         return best
@@ -151,6 +162,29 @@ class MasterProblem:
         """Return how many bins of each type the last solution has filled."""
         types = self.pattern_types[: len(self.uses)]
         return np.bincount(types, self.uses, minlength=len(self._costs))
+
+    def _drop_idle_columns(self) -> None:
+        """Delete the patterns that are furthest from being used, once they are many.
+
+        Every pivot takes time for every column, and pricing finds again those that are needed.
+        """
+        if len(self.patterns) <= _MAX_COLUMNS_PER_ROW * self._kinds + _COLUMNS_BESIDES:
+            return
+        reduced_costs = self._solver.reduced_costs()[self._first_pattern :]
+        kept = _COLUMNS_KEPT_PER_ROW * self._kinds + _COLUMNS_BESIDES
+        # A column with no reduced cost may be in the basis.
+        is_idle = np.abs(reduced_costs) > np.where(self._are_allowed, TOLERANCE, 0)
+        furthest = np.argsort(np.where(self._are_allowed, reduced_costs, math.inf), kind="stable")[
+            kept:
+        ]
+        is_kept = np.ones(len(self.patterns), bool)
+        is_kept[furthest] = ~is_idle[furthest]
+        self._solver.delete_columns(self._first_pattern + np.flatnonzero(~is_kept))
+        self.patterns = self.patterns[is_kept]
+        self.pattern_types = self.pattern_types[is_kept]
+        self.uses = self.uses[is_kept]
+        self._are_allowed = self._are_allowed[is_kept]
+        self._known = dict.fromkeys(compress(self._known, is_kept))
 
     def _add_helper_columns(self) -> int:
         """Add the columns that are not patterns, and return how many they are.

@@ -80,6 +80,7 @@ class Knapsack:
         s = self._state
         s.values[:] = values
         s.best.fill(0)
+        s.taken[: len(s.lot_kinds)] = False
         if self._covers:
             s.best[:, 1:] = _UNREACHED
         run_search(_fill_table, s)
