@@ -9,7 +9,7 @@ import re
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
-from strcut.errors import InputError
+from strcut.errors import InputError, WrongType
 from strcut.exact import decimals
 from strcut.exact.decimals import Exact, quote
 from strcut.model.amounts import Amount, ColumnAmount, SumLimit
@@ -71,12 +71,19 @@ def integer_type(minimum: int, maximum: int | None = None) -> ValueType:
     """Return the type of an option that takes a whole number from `minimum` to `maximum`."""
 
     def parse(value: object, flag: str) -> int:
-        parsed = parse_amount(value, flag)
+        allowed = f"{minimum} or more" if maximum is None else f"from {minimum} to {maximum:,}"
+        try:
+            parsed = parse_amount(value, flag)
+        except WrongType:
+            raise
+        except InputError:  # whose hint would suggest a fraction
+            raise InputError(
+                f"{flag} must be a whole number, {allowed}, not {quote(value)}."
+            ) from None
         count = parsed.value
         in_range = minimum <= count <= (maximum or count)
         if parsed.unit is None and isinstance(count, int) and in_range:
             return count
-        allowed = f"{minimum} or more" if maximum is None else f"from {minimum} to {maximum:,}"
         raise InputError(f"{flag} must be a whole number, {allowed}, not {parsed.written}.")
 
     return ValueType(parse, "int")

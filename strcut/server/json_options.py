@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from strcut.errors import InputError
 from strcut.exact.decimals import quote
+from strcut.options.values import flag_of
 from strcut.shapes.array_options import RERUN_OPTIONS
 from strcut.shapes.registry import REQUEST_OPTIONS
 
@@ -111,7 +112,9 @@ def seconds_in(options: Mapping[str, object], name: str) -> float | None:
     try:
         return None if text is None else float(text)
     except ValueError:
-        raise InputError(f"{quote(name)} takes a number of seconds, not {quote(text)}.") from None
+        raise InputError(
+            f"{quote(name)} ({flag_of(name)}) takes a number of seconds, not {quote(text)}."
+        ) from None
 
 
 def _text(value: object, name: str) -> str:

@@ -13,7 +13,7 @@ from strcut.jobs.goals import make_goal
 from strcut.model.inputs import Input, Labels
 from strcut.options.reading import READ_OPTIONS
 from strcut.reading.cells.column import as_text
-from strcut.reading.core import decompress
+from strcut.reading.core import decompress, format_options
 from strcut.reading.core.errors import naming_input
 from strcut.reading.core.options import ReadOptions
 from strcut.reading.core.table import LINE, Table
@@ -62,7 +62,8 @@ def _with_table(shown: Preview, name: str, options: Entry) -> Preview:
     data = decompress.read_bytes(path)
     if is_fits(data):
         return shown
-    reading = {key: value for key, value in options.items() if key in READ_OPTIONS}
+    # With edges, a map's columns have other names.
+    reading = {key: value for key, value in options.items() if key in (*READ_OPTIONS, "edges")}
     table = table_of(data, ReadOptions.of(reading, [make_goal("pieces", 1)]), path)
     offered = range(min(len(table.own_names), _MAX_COLUMNS_OFFERED))
     rows = table.load(list(offered[:_COLUMNS_SHOWN])).head(_ROWS_SHOWN)
@@ -72,7 +73,13 @@ def _with_table(shown: Preview, name: str, options: Entry) -> Preview:
         columns=[_column_of(table, column) for column in offered],
         rows=list(map(list, zip(*cells, strict=True))),
         counted_in=table.counted_in,
+        is_map_without_edges=_is_map(table) and "edges" not in options,
     )
+
+
+def _is_map(table: Table) -> bool:
+    """Return whether a table was read from a map. GeoJSON with no edges is read as plain JSON."""
+    return table.format is format_options.MAP_LAYER or "geometry.coordinates" in table.names
 
 
 def _column_of(table: Table, column: int) -> Column:

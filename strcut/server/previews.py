@@ -29,6 +29,7 @@ class Preview(NamedTuple):
     counted_in: str  # what the places count, such as "line"
     values: list[ReadValue]
     error: str | None
+    is_map_without_edges: bool = False  # so its areas would be cut in the order of the file
 
     def menu(self) -> dict[str, str]:
         """Return the title of each column, by what --column takes for it."""

@@ -36,7 +36,8 @@ class _Section(NamedTuple):
     """Jobs that follow each other in an order, and the keys that they are sorted by."""
 
     keys: list[_Key]
-    # An index may be in order only within each of these parts. They are read singly, and merged.
+    # The section is the union of these sets of conditions, such as one for each state. An index
+    # that starts with the state is in order only within a state, so each is read alone and merged.
     parts: Sequence[tuple[Condition, ...]] = ((),)
     id_column: ColumnElement[str] = jobs.c.id
     is_by_id: bool = False  # it holds every job, by batch and position
@@ -65,7 +66,11 @@ def sorted_ids(
 ) -> list[str]:
     """Return the ids of the matching jobs in an order, starting past the job `after`.
 
-    With `backwards`, return those that come before it, the nearest first.
+    With `backwards`, return those that come before it, the nearest first. With no `limit`, return
+    them all.
+
+    Raises:
+        InputError: The job `after` has been deleted, and the order depends on more than its id.
     """
     filters = list(conditions.of_jobs(wanted))
     sections = _sections_of(connection, order, wanted.state, is_filtered=bool(filters))
@@ -96,7 +101,13 @@ def _sections_of(
             _Section([by_name], parts=[(jobs.c.name_key.is_not(None),)]),
             _Section([_OLDEST], parts=[(jobs.c.name_key.is_(None),)]),
         ]
+    return _slowest_first(connection, state, is_filtered)
 
+
+def _slowest_first(
+    connection: Connection, state: State | None, is_filtered: bool
+) -> list[_Section]:
+    """Return the sections of the order "slowest": solved jobs by their time, and then the rest."""
     unsolved = _Section([_NEWEST], [(jobs.c.state == one,) for one in STATES if one not in _SOLVED])
     if state not in (None, *_SOLVED):
         return [unsolved]
@@ -104,6 +115,7 @@ def _sections_of(
         _Key((results.c.solve_s,), is_descending=True),
         _Key((_in_byte_order(results.c.job_id, connection),), is_descending=False),
     ]
+    # A filter is on the jobs, so the database starts from those. Otherwise it reads the results.
     parts = [(results.c.job_id == jobs.c.id,)] if is_filtered else _kinds_of_result(connection)
     return [_Section(by_time, parts, results.c.job_id), unsolved]
 

@@ -18,6 +18,8 @@ from strcut.store.ids import storable
 
 # A job's key is in an index, whose entries PostgreSQL limits to about 2,700 bytes.
 _MAX_JOB_KEY_BYTES = 2_000
+# The source of values that came with no file. Pages show it as "typed values".
+_ALSO_FOUND_AS = {"--values": "typed --values"}
 
 
 def of_job(name: str | None) -> bytes | None:
@@ -27,7 +29,7 @@ def of_job(name: str | None) -> bytes | None:
 
 def of_batch(texts: Iterable[str | None]) -> bytes:
     """Return the key of a batch, from its name, its owner and its tags."""
-    return b"\n".join(_folded(text) for text in texts if text)
+    return b"\n".join(_folded(_ALSO_FOUND_AS.get(text, text)) for text in texts if text)
 
 
 def words_in(search: str) -> list[bytes]:

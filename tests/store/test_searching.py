@@ -76,3 +76,8 @@ def test_sorting_never_filters_and_pages_lead_both_ways(cluster):
     assert pages == [["3"], ["2"], ["1"]]
     assert walk(last, "prev", "batch")[0] == pages[::-1]
     assert "3 batches" in words_of(web.get(last))
+
+
+def test_typed_values_are_found_by_the_name_that_pages_show(cluster):
+    id = cluster.run("submit", "--values", "1 2", "--pieces", "1").stdout.strip()
+    assert [one.status.id for one in cluster.client.find_batches(search="typed values")] == [id]

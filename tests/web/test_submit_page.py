@@ -2,8 +2,10 @@
 
 import io
 import os
+import re
 import subprocess
 from pathlib import Path
+from urllib.parse import urlencode
 
 import pytest
 from playwright.sync_api import expect
@@ -66,7 +68,7 @@ def test_a_file_is_shown_as_read_and_an_error_keeps_the_form(open_form, team, tm
     page.get_by_label("Max length").fill("few")
     page.get_by_role("button", name="Submit").click(**PATIENCE)
     expect(page.get_by_role("alert")).to_contain_text("Nothing was submitted")
-    expect(page.locator("#error-max_length")).to_contain_text('Max length: "few" is not a number')
+    expect(page.locator("#error-max_length")).to_contain_text('Max length must be a whole number, 1 or more, not "few"')
     assert_usable(page)
 
     page.get_by_label("Max length").fill("3")
@@ -139,3 +141,46 @@ def test_kept_files_stay_within_their_room_and_with_their_owner():
     assert list(second.path.parent.iterdir()) == [second.path]
     files.close()
     assert not second.path.parent.exists()
+
+
+def post(team, **fields):
+    body = urlencode(fields, doseq=True)
+    return team.ask("ana", "POST", "/submit", body, Content_Type="application/x-www-form-urlencoded")
+
+
+@pytest.mark.parametrize(
+    ("pasted", "sums"),
+    [
+        pytest.param("\t5\r\nb\t3\r\nc\t2\r\n", [10], id="its first cell is empty"),
+        pytest.param("1e3 2e3\n3e3 4e3", [10_000], id="an exponent is no header"),
+    ],
+)
+def test_pasted_text_loses_no_value(team, pasted, sums):
+    batch = team.site.client.batch(post(team, values=pasted, goal="pieces", target=1).headers["Location"][9:])
+    batch.wait(120)
+    assert batch.results()[0].sums == sums
+
+
+def test_an_error_in_a_setting_of_the_batch_is_beside_its_field(team):
+    reply = post(team, values="1 2", goal="pieces", target=1, time_limit="soon")
+    assert re.search(r'id="error-time_limit">[^\n]*takes a number of seconds', reply.text)
+
+
+def test_a_map_is_offered_its_edges_and_then_their_columns(open_form):
+    page = open_form()
+    page.get_by_label("Choose files").set_input_files(Path(__file__).parents[2] / "examples/island.geojson")
+    page.locator("#reading").get_by_role("link", name="Edges").click(**PATIENCE)
+    page.get_by_label("Edges", exact=True).fill("rook")
+    expect(page.locator("#reading")).not_to_contain_text("This is a map", **PATIENCE)
+    expect(page.locator("#field-column option")).to_have_text(["let strcut choose", "id", "people"])
+
+
+def test_a_file_says_that_it_replaced_another_and_back_keeps_the_form(open_form, team):
+    page = open_form()
+    for content, shown in ((b"1\n2\n", "#read-as"), (b"3\n4\n", "#kept .warning")):
+        page.get_by_label("Choose files").set_input_files({"name": "a.csv", "mimeType": "text/csv", "buffer": content})
+        expect(page.locator(shown)).to_be_visible(**PATIENCE)
+    page.get_by_label("How many").fill("2")
+    assert submit(page, team).results()[0].sums == [3, 4]
+    page.go_back()
+    expect(page.locator("#command")).to_contain_text("--pieces 2", **PATIENCE)

@@ -6,6 +6,7 @@ import hashlib
 import io
 import re
 import shlex
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import strcut
@@ -18,6 +19,7 @@ INPUT_FIELD = "file"
 _PASTED_FILE = "pasted.txt"
 _MAX_VALUES_IN_COMMAND = 200  # characters
 _LETTER_OR_TAB = re.compile(r"[^\W\d]|\t")
+_EXPONENT = re.compile(r"(?<=\d)[eE](?=[-+]?\d)")  # the one letter that a number may have
 
 
 @dataclass
@@ -27,15 +29,17 @@ class Draft:
     id: DraftId
     form: JobForm
     files: list[KeptFile]
+    replaced: Sequence[str] = ()  # the names of new files that took the place of earlier ones
 
     @property
     def pasted(self) -> str:
-        return self.form.text("values").replace("\r\n", "\n")
+        return self.form.text("values")
 
     @property
     def is_pasted_table(self) -> bool:
         """Whether the pasted text has rows with a header or columns, and so is read as a file."""
-        return "\n" in self.pasted and _LETTER_OR_TAB.search(self.pasted) is not None
+        has_words_or_tabs = _LETTER_OR_TAB.search(_EXPONENT.sub("", self.pasted)) is not None
+        return "\n" in self.pasted and has_words_or_tabs
 
     @property
     def has_input(self) -> bool:
@@ -66,36 +70,41 @@ class Draft:
                 upload.add_text(name, text)
         return upload
 
+    @property
+    def command_needs_pasted_file(self) -> bool:
+        """Whether the command reads the pasted text from a file, which the user must save."""
+        return self.is_pasted_table or len(self.pasted) > _MAX_VALUES_IN_COMMAND
+
     def command(self) -> str:
         """Return the command that would submit the same, in a folder that has the files."""
-        words = ["strcut", "submit"]
+        parts = [
+            "strcut submit",
+            self._pasted_in_command(),
+            shlex.join(word for file in self.files for word in self._words_for(file)),
+            self.form.flags(without=["values"]),
+        ]
+        return " ".join(filter(None, parts))
+
+    def _pasted_in_command(self) -> str:
+        """Return the part of the command that gives the pasted text, quoted for a shell."""
         if self.is_pasted_table:
-            words.append(_PASTED_FILE)
-        names = {file.name for file in self.files}
-        of_options = {
-            text
+            return _PASTED_FILE
+        if self.command_needs_pasted_file:
+            return f'--values "$(cat {_PASTED_FILE})"'
+        return f"--values {shlex.quote(self.pasted)}" if self.pasted else ""
+
+    def _words_for(self, file: KeptFile) -> list[str]:
+        """Return the words that name a file in the command. Some files need none."""
+        path = f"./{file.name}" if file.name.startswith("-") else file.name
+        if file.field in SUBMIT_FIELDS:
+            return [SUBMIT_FIELDS[file.field].flag, path]
+        is_named_by_an_option = any(
+            SUBMIT_FIELDS[name].widget == "file" and file.name in texts
             for name, texts in self.form.options().items()
-            if SUBMIT_FIELDS[name].widget == "file"
-            for text in texts
-        }
-        for field, name, *_ in self.files:
-            path = f"./{name}" if name.startswith("-") else name
-            if field in SUBMIT_FIELDS:
-                words += [SUBMIT_FIELDS[field].flag, path]
-            elif (
-                field == INPUT_FIELD
-                and name not in of_options
-                and not is_part_of_a_map(name, names)
-            ):
-                words.append(path)
-        command = shlex.join(words)
-        if self.pasted and not self.is_pasted_table:
-            is_short = len(self.pasted) <= _MAX_VALUES_IN_COMMAND
-            values = " ".join(self.pasted.splitlines())
-            command += " --values " + (
-                shlex.quote(values) if is_short else f'"$(cat {_PASTED_FILE})"'
-            )
-        return f"{command} {self.form.flags(without=['values'])}".rstrip()
+        )
+        is_found_by_its_map = is_part_of_a_map(file.name, {other.name for other in self.files})
+        is_input = file.field == INPUT_FIELD and not (is_named_by_an_option or is_found_by_its_map)
+        return [path] if is_input else []
 
 
 def no_longer_kept(name: str) -> str:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
+from strcut import Batch
 from strcut.server.service import Message
 from strcut_web.site import site_of
 
@@ -32,6 +33,12 @@ class Flash(NamedTuple):
         for level, text in messages:
             (flash.warnings if level >= logging.WARNING else flash.notes).append(text)
         return flash
+
+    def or_repeat(self, batch: Batch) -> Flash:
+        """Return this flash of a submission, or another if its form had been sent before."""
+        if not batch.repeat:
+            return self
+        return Flash("Submitted once, though the form was sent again.", [], [], self.command)
 
 
 class Flashes:

@@ -13,7 +13,10 @@ from strcut_web import wording
 MAIN_GOALS = {"pieces": "Even pieces", "at_least": "A minimum", "at_most": "A budget"}
 # The switches that the choice of an order stands for.
 _ORDERS = {"cyclic": "A ring", "any_order": "Any order"}
-_OWN_FIELDS = ("goal", "target", "order")
+# These fields are no options. A goal and its target make one, such as --at-most 5, and an order
+# makes a switch.
+_FIELDS_OF_THE_FORM_ALONE = ("goal", "target", "order")
+_PASTED = "values"
 
 
 class Form:
@@ -57,11 +60,9 @@ class JobForm(Form):
         """Return the form that a browser has sent, or raise InputError for an unknown field."""
         texts: dict[str, list[str]] = {}
         for name, text in parts:
-            if name not in fields and name not in _OWN_FIELDS:
+            if name not in fields and name not in _FIELDS_OF_THE_FORM_ALONE:
                 raise strcut.InputError(f"The form has no field {name!r}. Load the page again.")
-            is_list = name in fields and fields[name].widget == "lines" and name != "values"
-            lines = text.splitlines() if is_list else [text]
-            texts.setdefault(name, []).extend(line.strip() for line in lines)
+            texts.setdefault(name, []).extend(_values_in(text, fields.get(name)))
         return JobForm(fields, texts)
 
     @staticmethod
@@ -83,13 +84,14 @@ class JobForm(Form):
         if self.text("order") in _ORDERS:
             options[self.text("order")] = ["true"]
         for name, texts in self.texts.items():
-            if name not in _OWN_FIELDS:
+            if name not in _FIELDS_OF_THE_FORM_ALONE:
                 options.setdefault(name, texts)
         return options
 
     def check_goal(self) -> None:
         """Put an error beside the target if the form has no goal."""
-        if GOAL_FIELDS.keys().isdisjoint(self.options()) and "by_resolution" not in self.texts:
+        needs_no_target = "by_resolution" in self.texts  # the response gives each bin's width
+        if GOAL_FIELDS.keys().isdisjoint(self.options()) and not needs_no_target:
             self.errors["target"] = "Give the number for this goal, such as 4."
 
     def flags(self, without: Iterable[str] = ()) -> str:
@@ -113,6 +115,15 @@ class JobForm(Form):
         if option in GOAL_FIELDS:
             return "target"
         return "order" if option in _ORDERS else option
+
+
+def _values_in(text: str, field: Field | None) -> list[str]:
+    """Return the values in what was typed: one on each line if the field takes several."""
+    if field is not None and field.name == _PASTED:
+        # Tabs are kept at both ends, where they stand for a table's empty cells.
+        return [text.replace("\r\n", "\n").strip("\n ")] if text.strip() else []
+    takes_several = field is not None and field.widget == "lines"
+    return [line.strip() for line in (text.splitlines() if takes_several else [text])]
 
 
 def _words_for(field: Field, text: str) -> list[str]:

@@ -27,7 +27,7 @@ _JOBS_LOOKED_AT = 20  # for the first that has a goal
 
 
 async def rerun_page(request: Request) -> Response:
-    """Show the form, filled in with the first job's goal, or for a POST, store the new batch."""
+    """Show the form, filled in from the old batch, or for a POST, store the new batch."""
     site_of(request).service.require(caller_of(request), Access.SUBMIT)
     if request.method != "POST":
         return await run_in_threadpool(_show, request)
@@ -43,8 +43,22 @@ def _show(request: Request) -> Response:
     wanted: dict[str, Any] = {"batch": batch.id, "state": state}
     first_jobs = client_of(request).jobs(**wanted, sort="oldest", limit=_JOBS_LOOKED_AT)
     options = next(filter(None, map(texts_for_rerun, first_jobs)), {})
-    form = JobForm.with_options(_FIELDS, options | {"state": [state or ""]})
+    form = JobForm.with_options(_FIELDS, options | _settings_of(batch) | {"state": [state or ""]})
     return _render(request, batch, form, secrets.token_urlsafe())
+
+
+def _settings_of(batch: strcut.Batch) -> dict[str, list[str]]:
+    """Return the texts of a batch's tags, priority and cap, by the names of their fields.
+
+    Its time limit is left out, since that may be why its jobs have no answer.
+    """
+    about = batch.progress()
+    priority = about.status.priority
+    return {
+        "tags": list(about.tags),
+        "priority": [] if priority == "normal" else [priority],
+        "max_processes": [str(about.status.max_processes or "")],
+    }
 
 
 def _answer(request: Request, sent: dict[str, str]) -> Response:
@@ -75,7 +89,8 @@ def _answer(request: Request, sent: dict[str, str]) -> Response:
         return _render(request, batch, form, token)
     headline = f"Submitted {counted(new.size, 'job')} from the inputs of {batch.id}."
     command = f"strcut rerun {batch.id} {asked.flags()}".rstrip()
-    return flashes.redirect(request, path_of(new.id), Flash.of(headline, messages, command))
+    flash = Flash.of(headline, messages, command)
+    return flashes.redirect(request, path_of(new.id), flash.or_repeat(new))
 
 
 def _as_json(field: Field, texts: list[str]) -> object:

@@ -30,6 +30,8 @@ from strcut_web.wording import counted
 
 _ABOUT_THE_FORM = ("draft", "kept", "do")
 _MAX_TOKEN_LENGTH = 64
+# Without "no-store", a browser keeps the form as it was filled in, for its Back button.
+_CACHING = "private, no-cache"
 
 
 async def submit_page(request: Request) -> Response:
@@ -40,7 +42,9 @@ async def submit_page(request: Request) -> Response:
         _kept_files_of(request).tidy()
         id = DraftId(caller.name, secrets.token_urlsafe())
         empty = Draft(id, JobForm(SUBMIT_FIELDS, {}), [])
-        return await run_in_threadpool(_render, request, empty)
+        response = await run_in_threadpool(_render, request, empty)
+        response.headers["Cache-Control"] = _CACHING
+        return response
 
     request = bodies.within_upload_limit(request)
     async with bodies.turns_of(request).take(), bodies.form_in(request) as sent:
@@ -51,12 +55,14 @@ def _answer(request: Request, sent: FormData) -> Response:
     """Store the batch if that is asked for and nothing is wrong, or else show the form again."""
     draft = _draft_from(request, sent)
     form = draft.form
-    wanted = sent.get("do", "submit")
-    if wanted == "command":
+    button = sent.get("do", "submit")
+    if button not in ("submit", "preview", "command"):
+        raise strcut.InputError("The form has no such button. Load the page again.")
+    if button == "command":
         return _render(request, draft)
     if not draft.has_input and not form.errors:
         form.errors[INPUT_FIELD] = "Choose a file, or paste some values."
-    if wanted == "submit":
+    if button == "submit":
         form.check_goal()
         if not form.errors and (stored := _store(request, draft)):
             return stored
@@ -65,8 +71,9 @@ def _answer(request: Request, sent: FormData) -> Response:
     with captured_messages() as messages:
         if draft.has_input:
             preview = _preview(request, draft)
-    is_refused = wanted == "submit"
-    return _render(request, draft, preview, Flash.of("", messages), 400 if is_refused else 200)
+    # A submission that got this far was not stored.
+    status_code = 400 if button == "submit" else 200
+    return _render(request, draft, preview, Flash.of("", messages), status_code)
 
 
 def _draft_from(request: Request, sent: FormData) -> Draft:
@@ -85,6 +92,7 @@ def _draft_from(request: Request, sent: FormData) -> Draft:
             files[name] = kept
         else:
             form.errors[INPUT_FIELD] = no_longer_kept(name)
+    earlier_files = dict(files)
     new_names = set()
     for field, value in parts:
         if isinstance(value, str) or not value.filename:
@@ -102,7 +110,8 @@ def _draft_from(request: Request, sent: FormData) -> Draft:
     service = site_of(request).service
     if sum(file.size for file in files.values()) > service.max_upload:
         form.errors[INPUT_FIELD] = str(service.too_large())
-    return Draft(id, form, list(files.values()))
+    replaced = [name for name, file in earlier_files.items() if file.digest != files[name].digest]
+    return Draft(id, form, list(files.values()), replaced)
 
 
 def _store(request: Request, draft: Draft) -> Response | None:
@@ -114,9 +123,8 @@ def _store(request: Request, draft: Draft) -> Response | None:
         _blame(draft, str(error))
         return None
     headline = f"Submitted {counted(batch.size, 'job')}."
-    return flashes.redirect(
-        request, path_of(batch.id), Flash.of(headline, messages, draft.command())
-    )
+    flash = Flash.of(headline, messages, draft.command())
+    return flashes.redirect(request, path_of(batch.id), flash.or_repeat(batch))
 
 
 def _preview(request: Request, draft: Draft) -> Preview | None:

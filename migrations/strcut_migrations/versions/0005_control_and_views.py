@@ -172,7 +172,7 @@ def _fill_keys_of_batches() -> None:
     connection = op.get_bind()
     first_source = "SELECT source FROM jobs j WHERE j.batch_id = b.id ORDER BY position LIMIT 1"
     named = connection.execute(sa.text(f"SELECT id, coalesce(name, ({first_source}), '') FROM batches b"))
-    texts = {id: [name] for id, name in named}
+    texts = {id: ["typed --values" if name == "--values" else name] for id, name in named}
     for batch, tag in connection.execute(sa.text("SELECT batch_id, tag FROM tags")):
         texts[batch].append(tag)
     if keys := [{"id": id, "key": b"\n".join(map(_folded, own))} for id, own in texts.items()]:

@@ -4,10 +4,13 @@
 
 const form = document.getElementById("job");
 const TYPING_MS = 400;
-// A change to these does not change how the input is read.
-const ONLY_IN_COMMAND = ["name", "tags", "priority", "time_limit", "max_processes"];
+// These are about the batch, so a change to one needs no new reading of the input.
+const BATCH_FIELDS = ["name", "tags", "priority", "time_limit", "max_processes"];
+const SIGNED_OUT = 401;
 
+// Whether the input must be read again, because the form has changed since it last was.
 let needsReading = false;
+// The number of changes so far. An answer to any but the latest is dropped.
 let changes = 0;
 // One request goes at a time, since each may take the server some seconds.
 let lastRenewal = Promise.resolve();
@@ -20,6 +23,7 @@ function fileFields() {
   return [...form.querySelectorAll("input[type=file]")];
 }
 
+// Returns whether the chosen files are more than the server takes, and if so shows an error.
 function isTooLarge() {
   const files = fileFields().flatMap((field) => [...field.files]);
   const limit = Number(form.dataset.maxUpload);
@@ -30,12 +34,17 @@ function isTooLarge() {
   return true;
 }
 
+// Replaces an element with the same one from a fresh copy of the page, and keeps the caret.
 function replace(id, fresh) {
-  const focused = document.activeElement.id;
+  const { id: focusedId, selectionStart, selectionEnd } = document.activeElement;
   document.getElementById(id).replaceWith(fresh.getElementById(id));
-  if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
+  const focused = focusedId && document.getElementById(focusedId);
+  if (!focused || focused === document.activeElement) return;
+  focused.focus({ preventScroll: true });
+  if (selectionStart != null) focused.setSelectionRange?.(selectionStart, selectionEnd);
 }
 
+// Copies each field's error from a fresh copy of the page.
 function showErrors(fresh) {
   document.getElementById("errors")?.remove();
   for (const error of form.querySelectorAll(".error")) {
@@ -47,6 +56,7 @@ function showErrors(fresh) {
   }
 }
 
+// Sends the form, and shows the command and the first rows from the page that comes back.
 async function renew(change) {
   if (change !== changes) return;
   const body = new FormData(form);
@@ -59,6 +69,10 @@ async function renew(change) {
   const fresh = new DOMParser().parseFromString(await response.text(), "text/html");
   // The form has changed again, and this answer would undo that.
   if (change !== changes) return;
+  if (response.status === SIGNED_OUT) {
+    say("You are signed out. Sign in again in another tab, and this form will go on working.");
+    return;
+  }
   if (!fresh.getElementById("job")) {
     say(fresh.querySelector("main p")?.textContent ?? "The server could not read this.");
     return;
@@ -74,12 +88,30 @@ async function renew(change) {
   showErrors(fresh);
 }
 
-form.addEventListener("input", (event) => {
-  needsReading ||= !ONLY_IN_COMMAND.includes(event.target.name);
+function renewSoon() {
   const change = ++changes;
   setTimeout(() => {
     lastRenewal = lastRenewal.then(() => renew(change)).catch(() => say("The server does not answer."));
   }, TYPING_MS);
+}
+
+form.addEventListener("input", (event) => {
+  const { name } = event.target;
+  if (BATCH_FIELDS.includes(name)) {
+    // Only submitting checks these, so the error of an earlier try is out of date.
+    document.getElementById(`error-${name}`).replaceChildren();
+    event.target.removeAttribute("aria-invalid");
+  } else {
+    needsReading = true;
+  }
+  renewSoon();
+});
+
+// After Back, the browser fills the fields in again, but not what was shown for them.
+addEventListener("pageshow", () => {
+  if (performance.getEntriesByType("navigation")[0]?.type !== "back_forward") return;
+  needsReading = true;
+  renewSoon();
 });
 
 form.addEventListener("submit", (event) => {
