@@ -12,6 +12,7 @@ import numpy as np
 import strcut
 from benchmarks import packers, sites
 from benchmarks.commands import peak_megabytes
+from benchmarks.packers import Job, Packed
 from benchmarks.report import best_of, heading, row, timed
 from tests.rig.installation import STRCUT
 
@@ -32,36 +33,66 @@ def genome(rng):
     )
 
 
+def sized_stock(rng):
+    """A workshop's order, from bars whose price a metre falls with their length."""
+    parts = np.repeat(rng.integers(300, 2400, 20), rng.integers(1, 12, 20))
+    return Job(parts.tolist(), stock=[(3000, len(parts), 330), (4500, 8, 470), (6000, 5, 590)])
+
+
+def concave_costs(rng):
+    stock = [(size, 200, round(10 * size**0.5)) for size in range(70, 251, 30)]
+    return Job(rng.integers(1, 251, 200).tolist(), stock=stock)
+
+
+def two_capacities(rng, n, least, most):
+    memory, cpu = rng.integers(least, most + 1, (2, n)).tolist()
+    return Job(memory, at_most=1000, second=cpu, second_at_most=1000)
+
+
+def shards(values, shares, objective="min-max"):
+    return Job(values.tolist(), shares=list(shares), objective=objective)
+
+
 FAMILIES = {
-    "250 of 20..100, at most 150": lambda rng: (rng.integers(20, 101, 250), {"at_most": 150}),
-    "40 triplets, at most 1,000": lambda rng: (triplets(rng, 40), {"at_most": 1000}),
-    "100 of 1..100, at least 150": lambda rng: (rng.integers(1, 101, 100), {"at_least": 150}),
-    "60 test files, 16 shards": lambda rng: (
-        rng.lognormal(8, 0.6, 60).astype(int),
-        {"pieces": 16, "objective": "min-max"},
-    ),
-    "A genome, 12 shards": lambda rng: (genome(rng), {"pieces": 12, "objective": "min-max"}),
-    "40 of 1..1,000, 12 pieces, max-min": lambda rng: (
-        rng.integers(1, 1001, 40),
-        {"pieces": 12, "objective": "max-min"},
+    "250 of 20..100, at most 150": lambda rng: Job(rng.integers(20, 101, 250).tolist(), at_most=150),
+    "40 triplets, at most 1,000": lambda rng: Job(triplets(rng, 40).tolist(), at_most=1000),
+    "100 of 1..100, at least 150": lambda rng: Job(rng.integers(1, 101, 100).tolist(), at_least=150),
+    "60 test files, 16 shards": lambda rng: shards(rng.lognormal(8, 0.6, 60).astype(int), [1] * 16),
+    "A genome, 12 shards": lambda rng: shards(genome(rng), [1] * 12),
+    "40 of 1..1,000, 12 pieces, max-min": lambda rng: shards(rng.integers(1, 1001, 40), [1] * 12, "max-min"),
+    "20 lengths in quantities, from 3 sizes of stock": sized_stock,
+    "200 of 1..250, 7 sizes with concave costs": concave_costs,
+    "100 of 100..400 in two capacities of 1,000": partial(two_capacities, n=100, least=100, most=400),
+    "100 of 1..1,000 in two capacities of 1,000": partial(two_capacities, n=100, least=1, most=1000),
+    "50 test files, 10 machines of speeds 1..8": lambda rng: shards(
+        rng.lognormal(8, 0.6, 50).astype(int), rng.integers(1, 9, 10).tolist()
     ),
 }
 
 
-def _strcut(values, goal):
-    bins = strcut.pack(values, **goal)
-    return packers.Packed(bins.sums.tolist(), bins.optimal)
+def _strcut(job, effort=None):
+    """Return strcut's answer to a job, and its seconds of solving."""
+    frame = {"value": job.values, "second": job.second or job.values}
+    options = {"at_most": job.at_most, "at_least": job.at_least, "objective": job.objective, "effort": effort}
+    if job.shares:
+        options |= {"pieces": len(job.shares), "shares": None if job.has_equal_bins else job.shares}
+    if job.second:
+        options["max_sum"] = {"second": job.second_at_most}
+    if job.stock:
+        options["bin_sizes"] = [strcut.Bin(*one) for one in job.stock]
+    (result,) = strcut.solve(frame, column="value", any_order=True, **options)
+    pieces = [np.flatnonzero(result.assignment == piece).tolist() for piece in range(result.count)]
+    sizes = [size for size, _, _ in job.stock or ()]
+    stock_used = job.stock and [sizes.index(piece.capacity) for piece in result.pieces]
+    return Packed(pieces, result.optimal, stock_used), result.timings["solve_s"]
 
 
 def any_order():
     heading(f"Values in no order, {CASES_A_FAMILY} cases of each family")
-    tools = {"strcut": _strcut, **packers.installed()}
     for family, make in FAMILIES.items():
         outcomes = defaultdict(list)
         for seed in range(CASES_A_FAMILY):
-            values, goal = make(np.random.default_rng(seed))
-            _strcut(values, goal)  # to load its kernels
-            for name, outcome in _contest(tools, values.tolist(), goal).items():
+            for name, outcome in _contest(make(np.random.default_rng(seed))).items():
                 outcomes[name].append(outcome)
         for name, each in outcomes.items():
             best, proved, over, seconds = zip(*each, strict=True)
@@ -69,18 +100,20 @@ def any_order():
             row(f"{family}: {name}, {said}", float(np.median(seconds)))
 
 
-def _contest(tools, values, goal):
-    """For each tool that takes the goal: whether it is best, whether it is proved, how far off it is, and its time."""
-    runs = {}
-    for name, tool in tools.items():
-        start = time.perf_counter()
-        packed = tool(values, goal)
-        if packed is not None:
-            runs[name] = (packers.cost_of(packed.sums, values, goal), packed.proved, time.perf_counter() - start)
-    least = min(cost for cost, _, _ in runs.values())
+def _contest(job):
+    """For each tool that takes the job: whether it is best, whether it is proved, how far off it is, and its time."""
+    greedy, _ = _strcut(job, effort=0)
+    _strcut(job)  # to load its kernels
+    runs = {"strcut": _strcut(job)}
+    for tool in packers.TOOLS:
+        if run := packers.run(tool, job, greedy):
+            runs[tool] = run
+    # A tool that found nothing in time counts as having the greedy answer.
+    costs = {name: packers.cost_of(packed if packed.pieces else greedy, job) for name, (packed, _) in runs.items()}
+    least = min(costs.values())
     return {
-        name: (cost == least, proved, (cost - least) / abs(least), seconds)
-        for name, (cost, proved, seconds) in runs.items()
+        name: (costs[name] == least, packed.proved, float((costs[name] - least) / abs(least)), seconds)
+        for name, (packed, seconds) in runs.items()
     }
 
 

@@ -100,7 +100,7 @@ def _goal_from(columns: GoalColumns) -> Goal:
     if claimed.newer_options:
         flags = ", ".join(map(flag_of, json_text.loads(claimed.newer_options)))
         raise InputError(f"The server does not know {flags}, or not this value of it. Upgrade it.")
-    common = {name: getattr(claimed, name) for name in shape_of(claimed).common_options}
+    common = {name: getattr(claimed, name) for name in shape_of(claimed).options_shown(claimed)}
     goal = make_goal(claimed.kind, claimed.target, **common, **options_as_json(claimed))
     if goal != claimed:
         raise _damaged("a goal is not what its options give")

@@ -9,12 +9,15 @@ from typing import NamedTuple
 
 from strcut.base import extras
 from strcut.exact.decimals import Exact, show
+from strcut.model.pieces import PieceTable
 from strcut.options.values import as_list
 from strcut.results import Result, record_of
 from strcut.shapes.registry import REQUEST_OPTIONS, shape_of
 
 # A value cannot be read without the whole input, which is too much for a page past this size.
 _MAX_VALUES_LOADED = 200_000
+_MAX_VALUES_GROUPED = 20_000  # into a cutting list, which reads every one
+_MAX_ROWS_GROUPED = 100
 
 _drawing = threading.Lock()  # Matplotlib's settings are shared by all threads
 
@@ -63,6 +66,16 @@ def optimality_of(result: Result) -> Optimality | None:
     return Optimality(quantity, goal.objective == "max-min", bound, bool(record.optimal))
 
 
+def cutting_list_of(result: Result) -> PieceTable | None:
+    """Return a row for each set of identical bins, if the job has such a list and it is short."""
+    from strcut.writing.tables import grouped_table
+
+    if result.state != "done" or result.n > _MAX_VALUES_GROUPED:
+        return None
+    table = grouped_table(record_of(result))
+    return table if table is not None and len(table.rows) <= _MAX_ROWS_GROUPED else None
+
+
 def has_members(result: Result) -> bool:
     """Return whether a job's pieces are sets, whose members no range describes."""
     return result.state == "done" and record_of(result).goal.piece_kind == "set"
@@ -105,6 +118,8 @@ def _as_text(name: str, value: object) -> str:
         return "yes" if value else "no"
     option = REQUEST_OPTIONS.get(name)
     separator = "; " if option is None or option.several else " : "
+    if name == "bin_sizes":
+        separator = ", "
     return separator.join(map(item_text, as_list(value)))
 
 

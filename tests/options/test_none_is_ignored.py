@@ -28,11 +28,15 @@ GOALS = [
     {"pieces": 5},
     {"pieces": 3, "column": "values"},
     {},
+    {"at_most": 11, "any_order": True},
+    {"any_order": True},
 ]
 COUNTS = ["2", "3", "5"]
 VALUES = {
     **dict.fromkeys("KMNBDT", COUNTS),
     "L": ["7"],
+    "X": ["2"],
+    "SIZE,...": ["12,20"],
     "COL": ["key", "values", "other", "name", "background"],
     "[COL=]X": ["16", "13", "300"],
     "COL=TEXT": ["key=a", "values=1"],

@@ -25,6 +25,7 @@ from tests.reading.test_graphs import squares
 from tests.rig.installation import ROOT, ROPE
 from tests.rig.servers import until
 from tests.rig.team import Team
+from tests.web.pages import words_of
 
 
 def results_of(team, reply):
@@ -254,3 +255,21 @@ def test_schemathesis_finds_no_fault(idle_site):
     done = subprocess.run(command, cwd=idle_site.folder, env=env, capture_output=True, text=True, timeout=400)
     assert done.returncode == 0, done.stdout + done.stderr
     assert "Traceback" not in team.web.log.read_text()
+
+
+def test_bin_sizes_go_through_the_api_the_client_and_the_pages(team):
+    job = {"values": [9, 4, 4], "any_order": True, "bin_sizes": ["5@1", "10x1@2.5"], "kerf": 1}
+    (result,) = results_of(team, team.ask("ana", "POST", "/api/batches", job))
+    remote = team.as_person("ana").client
+    again = remote.submit_from([9, 4, 4], any_order=True, bin_sizes=[strcut.Bin(5, cost=1), strcut.Bin(10, 1, 2.5)])
+    again.wait(120)
+    assert result.cost == again.results()[0].cost == Decimal("4.5")
+    assert again.results()[0].pieces == result.pieces
+
+    sent = team.ask("eve", "GET", f"/api/jobs/{result.job}").json
+    assert (sent["cost"], sent["pieces"][0]["capacity"]) == (4.5, 10)
+    page = words_of(team.ask("eve", "GET", f"/jobs/{result.job}"))
+    assert "Identical bins" in page
+    assert "cost proved to be the smallest possible" in page
+    form = team.ask("ana", "GET", f"/jobs/{result.job}/rerun").text
+    assert 'name="target" value="5@1,10x1@2.5"' in form

@@ -27,6 +27,8 @@ REQUESTS = {
     "wide": ("t.csv", {"column": "wide", "pieces": 2, "objective": "least-variance"}),
     "positions": ("t.csv", {"column": "m", "select": 2}),
     "packing": ("t.csv", {"column": "n", "at_most": 9, "any_order": True, "keep_together": "day"}),
+    "stock": ("t.csv", {"column": "n", "bin_sizes": "4x2,9@7", "any_order": True, "kerf": 0.25, "quantity": "m"}),
+    "capacities": ("t.csv", {"column": "n", "at_most": 9, "any_order": True, "max_sum": "m=7", "even": True}),
     "map": ("m.geojson", {"column": "n", "edges": "rook", "pieces": 2, "effort": 1}),
     "report": ("junit.xml", {"pieces": 2, "any_order": True}),
     "spectrum": ("a.pha", {"at_least": 5, "tail": "keep"}),

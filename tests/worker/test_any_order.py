@@ -78,3 +78,32 @@ def test_a_long_search_can_be_cancelled_and_a_time_limit_keeps_its_best(cluster)
     (result,) = limited.results()
     assert (result.state, result.optimal, result.verify()) == ("done", False, None)
     assert "time limit" in result.reason
+
+
+def test_every_kind_of_packing_is_stored_verified_drawn_and_rerun(cluster):
+    (cluster.folder / "parts.csv").write_text("n,cpu,copies\n7,3,4\n4.5,5,3\n2,1,9\n")
+    goals = [
+        {"bin_sizes": "10@1.5,16x1@2", "kerf": 0.1},
+        {"bin_sizes": "8x3,5"},
+        {"at_most": 15, "max_sum": "cpu=8", "multiple_of": 3},
+        {"at_most": 25, "even": True},
+        {"pieces": 3, "shares": "1,2,3", "objective": "min-max"},
+    ]
+    reading = {"column": "n", "quantity": "copies", "any_order": True}
+    lines = [json.dumps({"file": "parts.csv"} | reading | goal) for goal in goals]
+    (cluster.folder / "jobs.jsonl").write_text("\n".join(lines))
+    here = [strcut.solve(cluster.folder / "parts.csv", **reading, **goal)[0] for goal in goals]
+    cluster.worker()
+    cluster.run("submit", "--manifest", "jobs.jsonl")
+    first = cluster.client.batch(1)
+
+    for batch in (first, first.rerun()):
+        batch.wait(120)
+        stored = batch.results()
+        assert [one.state for one in stored] == ["done", "infeasible", "done", "done", "done"]
+        for result, expected in zip(stored, here, strict=True):
+            assert (result.cost, result.bound, result.pieces) == (expected.cost, expected.bound, expected.pieces)
+    assert "all valid" in cluster.run("verify", 1).stdout
+    assert cluster.json("result", "1.0")[0]["cost"] == float(here[0].cost)
+    for job in ("1", "1.0", "1.4"):
+        cluster.run("plot", job, "-o", f"{job}.png")

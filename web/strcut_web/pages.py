@@ -127,6 +127,7 @@ def job(request: Request) -> Response:
         options=describing.options_of(result),
         optimality=describing.optimality_of(result),
         has_members=describing.has_members(result),
+        cutting_list=describing.cutting_list_of(result),
         window=window,
         pieces=window and result.piece_table(window.first, window.stop),
         attempts=own.attempts(),

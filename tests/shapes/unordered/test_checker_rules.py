@@ -9,7 +9,9 @@ import pytest
 from strcut.exact.numbers import Numbers
 from strcut.jobs.goals import make_goal
 from strcut.shapes.unordered.certificates import Certificate
+from strcut.shapes.unordered.checker import unequal_bins
 from strcut.shapes.unordered.checker.proofs import Impossibility, is_proved
+from strcut.shapes.unordered.checker.unequal_bins import NoCheaperPacking, Supply
 from tests.shapes.claims import claim, find_fault
 
 VALUES = [3, 3, 2, 2, 2]
@@ -194,3 +196,83 @@ def test_a_rule_proves_a_true_statement_and_not_the_nearest_false_one(true, cert
 )
 def test_a_certificate_outside_the_range_of_its_rule_proves_nothing(statement, certificate):
     assert not is_proved(statement, certificate)
+
+
+def in_bins(capacities, costs, total_cost=None, **more):
+    total_cost = sum(costs) if total_cost is None else total_cost
+    bins = {"capacities": Numbers.from_ints(capacities), "costs": Numbers.from_ints(costs), "total_cost": total_cost}
+    return replace(BEST, **bins | {"bound": total_cost} | more)
+
+
+def of_sizes(sizes, **options):
+    return goal("bin-sizes", 0, bin_sizes=sizes, **options)
+
+
+@pytest.mark.parametrize(
+    ("asked", "answer", "fault"),
+    [
+        (of_sizes("6"), in_bins([6, 6], [6, 6]), None),
+        (of_sizes("6"), BEST, "the pieces have no capacities or no costs"),
+        (of_sizes("6"), in_bins([6], [6]), "some piece has no bin"),
+        (of_sizes("5,6"), in_bins([6, 5], [6, 5]), "piece 1 is over"),
+        (of_sizes("7", kerf=1), in_bins([7, 7], [7, 7]), "piece 1 is over"),
+        (of_sizes("6x1,7"), in_bins([6, 6], [6, 6]), "it uses bins that are not in stock"),
+        (of_sizes("6"), in_bins([6, 6], [6, 5]), "it uses bins that are not in stock"),
+        (of_sizes("6"), in_bins([6, 6], [6, 6], 11), "the cost is not 11"),
+        (of_sizes("6,12@11"), in_bins([6, 6], [6, 6]), "the bound of 12 is not proved"),
+        (goal("at-most", 6, multiple_of=3), two_bins(), "the count is not a multiple of 3"),
+        (goal(shares="1,1"), BEST, None),
+        (goal(shares="1,2"), BEST, "the bound of 6 is not proved"),
+        (goal(shares="1,2"), replace(BEST, bound=4), "it is wrongly called optimal"),
+    ],
+)
+def test_bins_of_their_own_sizes_are_checked(asked, answer, fault):
+    assert find_fault(VALUES, asked, answer) == fault
+
+
+def test_the_second_capacity_is_checked():
+    fault = find_fault(VALUES, goal("at-most", 6, max_sum="o=4"), two_bins(), sum_o=[1, 1, 1, 2, 2])
+    assert fault == "piece 1 is past --max-sum"
+
+
+def test_only_stock_that_is_too_little_may_be_called_so():
+    assert find_fault([6, 6, 6], of_sizes("10x2,5"), None) is None
+    assert find_fault([6, 6, 6], of_sizes("10x2,6x1"), None) == "it is called infeasible, but the goal can be met"
+
+
+def no_cheaper(sizes, budget, *supplies):
+    """Each supply is a capacity, a cost and a stock."""
+    offered = [Supply(capacity, cost, 0, stock) for capacity, cost, stock in supplies]
+    return NoCheaperPacking(np.array(sizes), np.ones(len(sizes), int), 99, offered, budget)
+
+
+SIXES_FOR_LESS_THAN_27 = no_cheaper([*SIXES, 1], 26, (11, 10, 4), (13, 17, 4))
+
+
+@pytest.mark.parametrize(
+    ("true", "certificate"),
+    [
+        (no_cheaper(SIXES, 17, (6, 6, 3), (12, 13, 3)), None),
+        (SIXES_FOR_LESS_THAN_27, PRICE_OF_A_SIX),
+        (SIXES_FOR_LESS_THAN_27, PRICE_OF_A_SIX._replace(cases=((1, 0), (0,), (0,)))),
+        (SIXES_FOR_LESS_THAN_27, Certificate("every way")),
+    ],
+)
+def test_a_rule_for_unequal_bins_proves_nothing_about_the_next_cost(true, certificate):
+    assert unequal_bins.is_proved(true, certificate)
+    assert not unequal_bins.is_proved(true._replace(budget=true.budget + 1), certificate)
+
+
+@pytest.mark.parametrize(
+    "certificate",
+    [
+        pytest.param(None, id="totals"),
+        pytest.param(PRICE_OF_A_SIX._replace(cases=((1, 0), (0,))), id="a case left out"),
+        pytest.param(PRICE_OF_A_SIX._replace(cases=((0,), (0,))), id="a case too many"),
+        pytest.param(PRICE_OF_A_SIX._replace(cases=((1, 0), (0,), (1,))), id="no such prices"),
+        pytest.param(PRICE_OF_A_SIX._replace(cases=((1, 0), (1,), (0,)), more_prices=((0,),)), id="a case not shown"),
+        pytest.param(Certificate("search", question=(4, 11, 3, 13)), id="a search among other bins"),
+    ],
+)
+def test_a_proof_with_a_gap_proves_nothing(certificate):
+    assert not unequal_bins.is_proved(SIXES_FOR_LESS_THAN_27, certificate)
