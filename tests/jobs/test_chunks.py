@@ -52,7 +52,7 @@ def test_decoding_reads_what_the_json_module_writes():
     assert chunk.lengths.tolist() == [2, 1]
     assert chunk.sums == ["1.5", str(10**30)]
     assert chunk.flags.tolist() == [0, 2]
-    assert chunk.split_also(has_costs=True) == ((["-7", "0.25"],), ["3", "4"])
+    assert list(chunk.also) == [["-7", "0.25"], ["3", "4"]]
 
 
 def test_members_are_json_arrays_that_know_where_they_start(monkeypatch):

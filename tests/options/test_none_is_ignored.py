@@ -28,8 +28,6 @@ GOALS = [
     {"pieces": 5},
     {"pieces": 3, "column": "values"},
     {},
-    {"at_most": 11, "any_order": True},
-    {"any_order": True},
 ]
 COUNTS = ["2", "3", "5"]
 VALUES = {

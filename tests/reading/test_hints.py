@@ -237,6 +237,10 @@ ROWS = {
     "an empty key beside a column named 1": Case(
         "k,0,1\na,7,x\n,1,y\nb,8,z\n", "--header --column 0 --group-by k", printed("--exclude"), "7 | 8"
     ),
+    "copies on a line": Case("v,q\n7,2\n", "--column v --quantity q", without("--quantity"), "7"),
+    "copies of listed items": Case(
+        "k,v,q\na,7,2\n", "--column v --quantity q --any-order --label k --items labels", without("--items"), "7 7"
+    ),
     "no key at all": Case("k,v\n,7\n,8\n", "--keep-together k", without("--keep-together"), "7 8"),
     "a missing time": Case("t,v\n1,5\nNA,6\n3,7\n", "--column v --max-span t=5", printed("--exclude"), "5 7"),
     "a time marked with a star": Case("t,v\n1,5\n*,6\n3,7\n", "--column v --max-span t=5", printed("--lines"), "5 7"),
@@ -430,6 +434,8 @@ EXEMPT = (
     "--concat cannot tell",
     "which has no row and so nothing for",
     "with --items, it is past the limit",
+    "--quantity takes",
+    "--quantity makes",
     "Run pytest with",
     "--manifest {}: there is no such file",
     # They are about maps and spectra.

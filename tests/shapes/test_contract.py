@@ -49,6 +49,8 @@ def some_value(option):
         return True
     if option.names_a_file:
         return "edges.csv"
+    if option.metavar == "SIZE,...":
+        return "12,20"
     return option.choices[0] if option.choices else 2
 
 
@@ -65,9 +67,11 @@ def requests_for(shape):
     found = []
     for kind in KINDS:
         target = 3 if kind in LEAST_COUNT else 12
-        own = [options for options in ways if is_its_own(shape, kind, target, options)]
-        if kind == WITHOUT_TARGET:
-            found += filter(lambda options: kind.replace("-", "_") in options, own)
+        # A goal with no target is an option itself, and may need the one that chooses its shape beside it.
+        of_kind = next((options for options in ways if kind.replace("-", "_") in options), {})
+        own = [options | of_kind for options in ways if is_its_own(shape, kind, target, options | of_kind)]
+        if kind in WITHOUT_TARGET:
+            found += own[:1] if of_kind else []
         elif own:
             found.append({kind.replace("-", "_"): target, **own[0]})
     assert found, "no goal chooses this shape"

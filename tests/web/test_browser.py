@@ -146,7 +146,8 @@ def test_each_role_sees_its_own_controls_and_they_work(browser, site):
     page.get_by_role("radio", name="A budget").check()
     page.get_by_label("How many").fill("14")
     page.get_by_role("button", name="Rerun with this goal").click()
-    expect(page.locator("#flash pre")).to_have_text(f"strcut rerun {batch.id} --at-most 14 --state infeasible")
+    options = "--at-most 14 --state infeasible --priority low --max-processes 2"
+    expect(page.locator("#flash pre")).to_have_text(f"strcut rerun {batch.id} {options}")
     again = site.client.batch(page.url.rpartition("/")[2])
     assert again.wait(60).owner == "ana"
     assert again.results()[0].sums == [14, 11, 11]

@@ -54,7 +54,7 @@ def test_the_commands_say_what_is_paused_or_capped(make_site, broker, tmp_path):
     for gauge in ("unfinished_batches 0", "queued_work_seconds 0", "oldest_queued_seconds 0", "paused_batches 1"):
         assert f"strcut_{gauge}.0" in gauges
     assert web.get("/api/batches/1").json["paused"]
-    assert "It is paused" in web.get("/batches/1").text
+    assert "The batch is paused" in web.get("/batches/1").text
     assert "No job is waiting for a worker" in web.get("/").text
 
     assert site.json("pause", "--all") == [{"paused": True}]

@@ -28,7 +28,7 @@ def write_font_with(character, path):
     font.setupGlyf(glyphs)
     font.setupHorizontalMetrics(dict.fromkeys(glyphs, (1000, 0)))
     font.setupHorizontalHeader(ascent=800, descent=-200)
-    font.setupNameTable({"familyName": "One Glyph", "styleName": "Regular"})
+    font.setupNameTable({"familyName": "One Glyph", "styleName": "Regular", "psName": "OneGlyph"})
     font.setupOS2(usWeightClass=400)
     font.setupPost()
     path.parent.mkdir(parents=True)

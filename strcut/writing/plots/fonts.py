@@ -21,11 +21,13 @@ class Fonts(NamedTuple):
 def fonts_for(text: str) -> Fonts:
     """Return the families that draw a text between them, and the characters that none can."""
     fonts = Fonts([_DEFAULT_FAMILY], set(text) - {"\n"})
-    fonts.missing.difference_update(_drawn_by(_DEFAULT_FAMILY, fonts.missing))
+    fonts.missing.difference_update(
+        _drawn_by(font_manager.findfont(_DEFAULT_FAMILY), fonts.missing)
+    )
     if not fonts.missing:
         return fonts
-    for family in _installed_families():
-        if drawn := _drawn_by(family, fonts.missing):
+    for family, path in _installed_families():
+        if drawn := _drawn_by(path, fonts.missing):
             fonts.families.append(family)
             fonts.missing.difference_update(drawn)
         if not fonts.missing:
@@ -33,19 +35,18 @@ def fonts_for(text: str) -> Fonts:
     return fonts
 
 
-def _drawn_by(family: str, characters: set[str]) -> set[str]:
-    """Return those of the characters that a family has glyphs for."""
+def _drawn_by(path: str, characters: set[str]) -> set[str]:
+    """Return those of the characters that a font file has glyphs for."""
     try:
-        properties = font_manager.FontProperties(family=[family])
-        font = font_manager.get_font(font_manager.findfont(properties, fallback_to_default=False))
+        font = font_manager.get_font(path)
     except (ValueError, OSError, RuntimeError):
         return set()
     return {character for character in characters if font.get_char_index(ord(character))}
 
 
 @cache
-def _installed_families() -> list[str]:
-    """Return every installed family, with the sans-serif ones first."""
+def _installed_families() -> list[tuple[str, str]]:
+    """Return each installed family with the file of its regular font, the sans-serif first."""
     manager = font_manager.fontManager
     # Matplotlib lists the fonts once and for all, and so misses any that were installed later.
     listed = {font.fname for font in manager.ttflist}
@@ -53,6 +54,12 @@ def _installed_families() -> list[str]:
         with suppress(ValueError, OSError, RuntimeError):  # such as a font of bitmaps
             manager.addfont(path)
     # Matplotlib would complain at each use of a family that has no regular weight.
-    families = {font.name for font in manager.ttflist if font.weight in _REGULAR_WEIGHTS}
-    real = (family for family in families if not family.startswith(_PLACEHOLDER_FAMILY))
-    return sorted(real, key=lambda family: ("Sans" not in family, family))
+    files = {
+        font.name: font.fname
+        for font in manager.ttflist
+        if font.weight in _REGULAR_WEIGHTS
+        and font.style == "normal"
+        and not font.name.startswith(_PLACEHOLDER_FAMILY)
+    }
+    in_order = sorted(files, key=lambda family: ("Sans" not in family, family))
+    return [(family, files[family]) for family in in_order]
