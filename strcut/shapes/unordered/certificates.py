@@ -13,6 +13,8 @@ from typing import Literal, NamedTuple
 Rule = Literal[
     "rounded sizes",
     "rounded lengths",
+    "large sizes",
+    "large lengths",
     "crowding",
     "company",
     "total",
@@ -39,6 +41,7 @@ class Certificate(NamedTuple):
     divisor: int = 1  # sizes are divided by it before they are priced
     prices: tuple[tuple[int, int, int], ...] = ()  # a size, a length and their price
     question: tuple[int, ...] = ()  # what a search refuted: each number of bins and their capacity
+    slope: int = 0  # an item counts for at most so many times its part of the other capacity
     length_divisor: int = 1  # likewise for lengths, which are also the amounts of --max-sum
     # Under --bin-sizes, a proof may have a case for each range of counts. They are listed in
     # pre-order. (size, count) splits into "so many of that size or fewer" and "more", and (i,) is
@@ -77,6 +80,7 @@ def read_certificate(text: str) -> Certificate:
         found.largest,
         found.threshold,
         found.parts,
+        found.slope,
         found.divisor,
         found.length_divisor,
         *question,

@@ -159,6 +159,8 @@ PRICE_OF_A_SIX = Certificate("prices", prices=((6, 0, 1),))
         (no_packing([1, 1, 1], 2, 9, SIXES, 11), Certificate("rounded lengths", parts=1), {"max_length": 12}),
         (no_packing(SIXES, 2, 11), Certificate("crowding", largest=3), {"capacity": 12}),
         (no_packing([10, 1, 1, 1], 2, 10, max_length=2), Certificate("company", largest=1), {"capacity": 11}),
+        (no_packing([10, 1, 1], 2, 10, [0, 3, 3], 5), Certificate("large sizes", slope=6), {"capacity": 11}),
+        (no_packing([0, 3, 3], 2, 5, [10, 1, 1], 10), Certificate("large lengths", slope=6), {"max_length": 11}),
         (no_cover(SIXES, 2, 7), Certificate("fewest items"), {"capacity": 6}),
         (no_packing(SIXES, 2, 11), PRICE_OF_A_SIX, {"capacity": 12}),
         (no_packing([0, 0, 0], 2, 0, SIXES, 11), Certificate("prices", prices=((0, 6, 1),)), {"max_length": 12}),

@@ -19,6 +19,7 @@ from strcut.shapes.unordered.certificates import Certificate, Rule
 
 _MAX_SAMPLED = 1000  # values of one parameter
 _MAX_PARTS = 20
+_SLOPES = (2, 3, 4, 6, 8, 16, 32, 64, 256, 4096)
 _MAX_KINDS_ROUNDED = 20_000  # each number of parts costs a pass over them
 
 
@@ -30,6 +31,13 @@ class _RoundingBound(NamedTuple):
     parts: int
 
 
+class _Dimension(NamedTuple):
+    """One of two capacities, and what each kind of item takes of it."""
+
+    amounts: Array
+    capacity: int
+
+
 class BoundProver:
     """The rules for one set of items, which share prefix sums from one problem to the next."""
 
@@ -37,7 +45,9 @@ class BoundProver:
         self._histogram = histogram
         self._items_before = _prefix_sums(histogram.counts)
         self._total_before = _prefix_sums(histogram.sizes * histogram.counts)
+        # These are kept by capacity.
         self._roundings: dict[int, _RoundingBound] = {}
+        self._large_item_bounds: dict[int, tuple[int, Certificate]] = {}
 
     def refute(self, decision: DecisionProblem) -> Certificate | None:
         """Return a certificate that the problem has no solution, or None if no rule shows it.
@@ -73,6 +83,28 @@ class BoundProver:
         yield from _rounding_certificate(
             decision, "rounded sizes", self._roundings[decision.capacity]
         )
+        if self._histogram.max_length != NO_LIMIT:
+            if decision.capacity not in self._large_item_bounds:
+                self._large_item_bounds[decision.capacity] = self._large_items(decision.capacity)
+            needed, certificate = self._large_item_bounds[decision.capacity]
+            if needed > decision.bins:
+                yield certificate
+
+    def _large_items(self, capacity: int) -> tuple[int, Certificate]:
+        """Return the best bound from the room that large items waste in the other capacity."""
+        histogram = self._histogram
+        by_size = _Dimension(histogram.sizes, capacity)
+        by_length = _Dimension(histogram.lengths, histogram.max_length)
+        orders: dict[Rule, tuple[_Dimension, _Dimension]] = {
+            "large sizes": (by_size, by_length),
+            "large lengths": (by_length, by_size),
+        }
+        found = (
+            (bins, Certificate(rule, slope=slope))
+            for rule, (first, other) in orders.items()
+            for bins, slope in _bounds_from_large_items(first, other, histogram.counts)
+        )
+        return max(found, default=(0, Certificate("total")))
 
     def _crowding(self, decision: DecisionProblem) -> Iterator[Certificate]:
         """Yield a certificate if the pigeonhole principle overfills some bins.
@@ -183,6 +215,35 @@ class BoundProver:
             multiples % capacity == 0, sizes * parts, multiples // capacity * capacity
         )
         return _prefix_sums(rounded * self._histogram.counts)
+
+
+def _bounds_from_large_items(
+    first: _Dimension, other: _Dimension, counts: Array
+) -> Iterator[tuple[int, int]]:
+    """Yield lower bounds on the bins from a dual feasible function of two amounts, with its slope.
+
+    An item counts for its part of the other capacity, but for no more than the slope times its part
+    of the first. So one that takes over half of the first can count for a whole bin, less the slope
+    times the part that it leaves. It yields until the bound falls, as the slope rises.
+    """
+    is_large = 2 * first.amounts > first.capacity
+    if not is_large.any():
+        return
+    whole_bin = first.capacity * other.capacity
+    fits_64_bits = whole_bin * max(_SLOPES[-1], int(counts.sum())) < 2**63
+    dtype = np.int64 if fits_64_bits else object
+    parts = first.amounts.astype(dtype) * other.capacity
+    other_parts = other.amounts.astype(dtype) * first.capacity
+    best = 0
+    for slope in _SLOPES:
+        worth = np.minimum(other_parts, slope * parts)
+        as_large = whole_bin - slope * (whole_bin - parts[is_large])
+        worth[is_large] = np.maximum(worth[is_large], as_large)
+        total = int(worth @ counts)
+        if total < best:
+            return
+        best = total
+        yield ceil_div(total, whole_bin), slope
 
 
 def _lengths_as_sizes(histogram: ItemHistogram) -> ItemHistogram:

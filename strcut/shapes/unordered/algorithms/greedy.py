@@ -6,18 +6,21 @@ from fractions import Fraction
 
 import numpy as np
 
-from strcut.exact.integers import ceil_div
 from strcut.exact.numbers import Array
 from strcut.kernels.running import Checkpoint
 from strcut.shapes.contract.sets import renumber_pieces
+from strcut.shapes.unordered.algorithms.best_fit.filling_bins import best_fit
 from strcut.shapes.unordered.algorithms.filling import bin_by_bin
-from strcut.shapes.unordered.algorithms.instance import BIN, NO_LIMIT, ItemHistogram
+from strcut.shapes.unordered.algorithms.instance import BIN, NO_LIMIT, ItemHistogram, bin_count
 from strcut.shapes.unordered.algorithms.lpt import complete_lpt, is_quick_to_deal, lpt
 from strcut.shapes.unordered.algorithms.objectives import BinCount, TotalCost, WorstLoad, WorstRatio
 
-_MAX_ITEMS_BISECTED_FULLY = 20_000
-_MAX_ITEMS_BISECTED_COARSELY = 2_000_000
-_COARSE_PRECISION_PARTS = 200  # a coarse bisection ends within one part in so many of the count
+_MAX_ITEMS_DEALT = 20_000  # again and again, since each time is a pass in Python
+_MAX_KINDS_FILLED = 1_000
+_MAX_SIZES_PREFERRED = 6
+_MIN_ITEMS_FOR_BEST_FIT = 500  # fewer seldom have one that fits a gap closely
+_LENGTH_BIASES = (1.0, 1.08)
+_NEAR_BOUND_PARTS = 1_000  # a count within one part in so many of the bound is near it
 
 
 def greedy_loads(
@@ -49,6 +52,10 @@ def greedy_stock(
         sorted(indices, key=lambda at: (-capacities[at], costs[at])),
         sorted(indices, key=lambda at: (capacities[at], costs[at])),
     ]
+    if histogram.max_length != NO_LIMIT:
+        # The bin that is the best value may be too large to fill within the limit on lengths.
+        by_value = preferences[0]
+        preferences += [by_value[at:] + by_value[:at] for at in indices[:_MAX_SIZES_PREFERRED]]
     packings = (
         _fill_in_order(histogram, objective, order, rule, may_compile, checkpoint)
         for order in dict.fromkeys(map(tuple, preferences))
@@ -125,34 +132,58 @@ def _best_fill(
 def greedy_bins(
     histogram: ItemHistogram, objective: BinCount, may_compile: bool, checkpoint: Checkpoint
 ) -> Array:
-    """Return the greedy answer for --at-most or --at-least.
-
-    LPT, with a bisection on the number of bins, can beat filling one bin at a time: in a cover of
-    similar sizes, and in a packing whose bins each need a few large items and many small ones.
-    """
+    """Return the greedy answer for --at-most or --at-least, by the methods that suit it."""
     objective = BinCount(objective.covers, objective.capacity)  # whose cost is the count itself
-    packing = _best_fill(histogram, objective, may_compile, checkpoint)
-    if not is_quick_to_deal(histogram):
-        return packing
-    reached = objective.cost(histogram, packing)
     has_two_capacities = histogram.max_length != NO_LIMIT
-    if histogram.n <= _MAX_ITEMS_BISECTED_FULLY and (objective.covers or has_two_capacities):
-        precision = 1
-        probe = (objective.trivial_bound(histogram) + reached) // 2
-    elif histogram.n <= _MAX_ITEMS_BISECTED_COARSELY and has_two_capacities:
-        # Each probe is a long pass in Python, so the first asks whether dealing helps at all.
-        precision = ceil_div(reached, _COARSE_PRECISION_PARTS)
-        probe = reached - precision
-    else:
-        return packing
+    is_large = histogram.n > _MAX_ITEMS_DEALT
+    may_fit_best = has_two_capacities and not histogram.is_wide
+    packing = None
+    if not (is_large and may_fit_best and _is_slow_to_fill(histogram)):
+        will_compile = is_large and may_fit_best
+        packing = _best_fill(histogram, objective, may_compile or will_compile, checkpoint)
+        if not is_large and (objective.covers or has_two_capacities):
+            packing = _improved_by_dealing(histogram, objective, packing, checkpoint)
+    if may_fit_best and (is_large or (may_compile and histogram.n >= _MIN_ITEMS_FOR_BEST_FIT)):
+        packing = _improved_by_best_fit(histogram, objective, packing, checkpoint)
+    assert packing is not None
+    return packing
 
+
+def _is_slow_to_fill(histogram: ItemHistogram) -> bool:
+    """Return whether the rules of `filling` would pass over many kinds that are too long."""
+    return not histogram.lengths_are_equal and len(histogram.sizes) > _MAX_KINDS_FILLED
+
+
+def _improved_by_dealing(
+    histogram: ItemHistogram, objective: BinCount, packing: Array, checkpoint: Checkpoint
+) -> Array:
+    """Return a packing, or a better one from LPT with a bisection on the number of bins.
+
+    That can beat filling one bin at a time: in a cover of similar sizes, and in a packing whose
+    bins each need a few large items and many small ones.
+    """
+    reached = objective.cost(histogram, packing)
     too_low = objective.trivial_bound(histogram) - 1
-    while reached - too_low > precision:
+    while reached - too_low > 1 and is_quick_to_deal(histogram):
+        probe = (too_low + reached + 1) // 2
         dealt = lpt(histogram, objective.signed(probe), checkpoint)
         if dealt is not None and objective.allows(histogram, dealt):
             packing = dealt
             reached = probe
         else:
             too_low = probe
-        probe = (too_low + reached + 1) // 2
+    return packing
+
+
+def _improved_by_best_fit(
+    histogram: ItemHistogram, objective: BinCount, packing: Array | None, checkpoint: Checkpoint
+) -> Array | None:
+    """Return the best of any packing and some randomised best fits. One near the bound ends it."""
+    bound = objective.trivial_bound(histogram)
+    for length_bias in _LENGTH_BIASES:
+        if packing is not None and bin_count(packing) <= bound + bound // _NEAR_BOUND_PARTS:
+            break
+        fitted = best_fit(histogram, objective.capacity, length_bias, checkpoint)
+        if packing is None or bin_count(fitted) < bin_count(packing):
+            packing = renumber_pieces(fitted)
     return packing

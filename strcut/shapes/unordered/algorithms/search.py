@@ -8,7 +8,7 @@ from strcut.exact.numbers import Array
 from strcut.kernels.running import Checkpoint
 from strcut.shapes.unordered.algorithms.bisection import Bisection
 from strcut.shapes.unordered.algorithms.branch_and_bound import BranchAndBound
-from strcut.shapes.unordered.algorithms.budget import Budget
+from strcut.shapes.unordered.algorithms.budget import Budget, BudgetWithPatience
 from strcut.shapes.unordered.algorithms.decision import narrowed, with_narrow_lengths
 from strcut.shapes.unordered.algorithms.enumeration import best_packing
 from strcut.shapes.unordered.algorithms.incumbent import Incumbent
@@ -20,6 +20,8 @@ from strcut.shapes.unordered.certificates import MAX_ITEMS_ENUMERATED, Certifica
 _STEPS_PER_EFFORT = 3_000_000
 _STEPS_PER_EFFORT_AND_ITEM = 12
 _MAX_ITEMS_BUDGETED = 1_000_000
+_MIN_ITEMS_FOR_PATIENCE = 100_000
+_PATIENCE_PER_EFFORT = 2_000_000  # in steps without progress
 
 _UNLIMITED_STEPS = 2**62
 # With fewer, loading the LP solver would be most of the work.
@@ -45,8 +47,7 @@ def improve(incumbent: Incumbent, effort: int, seed: str, checkpoint: Checkpoint
     if incumbent.histogram.has_wide_lengths:
         _improve_with_rounded_lengths(incumbent, effort, seed, checkpoint)
         return
-    for_size = _STEPS_PER_EFFORT_AND_ITEM * min(incumbent.histogram.n, _MAX_ITEMS_BUDGETED)
-    budget = Budget(effort * (_STEPS_PER_EFFORT + for_size), checkpoint)
+    budget = _budget_for(incumbent, effort, checkpoint)
     if isinstance(incumbent.objective, BinCount):
         _improve_count(incumbent, incumbent.objective, budget, new_rng_state(seed))
     elif isinstance(incumbent.objective, TotalCost):
@@ -55,6 +56,17 @@ def improve(incumbent: Incumbent, effort: int, seed: str, checkpoint: Checkpoint
         BranchAndPrice(incumbent, incumbent.objective, new_rng_state(seed), budget).run()
     else:
         _improve_load(incumbent, budget, new_rng_state(seed))
+
+
+def _budget_for(incumbent: Incumbent, effort: int, checkpoint: Checkpoint) -> Budget:
+    """Return the budget of a search. Many items get more steps, but only while those help."""
+    n = incumbent.histogram.n
+    for_size = _STEPS_PER_EFFORT_AND_ITEM * min(n, _MAX_ITEMS_BUDGETED)
+    steps = effort * (_STEPS_PER_EFFORT + for_size)
+    if n < _MIN_ITEMS_FOR_PATIENCE:
+        return Budget(steps, checkpoint)
+    patience = effort * _PATIENCE_PER_EFFORT
+    return BudgetWithPatience(steps, patience, lambda: incumbent.cost - incumbent.bound, checkpoint)
 
 
 def _improve_with_rounded_lengths(

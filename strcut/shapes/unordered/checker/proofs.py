@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
@@ -90,6 +91,33 @@ def _too_many_when_rounded(
     return total > bins * capacity * max(parts, 1)
 
 
+def _large_sizes(statement: Impossibility, certificate: Certificate) -> bool:
+    """Return whether the items overfill the bins, once those of large sizes count for more."""
+    sizes, lengths, bins, capacity, max_length, _ = statement
+    if int(lengths.max()) > max_length:
+        return True
+    # Both are measured in units of which a bin has capacity * max_length.
+    one_bin = capacity * max_length
+    total = 0
+    for (size, length), count in Counter(
+        zip(sizes.tolist(), lengths.tolist(), strict=True)
+    ).items():
+        worth = min(length * capacity, certificate.slope * size * max_length)
+        if 2 * size > capacity:
+            # The others in its bin are not large, and together worth at most what is taken off.
+            worth = max(worth, one_bin - certificate.slope * (capacity - size) * max_length)
+        total += worth * count
+    return total > bins * one_bin
+
+
+def _large_lengths(statement: Impossibility, certificate: Certificate) -> bool:
+    """Return whether `_large_sizes` holds with the two capacities in each other's place."""
+    sizes, lengths, bins, capacity, max_length, covers = statement
+    return _large_sizes(
+        Impossibility(lengths, sizes, bins, max_length, capacity, covers), certificate
+    )
+
+
 def _crowding(statement: Impossibility, certificate: Certificate) -> bool:
     """Return whether the bins that get more than an even share of the largest items overflow."""
     largest = _sizes_descending(statement)[: certificate.largest]
@@ -174,6 +202,8 @@ _PACKING_RULES: _Rules = {
     **_COMMON_RULES,
     "rounded sizes": _rounded_sizes,
     "rounded lengths": _rounded_lengths,
+    "large sizes": _large_sizes,
+    "large lengths": _large_lengths,
     "crowding": _crowding,
     "company": _company,
 }

@@ -36,7 +36,9 @@ from strcut.shapes.unordered.algorithms.filling.state import (
 )
 from strcut.shapes.unordered.algorithms.instance import BIN, ItemHistogram
 
-_KINDS_WORTH_COMPILING = 100_000  # fewer take under a second in Python
+# Filling takes about a step for each item, or this many for each kind if that is fewer.
+_STEPS_PER_KIND = 20
+_STEPS_WORTH_COMPILING = 200_000  # fewer take under a second in Python
 _STEPS_PER_SLICE = 20_000
 _MAX_COMPILED_PRODUCT = 2**61  # of the capacity and `max_length`, which balancing multiplies
 
@@ -63,7 +65,8 @@ def fill_bins(
     state = _new_state(histogram, capacity, rule, checkpoint)
     state.counters[MAX_BINS] = histogram.n if max_bins is None else max_bins
     fits_64_bits = not histogram.is_wide and capacity * histogram.max_length < _MAX_COMPILED_PRODUCT
-    compile = may_compile and len(histogram.sizes) > _KINDS_WORTH_COMPILING and fits_64_bits
+    steps = min(histogram.n, _STEPS_PER_KIND * len(histogram.sizes))
+    compile = may_compile and steps > _STEPS_WORTH_COMPILING and fits_64_bits
     is_done = False
     while not is_done:
         checkpoint()
