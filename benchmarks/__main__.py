@@ -51,6 +51,7 @@ IN_ORDER = [
     fairness.upgrade,
     any_order.any_order,
     any_order.many_values,
+    any_order.sequences,
     any_order.sharding,
     checkpoints.checkpoints,
     batches.throughput,

@@ -8,6 +8,7 @@ from collections import defaultdict
 from functools import partial
 
 import numpy as np
+import polars as pl
 
 import strcut
 from benchmarks import packers, sites
@@ -132,16 +133,72 @@ def many_values():
     bins = pack()
     row("Its bins, against the bound", bins.count, bins.bound, "bins", at_most=1)
     row("The greedy bins, against those", pack(effort=0).count, bins.count, "bins")
-    heavy_tailed = np.random.default_rng(0).lognormal(5, 1.2, 10**6).clip(1, 8192).astype(np.int64)
-    for n in (200_000, 10**6):
-        bins = strcut.pack(heavy_tailed[:n], at_most=8192, max_length=28, effort=0)
-        case = f"{n:,} into bins of 8,192 and 28 rows at effort 0, against the bound"
-        row(case, bins.count, bins.bound, "bins", at_most=1.01)
+    long = np.random.default_rng(0).lognormal(6, 1, 10**6).clip(1, 8192).astype(np.int64)
+    stuck = partial(strcut.pack, long, at_most=8192)
+    row("10⁶ into bins of 8,192, whose greedy answer is a bin over the bound", best_of(stuck, 2), at_most=1.5)
     with sites.embedded() as site:
         np.save(site.folder / "lengths.npy", sequence_lengths(10**7))
         for goal in (("--at-most", "512"), ("--pieces", "1000")):
             job = ("solve", "lengths.npy", "--any-order", *goal)
             row(f"Peak memory of `solve {' '.join(goal)}` on 10⁷", peak_megabytes(site, *job), unit="MB", at_most=1000)
+
+
+def _log_normal(rng, n, mean, sigma, most):
+    return rng.lognormal(mean, sigma, n).clip(1, most).astype(np.int64)
+
+
+# Each gives the columns of n sequences, and the options that pack them.
+SEQUENCES = {
+    "4 to a bin of 512": lambda rng, n: (
+        {"tokens": _log_normal(rng, n, 5, 0.8, 512)},
+        {"at_most": 512, "max_length": 4},
+    ),
+    "28 to a bin of 8,192": lambda rng, n: (
+        {"tokens": _log_normal(rng, n, 5, 1.2, 8192)},
+        {"at_most": 8192, "max_length": 28},
+    ),
+    "4,096 tokens and 8 images": lambda rng, n: (
+        {"tokens": _log_normal(rng, n, 6, 1, 4096), "images": rng.poisson(1.2, n).clip(0, 8)},
+        {"at_most": 4096, "max_sum": "images=8"},
+    ),
+    "512 tokens in and 128 out": lambda rng, n: (
+        {"tokens": _log_normal(rng, n, 5, 0.6, 512), "out": _log_normal(rng, n, 3.6, 0.6, 128)},
+        {"at_most": 512, "max_sum": "out=128"},
+    ),
+}
+
+
+def sequences():
+    heading("10⁶ sequences under two capacities, at the default effort")
+    with sites.embedded() as site:
+        for name, make in SEQUENCES.items():
+            columns, options = make(np.random.default_rng(0), 10**6)
+            frame = pl.DataFrame(columns)
+            solve = partial(strcut.solve, column="tokens", any_order=True, **options)
+            (result,) = solve(frame)
+            row(f"{name}: bins, against the bound", result.count, result.bound, "bins", at_most=1.01)
+            seconds = best_of(partial(solve, frame), 2)
+            row(f"{name}: from Python", seconds, at_most=3)
+            tenfold = pl.DataFrame(make(np.random.default_rng(0), 10**7)[0])
+            row(f"{name}: 10⁷, against 10⁶", timed(solve, tenfold), seconds, at_most=15)
+
+            frame.write_csv(site.folder / "sequences.csv")
+            flags = [f"--{option.replace('_', '-')}={value}" for option, value in options.items()]
+            command = ("solve", "sequences.csv", "--column", "tokens", "--any-order", *flags)
+            row(f"{name}: `solve` on a CSV file", best_of(partial(site.run, *command), 2), at_most=3)
+            row(f"{name}: its peak memory", peak_megabytes(site, *command), unit="MB", at_most=1000)
+
+        lengths, quantities = np.unique(sequence_lengths(10**6), return_counts=True)
+        pl.DataFrame({"length": lengths, "quantity": quantities}).write_csv(site.folder / "counted.csv")
+        pl.DataFrame({"length": sequence_lengths(10**6)}).write_csv(site.folder / "rows.csv")
+        solve = partial(site.run, "solve", "--column", "length", "--any-order", "--at-most", 512)
+        counted = best_of(partial(solve, "counted.csv", "--quantity", "quantity"), 3)
+        row(
+            "Quantities that total 10⁶, against so many rows",
+            counted,
+            best_of(partial(solve, "rows.csv"), 3),
+            at_most=1,
+        )
 
 
 def sharding():

@@ -121,6 +121,9 @@ minutes = 6 * 60 + np.cumsum(rng.integers(3, 14, 30))
 departures = ((f"{minute // 60}:{minute % 60:02}",) for minute in minutes)
 write("departures.csv", "when a ferry leaves", "leaves", departures)
 
+parts = [("leg", 720, 12), ("rail", 1150, 6), ("apron", 450, 6), ("top", 1780, 5)]
+write("parts.csv", "the parts of some tables, in millimetres", "part,length,quantity", parts)
+
 # Two faint sources, as OGIP spectra.
 channels = np.arange(1, 129)
 Path(__file__).with_name("spectra").mkdir(exist_ok=True)

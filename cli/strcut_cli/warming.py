@@ -17,6 +17,8 @@ def warm() -> None:
     ring = [(at, (at + 1) % 50) for at in range(50)]
     strcut.merge(values[:50], ring, at_least=100)
     strcut.merge(values[:50], ring, pieces=5, objective="min-max")
+    sequences = {"tokens": values * 7 % 509, "images": values % 4}
+    strcut.solve(sequences, column="tokens", any_order=True, at_most=512, max_sum="images=3")
 
 
 if __name__ == "__main__":

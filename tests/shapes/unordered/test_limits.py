@@ -75,7 +75,7 @@ def test_a_fill_is_the_same_compiled_or_not_and_in_slices_of_any_size(rule, monk
     rng = random.Random(2)
     items = sorted(((rng.choice([0, 9, 300]) * rng.randrange(4), rng.randint(1, 4)) for _ in range(900)), reverse=True)
     histogram = ItemHistogram.from_items(*np.array(items).T.copy()).limited_to(40)
-    monkeypatch.setattr(bin_by_bin, "_KINDS_WORTH_COMPILING", 0)
+    monkeypatch.setattr(bin_by_bin, "_STEPS_WORTH_COMPILING", 0)
 
     def filled(may_compile):
         return bin_by_bin.fill_bins(histogram, 2500, getattr(bin_by_bin, rule), may_compile, lambda: None).tolist()

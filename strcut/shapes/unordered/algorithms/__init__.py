@@ -5,8 +5,13 @@ length is its number of rows. Items are always in one order, from the largest do
 an array that gives each item's bin. A bin's load is the sum of its items' sizes. It must be at most
 the capacity in bin packing, and at least the capacity in bin covering.
 
-Start with `problem`, which builds an `instance` and a greedy `incumbent`, and then with `search`.
+A bin may have a second capacity, `max_length`. Under --max-sum, an item's length is its amount in
+that column, so one set of methods serves both options. Bins of several sizes, and shares, differ
+from equal bins only in their `objectives`, which turn each cost into a `decision` problem.
+
+Start with `problem`. It makes a `reduction` to integers and a `greedy` `incumbent`, which `search`
+improves.
 
 Runners that each keep one piece must agree. So work is counted and never timed, sorts are stable,
-and all arithmetic is in integers, except within the linear program.
+and limits are checked in integers. Only the linear program's floats may differ between machines.
 """

@@ -52,7 +52,7 @@ class Bisection:
         while not incumbent.is_optimal:
             low = self._exact_bound
             while low < incumbent.cost and not incumbent.is_optimal:
-                if budget.left <= setup:
+                if budget.left <= 2 * setup:  # which would leave the probe too little to move
                     return
                 cost = (low + incumbent.cost - 1) // 2
                 budget.spend(setup)

@@ -19,7 +19,6 @@ _MAX_ITEMS_DEALT = 20_000  # again and again, since each time is a pass in Pytho
 _MAX_KINDS_FILLED = 1_000
 _MAX_SIZES_PREFERRED = 6
 _MIN_ITEMS_FOR_BEST_FIT = 500  # fewer seldom have one that fits a gap closely
-_LENGTH_BIASES = (1.0, 1.08)
 _NEAR_BOUND_PARTS = 1_000  # a count within one part in so many of the bound is near it
 
 
@@ -177,13 +176,12 @@ def _improved_by_dealing(
 
 def _improved_by_best_fit(
     histogram: ItemHistogram, objective: BinCount, packing: Array | None, checkpoint: Checkpoint
-) -> Array | None:
-    """Return the best of any packing and some randomised best fits. One near the bound ends it."""
+) -> Array:
+    """Return the better of any packing and a randomised best fit. One near the bound is kept."""
     bound = objective.trivial_bound(histogram)
-    for length_bias in _LENGTH_BIASES:
-        if packing is not None and bin_count(packing) <= bound + bound // _NEAR_BOUND_PARTS:
-            break
-        fitted = best_fit(histogram, objective.capacity, length_bias, checkpoint)
-        if packing is None or bin_count(fitted) < bin_count(packing):
-            packing = renumber_pieces(fitted)
-    return packing
+    if packing is not None and bin_count(packing) <= bound + bound // _NEAR_BOUND_PARTS:
+        return packing
+    fitted = best_fit(histogram, objective.capacity, checkpoint)
+    if packing is not None and bin_count(packing) <= bin_count(fitted):
+        return packing
+    return renumber_pieces(fitted)

@@ -32,13 +32,16 @@ from strcut.shapes.unordered.algorithms.instance import BIN, ItemHistogram, bin_
 
 _STEPS_PER_ITEM = 30
 _TURNS_PER_SLICE = 100_000
-_MAX_ITEMS_IN_POOL = 250_000  # so that its arrays stay in the processor's cache
+_MAX_ITEMS_IN_POOL = 125_000  # so that its arrays stay in the processor's cache
 
 _TOLERATED_WASTE = 0.002  # of a bin. No better fit is sought than one that wastes so little
 _ITEMS_IN_AN_ENDING = 2.3  # a bin is ended once it has room for no more average items than this
 _ENDINGS_TRIED = 16
 _FITTING_DRAWS = 3
 _MAX_DRAWS = 12
+# The lengths are taken to need so many times the bins that their total does. More than 1 helps
+# where the bins of large items will have to waste their room for lengths.
+_LENGTH_BIASES = [1.0, 1.08]
 # The capacity that needs more bins sets the price. The other's falls off with this many squarings
 # of their ratio, so it matters only when it is within a few percent of binding too.
 _SQUARINGS = 5
@@ -65,35 +68,45 @@ _ITEMS_PER_BIN = 5
 _WEIGHTS = 6  # how many there are
 
 
-def best_fit(
-    histogram: ItemHistogram, capacity: int, length_bias: float, checkpoint: Checkpoint
-) -> Array:
-    """Return a packing of items whose sizes and lengths are int64, under both capacities.
-
-    Args:
-        length_bias: The lengths are taken to need so many times the bins that their total does.
-            More than 1 helps where the bins of large items will have to waste their room for them.
-    """
+def best_fit(histogram: ItemHistogram, capacity: int, checkpoint: Checkpoint) -> Array:
+    """Return a packing of items whose sizes and lengths are int64, under both capacities."""
     compile = worth_compiling(_STEPS_PER_ITEM * histogram.n)
     packing = np.empty(histogram.n, BIN)
     bins = 0
+    biases = _LENGTH_BIASES
     # Items at even steps in the sorted order make a fair sample, which packs as well as the whole.
     samples = ceil_div(histogram.n, _MAX_ITEMS_IN_POOL)
     for first in range(samples):
-        sizes = histogram.item_sizes[first::samples].copy()
-        lengths = histogram.item_lengths[first::samples].copy()
-        amounts = np.zeros(_AMOUNTS, np.int64)
-        amounts[[_CAPACITY, _MAX_LENGTH]] = max(1, capacity), histogram.max_length
-        amounts[[_SIZE_LEFT, _LENGTH_LEFT, _ITEMS_LEFT]] = sizes.sum(), lengths.sum(), len(sizes)
-        weights = np.zeros(_WEIGHTS)
-        weights[_LENGTH_BIAS] = length_bias
-        pool = new_pool(sizes, lengths, amounts, weights, checkpoint)
-        while amounts[_ITEMS_LEFT] > 0:
-            checkpoint()
-            run_slice(_fill_slice, pool, _TURNS_PER_SLICE, compile)
-        packing[first::samples] = bins + pool.packing
-        bins += bin_count(pool.packing)
+        sample = slice(first, None, samples)
+        by_bias = {
+            bias: _fill_all(_pool_of(histogram, sample, capacity, bias), compile, checkpoint)
+            for bias in biases
+        }
+        best_bias = min(biases, key=lambda bias: bin_count(by_bias[bias]))
+        packing[sample] = bins + by_bias[best_bias]
+        bins += bin_count(by_bias[best_bias])
+        biases = [best_bias]  # for the other samples, which are like this one
     return packing
+
+
+def _pool_of(histogram: ItemHistogram, sample: slice, capacity: int, length_bias: float) -> Pool:
+    """Return a pool of some of the items, with no bin open yet."""
+    sizes = histogram.item_sizes[sample].copy()
+    lengths = histogram.item_lengths[sample].copy()
+    amounts = np.zeros(_AMOUNTS, np.int64)
+    amounts[[_CAPACITY, _MAX_LENGTH]] = max(1, capacity), histogram.max_length
+    amounts[[_SIZE_LEFT, _LENGTH_LEFT, _ITEMS_LEFT]] = sizes.sum(), lengths.sum(), len(sizes)
+    weights = np.zeros(_WEIGHTS)
+    weights[_LENGTH_BIAS] = length_bias
+    return new_pool(sizes, lengths, amounts, weights)
+
+
+def _fill_all(pool: Pool, compile: bool, checkpoint: Checkpoint) -> Array:
+    """Fill bins until the pool is empty, and return each item's bin."""
+    while pool.amounts[_ITEMS_LEFT] > 0:
+        checkpoint()
+        run_slice(_fill_slice, pool, _TURNS_PER_SLICE, compile)
+    return pool.packing
 
 
 def _fill_slice(pool: Pool, turns: int) -> None:

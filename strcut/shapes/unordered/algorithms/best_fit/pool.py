@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from strcut.exact.numbers import Array
-from strcut.kernels.running import Checkpoint
+from strcut.kernels.running import never_stop
 from strcut.kernels.sorting import stable_order
 from strcut.shapes.unordered.algorithms.instance import BIN
 from strcut.shapes.unordered.algorithms.rng import new_rng_state, random_below
@@ -54,9 +54,7 @@ class Pool(NamedTuple):
     weights: Array
 
 
-def new_pool(
-    sizes: Array, lengths: Array, amounts: Array, weights: Array, checkpoint: Checkpoint
-) -> Pool:
+def new_pool(sizes: Array, lengths: Array, amounts: Array, weights: Array) -> Pool:
     """Return a pool of these items, which are sorted from the largest down."""
     shift = max(0, int(sizes[0]).bit_length() - _SIZE_CLASS_BITS)
     cells_per_row = (int(sizes[0]) >> shift) + 2
@@ -72,7 +70,7 @@ def new_pool(
         lengths=lengths,
         packing=np.full(len(sizes), UNPLACED, BIN),
         cells=cells,
-        by_cell=stable_order(cells, checkpoint).astype(BIN),
+        by_cell=stable_order(cells, never_stop).astype(BIN),
         to_draw=np.arange(len(sizes), dtype=BIN),
         counts=counts,
         firsts=np.cumsum(counts, dtype=BIN) - counts,
