@@ -47,7 +47,10 @@ def chosen_goal(raw_options: Mapping[str, object]) -> tuple[Kind, object]:
     if not chosen and (others := parse_options(raw_options, _GOALS_WITHOUT_TARGET)):
         return _KIND_OF[next(iter(others))], 0
     if not chosen:
-        flags = ", ".join(map(flag_of, offered or TARGETS))
+        goals = list(offered or TARGETS)
+        if raw_options.get("any_order"):
+            goals += _GOALS_WITHOUT_TARGET
+        flags = ", ".join(map(flag_of, goals))
         raise InputError(f"No goal was given. Give one of {flags}.")
     if len(chosen) > 1:
         flags = " and ".join(map(flag_of, chosen))

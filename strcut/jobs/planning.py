@@ -145,6 +145,17 @@ def _has_column(data: Input, column: NamedColumn) -> bool:
     return column.name in data.columns
 
 
+def warnings_about_options(jobs: list[Job]) -> list[str]:
+    """Return what the jobs' shapes think was probably a slip, with each sentence once."""
+    sentences = (
+        sentence
+        for job in jobs
+        if job.skipped_for is None
+        for sentence in shape_of(job.goal).warnings(job.input, job.goal)
+    )
+    return list(dict.fromkeys(sentences))
+
+
 def warn_of_skipped(jobs: list[Job]) -> None:
     """Log how many of these jobs were skipped, and why the first of them were."""
     reasons = [job.skipped_for for job in jobs if job.skipped_for is not None]

@@ -165,7 +165,8 @@ def _parse_with_suffix(text: str, flag: str) -> Amount | None:
         )
     raise InputError(
         f"{flag}: {quote(text)} is not a number. Give one such as 25, 0.5 or 8k, a duration such "
-        "as 15m, or a size such as 2MB."
+        "as 15m, or a size such as 2MB. For any other unit, give a plain number, which is in the "
+        "column's own unit."
     )
 
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 
 from strcut.bins import Bin
-from strcut.errors import InputError
+from strcut.errors import InputError, WrongType
 from strcut.exact.decimals import quote
 from strcut.model.bins import BinAmount, BinSize
 from strcut.options.amounts import integer_type, parse_amount, parse_positive_amount
@@ -36,6 +37,11 @@ def _as_bin(item: object, flag: str) -> Bin:
     """Split one item of the list into its size, count and cost, which are not yet parsed."""
     if isinstance(item, Bin):
         return item
+    if isinstance(item, tuple | list | Mapping):
+        raise WrongType(
+            f'{flag} takes each size as a number, as text such as "3000x2@25", or as '
+            "strcut.Bin(size, count, cost)."
+        )
     if not isinstance(item, str):
         return Bin(item)  # type: ignore[arg-type]
     match = _SIZE_COUNT_AND_COST.fullmatch(item.strip())

@@ -118,6 +118,8 @@ def _checked_value(key: str, written: str, value: object) -> object:
     wanted = bool if key in _SWITCHES else str
     if not all(isinstance(item, wanted) for item in items):
         words = "true or false" if wanted is bool else "a number or text"
+        if key == "bin_sizes":
+            words = 'text such as "3000,4500x2@25"'
         raise InputError(f"{quote(written)} has the wrong kind of value. Give {words}.")
     return value
 

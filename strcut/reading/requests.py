@@ -14,7 +14,13 @@ from strcut.display import progress, terminal
 from strcut.display.words import as_utf8, log
 from strcut.errors import InputError
 from strcut.jobs.goals import goals_from
-from strcut.jobs.planning import Job, make_jobs, make_jobs_for_each, warn_of_skipped
+from strcut.jobs.planning import (
+    Job,
+    make_jobs,
+    make_jobs_for_each,
+    warn_of_skipped,
+    warnings_about_options,
+)
 from strcut.model.inputs import BadInput, Input
 from strcut.options.declarations import parse_options
 from strcut.options.goal import TARGETS
@@ -70,7 +76,7 @@ def read_jobs(inputs: object, request: Mapping[str, Any], *, keep_going: bool) -
             jobs = make_jobs_for_each(inputs_read, goals, keep_going=keep_going)
     report.option_usage.require_used()
     _log_first(log.info, report.notes)
-    _log_first(log.warning, report.warnings)
+    _log_first(log.warning, report.warnings + warnings_about_options(jobs))
     warn_of_skipped(jobs)
     _note_long_rotations(jobs)
     return jobs

@@ -7,7 +7,7 @@ its picture only within the methods that need them.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol, TypeVar
 
 from strcut.model.goals import Goal, Kind, Objective, Signs
@@ -125,6 +125,10 @@ class Shape(ABC, Generic[G]):
     def find_fault_in_refusal(self, data: Input, goal: G, proof: str | None) -> str | None:
         """Check the claim that the goal is infeasible, with any proof that was stored for it."""
         return self.find_fault(data, goal, None)
+
+    def warnings(self, data: Input, goal: G) -> Iterable[str]:
+        """Return a sentence for each option that is valid, but probably a slip for this input."""
+        return ()
 
     def options_shown(self, goal: G) -> tuple[str, ...]:
         """Return the common options that have a bearing on this goal, as results list them."""

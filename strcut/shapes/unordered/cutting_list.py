@@ -42,8 +42,7 @@ def cutting_list(record: Record, goal: UnorderedGoal) -> TableColumns | None:
     firsts, counts = _identical_bins(
         members, kinds, [capacities, costs] if capacities and costs else []
     )
-    is_for_a_workshop = goal.bin_sizes is not None or goal.kerf is not None
-    if len(firsts) > _MAX_ROWS or not (is_for_a_workshop or counts.max() > 1):
+    if len(firsts) > _MAX_ROWS or not (goal.is_for_cutting or counts.max() > 1):
         return None
 
     def of_firsts(cells: list[str] | None) -> list[str]:

@@ -90,6 +90,11 @@ class UnorderedGoal(Goal):
         return self.bin_sizes is not None
 
     @property
+    def is_for_cutting(self) -> bool:
+        """Whether the options are those of a workshop, which cuts parts from stock."""
+        return self.bin_sizes is not None or self.kerf is not None
+
+    @property
     def piece_shares(self) -> tuple[Exact, ...]:
         return self.shares or ()
 

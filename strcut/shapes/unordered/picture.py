@@ -16,7 +16,7 @@ from strcut.shapes.unordered.goal import UnorderedGoal
 
 _HALF_WIDTH = 0.4  # of a stack
 _MIN_HEIGHT_DRAWN = 0.004  # of the tallest stack. Thinner members are drawn as one block
-_MIN_HEIGHT_NAMED = 0.04
+_MIN_HEIGHT_NAMED = 0.04  # for each line of text
 _MIN_LETTERS_NAMED = 6  # across a stack
 _ROOM_FOR_BOUND = 1.04
 
@@ -28,7 +28,7 @@ def draw(figure: Figure, record: Record, goal: UnorderedGoal) -> None:
     if len(sums) > marks.MAX_MARKS:
         marks.draw_outline(axes, sums)
     else:
-        _draw_stacks(axes, record, sums)
+        _draw_stacks(axes, record, sums, with_values=goal.is_for_cutting)
     marks.mark_flagged(axes, sums, marks.flags_of(record))
     capacities = _own_capacities(record, goal, sums)
     if capacities is None:
@@ -69,8 +69,11 @@ def _draw_capacities(axes: Axes, capacities: Array, label: str) -> None:
     axes.set_ylim(0, _ROOM_FOR_BOUND * capacities.max() or 1)
 
 
-def _draw_stacks(axes: Axes, record: Record, sums: Array) -> None:
-    """Draw a bar for each piece, divided into its items, with their labels where they fit."""
+def _draw_stacks(axes: Axes, record: Record, sums: Array, with_values: bool) -> None:
+    """Draw a bar for each piece, divided into its items, with their labels where they fit.
+
+    `with_values` also writes each item's value on it.
+    """
     data = record.detail.input()
     pieces = record.detail.members()
     assert pieces is not None
@@ -97,12 +100,23 @@ def _draw_stacks(axes: Axes, record: Record, sums: Array) -> None:
     axes.set_ylim(0, _ROOM_FOR_BOUND * max(tallest, _highest_line(record)) or 1)
 
     letters = labels.letters_across(axes.figure) // len(sums)
-    if data.labels is not None and letters >= _MIN_LETTERS_NAMED:
-        named = np.flatnonzero(heights >= _MIN_HEIGHT_NAMED * tallest)
-        names = labels.shortened(Labels(data.labels).take(rows[named]), letters)
-        middles = (bottoms + heights / 2)[named]
-        for stack, middle, name in zip(stacks[named], middles, names, strict=True):
-            axes.text(stack, middle, name, ha="center", va="center", fontsize=7, clip_on=True)
+    if letters < _MIN_LETTERS_NAMED:
+        return
+    with_values = with_values and data.together_keys is None
+    lines_each = (data.labels is not None) + with_values
+    if not lines_each:
+        return
+    named = np.flatnonzero(heights >= lines_each * _MIN_HEIGHT_NAMED * tallest)
+    captions = []
+    if data.labels is not None:
+        captions.append(labels.shortened(Labels(data.labels).take(rows[named]), letters))
+    if with_values:
+        captions.append(labels.shortened(data.values[rows[named]].texts(), letters))
+    middles = (bottoms + heights / 2)[named]
+    for stack, middle, *lines in zip(stacks[named], middles, *captions, strict=True):
+        axes.text(
+            stack, middle, "\n".join(lines), ha="center", va="center", fontsize=7, clip_on=True
+        )
 
 
 def _draw_blocks(axes: Axes, stacks: Array, bottoms: Array, tops: Array) -> None:

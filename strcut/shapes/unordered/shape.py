@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from strcut.display.words import counted
@@ -11,6 +11,7 @@ from strcut.model.goals import Kind, Signs
 from strcut.model.records import Record
 from strcut.shapes.contract.shape import Plan, Problem, Shape
 from strcut.shapes.contract.shared_options import signs_under
+from strcut.shapes.unordered import mistakes
 from strcut.shapes.unordered.certificates import MAX_ITEMS_ENUMERATED, is_by_search
 from strcut.shapes.unordered.goal import UnorderedGoal
 from strcut.shapes.unordered.view import UnorderedView
@@ -60,6 +61,10 @@ class UnorderedShape(Shape[UnorderedGoal]):
             _validate_second_capacity(goal)
         if goal.negative == "allow":
             raise InputError("--negative allow does not go with --any-order. Use --negative zero.")
+        mistakes.require_no_metres(goal)
+
+    def warnings(self, data: Input, goal: UnorderedGoal) -> Iterable[str]:
+        return mistakes.warnings_about(data, goal)
 
     def options_shown(self, goal: UnorderedGoal) -> tuple[str, ...]:
         is_asked_for = goal.even and goal.kind == "at-most"

@@ -1,10 +1,11 @@
 """The summary and the tables of a result for values in no order."""
 
+from collections import Counter
 from decimal import Decimal
 
 from strcut.exact.decimals import show
 from strcut.model.goals import Goal
-from strcut.model.pieces import PieceColumns, sums_as_text
+from strcut.model.pieces import PieceColumns, split_also, sums_as_text
 from strcut.model.records import Record
 from strcut.shapes.contract.set_view import SetView, describe_optimality
 from strcut.shapes.contract.view import TableColumns
@@ -13,6 +14,7 @@ from strcut.shapes.unordered.goal import UnorderedGoal
 from strcut.shapes.unordered.waste import waste_columns
 
 _RATIO_DIGITS = 6
+_MAX_SIZES_LISTED = 8
 
 
 class UnorderedView(SetView):
@@ -27,6 +29,8 @@ class UnorderedView(SetView):
         if record.optimal and record.goal.is_evened:
             optimality = "The count is proved optimal"  # and not the evenness
         lines = [summary, optimality]
+        if record.goal.has_capacities:
+            lines.insert(1, _bins_used(record))
         if is_by_search(record.detail.proof()):
             lines.append("The only proof is an exhausted search, which verify does not repeat")
         return ".\n".join(lines)
@@ -40,7 +44,7 @@ class UnorderedView(SetView):
         columns = super().table(record, pieces, unicode)
         goal = record.goal
         assert isinstance(goal, UnorderedGoal)
-        if goal.bin_sizes is None and goal.kerf is None:
+        if not goal.is_for_cutting:
             return columns
         bars = columns.pop("")
         return (
@@ -60,6 +64,18 @@ class UnorderedView(SetView):
     def json_fields(self, record: Record) -> dict[str, object]:
         cost = {} if record.cost is None else {"cost": record.cost}
         return super().json_fields(record) | cost
+
+
+def _bins_used(record: Record) -> str:
+    """Say how many bins of each size are used, from the largest down."""
+    counts: Counter[str] = Counter()
+    for chunk in record.detail.chunks():
+        _, capacities, _ = split_also(chunk.also, record.goal)
+        counts.update(sums_as_text(capacities or []))
+    sizes = sorted(counts, key=Decimal, reverse=True)
+    listed = [f"{counts[size]:,} of size {size}" for size in sizes[:_MAX_SIZES_LISTED]]
+    more = [f"{len(sizes) - len(listed):,} more sizes"] if len(sizes) > len(listed) else []
+    return f"The bins are {', '.join(listed + more)}"
 
 
 def _largest_ratio(record: Record) -> Decimal:

@@ -11,7 +11,7 @@ def waste_columns(
 ) -> TableColumns:
     """Return each bin's capacity, and its waste: the capacity less the sum.
 
-    Under --kerf, the offcut is what is left of the waste after the cuts between its members.
+    Under --kerf, the offcut is what is left of the waste once every member has been cut off.
     `capacities` is empty if they all have that of --at-most.
     """
     sizes = list(map(from_text, capacities)) or [goal.target] * len(sums)
@@ -22,6 +22,6 @@ def waste_columns(
     ]
     columns = {f"{RIGHT}capacity": capacities, f"{RIGHT}waste": list(map(show, wastes))}
     if goal.kerf:
-        cuts = (product(goal.kerf, 1 - length) for length in lengths)
+        cuts = (product(goal.kerf, -length) for length in lengths)
         columns[f"{RIGHT}offcut"] = [show(max(0, left)) for left in map(add, wastes, cuts)]
     return columns

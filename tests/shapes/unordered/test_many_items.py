@@ -62,7 +62,7 @@ def test_best_fit_keeps_both_capacities_and_is_the_same_compiled_or_not(seed, mo
     assert packing.tolist() == packed(is_compiled=True).tolist()
     assert np.bincount(packing).min() > 0
     assert histogram.loads(packing, n).max() <= capacity
-    assert histogram.rows_per_bin(packing, n).max() <= max_length
+    assert histogram.lengths_per_bin(packing, n).max() <= max_length
 
 
 def test_patience_is_renewed_only_by_closing_a_good_part_of_the_gap():

@@ -28,12 +28,30 @@ def cut_parts(solve):
 def test_the_table_lists_identical_bins_once_with_their_waste(cut_parts):
     assert cut_parts(*STOCK).stdout.splitlines()[1:] == [
         "3 pieces from 8 values: smallest 2100, largest 2200, cost 26.",
+        "The bins are 1 of size 2400, 2 of size 2200.",
         "This is proved optimal.",
         "",
         "bins  capacity  contents          sum  waste  offcut  cost",
-        "   1      2400  2 x 1100 (rail)  2200    200     195     9",
-        "   2      2200  3 x 700 (leg)    2100    100      90   8.5",
+        "   1      2400  2 x 1100 (rail)  2200    200     190     9",
+        "   2      2200  3 x 700 (leg)    2100    100      85   8.5",
     ]
+
+
+@pytest.mark.parametrize(
+    ("options", "warning"),
+    [
+        (["--bin-sizes", "2400@9,50,3000@11,50"], "no value fits the bin size 50"),
+        (["--bin-sizes", "4x2400,2400"], "a size comes before its count"),
+        (["--bin-sizes", "2400@9,3000"], "3000 has no cost"),
+        (["--at-most", "2400", "--kerf", "3000"], "no two values can share one"),
+    ],
+)
+def test_a_likely_slip_draws_a_warning(cut_parts, options, warning):
+    assert warning in cut_parts(*options).stderr
+
+
+def test_costs_near_the_sizes_may_be_mixed_with_none(cut_parts):
+    assert len(cut_parts("--bin-sizes", "3000,4500x2,6000@5500").stderr.splitlines()) == 1
 
 
 def test_bins_with_the_same_values_and_other_labels_are_listed_apart(solve):
@@ -91,7 +109,11 @@ def test_even_keeps_the_count_and_a_multiple_raises_it():
     ("values", "options", "reason"),
     [
         ([3, 12], {"bin_sizes": "10,20x0"}, "alone is 12 .*fits no bin: the largest in stock is 10"),
-        ([8, 8, 1], {"bin_sizes": "5,10x1"}, "stock 10x1 is too little for the 2 values, which no smaller"),
+        (
+            [8, 8, 1],
+            {"bin_sizes": "5,10x1"},
+            "stock 10x1 is too little for the 2 largest values, which no .* would total at least 6",
+        ),
         ([6, 6, 6], {"bin_sizes": "10x2"}, "stock 10x2 is too little for the 3 values"),
         ([1], {"bin_sizes": "10x0"}, "no stock"),
         ([1, 1, 1], {"at_most": 5, "multiple_of": 4}, "3 values, fewer than the 4 pieces"),
@@ -116,6 +138,11 @@ def test_a_search_that_finds_no_way_does_not_call_the_job_infeasible():
     [
         ({"bin_sizes": "3,000"}, "write 3000 and not 3,000"),
         ({"bin_sizes": "5@1x2"}, "is not a size"),
+        ({"bin_sizes": "2.4m"}, "could be metres or minutes.*2.4min"),
+        ({"at_most": "2.4m", "kerf": 0.003}, "could be metres or minutes"),
+        ({"bin_sizes": "2400mm"}, "give a plain number"),
+        ({"bin_sizes": [(10, 2)]}, "strcut.Bin"),
+        ({"bin_sizes": {10: 2}}, "strcut.Bin"),
         ({"bin_sizes": "5,"}, "is not a size"),
         ({"bin_sizes": "0"}, "must be more than 0"),
         ({"bin_sizes": "5x1.5"}, "must be a whole number"),

@@ -18,12 +18,13 @@ from strcut.shapes.unordered.algorithms.instance import ItemHistogram
 class Shortage(NamedTuple):
     """Some items that need more than all the bins which can take them."""
 
-    items: int  # how many of the largest they are
-    types: list[int]
+    items: int  # their number. They are the largest items
+    types: list[int]  # of those bins
+    excess: int = 0  # the total size that is too much, or 0 if it is their lengths that are
 
 
 class Purchase(NamedTuple):
-    """What it costs to have bins that are worth some total."""
+    """What it costs to buy bins whose worths add up to some total. See `cheapest_worth`."""
 
     bound: int  # no such bins cost less
     counts: tuple[int, ...] | None  # the cheapest that were found, of each type
@@ -44,9 +45,11 @@ class BinTypes(NamedTuple):
 
     @staticmethod
     def deciding(decision: DecisionProblem, items: int) -> BinTypes:
-        """Return types under which the cost is the number of a problem's largest bins.
+        """Return types that turn a decision problem into one of least cost.
 
-        The others are free, so the problem has a solution if that number is within its count.
+        The first type, which is the largest, is unlimited and costs 1. The others keep their counts
+        and are free. So the problem has a solution if the least cost is within the first type's
+        count. A cover wants many bins, so there the cost is -1.
         """
         others = len(decision.capacities) - 1
         costs = (-1 if decision.covers else 1, *[0] * others)
@@ -103,7 +106,7 @@ class BinTypes(NamedTuple):
         return chosen
 
     def shortage(self, histogram: ItemHistogram) -> Shortage | None:
-        """Return some largest items that outnumber or outweigh the bins that can take them."""
+        """Return some largest items whose sizes or lengths total more than their bins hold."""
         in_stock = [index for index, most in enumerate(self.most) if most]
         if sum(self.most) * histogram.max_length < histogram.total_length:
             return Shortage(histogram.n, in_stock)
@@ -112,14 +115,18 @@ class BinTypes(NamedTuple):
             kinds = int(np.count_nonzero(histogram.sizes > next_smaller))
             larger = [index for index in in_stock if self.capacities[index] > next_smaller]
             total = int(histogram.sizes[:kinds] @ histogram.counts[:kinds])
-            if total > sum(self.capacities[index] * self.most[index] for index in larger):
-                return Shortage(int(histogram.counts[:kinds].sum()), larger)
+            excess = total - sum(self.capacities[index] * self.most[index] for index in larger)
+            if excess > 0:
+                return Shortage(int(histogram.counts[:kinds].sum()), larger, excess)
         return None
 
     def cheapest_worth(
         self, values: Sequence[int], total: int, ceiling: int, max_nodes: int = 0
     ) -> Purchase:
-        """Bound the cost of bins whose values add up to a total, and cut that off at `ceiling`.
+        """Bound the cost of bins whose worths add up to a total, and cut that off at `ceiling`.
+
+        `values` has the worth of one bin of each type: its capacity, say, or the most that it can
+        hold at the linear program's prices.
 
         This is a covering knapsack. Its linear relaxation gives a bound at once, and branch and
         bound makes that exact, unless it needs more than `max_nodes`.
@@ -143,7 +150,8 @@ class _CoveringKnapsack:
         cost = self._types.cost_of(self._types.least)
         missing = total - sum(map(operator.mul, self._values, self._types.least))
         relaxed = min(self._relaxed_cost(0, cost, missing), self._best.bound)
-        # Each node is a depth in the order, and how many bins to take of the type before it.
+        # A node has a depth in the order, how many bins to take of the type before that depth, the
+        # cost so far, and the worth that is still missing.
         nodes = [(0, 0, cost, missing)]
         for _ in range(max_nodes):
             if not nodes:
@@ -158,7 +166,8 @@ class _CoveringKnapsack:
         if depth:
             index = self._order[depth - 1]
             self._counts[index] = self._types.least[index] + count
-            # Fewer of the best type left can only cost more, unless these were more than enough.
+            # The next sibling takes one bin fewer, and makes up for it with types of worse value.
+            # So if this node is pruned, that one is too, unless this one bought more than needed.
             if count and (is_promising or missing < 0):
                 fewer = (cost - self._types.costs[index], missing + self._values[index])
                 nodes.append((depth, count - 1, *fewer))

@@ -22,10 +22,11 @@ from strcut.shapes.unordered.algorithms.budget import (
 from strcut.shapes.unordered.algorithms.decision import DecisionProblem
 from strcut.shapes.unordered.algorithms.instance import BIN
 
-MAX_ITEMS = 36
+MAX_ITEMS = 36  # each half then has up to 2^18 subsets, which take milliseconds to list
 
-_MAX_PATTERNS_PER_SIZE = 20_000
+_MAX_PATTERNS_PER_SIZE = 20_000  # every node of the search passes over its list
 _STACK_PER_PATTERN = 8  # the lists shrink fast with the depth, so this is seldom filled
+# What each part of the work costs, in the steps of `budget`.
 _STEPS_PER_SUBSET = 12  # of one half, for each size of bin
 _STEPS_PER_PATTERN = 20
 _STEPS_PER_NODE = 40
@@ -73,6 +74,8 @@ def fill_exactly(
 ) -> Array | None:
     """Return a packing of at most MAX_ITEMS items into some bins, or None if none is found."""
     slack = decision.total_capacity - int(sizes.sum())
+    if slack < 0:
+        return None
     even, odd = (_half(sizes, lengths, parity, decision.capacity) for parity in (0, 1))
     by_type = [_patterns(even, odd, room, slack, max_length) for room in decision.capacities]
     masks, wastes = (np.concatenate(column) for column in zip(*by_type, strict=True))
@@ -82,7 +85,7 @@ def fill_exactly(
     )
 
     order = np.argsort(wastes, kind="stable")
-    depths = len(sizes) + 2
+    depths = len(sizes) + 2  # the root, a bin for each item at most, and the list that follows
     s = _State(
         masks=masks[order],
         types=types[order],
@@ -90,6 +93,7 @@ def fill_exactly(
         capacities=np.array(decision.capacities),
         bins_left=np.array(decision.counts),
         options=np.zeros(MAX_ITEMS + len(by_type), np.int64),
+        # The root's list is all the patterns, and the rest of the stack is overwritten.
         stack=np.arange(_STACK_PER_PATTERN * len(masks)),
         stops=np.array([0] + [len(masks)] * depths),
         cursors=np.zeros(depths, np.int64),
@@ -116,7 +120,11 @@ def _half(sizes: Array, lengths: Array, parity: int, capacity: int) -> _Half:
 def _patterns(
     one: _Half, other: _Half, capacity: int, slack: int, max_length: int
 ) -> tuple[Array, Array]:
-    """Return the mask and the waste of subsets that fill a bin to within the slack, or less."""
+    """Return the mask and the waste of subsets that fill a bin to within the slack.
+
+    If those are too many, it keeps the ones that waste least.
+    """
+    # The subset i of one half goes with those in range(starts[i], stops[i]) of the other.
     stops = np.searchsorted(other.sums, capacity - one.sums, "right")
     while True:
         starts = np.searchsorted(other.sums, capacity - slack - one.sums)
@@ -124,7 +132,7 @@ def _patterns(
         if slack == 0 or counts.sum() <= _MAX_PATTERNS_PER_SIZE:
             break
         slack //= 2
-    ends = np.cumsum(counts)
+    ends = np.cumsum(counts)  # which numbers all those pairs, one range after another
     # If even the exact fills are too many, an even sample of them will do.
     picks = np.arange(0, ends[-1], 1 + ends[-1] // (_MAX_PATTERNS_PER_SIZE + 1))
     firsts = np.searchsorted(ends, picks, "right")
@@ -180,6 +188,7 @@ def _choose_branch(s: _State, depth: int) -> int:
             is_needed = (s.unplaced[depth] >> index) & 1 == 1
         else:
             bin_type = index - MAX_ITEMS
+            # A bin that stayed empty would waste its capacity, so it is needed if that is too much.
             is_needed = s.bins_left[bin_type] > 0 and s.capacities[bin_type] > s.slack[depth]
         if is_needed and (best == _NONE or s.options[index] < s.options[best]):
             best = index
@@ -209,6 +218,7 @@ def _place(s: _State, depth: int, pattern: int) -> int:
     stop = s.stops[depth + 1]
     for place in range(s.stops[depth], s.stops[depth + 1]):
         other = s.stack[place]
+        # The list is in order of waste, so the patterns that a full stack drops are the worst.
         if s.wastes[other] > slack or stop == len(s.stack):
             break
         if s.masks[other] & mask == 0 and s.bins_left[s.types[other]] > 0:

@@ -15,9 +15,11 @@ from strcut.shapes.unordered.algorithms.instance import BIN, NO_LIMIT, ItemHisto
 from strcut.shapes.unordered.algorithms.lpt import complete_lpt, is_quick_to_deal, lpt
 from strcut.shapes.unordered.algorithms.objectives import BinCount, TotalCost, WorstLoad, WorstRatio
 
-_MAX_ITEMS_DEALT = 20_000  # again and again, since each time is a pass in Python
+# Bisection with LPT makes a pass in Python for each probe, which is too slow for more items.
+_MAX_ITEMS_DEALT = 20_000
+# Filling a bin may look at every kind of item, so its time grows with kinds times bins.
 _MAX_KINDS_FILLED = 1_000
-_MAX_SIZES_PREFERRED = 6
+_MAX_SIZES_PREFERRED = 6  # each costs a whole packing
 _MIN_ITEMS_FOR_BEST_FIT = 500  # fewer seldom have one that fits a gap closely
 _NEAR_BOUND_PARTS = 1_000  # a count within one part in so many of the bound is near it
 
@@ -25,11 +27,16 @@ _NEAR_BOUND_PARTS = 1_000  # a count within one part in so many of the bound is 
 def greedy_loads(
     histogram: ItemHistogram, objective: WorstLoad, checkpoint: Checkpoint
 ) -> Array | None:
-    """Return the LPT packing, or None if that finds no way to keep the limit on lengths."""
+    """Return the packing by LPT (longest processing time first) for a fixed number of bins.
+
+    It is None if that finds no way to keep the limit on lengths.
+    """
     if not isinstance(objective, WorstRatio):
         return lpt(histogram, objective.bins, checkpoint)
-    ideal = objective.decision_problem(objective.trivial_bound(histogram))
-    handicaps = ideal.handicaps(np.dtype(object))
+    # Each bin gets the capacity that it would have at the bound. A smaller one starts with the
+    # difference as a load, so that the least loaded bin is the one with the most room.
+    at_the_bound = objective.decision_problem(objective.trivial_bound(histogram))
+    handicaps = at_the_bound.handicaps(np.dtype(object))
     dealt = complete_lpt(histogram, handicaps, np.zeros(0, BIN), checkpoint)
     return None if dealt is None else objective.normalised(histogram, dealt)
 
@@ -39,8 +46,9 @@ def greedy_stock(
 ) -> Array:
     """Return the cheapest of a few greedy packings into bins of several sizes.
 
-    They prefer the best value for money, the largest bins, and the smallest. If the stock runs out,
-    the items that are left get a bin each, and the packing costs `out_of_stock`.
+    They prefer the best value for money, the largest bins, and the smallest. Under a limit on
+    lengths, the next best values are each preferred too. If the stock runs out, the items that are
+    left get a bin each, and the packing costs `out_of_stock`.
     """
     capacities, costs, _, _ = objective.types
     indices = range(len(costs))
@@ -54,7 +62,7 @@ def greedy_stock(
     if histogram.max_length != NO_LIMIT:
         # The bin that is the best value may be too large to fill within the limit on lengths.
         by_value = preferences[0]
-        preferences += [by_value[at:] + by_value[:at] for at in indices[:_MAX_SIZES_PREFERRED]]
+        preferences += [by_value[at:] + by_value[:at] for at in indices[1:_MAX_SIZES_PREFERRED]]
     packings = (
         _fill_in_order(histogram, objective, order, rule, may_compile, checkpoint)
         for order in dict.fromkeys(map(tuple, preferences))
@@ -84,15 +92,15 @@ def _fill_in_order(
         if chosen is None:
             break
         # Once no item is too large for a type that is preferred, that one takes over.
-        better = max(
-            (capacities[index] for index in available[: available.index(chosen)]), default=-1
-        )
-        too_large = int(rest.counts[rest.sizes > better].sum())
-        max_bins = min(in_stock[chosen], too_large)
+        more_preferred = available[: available.index(chosen)]
+        their_capacity = max((capacities[index] for index in more_preferred), default=-1)
+        large_items = int(rest.counts[rest.sizes > their_capacity].sum())
+        max_bins = min(in_stock[chosen], large_items)
         filled = bin_by_bin.fill_bins(
             rest, capacities[chosen], rule, may_compile, checkpoint, max_bins
         )
-        used = min(max_bins, int(filled[:too_large].max()) + 1)
+        # Items are sorted, so the large ones come first. Only the bins that hold them are kept.
+        used = min(max_bins, int(filled[:large_items].max()) + 1)
         is_placed = filled < used
         packing[left[is_placed]] = bins + filled[is_placed]
         left = left[~is_placed]
@@ -132,20 +140,33 @@ def greedy_bins(
     histogram: ItemHistogram, objective: BinCount, may_compile: bool, checkpoint: Checkpoint
 ) -> Array:
     """Return the greedy answer for --at-most or --at-least, by the methods that suit it."""
-    objective = BinCount(objective.covers, objective.capacity)  # whose cost is the count itself
+    # Without --multiple-of and the oversize items, the cost is the count of bins itself.
+    objective = BinCount(objective.covers, objective.capacity)
     has_two_capacities = histogram.max_length != NO_LIMIT
+    suits_best_fit = has_two_capacities and not histogram.is_wide
     is_large = histogram.n > _MAX_ITEMS_DEALT
-    may_fit_best = has_two_capacities and not histogram.is_wide
-    packing = None
-    if not (is_large and may_fit_best and _is_slow_to_fill(histogram)):
-        will_compile = is_large and may_fit_best
-        packing = _best_fill(histogram, objective, may_compile or will_compile, checkpoint)
-        if not is_large and (objective.covers or has_two_capacities):
-            packing = _improved_by_dealing(histogram, objective, packing, checkpoint)
-    if may_fit_best and (is_large or (may_compile and histogram.n >= _MIN_ITEMS_FOR_BEST_FIT)):
+    if is_large and suits_best_fit:
+        return _greedy_for_many(histogram, objective, checkpoint)
+
+    packing = _best_fill(histogram, objective, may_compile, checkpoint)
+    if not is_large and (objective.covers or has_two_capacities):
+        packing = _improved_by_dealing(histogram, objective, packing, checkpoint)
+    if suits_best_fit and may_compile and histogram.n >= _MIN_ITEMS_FOR_BEST_FIT:
         packing = _improved_by_best_fit(histogram, objective, packing, checkpoint)
-    assert packing is not None
     return packing
+
+
+def _greedy_for_many(
+    histogram: ItemHistogram, objective: BinCount, checkpoint: Checkpoint
+) -> Array:
+    """Return the greedy answer for many items under two capacities.
+
+    It compiles at any effort, since Python would take longer over so many than the compiler does.
+    """
+    if _is_slow_to_fill(histogram):
+        return renumber_pieces(best_fit(histogram, objective.capacity, checkpoint))
+    packing = _best_fill(histogram, objective, True, checkpoint)
+    return _improved_by_best_fit(histogram, objective, packing, checkpoint)
 
 
 def _is_slow_to_fill(histogram: ItemHistogram) -> bool:
@@ -175,13 +196,13 @@ def _improved_by_dealing(
 
 
 def _improved_by_best_fit(
-    histogram: ItemHistogram, objective: BinCount, packing: Array | None, checkpoint: Checkpoint
+    histogram: ItemHistogram, objective: BinCount, packing: Array, checkpoint: Checkpoint
 ) -> Array:
-    """Return the better of any packing and a randomised best fit. One near the bound is kept."""
+    """Return the better of a packing and a randomised best fit. One near the bound is kept."""
     bound = objective.trivial_bound(histogram)
-    if packing is not None and bin_count(packing) <= bound + bound // _NEAR_BOUND_PARTS:
+    if bin_count(packing) <= bound + bound // _NEAR_BOUND_PARTS:
         return packing
     fitted = best_fit(histogram, objective.capacity, checkpoint)
-    if packing is not None and bin_count(packing) <= bin_count(fitted):
+    if bin_count(packing) <= bin_count(fitted):
         return packing
     return renumber_pieces(fitted)

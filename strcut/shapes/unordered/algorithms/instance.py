@@ -118,7 +118,7 @@ class ItemHistogram:
         """Return the sum of the sizes in each bin."""
         return _sums_per_bin(packing, self.item_sizes, bins)
 
-    def rows_per_bin(self, packing: Array, bins: int) -> Array:
+    def lengths_per_bin(self, packing: Array, bins: int) -> Array:
         """Return the sum of the lengths in each bin."""
         return _sums_per_bin(packing, self.item_lengths, bins)
 

@@ -94,7 +94,7 @@ class LocalSearch:
         packing = _fit_to_bins(histogram, start, decision, checkpoint)
         checkpoint()
         loads = histogram.loads(packing, bins) + decision.handicaps(histogram.sizes.dtype)
-        rows = histogram.rows_per_bin(packing, bins)
+        rows = histogram.lengths_per_bin(packing, bins)
 
         sign = -1 if decision.covers else 1
         breaks_capacity = sign * (loads - decision.capacity) > 0

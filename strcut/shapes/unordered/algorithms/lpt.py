@@ -113,9 +113,9 @@ def _lpt_within_lengths(
     So an item looks only at the top of each heap from its own on, and never at a full bin.
     """
     bins = len(keys)
-    rows_per_bin = np.zeros(bins, np.int64)
-    np.add.at(rows_per_bin, packing[:placed], histogram.item_lengths[:placed])
-    rows_free = (histogram.max_length - rows_per_bin).data  # which Python indexes much faster
+    lengths_per_bin = np.zeros(bins, np.int64)
+    np.add.at(lengths_per_bin, packing[:placed], histogram.item_lengths[:placed])
+    rows_free = (histogram.max_length - lengths_per_bin).data  # which Python indexes much faster
     lengths = np.unique(histogram.lengths).tolist()
 
     # Heap 0 is for bins in which nothing fits. Each heap ends with a key that no bin reaches.

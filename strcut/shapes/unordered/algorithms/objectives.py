@@ -17,7 +17,7 @@ from strcut.shapes.unordered.algorithms.bin_types import BinTypes
 from strcut.shapes.unordered.algorithms.decision import DecisionProblem
 from strcut.shapes.unordered.algorithms.instance import BIN, NO_LIMIT, ItemHistogram, bin_count
 
-_MAX_KNAPSACK_NODES = 2_000
+_MAX_KNAPSACK_NODES = 2_000  # a few milliseconds of Python, which even effort 0 can afford
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Objective(ABC):
         if histogram.max_length == NO_LIMIT:
             return True
         return bool(
-            histogram.rows_per_bin(packing, bin_count(packing)).max() <= histogram.max_length
+            histogram.lengths_per_bin(packing, bin_count(packing)).max() <= histogram.max_length
         )
 
 
@@ -138,8 +138,9 @@ class WorstLoad(BisectedObjective):
 class WorstRatio(WorstLoad):
     """The least largest ratio of a bin's load to its share (scheduling on uniform machines).
 
-    The cost is that ratio times the square of the largest share, rounded down. Two ratios that
-    differ do so by at least one over that square, so their costs differ too.
+    The cost is that ratio times the square of the largest share, rounded down. Loads and shares are
+    integers, so two ratios that differ do so by at least one over that square, and their costs
+    differ too.
     """
 
     shares: tuple[int, ...]  # each distinct one, from the largest down
@@ -174,13 +175,10 @@ class WorstRatio(WorstLoad):
 
     def trivial_bound(self, histogram: ItemHistogram) -> int:
         """Return the least cost that allows the total, the largest item, and no empty bin."""
-        too_low = (
-            max(
-                self.cost_of_load(int(histogram.sizes[0]), self.shares[0]),
-                self._cost_of_falling(histogram.item_sizes[histogram.n - self.bins :]),
-            )
-            - 1
-        )
+        for_the_largest = self.cost_of_load(int(histogram.sizes[0]), self.shares[0])
+        # Every bin holds an item. At best those are the smallest, matched to the shares in order.
+        for_one_each = self._cost_of_falling(histogram.item_sizes[histogram.n - self.bins :])
+        too_low = max(for_the_largest, for_one_each) - 1
         enough = self.cost_of_load(histogram.total, self.shares[0])
         while enough - too_low > 1:
             middle = (too_low + enough) // 2
@@ -193,8 +191,9 @@ class WorstRatio(WorstLoad):
     def normalised(self, histogram: ItemHistogram, packing: Array) -> Array:
         """Return the packing with every bin in use, and the heaviest under the largest shares.
 
-        The smallest items are matched to the bins in order, and an empty bin takes its own. That
-        costs no more than the trivial bound.
+        The smallest items are matched to the bins as in `trivial_bound`, so one of them alone in
+        its bin costs no more than that bound. An empty bin takes the item that is matched to it,
+        which may empty another. No bin takes its item twice, so that comes to an end.
         """
         packing = self._heaviest_first(histogram, packing)
         held = np.bincount(packing, minlength=self.bins)
@@ -213,10 +212,10 @@ class WorstRatio(WorstLoad):
         return self._heaviest_first(histogram, packing)
 
     def _heaviest_first(self, histogram: ItemHistogram, packing: Array) -> Array:
+        """Return the packing with its bins renumbered from the heaviest down."""
+        order = np.argsort(-histogram.loads(packing, self.bins), kind="stable")
         ranks = np.empty(self.bins, BIN)
-        ranks[np.argsort(-histogram.loads(packing, self.bins), kind="stable")] = np.arange(
-            self.bins
-        )
+        ranks[order] = np.arange(self.bins)
         return np.asarray(ranks[packing])
 
     def _cost_of_falling(self, loads: Array) -> int:
@@ -226,6 +225,7 @@ class WorstRatio(WorstLoad):
 
     def _capacities(self, cost: int) -> list[int]:
         """Return the greatest load that each share may have within a cost."""
+        # A load is within it if load * square < (cost + 1) * share, since costs are rounded down.
         return [((cost + 1) * share - 1) // self.shares[0] ** 2 for share in self.shares]
 
 
@@ -258,5 +258,6 @@ class TotalCost(Objective):
         by_total = types.cheapest_worth(
             types.capacities, histogram.total, self.out_of_stock, _MAX_KNAPSACK_NODES
         )
+        # Some bin holds the largest item: a total of 1, to which only such bins add anything.
         holds_largest = [int(capacity >= histogram.sizes[0]) for capacity in types.capacities]
         return max(by_total.bound, types.cheapest_worth(holds_largest, 1, self.out_of_stock).bound)

@@ -109,7 +109,7 @@ def make_instance(
             ),
         )
         objective = TotalCost(covers=False, types=types)
-        _require_enough_stock(histogram, types, items, data, goal)
+        _require_enough_stock(histogram, types, divisor, items, data, goal)
     elif goal.kind == "at-most":
         unit = Fraction(goal.multiple_of or 1)
         objective = BinCount(False, room(goal.target), int(unit), set_aside=oversize)
@@ -135,9 +135,8 @@ def make_instance(
 def _common_unit(amounts: Sequence[Exact]) -> Fraction:
     """Return the largest number of which every amount is a whole multiple, or 1 if all are 0."""
     scale = max(map(decimals.places, amounts))
-    return Fraction(math.gcd(*(floor_units(one, scale) for one in amounts)), 10**scale) or Fraction(
-        1
-    )
+    divisor = math.gcd(*(floor_units(one, scale) for one in amounts))
+    return Fraction(divisor, 10**scale) if divisor else Fraction(1)
 
 
 def _as_decimal(number: Fraction) -> Exact:
@@ -183,9 +182,10 @@ def _second_capacity(items: Items, data: Input, goal: UnorderedGoal) -> int:
             f"--max-length {capacity}",
             row,
         )
+    not_excused = ". --oversize excuses only --at-most" if goal.oversize else ""
     raise InfeasibleAt(
-        f"{_one_item(goal)} alone has {text_of(length, scale)} at {InfeasibleAt.PLACE}, more than "
-        f"{limit.describe('--max-sum')}",
+        f"{_one_item(goal)} alone has {limit.column}={text_of(length, scale)} at "
+        f"{InfeasibleAt.PLACE}, more than {limit.describe('--max-sum')}{not_excused}",
         row,
     )
 
@@ -213,7 +213,12 @@ def _require_oversize_allowed(items: Items, data: Input, goal: UnorderedGoal) ->
 
 
 def _require_enough_stock(
-    histogram: ItemHistogram, types: BinTypes, items: Items, data: Input, goal: UnorderedGoal
+    histogram: ItemHistogram,
+    types: BinTypes,
+    divisor: int,
+    items: Items,
+    data: Input,
+    goal: UnorderedGoal,
 ) -> None:
     """Raise InfeasibleError if an item fits no bin, or the larger bins are too few for theirs."""
     assert goal.bin_sizes is not None
@@ -231,10 +236,16 @@ def _require_enough_stock(
     if shortage is None:
         return
     short = [goal.bin_sizes[index] for index in shortage.types]
-    which = f"the {counted(shortage.items, 'value' if goal.keep_together is None else 'group')}"
+    noun = "value" if goal.keep_together is None else "group"
+    which = f"the {counted(shortage.items, noun)}"
     if len(short) < len(in_stock):
-        which += ", which no smaller size can take" if shortage.items > 1 else " that needs it"
-    raise InfeasibleError(f"the stock {describe_stock(short)} is too little for {which}")
+        which = f"the {counted(shortage.items, f'largest {noun}')}, which no smaller size can take"
+    reason = f"the stock {describe_stock(short)} is too little for {which}"
+    if shortage.excess:
+        excess = text_of(shortage.excess * divisor, size_scale(data, goal))
+        with_kerfs = " with their kerfs" if goal.kerf else ""
+        reason += f". What is left over would total at least {excess}{with_kerfs}"
+    raise InfeasibleError(reason)
 
 
 def describe_stock(sizes: Sequence[BinSize]) -> str:

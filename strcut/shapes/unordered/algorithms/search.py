@@ -28,13 +28,13 @@ _UNLIMITED_STEPS = 2**62
 _MIN_STEPS_FOR_LP = 20_000_000
 _LP_STEPS_PER_ITEM = 10
 
-# Shares of the whole budget, as one part in so many.
-_SHARE_OF_RESPLITTING = 5
-_SHARE_OF_FIRST_ROUNDS = 25
-_SHARE_OF_LATER_ROUNDS = 10
-_SHARE_OF_LOAD_BOUNDS = 4
-_SHARE_OF_COUNT_BOUND = 2
-_SHARE_BESIDE_DIVES = 8  # of what the last dive took
+# Each method gets one part in so many of the budget.
+_PARTS_FOR_RESPLITTING = 5
+_PARTS_FOR_FIRST_ROUNDS = 25
+_PARTS_FOR_LATER_ROUNDS = 10
+_PARTS_FOR_LOAD_BOUNDS = 4
+_PARTS_FOR_COUNT_BOUND = 2
+_PARTS_BESIDE_DIVES = 8  # of what the last dive took
 
 
 def improve(incumbent: Incumbent, effort: int, seed: str, checkpoint: Checkpoint) -> None:
@@ -109,19 +109,19 @@ def _improve_count(
     """Improve the number of bins: by bisection, then by column generation and bisection in turn."""
     total_steps = budget.left
     bisection = Bisection(incumbent, rng_state)
-    bisection.run(budget.part(total_steps // _SHARE_OF_FIRST_ROUNDS))
+    bisection.run(budget.part(total_steps // _PARTS_FOR_FIRST_ROUNDS))
     if _is_worth_an_lp(incumbent, budget):
         from strcut.shapes.unordered.algorithms.column_generation.driver import ColumnGeneration
 
         solver = ColumnGeneration(incumbent, rng_state, budget.checkpoint)
-        solver.raise_bound_on_count(objective, budget.part(budget.left // _SHARE_OF_COUNT_BOUND))
+        solver.raise_bound_on_count(objective, budget.part(budget.left // _PARTS_FOR_COUNT_BOUND))
         bisection = Bisection(incumbent, rng_state)  # which starts from the new bound
         while _is_worth_an_lp(incumbent, budget):
             before = budget.left
             solver.dive(budget)
             if budget.left == before:
                 break
-            bisection.run(budget.part((before - budget.left) // _SHARE_BESIDE_DIVES))
+            bisection.run(budget.part((before - budget.left) // _PARTS_BESIDE_DIVES))
     bisection.run(budget)
 
 
@@ -135,14 +135,14 @@ def _improve_load(incumbent: Incumbent, budget: Budget, rng_state: Array) -> Non
     histogram, best_possible = narrowed(
         incumbent.histogram, incumbent.decision_problem(incumbent.bound)
     )
-    resplitting = budget.part(total_steps // _SHARE_OF_RESPLITTING)
+    resplitting = budget.part(total_steps // _PARTS_FOR_RESPLITTING)
     evened = even_out(histogram, best_possible, incumbent.packing, resplitting, rng_state)
     incumbent.offer(evened, budget.checkpoint)
 
     bisection = Bisection(incumbent, rng_state)
-    proving = Budget(total_steps // _SHARE_OF_LOAD_BOUNDS, budget.checkpoint)
+    proving = Budget(total_steps // _PARTS_FOR_LOAD_BOUNDS, budget.checkpoint)
     cost_at_last_lp = None
-    for steps in (total_steps // _SHARE_OF_LATER_ROUNDS, total_steps):
+    for steps in (total_steps // _PARTS_FOR_LATER_ROUNDS, total_steps):
         bisection.run(budget.part(steps))
         if incumbent.cost != cost_at_last_lp and _is_worth_an_lp(incumbent, proving):
             from strcut.shapes.unordered.algorithms.column_generation.driver import (

@@ -1,7 +1,11 @@
 """Fills one bin after another from a pool of items.
 
-A bin starts with the hardest item. While it has much room, it takes the one of a few random items
-that best keeps its two loads in proportion. It ends with the one or two items that waste least.
+A bin starts with the item that takes most of either capacity. While it has much room, it takes the
+one of a few random items that best keeps its two loads in proportion. Once it is nearly full, it
+takes the one or two items that waste least, until none fits and it is closed.
+
+Waste under two capacities is compared by giving each unit of room a *price*. The capacity that the
+remaining items need more bins for is the dearer, since room in the other would be left over anyway.
 
 Floats only rank the choices, by operations whose results IEEE 754 fixes, so machines agree.
 """
@@ -24,26 +28,27 @@ from strcut.shapes.unordered.algorithms.best_fit.pool import (
     longest_item,
     new_pool,
     place,
-    size_of,
+    size_limit_of,
     top_row_within,
 )
 from strcut.shapes.unordered.algorithms.budget import run_slice, worth_compiling
 from strcut.shapes.unordered.algorithms.instance import BIN, ItemHistogram, bin_count
 
-_STEPS_PER_ITEM = 30
+_STEPS_PER_ITEM = 30  # a rough cost, which only decides whether to compile
 _TURNS_PER_SLICE = 100_000
 _MAX_ITEMS_IN_POOL = 125_000  # so that its arrays stay in the processor's cache
 
+# These were tuned on the families of the `sequences` benchmark. More tries pack little better.
 _TOLERATED_WASTE = 0.002  # of a bin. No better fit is sought than one that wastes so little
-_ITEMS_IN_AN_ENDING = 2.3  # a bin is ended once it has room for no more average items than this
-_ENDINGS_TRIED = 16
-_FITTING_DRAWS = 3
-_MAX_DRAWS = 12
-# The lengths are taken to need so many times the bins that their total does. More than 1 helps
-# where the bins of large items will have to waste their room for lengths.
+_ROOM_FOR_LAST_ITEMS = 2.3  # a bin is nearly full once it has room for so few average items
+_TRIES_AT_LAST_ITEMS = 16
+_FITTING_DRAWS = 3  # how many random items that fit are compared for balance
+_MAX_DRAWS = 12  # in the search for those
+# The total length is multiplied by each of these in turn, and the better packing is kept. Rating it
+# higher helps where large items fill bins by size, and so waste their room for lengths.
 _LENGTH_BIASES = [1.0, 1.08]
-# The capacity that needs more bins sets the price. The other's falls off with this many squarings
-# of their ratio, so it matters only when it is within a few percent of binding too.
+# A capacity's price goes with the 32nd power of its average fill, so the looser one matters only
+# within a few percent of the tighter. Squaring five times gives that power alike on all machines.
 _SQUARINGS = 5
 
 # The indices in `amounts`.
@@ -60,8 +65,8 @@ _AMOUNTS = 9  # how many there are
 
 # The indices in `weights`. All but the first are set anew for each bin.
 _LENGTH_BIAS = 0
-_SIZE_SHARE = 1  # the fraction of its capacity that a bin fills, on average
-_LENGTH_SHARE = 2
+_SIZE_FILL = 1  # the fraction of its capacity that a bin fills, on average
+_LENGTH_FILL = 2
 _SIZE_PRICE = 3  # of one unit of room. An empty bin is worth 1
 _LENGTH_PRICE = 4
 _ITEMS_PER_BIN = 5
@@ -94,7 +99,8 @@ def _pool_of(histogram: ItemHistogram, sample: slice, capacity: int, length_bias
     sizes = histogram.item_sizes[sample].copy()
     lengths = histogram.item_lengths[sample].copy()
     amounts = np.zeros(_AMOUNTS, np.int64)
-    amounts[[_CAPACITY, _MAX_LENGTH]] = max(1, capacity), histogram.max_length
+    # Both are divisors. Under a capacity of 0 every item has 0 too, so 1 allows the same bins.
+    amounts[[_CAPACITY, _MAX_LENGTH]] = max(1, capacity), max(1, histogram.max_length)
     amounts[[_SIZE_LEFT, _LENGTH_LEFT, _ITEMS_LEFT]] = sizes.sum(), lengths.sum(), len(sizes)
     weights = np.zeros(_WEIGHTS)
     weights[_LENGTH_BIAS] = length_bias
@@ -137,13 +143,13 @@ def _open_bin(pool: Pool) -> None:
     amounts[_ROOM] = amounts[_CAPACITY]
     amounts[_LENGTH_ROOM] = amounts[_MAX_LENGTH]
 
-    # One unit is added to each total, so that neither share is ever 0.
+    # One unit is added to each total, so that neither fill is ever 0.
     by_size = float(amounts[_SIZE_LEFT] + 1) / float(amounts[_CAPACITY])
     by_length = float(amounts[_LENGTH_LEFT] + 1) / float(amounts[_MAX_LENGTH])
     by_length *= weights[_LENGTH_BIAS]
     bins = max(by_size, by_length)
-    of_size = weights[_SIZE_SHARE] = by_size / bins
-    of_length = weights[_LENGTH_SHARE] = by_length / bins
+    of_size = weights[_SIZE_FILL] = by_size / bins
+    of_length = weights[_LENGTH_FILL] = by_length / bins
     for _ in range(_SQUARINGS):
         of_size *= of_size
         of_length *= of_length
@@ -161,9 +167,12 @@ def _hardest_item(pool: Pool) -> int:
 
 
 def _fraction_of_bin(pool: Pool, size: int, length: int) -> float:
-    """Return the larger part of a bin that a size or a length takes, weighed by their shares."""
-    by_size: float = pool.weights[_SIZE_SHARE] * size / pool.amounts[_CAPACITY]
-    by_length: float = pool.weights[_LENGTH_SHARE] * length / pool.amounts[_MAX_LENGTH]
+    """Return the larger fraction of a bin that a size or a length amounts to.
+
+    They may be an item's, or a bin's free room. A capacity that bins seldom fill counts for less.
+    """
+    by_size: float = pool.weights[_SIZE_FILL] * size / pool.amounts[_CAPACITY]
+    by_length: float = pool.weights[_LENGTH_FILL] * length / pool.amounts[_MAX_LENGTH]
     return max(by_size, by_length)
 
 
@@ -180,16 +189,16 @@ def _add(pool: Pool, item: int) -> None:
 def _next_items(pool: Pool) -> tuple[int, int]:
     """Return up to two items for the open bin. With none, it is to be closed."""
     room = _fraction_of_bin(pool, pool.amounts[_ROOM], pool.amounts[_LENGTH_ROOM])
-    is_ending = room * pool.weights[_ITEMS_PER_BIN] <= _ITEMS_IN_AN_ENDING
-    # A bin with much room may still be ended by one large item, if that fits it closely.
-    tries, max_waste = (_ENDINGS_TRIED, np.inf) if is_ending else (1, _TOLERATED_WASTE)
-    first, second = _best_ending(pool, tries, max_waste)
-    if first == NO_ITEM and second == NO_ITEM and not is_ending:
+    is_nearly_full = room * pool.weights[_ITEMS_PER_BIN] <= _ROOM_FOR_LAST_ITEMS
+    # A bin with much room may still be filled by one large item, if that fits it closely.
+    tries, max_waste = (_TRIES_AT_LAST_ITEMS, np.inf) if is_nearly_full else (1, _TOLERATED_WASTE)
+    first, second = _best_last_items(pool, tries, max_waste)
+    if first == NO_ITEM and second == NO_ITEM and not is_nearly_full:
         first = _balancing_item(pool)
     return first, second
 
 
-def _best_ending(pool: Pool, tries: int, max_waste: float) -> tuple[int, int]:
+def _best_last_items(pool: Pool, tries: int, max_waste: float) -> tuple[int, int]:
     """Return the items that leave the open bin the least waste, if that is under `max_waste`.
 
     The first is drawn at random, except on the first try, and the second is looked up to match.
@@ -226,6 +235,7 @@ def _best_cell(
     The waste must be under `max_waste`. The item `taken` is spoken for, though still in the pool.
     """
     best = NO_CELL
+    # Not even the largest item fills more than this, so every choice wastes at least the rest.
     unfillable = max(0, room - pool.sizes[largest_item(pool)])
     for row in range(top_row_within(pool, length_room), -1, -1):
         length_left = length_room - pool.longest[row]
@@ -236,18 +246,18 @@ def _best_cell(
             continue
         if taken != NO_ITEM and cell == pool.cells[taken] and pool.counts[cell] == 1:
             continue
-        size_left = room - size_of(pool, row, cell)
+        size_left = room - size_limit_of(pool, row, cell)
         if _worth(pool, size_left, length_left) < max_waste:
             best, max_waste = cell, _worth(pool, size_left, length_left)
-        if 2 * _worth(pool, size_left, 0) < _TOLERATED_WASTE:
-            break  # since lower rows have little to gain
+        if _worth(pool, size_left, 0) < _TOLERATED_WASTE / 2:
+            break  # since lower rows could only fit the size better, and it fits closely already
     return best, max_waste
 
 
 def _balancing_item(pool: Pool) -> int:
     """Return one of a few random items that leaves the open bin's loads most in proportion.
 
-    If none of them fits, return the longest item that does, or NO_ITEM.
+    If none of them fits, return an item of the longest class that fits wholly, or NO_ITEM.
     """
     room = pool.amounts[_ROOM]
     length_room = pool.amounts[_LENGTH_ROOM]
@@ -280,8 +290,8 @@ def _worth(pool: Pool, size: int, length: int) -> float:
 
 
 def _imbalance(pool: Pool, room: int, length_room: int) -> float:
-    """Return how far a bin with this room is from having its two loads in their shares' ratio."""
+    """Return how far a bin with this room is from having its two loads in their fills' ratio."""
     load = 1 - float(room) / pool.amounts[_CAPACITY]
     length = 1 - float(length_room) / pool.amounts[_MAX_LENGTH]
-    imbalance: float = abs(load * pool.weights[_LENGTH_SHARE] - length * pool.weights[_SIZE_SHARE])
+    imbalance: float = abs(load * pool.weights[_LENGTH_FILL] - length * pool.weights[_SIZE_FILL])
     return imbalance

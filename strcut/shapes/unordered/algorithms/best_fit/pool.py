@@ -1,7 +1,11 @@
 """The items that are in no bin yet: to draw one at random, or to find the largest that fits.
 
-They lie in a grid, with a row for each class of lengths, and a cell in it for each class of sizes.
-A row runs from its largest sizes down, and ends with a cell that is always empty.
+Items are bucketed by length and by size, and a *class* is the range of one bucket. The buckets form
+a grid, with a row for each class of lengths, and a cell in it for each class of sizes. A size's
+class is the size without its low bits. A row runs from its largest sizes down, and ends with a cell
+that is always empty. So with c cells in a row, the size class k of row r is in the cell
+
+    (r + 1) * c - 2 - k
 """
 
 from __future__ import annotations
@@ -20,12 +24,13 @@ NO_ITEM = -1
 NO_CELL = -1
 UNPLACED = -1
 
+# More classes give closer fits, but a larger grid to search. These make up to 500,000 cells.
 _SIZE_CLASS_BITS = 12
 _LENGTH_CLASSES_BY_RANK = 96  # which are narrow where most items are
 _LENGTH_CLASSES_BY_VALUE = 32  # so that the rare long items have some too
 
-# The indices in `marks`.
-_SHIFT = 0  # a size without so many of its low bits is its class
+# The indices in `counters`. The first two are fixed, and the others move as items are placed.
+_SHIFT = 0  # the low bits that a size's class leaves out
 _CELLS_PER_ROW = 1
 _DRAWABLE = 2  # how many entries of `to_draw` are in use
 _LARGEST = 3  # no item before this one remains
@@ -47,9 +52,9 @@ class Pool(NamedTuple):
     firsts: Array  # no item of it remains before this position in `by_cell`
     skips: Array  # itself if it has items or ends a row, and otherwise a later cell to look at
     longest: Array  # for each row, from the shortest up, the greatest length in it
-    marks: Array
+    counters: Array  # single numbers, under the indices above
     rng_state: Array
-    # These belong to `filling_bins`.
+    # A kernel takes one tuple, so the whole and the fractional numbers of `filling_bins` are here.
     amounts: Array
     weights: Array
 
@@ -57,7 +62,8 @@ class Pool(NamedTuple):
 def new_pool(sizes: Array, lengths: Array, amounts: Array, weights: Array) -> Pool:
     """Return a pool of these items, which are sorted from the largest down."""
     shift = max(0, int(sizes[0]).bit_length() - _SIZE_CLASS_BITS)
-    cells_per_row = (int(sizes[0]) >> shift) + 2
+    size_classes = (int(sizes[0]) >> shift) + 1
+    cells_per_row = size_classes + 1
     longest = _length_classes(lengths)
     rows = np.searchsorted(longest, lengths)
     cells = ((rows + 1) * cells_per_row - 2 - (sizes >> shift)).astype(BIN)
@@ -76,7 +82,7 @@ def new_pool(sizes: Array, lengths: Array, amounts: Array, weights: Array) -> Po
         firsts=np.cumsum(counts, dtype=BIN) - counts,
         skips=np.arange(len(counts), dtype=BIN) + is_skipped,
         longest=longest,
-        marks=np.array([shift, cells_per_row, len(sizes), 0, len(longest) - 1]),
+        counters=np.array([shift, cells_per_row, len(sizes), 0, len(longest) - 1]),
         rng_state=new_rng_state("best fit"),
         amounts=amounts,
         weights=weights,
@@ -110,36 +116,36 @@ def place(pool: Pool, item: int, bin_index: int) -> None:
 def draw(pool: Pool) -> int:
     """Return one of the remaining items at random, and leave it in the pool."""
     while True:
-        position = random_below(pool.rng_state, pool.marks[_DRAWABLE])
+        position = random_below(pool.rng_state, pool.counters[_DRAWABLE])
         item: int = pool.to_draw[position]
         if pool.packing[item] == UNPLACED:
             return item
-        pool.marks[_DRAWABLE] -= 1
-        pool.to_draw[position] = pool.to_draw[pool.marks[_DRAWABLE]]
+        pool.counters[_DRAWABLE] -= 1
+        pool.to_draw[position] = pool.to_draw[pool.counters[_DRAWABLE]]
 
 
 def largest_item(pool: Pool) -> int:
     """Return the remaining item of the largest size."""
-    item: int = pool.marks[_LARGEST]
+    item: int = pool.counters[_LARGEST]
     while pool.packing[item] != UNPLACED:
         item += 1
-    pool.marks[_LARGEST] = item
+    pool.counters[_LARGEST] = item
     return item
 
 
 def longest_item(pool: Pool) -> int:
     """Return the largest remaining item in the class of the greatest lengths."""
     while True:
-        cell = _first_with_items(pool, pool.marks[_TOP_ROW] * pool.marks[_CELLS_PER_ROW])
+        cell = _first_with_items(pool, pool.counters[_TOP_ROW] * pool.counters[_CELLS_PER_ROW])
         if pool.counts[cell] > 0:
             return item_in(pool, cell, NO_ITEM)
-        pool.marks[_TOP_ROW] -= 1
+        pool.counters[_TOP_ROW] -= 1
 
 
 def top_row_within(pool: Pool, length: int) -> int:
     """Return the highest row that may have items, and has none longer than this. It may be -1."""
     low = 0
-    stop: int = pool.marks[_TOP_ROW] + 1
+    stop: int = pool.counters[_TOP_ROW] + 1
     while low < stop:
         middle = (low + stop) // 2
         if pool.longest[middle] <= length:
@@ -150,17 +156,20 @@ def top_row_within(pool: Pool, length: int) -> int:
 
 
 def largest_cell_within(pool: Pool, row: int, size: int) -> int:
-    """Return the first cell of a row that has items, and none larger than this, or NO_CELL."""
-    cells_per_row = pool.marks[_CELLS_PER_ROW]
-    classes_within = min(cells_per_row - 1, (size + 1) >> pool.marks[_SHIFT])
+    """Return the first cell of a row that has items, and none larger than this, or NO_CELL.
+
+    A class of which only some sizes are small enough is passed over.
+    """
+    cells_per_row = pool.counters[_CELLS_PER_ROW]
+    classes_within = min(cells_per_row - 1, (size + 1) >> pool.counters[_SHIFT])
     cell = _first_with_items(pool, (row + 1) * cells_per_row - 1 - classes_within)
     return cell if pool.counts[cell] > 0 else NO_CELL
 
 
-def size_of(pool: Pool, row: int, cell: int) -> int:
+def size_limit_of(pool: Pool, row: int, cell: int) -> int:
     """Return the greatest size that an item in a cell may have."""
-    classes = (row + 1) * pool.marks[_CELLS_PER_ROW] - 1 - cell
-    return (classes << pool.marks[_SHIFT]) - 1  # type: ignore[no-any-return]
+    classes = (row + 1) * pool.counters[_CELLS_PER_ROW] - 1 - cell
+    return (classes << pool.counters[_SHIFT]) - 1  # type: ignore[no-any-return]
 
 
 def item_in(pool: Pool, cell: int, other_than: int) -> int:

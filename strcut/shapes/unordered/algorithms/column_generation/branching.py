@@ -30,15 +30,17 @@ from strcut.shapes.unordered.algorithms.objectives import TotalCost
 from strcut.shapes.unordered.algorithms.probing import Probe, setup_steps
 
 _MAX_NODES = 1_000  # the proof may have a list of prices for each
+# The knapsack rounds a node's bound up to whole bins. The root's bound serves every node.
 _KNAPSACK_NODES_AT_ROOT = 5_000
 _KNAPSACK_NODES = 200
 _STEPS_PER_KNAPSACK_NODE = 700
 _FIRST_TRY_STEPS = 1_000_000  # of local search, for one set of bins
-# Shares of the budget that is left, and of the items' worth, as one part in so many.
-_SHARE_OF_CHEAP_BINS = 8
-_SHARE_OF_FIRST_DIVE = 3
+_DIVE_STEPS_PER_TRY_STEP = 20  # a step of a dive achieves less, since it solves linear programs
+# Before any branching, two quick methods each get one part in so many of the budget that is left.
+_PARTS_FOR_CHEAP_BINS = 8
+_PARTS_FOR_FIRST_DIVE = 3
+# The room to spare in each set of cheap bins that is tried, from 5% of the items' worth to none.
 _SPARE_ROOM_PARTS = (20, 50, 100, 200, 500, 1_000, 3_000, 10_000, 10**6)
-_DIVE_SHARE = 20  # a dive may take so many times as long as that
 
 
 @dataclass(eq=False)
@@ -79,15 +81,16 @@ class BranchAndPrice:
         """Search until the incumbent is optimal or the budget is spent."""
         incumbent = self._incumbent
         budget = self._budget
+        # Its sizes are rounded down, so that its bounds hold. It is None if it would be too large.
         program = self._columns.relaxed
         if program is not None:
             self._solve(self._root, program, _KNAPSACK_NODES_AT_ROOT)
             self._record_bound(program)
-        self._try_cheap_bins(budget.part(budget.left // _SHARE_OF_CHEAP_BINS))
+        self._try_cheap_bins(budget.part(budget.left // _PARTS_FOR_CHEAP_BINS))
         if program is None:
             return
         if not incumbent.is_optimal:
-            self._columns.dive(budget.part(budget.left // _SHARE_OF_FIRST_DIVE))
+            self._columns.dive(budget.part(budget.left // _PARTS_FOR_FIRST_DIVE))
         self._push(self._root)
         while self._open and budget.left > 0 and not incumbent.is_optimal:
             node = heapq.heappop(self._open)[-1]
@@ -95,6 +98,7 @@ class BranchAndPrice:
                 continue
             if node.counts is None:
                 self._solve(node, program, _KNAPSACK_NODES)
+                # One that could not be solved is given up. Its bound still counts in the proof.
                 if node.counts is not None:
                     self._push(node)
             else:
@@ -111,7 +115,7 @@ class BranchAndPrice:
         types = self._root.types
         values, worth = list(types.capacities), incumbent.histogram.total
         if self._root.dual is not None and self._root.counts is not None:
-            _, _, worth, values = self._root.dual
+            values, worth = self._root.dual.bin_values, self._root.dual.worth
             types = types._replace(least=tuple(np.floor(self._root.counts).astype(int).tolist()))
         for parts in _SPARE_ROOM_PARTS:
             wanted = worth + worth // parts
@@ -160,28 +164,34 @@ class BranchAndPrice:
         may_split = self._nodes < _MAX_NODES
         if fractions.max() > TOLERANCE and may_split:
             index = int(np.argmax(fractions))
-            self._split(node, index, math.floor(counts[index]))
+            for child in self._split(node, index, math.floor(counts[index])):
+                self._push(child)
             return
 
         whole = np.ceil(counts - TOLERANCE).astype(int).tolist()
         self._seek_packing(node, whole)
         if node.bound >= self._incumbent.cost:
             return
-        # These counts stay open, to be tried harder later. The others in the node need not wait.
-        for index, wanted in enumerate(whole if may_split else ()):
-            if node.types.least[index] < wanted:
-                node = self._split(node, index, wanted - 1, but_for=1)
-            if node.types.most[index] > wanted:
-                node = self._split(node, index, wanted, but_for=0)
+        # These counts stay open, to be tried harder later. Others in the node need not wait for it.
+        if may_split:
+            node = self._isolate(node, whole)
         node.counts = counts
         node.tries += 1
         self._push(node)
 
-    def _split(self, node: _Node, index: int, most: int, but_for: int | None = None) -> _Node:
-        """Split a node into up to so many bins of a type, and more, and open both children.
+    def _isolate(self, node: _Node, counts: list[int]) -> _Node:
+        """Return a descendant that allows only these counts, and open all that is split off."""
+        for index, wanted in enumerate(counts):
+            if node.types.least[index] < wanted:
+                fewer, node = self._split(node, index, wanted - 1)
+                self._push(fewer)
+            if node.types.most[index] > wanted:
+                node, more = self._split(node, index, wanted)
+                self._push(more)
+        return node
 
-        The child `but_for` is returned in place of being opened.
-        """
+    def _split(self, node: _Node, index: int, most: int) -> list[_Node]:
+        """Give a node two children, with up to so many bins of a type and with more."""
         types = node.types
         node.split = (index, most)
         for own in (
@@ -189,22 +199,21 @@ class BranchAndPrice:
             types.within(index, most + 1, types.most[index]),
         ):
             node.children.append(_Node(own, node.bound, node.dual))
-        for side, child in enumerate(node.children):
-            if side != but_for:
-                self._push(child)
         self._nodes += len(node.children)
-        return node.children[but_for or 0]
+        return node.children
 
     def _seek_packing(self, node: _Node, counts: list[int]) -> None:
         """Look for a packing into so many bins of each type, by local search and by a dive."""
         steps = _FIRST_TRY_STEPS * 2**node.tries
-        if not self._fits(
-            counts, self._budget.part(setup_steps(self._incumbent.histogram) + steps)
-        ):
-            self._columns.dive(self._budget.part(_DIVE_SHARE * steps), node.types)
+        for_local_search = self._budget.part(setup_steps(self._incumbent.histogram) + steps)
+        if not self._fits(counts, for_local_search):
+            self._columns.dive(self._budget.part(_DIVE_STEPS_PER_TRY_STEP * steps), node.types)
 
     def _record_bound(self, program: Program) -> None:
-        """Give the incumbent the lowest bound of any leaf, with a proof that covers them all."""
+        """Give the incumbent the lowest bound of any leaf, with a proof that covers them all.
+
+        `Certificate.cases` describes the proof's form.
+        """
         bound = min(self._root.lowest_bound(), self._incumbent.cost)
         if bound <= self._incumbent.bound:
             return

@@ -26,11 +26,12 @@ from strcut.shapes.unordered.algorithms.rng import random_below
 
 UNPLACED = -1
 
-_MAX_FAILURES = 4  # of the steps from one node that are pruned at once
-_MAX_DISCREPANCIES = 1  # how often a path may take a step other than the first that was not pruned
-_DISCREPANCY_DEPTH = 3  # and how near the root
-_NOISE_LEVELS = 1000
-_MIN_PREFERENCE = 0.1
+# These keep a dive short, since a new dive with other preferences does more good than a long one.
+_MAX_FAILURES = 4  # a node is left once so many of its steps have been pruned at once
+_MAX_DISCREPANCIES = 1  # how often a path may pass over a step that was not pruned
+_DISCREPANCY_DEPTH = 3  # it may do so only within so many steps of the root
+_NOISE_LEVELS = 1000  # noise multiplies a preference by 1 to 2, in so many steps
+_MIN_PREFERENCE = 0.1  # so that a pattern's fraction counts even where a rule gives it 0
 
 
 class Partial(NamedTuple):
@@ -48,7 +49,8 @@ class Partial(NamedTuple):
     def with_bins(self, pattern: Array, bin_type: int, bins: int) -> Partial:
         """Return this with some more bins fixed. If items run out, the last of them get fewer."""
         has_kind = pattern > 0
-        needed = -(-self.remaining[has_kind] // pattern[has_kind])
+        per_bin = pattern[has_kind]
+        needed = (self.remaining[has_kind] + per_bin - 1) // per_bin
         bins = min(bins, int(needed.max()), self.types.most[bin_type])
         if bins == 0:
             return self
@@ -63,7 +65,11 @@ class Partial(NamedTuple):
     def as_packing(
         self, histogram: ItemHistogram, coarse: CoarseInstance, checkpoint: Checkpoint
     ) -> Array:
-        """Return the bin of each true item, or UNPLACED. The largest of a coarse kind go first."""
+        """Return the bin of each item of the histogram, or UNPLACED.
+
+        Patterns count the kinds of `coarse`, each of which joins items of nearly one size. The
+        largest of those are placed first.
+        """
         items_by_kind = stable_order(np.repeat(coarse.kinds, histogram.counts), checkpoint)
         stops = np.cumsum(coarse.histogram.counts)
         next_item = (stops - coarse.histogram.counts).tolist()
@@ -126,7 +132,8 @@ class Dive:
             column = node.choices.pop()
             partial = node.whole.with_bins(*column, 1)
             child = None
-            if partial is not node.whole:
+            has_added_a_bin = len(partial.fixed) > len(node.whole.fixed)
+            if has_added_a_bin:
                 child = self._solved(partial, node.tabu, node.discrepancies, budget)
             node.tabu |= {column.key}
             if child is None:
@@ -149,12 +156,12 @@ class Dive:
     ) -> _Node | None:
         """Solve the program for what a partial packing leaves, or return None if it is pruned."""
         master = self._master
-        enough = self._ceiling() - partial.cost
+        too_dear = self._ceiling() - partial.cost  # what is left must cost less than this
         if not partial.items_left:
-            return _Node(partial, [], tabu, discrepancies) if enough > 0 else None
+            return _Node(partial, [], tabu, discrepancies) if too_dear > 0 else None
         master.restrict_to(partial.remaining, partial.types)
-        bound = master.solve(budget, enough)
-        if bound is None or bound.cost >= enough:
+        bound = master.solve(budget, too_dear)
+        if bound is None or bound.cost >= too_dear:
             return None
 
         used = np.flatnonzero(master.uses > TOLERANCE)
@@ -172,12 +179,14 @@ class Dive:
     def _preferences(self, patterns: Array) -> Array:
         """Return a factor for each pattern, by which its fraction counts in the choice of one.
 
-        The first dive prefers those without small items, which are the easiest to place at the end.
-        No rule is best on all inputs, so later dives take the three in turn, and add noise.
+        The first dive prefers patterns without small items, since small items are the easiest to
+        place at the end. No rule is best on all inputs, so the second dive has no preference, the
+        third prefers small items, and so on in turn. All but the first add noise.
         """
         kinds = patterns.shape[1]
-        smallest_item = (patterns[:, ::-1] > 0).argmax(axis=1) / kinds  # its rank, from 0 to 1
-        rules = (smallest_item, np.ones(len(patterns)), 1 - smallest_item)
+        # This is the fraction of the kinds that are smaller than any item in the pattern.
+        lacks_small = (patterns[:, ::-1] > 0).argmax(axis=1) / kinds
+        rules = (lacks_small, np.ones(len(patterns)), 1 - lacks_small)
         factors = _MIN_PREFERENCE + rules[self._number % len(rules)]
         if self._number:
             draws = [random_below(self._rng_state, _NOISE_LEVELS) for _ in patterns]

@@ -91,7 +91,11 @@ class MasterProblem:
         self._add_simple_patterns()
 
     def restrict_to(self, counts: Array, types: BinTypes, may_exchange: bool = False) -> None:
-        """Set how many items of each kind are left, and how many bins of each type may be used."""
+        """Set how many items of each kind are left, and how many bins of each type may be used.
+
+        With `may_exchange`, an item may take the place of a larger one in a pattern. That makes the
+        prices converge sooner, but the solution can then not be rounded to bins.
+        """
         if may_exchange != self._may_exchange:
             self._may_exchange = may_exchange
             self._solver.allow(np.arange(self._exchanges), np.full(self._exchanges, may_exchange))
