@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from enum import Enum, auto
-from functools import cached_property
+from functools import cache, cached_property
+from operator import attrgetter
 from typing import ClassVar, Literal, get_args
 
 from strcut.exact.decimals import Exact
@@ -74,7 +75,7 @@ class Goal:
     @cached_property
     def _hash(self) -> int:
         """The hash, cached since each of a million jobs looks its goal up several times."""
-        return hash(tuple(getattr(self, one.name) for one in fields(self) if one.compare))
+        return hash(_compared_fields(type(self))(self))  # type: ignore[arg-type]
 
     @property
     def is_known(self) -> bool:
@@ -116,6 +117,12 @@ class Goal:
         if self.kind == "merges":
             return n - int(self.target)
         return int(self.target)
+
+
+@cache
+def _compared_fields(goal_type: type[Goal]) -> Callable[[Goal], tuple[object, ...]]:
+    """Return a function that gives the values of the fields by which such goals are compared."""
+    return attrgetter(*(one.name for one in fields(goal_type) if one.compare))
 
 
 class Signs(Enum):

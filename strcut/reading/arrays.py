@@ -46,7 +46,7 @@ def to_numbers(
         values: A list, an array, a series or another iterable of numbers or times.
         signs: What to do with negative values.
         name: What messages call the sequence.
-        demands: The targets and limits, whose units the values must match.
+        unit_requirements: The targets and limits, whose units the values must match.
         notes: A list to which remarks are appended. Without one they are logged.
     """
     sequence = to_sequence(values, name)

@@ -65,17 +65,23 @@ def test_the_table_finds_the_even_cut_when_sweeps_give_up(unit, objective, monke
 
 
 @pytest.mark.parametrize("objective", ["max-min", "min-max"])
-def test_a_ceiling_from_awkward_stretches_changes_no_cut(unit, objective, monkeypatch):
+@pytest.mark.parametrize(
+    "settings",
+    [{"max_rounds": lambda n, pieces: 0, "_MANY_PIECES": 0}, {"_MAX_PIECES_MENDED": 0}, {"_MAX_PIECES_MENDED": 2}],
+    ids=["narrowed by the table", "no mending", "little mending"],
+)
+def test_the_shortcuts_of_evening_change_neither_extreme(unit, objective, settings, monkeypatch):
     monkeypatch.setattr(even_table, "_STRETCH_PIECES", 3)
-    for rng, values in samples(unit, count=150, longest=120):
+    for rng, values in samples(unit, count=60, longest=120):
         goal = {"pieces": rng.randint(1, len(values)), "objective": objective}
         cyclic = rng.random() < 0.3
-        cuts = []
-        for loosens in (False, True):
-            monkeypatch.setattr(even, "_has_a_large_surplus", lambda *_, loosens=loosens: loosens)
-            cuts.append(strcut.cut(values, cyclic=cyclic, **goal))
-        assert cuts[0].starts.tolist() == cuts[1].starts.tolist(), (values, goal)
-        assert_checks(values, cuts[1], "pieces", goal["pieces"], objective=objective, cyclic=cyclic)
+        usual = strcut.cut(values, cyclic=cyclic, **goal)
+        with monkeypatch.context() as patch:
+            for name, value in settings.items():
+                patch.setattr(even, name, value)
+            cut = strcut.cut(values, cyclic=cyclic, **goal)
+        assert (cut.smallest, cut.largest) == (usual.smallest, usual.largest), (values, goal)
+        assert_checks(values, cut, "pieces", goal["pieces"], objective=objective, cyclic=cyclic)
 
 
 @pytest.mark.parametrize("objective", ["max-min", "min-max"])

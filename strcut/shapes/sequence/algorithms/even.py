@@ -3,7 +3,9 @@
 The method is bounds propagation. Put every cut at its lowest boundary. In each *round*, pass
 forward, raising cuts to make pieces large enough, and then backward, raising cuts to make them
 small enough. A cut is only raised as far as it must be, so either nothing moves any more, or an end
-would have to move and no such cut exists. That mostly takes a round or two, at O(K log(n/K)) each.
+would have to move and no such cut exists. A piece that is too large is mostly mended by moving a
+few cuts before it, which the forward pass does on the spot. So a round or two is mostly enough, at
+O(K log(n/K)) each.
 
 The number of rounds has no known bound, so once they have cost about as much as a pass over the
 values, `even_table` decides. So a probe is O(n) at worst.
@@ -11,13 +13,13 @@ values, `even_table` decides. So a probe is O(n) at worst.
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cached_property
 
 from strcut.kernels.prefix import Prefix
 from strcut.kernels.seeking import Indices, Sum, Sums, index_at, seek
 from strcut.model.goals import Objective
 from strcut.shapes.sequence.algorithms.bisect import ProbeResult, maximise
-from strcut.shapes.sequence.algorithms.even_table import CountTable, UpperBound
+from strcut.shapes.sequence.algorithms.even_table import CountTable
 from strcut.shapes.sequence.algorithms.thresholds import (
     bounds_of,
     ideal_threshold,
@@ -33,11 +35,14 @@ UNDECIDED = 2
 
 _PIECES_WORTH_HIGHEST_CUTS = 20
 _MIN_ROUNDS = 4
-
-# Propagation is slow to spread a large surplus among very many short pieces.
+# With fewer, the stretches on which the table narrows a search are much of the whole input.
 _MANY_PIECES = 10_000
-_SHORT_PIECE = 8  # values
-_LARGE_SURPLUS = 8  # pieces
+# How far a forward pass steps back to mend. What reaches further is left to the backward pass.
+_MAX_PIECES_MENDED = 64
+
+# What a forward pass returns in place of a piece.
+_NO_PIECE = 0
+_NO_CUT = -1
 
 
 def lowest_cut(
@@ -59,66 +64,103 @@ def even_cut(
     They cut the n values from `first` on. `many_small` makes the same probes in the same order, and
     must be changed along with this.
     """
-    secondary = opposite(objective)
-    optimal = bounds_of(prefix, threshold, objective)
-    # Tighter bounds only raise cuts, so propagation resumes from the last feasible bounds.
-    best = lowest_cuts = lowest_cut(prefix, pieces, threshold, objective, first)
-    best_known = threshold_reached(prefix, best, secondary)
-    upper_bound = ideal_threshold(prefix, pieces, secondary)
-    table = cache(lambda: CountTable(prefix, pieces, first, optimal, secondary))
-    # The table's bound only spares the probes that would fail. Going straight to it would be
-    # quicker, but would choose another of the equally good cuts than earlier releases did.
-    table_bound = UpperBound(upper_bound, feasible=False)
-    if _has_a_large_surplus(prefix, lowest_cuts):
-        table_bound = table().upper_bound(best_known, upper_bound)
+    return _Evening(prefix, pieces, threshold, objective, first).best_cut()
 
-    highest_cuts = lowest_cuts[:0]
-    if objective == "max-min" and pieces > _PIECES_WORTH_HIGHEST_CUTS and not table_bound.feasible:
-        # No cut can pass the highest that meets the threshold. That ends most failures early.
-        highest_cuts = lowest_cuts.copy()
-        prefix.run(_raise_all, highest_cuts, threshold)
 
-    def probe(secondary_threshold: int) -> ProbeResult:
-        nonlocal best, lowest_cuts
-        if secondary_threshold > table_bound.threshold:
-            return ProbeResult(False, secondary_threshold - 1)
-        bounds = tightened(optimal, secondary_threshold, secondary)
-        cuts = raised = lowest_cuts.copy()
-        verdict = prefix.run(propagate, raised, *bounds, max_rounds(prefix.n, pieces), highest_cuts)
-        if verdict == UNDECIDED:
-            cuts = table().cut_at(secondary_threshold)
-        if verdict == IMPOSSIBLE or cuts is None:
-            return ProbeResult(False, secondary_threshold - 1)
-        best = cuts
-        lowest_cuts = raised
-        return ProbeResult(True, threshold_reached(prefix, cuts, secondary))
+class _Evening:
+    """A bisection on the secondary threshold, among the cuts that meet the optimal one."""
 
-    # The lowest cut can be very lopsided, while the answer is seldom over one value from the mean.
-    likely = upper_bound - prefix.peak
-    if likely > best_known:
-        result = probe(likely)
-        if result.feasible:
-            best_known = result.threshold
+    def __init__(
+        self, prefix: Prefix, pieces: int, threshold: int, objective: Objective, first: int
+    ) -> None:
+        self._prefix = prefix
+        self._pieces = pieces
+        self._first = first
+        self._objective = objective
+        self._secondary = opposite(objective)
+        self._optimal = bounds_of(prefix, threshold, objective)
+        # Tighter bounds only raise cuts, so propagation resumes from the last feasible bounds.
+        self._lowest_cuts = lowest_cut(prefix, pieces, threshold, objective, first)
+        self._best = self._lowest_cuts
+        self._best_known = threshold_reached(prefix, self._best, self._secondary)
+        self._upper_bound = ideal_threshold(prefix, pieces, self._secondary)
+        self._rounds = max_rounds(prefix.n, pieces)
+        self._may_narrow_by_table = pieces >= _MANY_PIECES
+
+    def best_cut(self) -> Indices:
+        # The lowest cut can be lopsided, while the answer is seldom over one value from the mean.
+        likely = self._upper_bound - self._prefix.peak
+        if likely > self._best_known:
+            self._probe(likely)
+        maximise(self._probe, self._best_known, self._upper_bound)
+        return self._best
+
+    def _probe(self, threshold: int) -> ProbeResult:
+        """Test a secondary threshold, unless it is already known whether that is feasible."""
+        if self._best_known < threshold <= self._upper_bound:
+            self._decide(threshold)
+        if threshold <= self._best_known:
+            return ProbeResult(True, self._best_known)
+        return ProbeResult(False, self._upper_bound)
+
+    def _decide(self, threshold: int) -> None:
+        """Raise `_best_known` to the threshold or more, or lower `_upper_bound` to below it."""
+        bounds = tightened(self._optimal, threshold, self._secondary)
+        raised = self._lowest_cuts.copy()
+        verdict = self._prefix.run(propagate, raised, *bounds, self._rounds, self._highest_cuts)
+        if verdict == SETTLED:
+            self._keep(raised)
+        elif verdict == IMPOSSIBLE:
+            self._upper_bound = threshold - 1
         else:
-            upper_bound = result.threshold
-    maximise(probe, best_known, upper_bound)
-    return best
+            self._decide_by_table(threshold)
+        if threshold <= self._best_known:
+            self._lowest_cuts = raised
 
+    def _decide_by_table(self, threshold: int) -> None:
+        """Decide as `_decide` does, where propagation is too slow.
 
-def _has_a_large_surplus(prefix: Prefix, lowest: Indices) -> bool:
-    """Return whether many short pieces must share a large surplus, which propagates slowly.
+        What slowed one probe would slow the next. So later ones get only one round, and the first
+        time, the table narrows the whole search, which often ends it.
+        """
+        self._rounds = min(self._rounds, 1)
+        if self._may_narrow_by_table:
+            self._may_narrow_by_table = False
+            found = self._table.upper_bound(self._best_known, self._upper_bound)
+            self._upper_bound = found.threshold
+            if found.feasible:
+                threshold = found.threshold
+        if threshold > self._upper_bound:
+            return
+        cuts = self._table.cut_at(threshold)
+        if cuts is None:
+            self._upper_bound = threshold - 1
+        else:
+            self._keep(cuts)
 
-    The lowest cut leaves whatever it has to spare in its last piece.
-    """
-    pieces = len(lowest) - 1
-    if pieces < _MANY_PIECES or prefix.n > _SHORT_PIECE * pieces:
-        return False
-    last_length = int(lowest[-1] - lowest[-2])
-    return last_length * pieces > _LARGE_SURPLUS * prefix.n
+    def _keep(self, cuts: Indices) -> None:
+        self._best = cuts
+        self._best_known = threshold_reached(self._prefix, cuts, self._secondary)
+
+    @cached_property
+    def _table(self) -> CountTable:
+        return CountTable(self._prefix, self._pieces, self._first, self._optimal, self._secondary)
+
+    @cached_property
+    def _highest_cuts(self) -> Indices:
+        """The highest cuts that meet the optimal threshold, or none where they would not pay.
+
+        No cut can pass them, which ends most failures early.
+        """
+        if self._objective != "max-min" or self._pieces <= _PIECES_WORTH_HIGHEST_CUTS:
+            return self._lowest_cuts[:0]
+        highest = self._lowest_cuts.copy()
+        self._prefix.run(_raise_all, highest, self._optimal.low)
+        return highest
 
 
 def max_rounds(n: int, pieces: int) -> int:
-    """Return how many rounds of propagation cost about as much as one pass over the values."""
+    """Return how many rounds of propagation cost about as much as filling the table."""
     return _MIN_ROUNDS + n // pieces
 
 
@@ -130,39 +172,74 @@ def propagate(
     Returns SETTLED, IMPOSSIBLE, or UNDECIDED if it runs out of `rounds`. No solution has a cut j
     above highest_cuts[j]. That array only saves time, and may be empty.
     """
-    pieces = len(cuts) - 1
-    length = 1  # of the last piece, as a guess for the next
     for _ in range(rounds):
-        # Forward: raise each end until its piece is large enough.
-        start = index_at(cuts, 0)
-        for j in range(1, pieces + 1):
-            end = index_at(cuts, j)
-            if end <= start or p[end] - p[start] < low:
-                end = max(start + 1, seek(p, p[start] + low, start + length))
-                if end >= cuts[pieces] or _is_above(highest_cuts, j, end):
-                    return IMPOSSIBLE
-                cuts[j] = end
-            length = end - start
-            start = end
-
-        # Backward: raise each start until its piece is small enough.
-        moved = False
-        end = index_at(cuts, pieces)
-        for j in range(pieces - 1, -1, -1):
-            start = index_at(cuts, j)
-            if p[end] - p[start] > high:
-                if j == 0:
-                    return IMPOSSIBLE
-                start = seek(p, p[end] - high, end - length)
-                if _is_above(highest_cuts, j, start):
-                    return IMPOSSIBLE
-                cuts[j] = start
-                moved = True
-            length = end - start
-            end = start
-        if not moved:
+        last_too_large = _pass_forward(p, cuts, low, high, highest_cuts)
+        if last_too_large == _NO_CUT:
+            return IMPOSSIBLE
+        if last_too_large == _NO_PIECE:
             return SETTLED
+        if not _pass_backward(p, cuts, high, last_too_large, highest_cuts):
+            return IMPOSSIBLE
     return UNDECIDED
+
+
+def _pass_forward(p: Sums, cuts: Indices, low: Sum, high: Sum, highest_cuts: Indices) -> int:
+    """Raise each end until its piece is large enough, and mend nearby pieces that are too large.
+
+    Piece j ends at cuts[j]. Returns the last piece that may still be too large, or _NO_PIECE, or
+    _NO_CUT if the bounds are impossible.
+    """
+    pieces = len(cuts) - 1
+    last_too_large = _NO_PIECE
+    steps_back_left = pieces  # so that mending at most triples the cost of the pass
+    furthest = j = 1
+    length = 1  # of the last piece, as a guess for the next
+    start = index_at(cuts, 0)
+    while j <= pieces:
+        end = index_at(cuts, j)
+        if end <= start or p[end] - p[start] < low:
+            end = max(start + 1, seek(p, p[start] + low, start + length))
+            if end >= cuts[pieces] or _is_above(highest_cuts, j, end):
+                return _NO_CUT
+            cuts[j] = end
+
+        if p[end] - p[start] > high:
+            if j == 1:
+                return _NO_CUT
+            furthest = max(furthest, j)
+            if steps_back_left > 0 and furthest - j < _MAX_PIECES_MENDED:
+                # Raise its start, and step back to the piece that this has made larger.
+                cuts[j - 1] = seek(p, p[end] - high, start)
+                steps_back_left -= 1
+                j -= 1
+                start = index_at(cuts, j - 1)
+                continue
+            last_too_large = max(last_too_large, j)
+        length = end - start
+        start = end
+        j += 1
+    return last_too_large
+
+
+def _pass_backward(p: Sums, cuts: Indices, high: Sum, last: int, highest_cuts: Indices) -> bool:
+    """Raise each start from piece `last` back, until its piece is small enough.
+
+    Returns False if the bounds are impossible.
+    """
+    length = 1
+    end = index_at(cuts, last)
+    for j in range(last - 1, -1, -1):
+        start = index_at(cuts, j)
+        if p[end] - p[start] > high:
+            if j == 0:
+                return False
+            start = seek(p, p[end] - high, end - length)
+            if _is_above(highest_cuts, j, start):
+                return False
+            cuts[j] = start
+        length = end - start
+        end = start
+    return True
 
 
 def _is_above(highest_cuts: Indices, j: int, boundary: int) -> bool:
@@ -172,8 +249,12 @@ def _is_above(highest_cuts: Indices, j: int, boundary: int) -> bool:
 
 def _raise_all(p: Sums, cuts: Indices, low: Sum) -> None:
     """Move every inner cut to the highest boundary that leaves each piece `low` or more."""
+    end = index_at(cuts, len(cuts) - 1)
+    length = 1  # of the last piece, as a guess for the next
     for j in range(len(cuts) - 2, 0, -1):
-        end = index_at(cuts, j + 1)
         # A piece that starts here or later sums to less than `low`.
-        too_late = seek(p, p[end] - low + 1, index_at(cuts, j))
-        cuts[j] = min(end, too_late) - 1
+        too_late = seek(p, p[end] - low + 1, end - length)
+        start = min(end, too_late) - 1
+        cuts[j] = start
+        length = end - start
+        end = start

@@ -30,6 +30,8 @@ _SHORT_PIECE = 32
 _ROUNDS = 4
 # Moving one cut misses the cache, and so costs about as much as visiting this many atoms in turn.
 _VISITS_PER_CUT_MOVED = 24
+# However small the input, the calls that make up a probe by `paths` cost about so many moves.
+_OVERHEAD_IN_MOVES = 1000
 
 
 class CutFinder:
@@ -64,7 +66,8 @@ class CutFinder:
             self._witness = None
             return Bounds(*self._windows.prefix.extremes(raised))
         if self._windows.prefix.n <= _SHORT_PIECE * self._pieces:
-            self._rounds = 0  # what slowed this propagation would slow the next
+            # What slowed this propagation would slow the next.
+            self._rounds = min(self._rounds, _OVERHEAD_IN_MOVES // self._pieces)
         witness = self._paths.witness(bounds)
         if witness is None:
             self.obstacle = self._paths.obstacle
@@ -119,7 +122,7 @@ def _max_rounds(windows: Windows, pieces: int) -> int:
         return _ROUNDS + mean_length
     # Under a limit that is barely feasible, `paths` visits most of the atoms. Where pieces are
     # long a round costs far less than that, so propagation may first spend about as much.
-    return max(_ROUNDS, mean_length // _VISITS_PER_CUT_MOVED)
+    return max(_ROUNDS, mean_length // _VISITS_PER_CUT_MOVED, _OVERHEAD_IN_MOVES // pieces)
 
 
 def _propagate(

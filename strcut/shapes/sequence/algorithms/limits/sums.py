@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from typing import NamedTuple
 
 from strcut.exact.numbers import Array, Numbers
 from strcut.kernels.prefix import Prefix
-from strcut.kernels.seeking import Indices, Sum, Sums, index_at
+from strcut.kernels.seeking import Indices, Sum, Sums, compiled_as, index_at
 from strcut.kernels.widths import run_on_edge
 
 _LOOKAHEAD = 4
@@ -56,8 +57,8 @@ def _raise_starts(p: Sums, high: Sum, earliest: Indices) -> None:
         earliest[end] = max(index_at(earliest, end), start)
 
 
-def _advance(p: Sums, index: int, target: Sum) -> int:
-    """Return the first index from `index` on at which p reaches the target, or len(p)."""
+def _advance_by_steps(p: Sums, index: int, target: Sum) -> int:
+    """Return what `_advance` does, in time that goes by how far it advances."""
     # It is mostly an index or two on, and counting those costs less than a mispredicted branch.
     if index + _LOOKAHEAD <= len(p):
         below = 0
@@ -67,3 +68,9 @@ def _advance(p: Sums, index: int, target: Sum) -> int:
     while index < len(p) and p[index] < target:
         index += 1
     return index
+
+
+@compiled_as(_advance_by_steps)
+def _advance(p: Sums, index: int, target: Sum) -> int:
+    """Return the first index from `index` on at which p reaches the target, or len(p)."""
+    return bisect_left(p, target, index)
