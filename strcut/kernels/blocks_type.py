@@ -21,7 +21,7 @@ from strcut.kernels.blocks import sum_before
 
 _FIELDS = {"values": types.int64[::1], "starts": types.int64[::1]}
 # Numba's options for every kernel. Kernels allocate nothing, so they need no reference counting.
-OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 class BlocksType(types.Type):

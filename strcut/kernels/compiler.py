@@ -6,6 +6,7 @@ Importing this module takes about half a second, so small inputs never do.
 from __future__ import annotations
 
 import functools
+import gc
 import inspect
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -23,8 +24,10 @@ from strcut.kernels import cache, notice
 from strcut.kernels.blocks import seek_among
 from strcut.kernels.blocks_type import OPTIONS, blocks
 from strcut.kernels.int128 import int128
+from strcut.kernels.pipelines import HelperCompiler, KernelCompiler
 from strcut.kernels.seeking import COMPILED_AS, seek
 from strcut.kernels.stamps import layout_stamp, source_stamp
+from strcut.kernels.state_pointer import StatePointer
 
 Kernel = Callable[..., Any]
 
@@ -97,15 +100,30 @@ def _compiled(kernel: Kernel, arguments: tuple[Any, ...], variant: str) -> Kerne
     """Compile a kernel for these types of argument, through the cache if there is one."""
     _register_callees(kernel)
     stamped = _stamped(kernel, variant)
+    options = {
+        **OPTIONS,
+        "pipeline_class": KernelCompiler,
+        "locals": _as_pointers(kernel, arguments),
+    }
     with global_compiler_lock, _jit_enabled():
         try:
-            dispatcher = numba.njit(cache=True, **OPTIONS)(stamped)
+            dispatcher = numba.njit(cache=True, **options)(stamped)
             with cache.guarded(Path(dispatcher.stats.cache_path), stamped.__qualname__) as cached:
                 _compile(dispatcher, arguments, cached)
         except (RuntimeError, OSError):  # there is nowhere to keep a cache
-            dispatcher = numba.njit(**OPTIONS)(stamped)
+            dispatcher = numba.njit(**options)(stamped)
             _compile(dispatcher, arguments, cached=False)
     return dispatcher.get_overload(arguments)  # type: ignore[no-any-return]
+
+
+def _as_pointers(kernel: Kernel, arguments: tuple[Any, ...]) -> dict[str, StatePointer]:
+    """Return the type that each parameter which is a named tuple is to have within the kernel."""
+    parameters = zip(inspect.signature(kernel).parameters, arguments, strict=True)
+    return {
+        name: StatePointer(kind)
+        for name, kind in parameters
+        if isinstance(kind, types.BaseNamedTuple)
+    }
 
 
 @contextmanager
@@ -127,8 +145,20 @@ def _compile(dispatcher: Any, arguments: tuple[Any, ...], cached: bool) -> None:
     if cached:
         dispatcher.compile(arguments)
         return
-    with notice.compiling():
+    with notice.compiling(), _no_garbage_collection():
         dispatcher.compile(arguments)
+
+
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """Pause the collector, which would scan the compiler's many small objects over and over."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _register_callees(function: Kernel) -> None:
@@ -150,4 +180,5 @@ def _register(helper: Kernel) -> None:
             return seek_among
         return body
 
-    overload(helper, jit_options={**OPTIONS, "forceinline": True}, strict=False)(choose)
+    options = {**OPTIONS, "forceinline": True, "pipeline_class": HelperCompiler}
+    overload(helper, jit_options=options, strict=False)(choose)
