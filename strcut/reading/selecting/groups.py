@@ -26,6 +26,7 @@ from strcut.reading.core.options import ReadOptions
 from strcut.reading.core.table import GROUP, GROUP_NAME, LABEL, LINE, Table
 from strcut.reading.selecting import dropping, filtering
 
+_CAPITAL_OR_NOT_ASCII = r"[A-Z[:^ascii:]]"
 _LABELS_PER_THREAD = 200_000
 # NUL separates the labels of an input, so none may hold it.
 _SAFE_LABEL = pl.col(LABEL).str.replace_all("\0", "\N{REPLACEMENT CHARACTER}", literal=True)
@@ -97,6 +98,8 @@ def lookalike_warnings(
         if named.role in (ColumnRole.BREAK_KEYS, ColumnRole.TOGETHER_KEYS):
             columns.append(table.find(named.name, named.flag))
     for column in dict.fromkeys(columns):
+        if rows[str(column)].dtype.is_numeric():
+            continue
         if pair := _lookalikes(filtering.cells_of(rows, column, table)):
             yield (
                 f"{table.source(name, column)}: {quote(pair[0])} and {quote(pair[1])} differ "
@@ -110,7 +113,10 @@ def _lookalikes(cells: pl.Series) -> list[str]:
 
     Keys mostly come in runs, so only one cell of each run is looked at.
     """
-    distinct = cells.rle().struct.field("value").unique(maintain_order=True)
+    runs = cells.rle().struct.field("value")
+    if not runs.str.contains(_CAPITAL_OR_NOT_ASCII).any():
+        return []
+    distinct = runs.unique(maintain_order=True)
     folded = distinct.str.normalize("NFKC").str.to_lowercase()
     is_shared = folded.is_duplicated()
     if not is_shared.any():
