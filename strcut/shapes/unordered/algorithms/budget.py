@@ -25,6 +25,7 @@ class Budget:
 
     def __init__(self, steps: int, checkpoint: Checkpoint, parent: Budget | None = None) -> None:
         self.checkpoint = checkpoint
+        self.total = steps
         self._left = steps
         self._parent = parent
 

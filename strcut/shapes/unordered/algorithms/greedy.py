@@ -11,6 +11,7 @@ from strcut.kernels.running import Checkpoint
 from strcut.shapes.contract.sets import renumber_pieces
 from strcut.shapes.unordered.algorithms.best_fit.filling_bins import best_fit
 from strcut.shapes.unordered.algorithms.filling import bin_by_bin
+from strcut.shapes.unordered.algorithms.incumbent import initial_incumbent
 from strcut.shapes.unordered.algorithms.instance import BIN, NO_LIMIT, ItemHistogram, bin_count
 from strcut.shapes.unordered.algorithms.lpt import complete_lpt, is_quick_to_deal, lpt
 from strcut.shapes.unordered.algorithms.objectives import BinCount, TotalCost, WorstLoad, WorstRatio
@@ -21,6 +22,10 @@ _MAX_ITEMS_DEALT = 20_000
 _MAX_KINDS_FILLED = 1_000
 _MAX_SIZES_PREFERRED = 6  # each costs a whole packing
 _MIN_ITEMS_FOR_BEST_FIT = 500  # fewer seldom have one that fits a gap closely
+# A limit on lengths is loose if the sizes alone need so many times the bins that it does.
+_LOOSE_LENGTH_RATIO = 3
+# With few kinds the linear program closes the gap, so greedy need only be within 1% of the bound.
+_NEAR_BOUND_PARTS_FOR_FEW_KINDS = 125
 _NEAR_BOUND_PARTS = 1_000  # a count within one part in so many of the bound is near it
 
 
@@ -116,6 +121,16 @@ def _packing_rules(histogram: ItemHistogram) -> list[int]:
     return [bin_by_bin.FIRST_FIT, bin_by_bin.BALANCED]
 
 
+def _rules_by_promise(histogram: ItemHistogram, objective: BinCount) -> list[int]:
+    """Return the rules that suit a goal, starting with the likeliest to reach the bound."""
+    if objective.covers:
+        return [bin_by_bin.NO_OVERSHOOT, bin_by_bin.LARGEST_FIRST]
+    rules = _packing_rules(histogram)
+    bins_by_length = histogram.total_length // max(1, histogram.max_length)
+    lengths_matter = bins_by_length * _LOOSE_LENGTH_RATIO > objective.trivial_bound(histogram)
+    return rules[::-1] if lengths_matter else rules
+
+
 def _best_fill(
     histogram: ItemHistogram, objective: BinCount, may_compile: bool, checkpoint: Checkpoint
 ) -> Array:
@@ -123,14 +138,13 @@ def _best_fill(
 
     Each rule has inputs on which it wastes a third of the bins, and they are not the same inputs.
     """
-    rules = _packing_rules(histogram)
-    if objective.covers:
-        rules = [bin_by_bin.LARGEST_FIRST, bin_by_bin.NO_OVERSHOOT]
-
+    good_enough = objective.trivial_bound(histogram)
+    if objective.covers and may_compile:
+        good_enough += 1  # a search follows, which is likelier than the other rule to gain that bin
     packings = []
-    for rule in rules:
+    for rule in _rules_by_promise(histogram, objective):
         packing = bin_by_bin.fill_bins(histogram, objective.capacity, rule, may_compile, checkpoint)
-        if objective.cost(histogram, packing) <= objective.trivial_bound(histogram):
+        if objective.cost(histogram, packing) <= good_enough:
             return packing
         packings.append(packing)
     return min(packings, key=lambda packing: objective.cost(histogram, packing))
@@ -166,6 +180,10 @@ def _greedy_for_many(
     if _is_slow_to_fill(histogram):
         return renumber_pieces(best_fit(histogram, objective.capacity, checkpoint))
     packing = _best_fill(histogram, objective, True, checkpoint)
+    if len(histogram.sizes) <= _MAX_KINDS_FILLED:
+        bound = initial_incumbent(histogram, objective, packing, checkpoint).bound
+        if bin_count(packing) <= bound + bound // _NEAR_BOUND_PARTS_FOR_FEW_KINDS:
+            return packing
     return _improved_by_best_fit(histogram, objective, packing, checkpoint)
 
 

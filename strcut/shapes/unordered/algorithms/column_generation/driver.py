@@ -116,7 +116,7 @@ class ColumnGeneration:
         for partial in dive.steps(root, budget):
             if 2 * partial.items_left <= left_at_last_finish:
                 left_at_last_finish = partial.items_left
-                self._finish(partial, coarse, budget.part(_STEPS_TO_FINISH))
+                self._finish(partial, coarse, budget)
             if self._incumbent.is_optimal:
                 return
 
@@ -147,7 +147,9 @@ class ColumnGeneration:
         if isinstance(objective, BinCount) and objective.covers and rest.total < objective.capacity:
             packing[unplaced] = max(0, bins - 1)
         elif len(unplaced):
-            packing[unplaced] = bins + self._packing_of(rest, partial, budget)
+            packing[unplaced] = bins + self._packing_of(
+                rest, partial, budget.part(_STEPS_TO_FINISH)
+            )
         self._incumbent.offer(packing, budget.checkpoint)
 
     def _packing_of(self, rest: ItemHistogram, partial: Partial, budget: Budget) -> Array:
