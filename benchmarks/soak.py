@@ -30,8 +30,11 @@ def soak_on(database):
     row("Failed, and then retried", found["failed, and then retried"], unit="jobs")
     row("Compared, the rest being deleted", found["checked"], unit="jobs", at_least=JOBS // 2)
     row("Graphs and packings among those", found["checked graphs and packings"], unit="jobs", at_least=FAULTS)
+    row(
+        "Submitted and fetched through the server", found["checked through the server"], unit="jobs", at_least=JOBS // 4
+    )
     for kind in FAILINGS:
-        row(f"{database}: {kind}", found[kind], unit="times", at_most=0)
+        row(f"{database}: {kind}", found[kind], unit="times", at_most=0, required=True)
 
 
 def _compile_kernels():

@@ -1,5 +1,6 @@
 """Faults at random while jobs run, clients meddle and a dashboard is open.
 
+About half of the clients' work goes through the server, which is killed like any other part.
 Every answer is then compared with a solve in this process.
 """
 
@@ -11,6 +12,7 @@ import threading
 import time
 from collections import Counter
 from contextlib import suppress
+from http.client import HTTPException
 
 import psutil
 
@@ -36,14 +38,46 @@ FAULTS = {
     "link silent": 2,
     "client suspended": 1,
     "database restarted": 1,
+    "server killed": 1,
 }
 # What clients do meanwhile, with how often.
 MEDDLING = {"cancel": 40, "retry": 120, "delete": 1, "pause": 15, "resume": 45, "update": 30, "pause --all": 2}
 OUTAGES_IN_LEASES = [0.1, 0.3, 0.6, 1.5, 2.5]
 RECENT_BATCHES = 4
 SECONDS_BETWEEN_PAGES = 0.5
+SECONDS_OF_A_SUBMISSION = 0.3
 # A page may show what it should, or say that its batch is deleted, or that the database is down.
 SOUND_STATUSES = (200, 404, 503)
+
+
+class Server:
+    """`strcut web`, which can be killed and started again on the same port."""
+
+    def __init__(self, site):
+        self._site = site
+        self._token = site.client.create_token("soak", role="admin")
+        self._web = Dashboard(site)
+        self._restarts = 0
+        self._is_up = True
+
+    def client(self):
+        return strcut.Client(url=self._web.origin, token=self._token)
+
+    def restart(self):
+        self._is_up = False
+        kill_family(self._web.process)
+        self._web = Dashboard(self._site, "--port", self._web.host.partition(":")[2])
+        self._restarts += 1
+        self._is_up = True
+
+    def status_of(self, path):
+        """Return a page's status, or None if there was no reply. A server that was killed meanwhile counts as 503."""
+        restarts_before = self._restarts
+        try:
+            return self._web.ask(path, Authorization=f"Bearer {self._token}").status
+        except (OSError, HTTPException):
+            was_killed = not self._is_up or self._restarts != restarts_before
+            return 503 if was_killed else None
 
 
 class Soak:
@@ -55,6 +89,9 @@ class Soak:
         self._links = []
         self._settings = [self._through_own_links(number) for number in range(2)]
         self._workers = [site.worker(env=settings) for settings in self._settings]
+        self._server = Server(site)
+        self._remote = self._server.client()
+        self._submitted_remotely = set()
         self._submitted = {}  # the work of each batch, by its id
         self._deleted = set()
         self._timers = []
@@ -65,8 +102,9 @@ class Soak:
 
     def run(self, faults, jobs):
         """Returns what was checked, and what went wrong, counted by kind."""
-        bystanders = [threading.Thread(target=self._meddle, args=[number]) for number in range(2)]
-        bystanders.append(threading.Thread(target=self._watch, args=[Dashboard(self._site)]))
+        meddlers = (self._site.client, self._server.client())
+        bystanders = [threading.Thread(target=self._meddle, args=pair) for pair in enumerate(meddlers)]
+        bystanders.append(threading.Thread(target=self._watch))
         for bystander in bystanders:
             bystander.start()
         try:
@@ -106,6 +144,8 @@ class Soak:
             lines, *others = batches
             self._submit(others)
             self._submit_and_suspend(lines)
+        elif kind == "server killed":
+            self._kill_the_server_under(batches)
         else:
             self._submit(batches)
             self._wait_for_work()
@@ -113,11 +153,28 @@ class Soak:
 
     def _submit(self, batches):
         for work in batches:
-            self._submitted[work.submit(self._site.client).id] = work
+            # Only this process shards work that is as small as a soak's ring.
+            is_remote = work.kind != "ring" and self._rng.random() < 0.5
+            self._submit_one(work, is_remote)
         # Clients meddle only with the latest batches, and would leave older ones paused until the end.
         for id in list(self._submitted)[-4 * RECENT_BATCHES : -RECENT_BATCHES]:
             with suppress(strcut.StrcutError):
                 self._site.client.batch(id).resume()
+
+    def _submit_one(self, work, is_remote):
+        id = work.submit(self._remote if is_remote else self._site.client).id
+        self._submitted[id] = work
+        if is_remote:
+            self._submitted_remotely.add(id)
+
+    def _kill_the_server_under(self, batches):
+        """The kill comes before, within or after a remote submission, which must be stored once in any case."""
+        lines, *others = batches
+        killer = threading.Timer(self._rng.uniform(0, SECONDS_OF_A_SUBMISSION), self._server.restart)
+        killer.start()
+        self._submit_one(lines, is_remote=True)
+        killer.join()
+        self._submit(others)
 
     def _submit_and_suspend(self, work):
         program = (sys.executable, "-m", "tests.rig.soak_work", *work)
@@ -183,7 +240,7 @@ class Soak:
         self._timers.append(timer)
         timer.start()
 
-    def _meddle(self, number):
+    def _meddle(self, number, client):
         rng = random.Random(f"{self._seed} {number}")
         while not self._over.wait(rng.choice([0, 0, 0.002, 0.2])):
             recent = list(self._submitted)[-RECENT_BATCHES:]
@@ -194,16 +251,15 @@ class Soak:
             if verb == "delete":
                 self._deleted.add(id)
             try:
-                self.meddled[verb] += bool(self._change(verb, id, rng))
+                self.meddled[verb] += bool(self._change(client, verb, id, rng))
             except strcut.ServiceError:
                 pass
             except Exception as error:
                 is_gone = isinstance(error, strcut.InputError) and id in self._deleted
                 self._found["errors in clients"] += not is_gone
 
-    def _change(self, verb, id, rng):
+    def _change(self, client, verb, id, rng):
         """Make one change, and return something true if it had an effect."""
-        client = self._site.client
         if verb == "pause --all":
             client.pause()
             time.sleep(rng.uniform(0, 0.2))
@@ -215,15 +271,12 @@ class Soak:
         is_whole = verb not in ("cancel", "retry") or rng.random() < 0.7
         return getattr(client.batch(id if is_whole else f"{id}.0"), verb)()
 
-    def _watch(self, web):
+    def _watch(self):
         rng = random.Random(f"{self._seed} pages")
         while not self._over.wait(SECONDS_BETWEEN_PAGES):
             id = rng.choice(list(self._submitted)[-6:] or ["1"])
             path = rng.choice(["/", "/batches", "/jobs", "/workers", "/metrics", f"/batches/{id}", f"/jobs/{id}.0"])
-            try:
-                status = web.ask(path).status
-            except OSError:
-                status = None
+            status = self._server.status_of(path)
             with suppress(strcut.ServiceError):
                 self._found["misparked"] += len(self._site.misparked())
             self._found["pages shown"] += status == 200
@@ -249,7 +302,10 @@ class Soak:
         found["stuck"] += _unfinished(batches) + site.count("work_queue")
         if not found["stuck"]:
             for batch in batches:
-                self._compare(batch.results(), self._submitted[batch.id])
+                is_remote = batch.id in self._submitted_remotely
+                results = (self._remote.batch(batch.id) if is_remote else batch).results()
+                self._compare(results, self._submitted[batch.id])
+                found["checked through the server"] += len(results) * is_remote
             found["doubled"] += abs(site.count("results") - site.count("jobs"))
         found["miscounted"] = len(site.miscounts())
         found["attempts cut short"] = site.count("attempts", "outcome = 'lost'")
