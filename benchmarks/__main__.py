@@ -1,4 +1,4 @@
-"""Runs the named suites, or all but the soak. Exits 1 if a target is missed."""
+"""Runs the named suites, or all but the soak. Exits 1 if an answer is wrong, or something got slower."""
 
 import argparse
 import compileall
@@ -25,9 +25,12 @@ from benchmarks import (
     soak,
     solver,
 )
+from benchmarks.releases import suites as against
 from tests.rig.installation import ROOT
 
 IN_ORDER = [
+    against.releases,
+    against.released_commands,
     solver.speed,
     solver.shapes,
     solver.memory,
@@ -82,4 +85,6 @@ for package in ("strcut", "cli", "worker", "web", "migrations"):
 for name in chosen:
     SUITES[name]()
 if report.missed:
-    sys.exit(f"\nMissed: {'; '.join(report.missed)}")
+    print("\nTargets that were missed:", *report.missed, sep="\n- ")
+if report.failures:
+    sys.exit("\n- ".join(["\nFailed:", *report.failures]))

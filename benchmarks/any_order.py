@@ -13,18 +13,12 @@ import polars as pl
 import strcut
 from benchmarks import packers, sites
 from benchmarks.commands import peak_megabytes
+from benchmarks.inputs import triplets
 from benchmarks.packers import Job, Packed
 from benchmarks.report import best_of, heading, row, timed
 from tests.rig.installation import STRCUT
 
 CASES_A_FAMILY = 5
-
-
-def triplets(rng, bins):
-    """Each bin of 1,000 is cut into three, so that only a perfect fit is optimal."""
-    first = rng.integers(380, 491, bins)
-    second = rng.integers(250, (1000 - first) // 2 + 1)
-    return rng.permutation(np.concatenate([first, second, 1000 - first - second]))
 
 
 def genome(rng):

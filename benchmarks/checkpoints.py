@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.graphs import grid, weights_for
+from benchmarks.inputs import grid, weights_for
 from benchmarks.report import heading, row
 from strcut.exact.numbers import Numbers
 from strcut.jobs.goals import make_goal

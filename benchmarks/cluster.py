@@ -26,7 +26,7 @@ def cluster():
     if not namespaces.can_be_made():
         print("Skipped: this needs Linux, root, unshare and ip.")
     elif namespaces.run_at_the_hub(__name__):
-        report.missed.append("the cluster")
+        report.fail("The cluster")
 
 
 def _at_the_hub():
@@ -92,11 +92,11 @@ def _compare(site, batches, works, jobs):
     for batch, work in zip(batches, works, strict=True):
         for result, answer in zip(batch.results(), work.answers(), strict=True):
             wrong += soak_work.answer_in(result) != answer
-    row("Lost or doubled", abs(site.count("results") - jobs), unit="jobs", at_most=0)
-    row("Wrong", wrong, unit="jobs", at_most=0)
-    row("Miscounted", len(site.miscounts()), unit="counts", at_most=0)
+    row("Lost or doubled", abs(site.count("results") - jobs), unit="jobs", at_most=0, required=True)
+    row("Wrong", wrong, unit="jobs", at_most=0, required=True)
+    row("Miscounted", len(site.miscounts()), unit="counts", at_most=0, required=True)
 
 
 if __name__ == "__main__":
     _at_the_hub()
-    sys.exit(bool(report.missed))
+    sys.exit(bool(report.failures))

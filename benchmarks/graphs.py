@@ -9,35 +9,15 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-from scipy import sparse, spatial
+from scipy import sparse
 
 import strcut
 from benchmarks import sites
 from benchmarks.batches import run_batch, warm
 from benchmarks.commands import peak_megabytes
+from benchmarks.inputs import grid, mesh, tree, weights_for
 from benchmarks.report import best_of, heading, row, timed
 from tests.rig.installation import ROOT, kill_family
-
-
-def grid(n):
-    at = np.arange(n).reshape(round(n**0.5), -1)
-    return np.concatenate(
-        [np.stack([a.ravel(), b.ravel()], axis=1) for a, b in ((at[:, :-1], at[:, 1:]), (at[:-1], at[1:]))]
-    )
-
-
-def mesh(n):
-    triangles = spatial.Delaunay(np.random.default_rng(n).random((n, 2))).simplices
-    return np.unique(np.sort(np.concatenate([triangles[:, pair] for pair in ([0, 1], [1, 2], [0, 2])])), axis=0)
-
-
-def tree(n):
-    children = np.arange(1, n)
-    return np.stack([np.maximum(0, children - np.random.default_rng(n).integers(1, 30, n - 1)), children], axis=1)
-
-
-def weights_for(n):
-    return np.random.default_rng(1).lognormal(4, 1, n).astype(np.int64) + 1
 
 
 def _neighbours(edges, n):

@@ -5,8 +5,8 @@ from contextlib import suppress
 import numpy as np
 
 import strcut
+from benchmarks.inputs import SHAPES
 from benchmarks.report import heading, row, timed
-from benchmarks.solver import SHAPES
 from strcut.exact.numbers import Numbers
 from strcut.jobs.goals import make_goal
 from strcut.model.inputs import Input

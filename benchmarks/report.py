@@ -2,6 +2,9 @@
 
 import time
 
+# What makes the run fail: a wrong answer, or something that got slower than in an earlier release.
+failures = []
+# A target that is missed is only reported, since most depend on the machine.
 missed = []
 
 
@@ -26,8 +29,11 @@ def heading(title):
     print("| Case | Measured | Baseline | Ratio | Target |\n|---|---|---|---|---|", flush=True)
 
 
-def row(case, measured, baseline=None, unit="s", at_most=None, at_least=None):
-    """Print one figure beside its baseline. The target applies to their ratio, or to the figure if it has none."""
+def row(case, measured, baseline=None, unit="s", at_most=None, at_least=None, required=False):
+    """Print one figure beside its baseline.
+
+    The target applies to their ratio, or to the figure if it has none. Missing one that is `required` fails the run.
+    """
     figure = measured if baseline is None else measured / baseline
     suffix = f" {unit}" if baseline is None else "×"
     target = ""
@@ -35,10 +41,16 @@ def row(case, measured, baseline=None, unit="s", at_most=None, at_least=None):
         met = figure <= at_most if at_least is None else figure >= at_least
         target = f"≤ {at_most}{suffix}" if at_least is None else f"≥ {at_least}{suffix}"
         if not met:
-            target += " MISSED"
-            missed.append(case)
+            target += " FAILED" if required else " MISSED"
+            (failures if required else missed).append(case)
     against = " | " if baseline is None else f"{_show(baseline, unit)} | {figure:.2f}×"
     print(f"| {case} | {_show(measured, unit)} | {against} | {target} |", flush=True)
+
+
+def fail(reason):
+    """Print a row that has no figure, and fail the run."""
+    print(f"| {reason} | | | | FAILED |", flush=True)
+    failures.append(reason)
 
 
 def _show(value, unit):

@@ -21,6 +21,22 @@ def embedded(**settings):
 @contextmanager
 def cluster(database, **settings):
     """A configured database and broker, with no worker yet."""
+    with _servers(database, **settings) as site:
+        site.database.upgrade()
+        yield site
+
+
+@contextmanager
+def of_release(release, database):
+    """A cluster whose commands and workers run a given release, with the tables of that release."""
+    with _servers(database) as site:
+        site.env = release.environment(site.env)
+        site.run("db", "upgrade")
+        yield site
+
+
+@contextmanager
+def _servers(database, **settings):
     with ExitStack() as stack:
         folder = stack.enter_context(tempfile.TemporaryDirectory())
         postgres = stack.enter_context(closing(Postgres())) if database == "PostgreSQL" else None
@@ -28,7 +44,6 @@ def cluster(database, **settings):
         broker = stack.enter_context(closing(Redis()))
         site = stack.enter_context(closing(Site(folder, url, broker, **settings)))
         site.postgres = postgres
-        site.database.upgrade()
         yield site
 
 

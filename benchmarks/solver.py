@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 import strcut
+from benchmarks.inputs import SHAPES
 from benchmarks.report import best_of, heading, row
 
 N = 10**7
@@ -40,22 +41,6 @@ def speed():
         best_of(lambda: list(map(repr, listed)), 3),
         at_most=1,
     )
-
-
-def _one_giant(rng, n):
-    values = rng.integers(1, 100, n)
-    values[n // 3] = 10**12
-    return values
-
-
-SHAPES = {
-    "all equal": lambda rng, n: np.full(n, 7),
-    "mostly zeros": lambda rng, n: rng.integers(1, 100, n) * (rng.random(n) < 0.01),
-    "one giant": _one_giant,
-    "sorted": lambda rng, n: np.sort(rng.integers(1, 10**6, n)),
-    "sawtooth": lambda rng, n: np.arange(n) % 1000,
-    "heavy tail": lambda rng, n: np.minimum(rng.pareto(1.1, n) * 100, 10**12).astype(np.int64),
-}
 
 
 def _goals(values):

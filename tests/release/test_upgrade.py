@@ -1,12 +1,9 @@
 """From the first release to this one, with that release's own code on the other side."""
 
-import compileall
-import io
 import json
 import signal
 import subprocess
 import sys
-import tarfile
 from pathlib import Path
 
 import numpy as np
@@ -16,52 +13,22 @@ import strcut
 from tests.reading import spectra
 from tests.reading.test_graphs import squares, write_map
 from tests.rig.faulty_worker import GATED
-from tests.rig.image import extract
-from tests.rig.installation import ROOT, ROPE, STRCUT, kill_family
+from tests.rig.installation import ROPE, STRCUT, kill_family
+from tests.rig.releases import Old, code_of
 from tests.rig.servers import until
 from tests.worker.test_faults import entered, open_gate
 
-FIRST_RELEASE = "09f29e2"
-SECOND_RELEASE = "40f69fa"
-THIRD_RELEASE = "d56bc98"
 RING = np.random.default_rng(1).integers(1, 101, 40_000)
-
-
-def code_of(release, folder):
-    """The environment in which that release runs."""
-    archive = subprocess.run(["git", "archive", release], cwd=ROOT, capture_output=True)
-    if archive.returncode:
-        pytest.skip("this copy has no history from which to take an earlier release")
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        extract(files, folder)
-    # Where no bytecode is written, each of its processes would otherwise compile it all again.
-    compileall.compile_dir(folder, quiet=1)
-    return {"PYTHONPATH": ":".join(str(folder / part) for part in (".", "cli", "worker", "migrations"))}
 
 
 @pytest.fixture(scope="session")
 def old_code(tmp_path_factory):
-    return code_of(FIRST_RELEASE, tmp_path_factory.mktemp("first"))
+    return code_of("1.0", tmp_path_factory.mktemp("first"))
 
 
 @pytest.fixture(scope="session")
 def third_code(tmp_path_factory):
-    return code_of(THIRD_RELEASE, tmp_path_factory.mktemp("third"))
-
-
-class Old:
-    def __init__(self, site, code):
-        self.site, self.env = site, site.env | code
-
-    def run(self, *arguments, code=0):
-        return self.site.run(*arguments, env=self.env, code=code)
-
-    def python(self, script):
-        command = [sys.executable, "-P", "-c", f"import strcut; client = strcut.Client(); {script}"]
-        return subprocess.run(command, env=self.env, capture_output=True, text=True, check=True).stdout
-
-    def sql(self, query):
-        return self.python(f"print(client._database.read(lambda c: c.exec_driver_sql({query!r}).all()))")
+    return code_of("1.2", tmp_path_factory.mktemp("third"))
 
 
 @pytest.fixture
@@ -110,7 +77,7 @@ def test_results_survive_and_half_done_work_finishes(old):
 def test_a_map_and_a_spectrum_of_the_second_release_open_whole_on_postgresql(make_site, postgres, broker, tmp_path):
     """`test_promises` has the same for SQLite, from a stored file."""
     site = make_site(postgres.new_database(), broker)
-    old = Old(site, code_of(SECOND_RELEASE, tmp_path / "second"))
+    old = Old(site, code_of("1.1", tmp_path / "second"))
     old.run("db", "upgrade")
     worker = site.worker(env=old.env, wait=False)
     strip = write_map(tmp_path / "strip.geojson", squares(4)[:4])

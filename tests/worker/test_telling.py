@@ -12,9 +12,9 @@ import strcut
 from strcut.services.broker import QUEUE
 from strcut.store.database import REVISIONS
 from tests.reading import spectra
-from tests.release.test_upgrade import SECOND_RELEASE, Old, code_of
 from tests.rig.faulty_worker import GATED, GREEDY
 from tests.rig.installation import ROPE, STRCUT, kill_family
+from tests.rig.releases import Old, code_of
 from tests.rig.servers import until
 from tests.worker.test_faults import entered, open_gate
 from tests.worker.test_stopping import GRID, WEIGHTS
@@ -144,7 +144,7 @@ def test_a_worker_says_once_that_the_database_is_newer(cluster, broker):
 
 @pytest.fixture
 def second_release(make_site, database_url, broker, tmp_path_factory):
-    old = Old(make_site(database_url, broker, LEASE_SECONDS=2), code_of(SECOND_RELEASE, tmp_path_factory.mktemp("old")))
+    old = Old(make_site(database_url, broker, LEASE_SECONDS=2), code_of("1.1", tmp_path_factory.mktemp("old")))
     old.run("db", "upgrade")
     return old
 
