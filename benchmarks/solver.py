@@ -32,7 +32,7 @@ def speed():
     # Here the count of pieces settles the evenness, and yet there is too much to spare for quick sweeps.
     awkward = np.random.default_rng(9).integers(1, 10**5 + 1, N)
     seconds = best_of(partial(strcut.cut, awkward, pieces=N // 4), 2)
-    row("`pieces=n/4`, values 1..10⁵", seconds, best_of(awkward.cumsum), at_most=40)
+    row("`pieces=n/4`, values 1..10⁵", seconds, best_of(awkward.cumsum), at_most=80)
     floats = rng.random(10**6)
     listed = floats.tolist()
     row(

@@ -29,6 +29,7 @@ from tests.rig.installation import ROOT
 
 ISLAND = ROOT / "examples/island.geojson"
 SMALL_JOBS = 20_000
+FIRST_SEARCH_RATIO = 0.5  # of the time with an empty cache, against 1.2
 LEAST_RATE = 0.9  # of small jobs, against the last release
 
 # Cases that miss the target for a known reason, with the ratio to the last release past which they fail all the same.
@@ -80,10 +81,10 @@ def _has_case(release_name, case):
     return release_name == NOW or parts(release_name) >= parts(case.since)
 
 
-def _report_times(case_name, times):
+def _report_times(case_name, times, target=MOST_RATIO):
     """The target is set by the quickest release. Being slower than the last one fails the run."""
     quickest = comparing.quickest_earlier(times)
-    row(f"{case_name} ({quickest})", times[NOW], times[quickest], at_most=MOST_RATIO)
+    row(f"{case_name} ({quickest})", times[NOW], times[quickest], at_most=target)
     if times[NOW] > KNOWN_SLOWER.get(case_name, MOST_RATIO) * times[LAST] or times[NOW] == math.inf:
         fail(f"SLOWER: {case_name} takes {times[NOW] / times[LAST]:.2f} times as long as in {LAST}")
 
@@ -192,8 +193,9 @@ def _compare_first_searches(last_release):
         script = f"import numpy, strcut; from benchmarks.inputs import triplets; {call}"
         with tempfile.TemporaryDirectory() as cache:
             environment = release.environment() | {"NUMBA_CACHE_DIR": cache}
-            return timed(partial(subprocess.run, [sys.executable, "-P", "-c", script], env=environment, check=True))
+            command = [sys.executable, "-P", "-c", script]
+            return timed(partial(subprocess.run, command, env=environment, check=True, capture_output=True))
 
     for case, call in _FIRST_SEARCHES.items():
         sides = {release.name: partial(take_turn, release, call) for release in (last_release, WORKING_TREE)}
-        _report_times(f"With an empty cache: {case}", comparing.best_times(sides))
+        _report_times(f"With an empty cache: {case}", comparing.best_times(sides), target=FIRST_SEARCH_RATIO)

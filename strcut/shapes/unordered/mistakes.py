@@ -5,13 +5,16 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from strcut.errors import InputError
 from strcut.exact import decimals
 from strcut.exact.decimals import show
 from strcut.model.bins import BinSize
-from strcut.model.inputs import Input
 from strcut.shapes.unordered.goal import UnorderedGoal
+
+if TYPE_CHECKING:
+    from strcut.model.inputs import Input
 
 _WITH_A_LONE_M = re.compile(r"([0-9._]+) ?m")
 # A size with no cost costs its size. Priced so far from the others, it has probably been forgotten.
