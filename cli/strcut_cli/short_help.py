@@ -55,6 +55,7 @@ def _text_for(command: Any, path: str) -> str:
 
     `command` is Typer's object for the command, and `path` is how it was called.
     """
+    # The command's docstring must have its examples as its second paragraph.
     summary, examples, *_ = inspect.cleandoc(command.help).split("\n\n")
     parameters = {parameter.name: parameter for parameter in command.params}
     goals = [parameters[name] for name in TARGETS]

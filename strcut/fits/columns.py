@@ -32,11 +32,13 @@ ELEMENT_BYTES = {
     "Q": 16,
 }
 NUMPY_TYPES = {"B": "u1", "I": ">i2", "J": ">i4", "K": ">i8", "E": ">f4", "D": ">f8"}
-# A cell of these holds the length of an array, and its offset in the heap that follows the table.
+# A cell of type P or Q is an array descriptor: the length of an array, and its offset in the heap
+# that follows the table.
 _DESCRIPTOR_TYPES = {"P": ">u4", "Q": ">u8"}
 # Arrays of varying length are padded to the longest, which may make this many elements at most.
 _MAX_PADDED_ELEMENTS = 2**28
 
+# A TFORM is a repeat count and a type letter, as in 4E. In 1PE, the E is the type in the heap.
 _TFORM = re.compile(r"\s*(?P<count>[0-9]{0,18})(?P<letter>[A-Z])(?P<heap_letter>[A-Z]?)")
 _DAMAGED = "its table is damaged"
 
@@ -54,7 +56,7 @@ def raw_columns(data: bytes, hdu: Hdu) -> list[RawColumn]:
     """Split a table into the bytes of each column. `data` is the whole file.
 
     Raises:
-        Damaged: The columns do not add up to the rows, or the rows to the size of the data.
+        CorruptFitsError: The columns do not add up to the rows, or the rows exceed the data.
     """
     tforms = []
     for number in range(1, len(hdu.columns) + 1):
@@ -83,7 +85,8 @@ def read_columns(data: bytes, hdu: Hdu, names: list[str]) -> dict[str, Array]:
     zeros to the longest.
 
     Raises:
-        Damaged: The table contradicts its header, or a column holds neither numbers nor text.
+        CorruptFitsError: The table contradicts its header, or a column holds neither numbers nor
+            text.
     """
     raw = raw_columns(data, hdu)
     columns = {}
@@ -145,7 +148,7 @@ def _from_heap(column: RawColumn, data: bytes, hdu: Hdu) -> RawColumn:
 
 
 def _scaled(stored: Array, hdu: Hdu, number: int) -> Array:
-    """Return TZERO + TSCAL × each stored number, for the column of this number."""
+    """Return TZERO + TSCAL × each stored number, for the column at position `number`, from 1."""
     scale = _float_keyword(hdu, f"TSCAL{number}", default=1)
     zero = _float_keyword(hdu, f"TZERO{number}", default=0)
     numbers = stored.astype(stored.dtype.newbyteorder("="))

@@ -1,7 +1,8 @@
 """Checks that an input is one that the readers could have made for a goal.
 
 The readers guarantee all this, and the solvers rely on it. So only an input that arrives already
-encoded needs the check.
+encoded needs the check. Each `_flaw_in_*` function returns a phrase for the first flaw that it
+finds, or None. Throughout, `n` is the number of values.
 """
 
 from __future__ import annotations
@@ -25,8 +26,8 @@ from strcut.shapes.registry import shape_of
 from strcut.shapes.spectrum.goal import SIGNAL, WIDTH
 
 _COUNTED_IN = re.compile(r"[a-z]{1,20}")  # a noun such as line, row or test
-_MAX_LINE = 2**31 - 1
-_BYTES_PER_POINT = 16
+_MAX_INT32 = 2**31 - 1
+_BYTES_PER_POINT = 16  # x and y, as doubles
 
 
 class Needs(NamedTuple):
@@ -34,9 +35,9 @@ class Needs(NamedTuple):
 
     signs: Signs
     columns: tuple[NamedColumn, ...]
-    worked_out_columns: tuple[str, ...]
+    worked_out_columns: tuple[str, ...]  # those that a reader derives, though no option names them
     is_graph: bool
-    is_set: bool
+    is_set: bool  # a piece may be any set of the values
 
 
 def needs_of(goal: Goal) -> Needs:
@@ -60,13 +61,14 @@ def flaw_in(data: Input, needs: Needs) -> str | None:
         _flaw_in_numbers(data.values, n, may_be_negative)
         or _flaw_in_columns(data, needs)
         or _flaw_in_keys(data, needs)
-        or _flaw_in_places(data)
+        or _flaw_in_lines_and_labels(data)
         or _flaw_in_edges(data.edges, n, needs)
         or _flaw_in_original(data.original, n, needs)
     )
 
 
 def _flaw_in_numbers(numbers: Numbers, n: int, may_be_negative: bool) -> str | None:
+    """Check the length, the digits and the signs of the values or of another column."""
     if len(numbers) != n:
         return "a column is not as long as the values"
     if numbers.scale > capacity.DIGITS_AFTER_POINT:
@@ -101,7 +103,7 @@ def _flaw_in_columns(data: Input, needs: Needs) -> str | None:
             return flaw
     if WIDTH in needs.worked_out_columns and WIDTH in data.columns:
         widths = data.columns[WIDTH]
-        if widths.scale or not _are_within(widths.units, n, 1, _MAX_LINE):
+        if widths.scale or not _are_within(widths.units, n, 1, _MAX_INT32):
             return "a group's width is out of range"
     return None
 
@@ -124,15 +126,15 @@ def _flaw_in_keys(data: Input, needs: Needs) -> str | None:
     return None
 
 
-def _flaw_in_places(data: Input) -> str | None:
+def _flaw_in_lines_and_labels(data: Input) -> str | None:
     """Check the line numbers and the labels, by which messages and output name the values."""
     n = len(data.values)
     if not _COUNTED_IN.fullmatch(data.counted_in):
         return "its lines are counted in something unknown"
     if isinstance(data.lines, int):
-        if not 0 <= data.lines <= _MAX_LINE - n:
+        if not 0 <= data.lines <= _MAX_INT32 - n:
             return "its first line is out of range"
-    elif not _are_within(data.lines, n, 0, _MAX_LINE):
+    elif not _are_within(data.lines, n, 0, _MAX_INT32):
         return "its lines are out of range"
     if data.labels is None:
         return None
@@ -157,7 +159,8 @@ def _flaw_in_edges(edges: Array | None, n: int, needs: Needs) -> str | None:
     if not _are_within(edges.ravel(), edges.size, 0, n - 1):
         return "an edge is out of range"
     lower, higher = edges.T
-    if (lower >= higher).any() or (np.diff(lower * n + higher) <= 0).any():
+    sort_keys = lower * n + higher
+    if (lower >= higher).any() or (np.diff(sort_keys) <= 0).any():
         return "the edges are not distinct and in order"
     return None
 
@@ -179,14 +182,15 @@ def _flaw_in_original(original: Original | None, n: int, needs: Needs) -> str | 
         fits = needs.is_graph and original.data.count(b"\n") == n - 1
     else:
         assert isinstance(original, SpectrumFile)
-        # Each channel takes a byte of the file at the least.
+        # `runs` are the lengths of the runs of equal QUALITY, so they add up to the number of
+        # channels. Each channel takes at least a byte of the file.
         are_runs_sound = min(original.runs, default=0) > 0 and sum(original.runs) <= original.size
         fits = not needs.is_set and original.size <= len(original.data) and are_runs_sound
     return None if fits else "what is kept of its file does not fit it"
 
 
-def _are_within(integers: Array, count: int, least: int, most: int) -> bool:
-    """Return whether there are so many 64-bit integers, all from `least` to `most`."""
+def _are_within(integers: Array, count: int, low: int, high: int) -> bool:
+    """Return whether an array holds just `count` 64-bit integers, all from `low` to `high`."""
     if integers.dtype != np.int64 or len(integers) != count:
         return False
-    return bool(least <= integers.min() and integers.max() <= most)
+    return bool(low <= integers.min() and integers.max() <= high)

@@ -1,4 +1,4 @@
-"""A size of bin, as parsed, with its unit, and as a goal holds it."""
+"""One size of --bin-sizes, in two forms: as parsed, with its unit, and as a goal holds it."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ class BinAmount:
     """A parsed SIZExCOUNT@COST, whose size still has its unit."""
 
     amount: Amount
-    stock: int | None
+    stock: int | None  # the COUNT of such bins, or None if there is no limit
     cost: Exact
 
 
@@ -22,7 +22,7 @@ class BinSize:
     """A `BinAmount` as a goal holds it. The readers convert the values to its unit."""
 
     size: Exact
-    stock: int | None  # None if there is no limit
+    stock: int | None  # how many such bins there are, or None if there is no limit
     cost: Exact
 
     @property

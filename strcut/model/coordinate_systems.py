@@ -54,7 +54,10 @@ _HARMLESS_SETTING = re.compile(
 
 
 def crs_for_gdal(crs: object) -> str | None:
-    """Return GeoJSON's `crs` member as text that is safe for GDAL, or None if it has none."""
+    """Return GeoJSON's `crs` member as text that is safe for GDAL.
+
+    The result is None if the member names no CRS, or names it in a form that is not allowed.
+    """
     properties = crs.get("properties") if isinstance(crs, dict) else None
     if not isinstance(properties, dict):
         return None
@@ -74,6 +77,7 @@ def is_self_contained_wkt(text: str) -> bool:
         return False
     if _NAMES_A_FILE.search(_QUOTES_AND_SPACES.sub("", text)):
         return False
+    # Any "=" that is left may be a PROJ setting that is not known to be harmless.
     return "=" not in _HARMLESS_SETTING.sub("", text)
 
 

@@ -43,7 +43,7 @@ def convert_units(column: Column, requirements: Sequence[UnitRequirement]) -> Co
     `requirements` must be all those on this column, from every goal that will be solved on it.
 
     Raises:
-        UnitsDisagree: The units conflict, or converting would make an amount ambiguous.
+        UnitMismatchError: The units conflict, or converting would make an amount ambiguous.
     """
     measure = column.measure
     if measure is not None:

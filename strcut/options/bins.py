@@ -58,12 +58,15 @@ def _as_bin(item: object, flag: str) -> Bin:
     return Bin(*match.groups())  # type: ignore[arg-type]
 
 
-def _parse_bin(given: Bin, flag: str) -> BinAmount:
-    size = parse_positive_amount(given.size, flag)
-    stock = None if given.count is None else integer_type(0).parse(given.count, f"{flag} count")
-    if given.cost is None:
+def _parse_bin(unparsed: Bin, flag: str) -> BinAmount:
+    """Parse a bin's size, count and cost. A bin that is given no cost costs its size."""
+    size = parse_positive_amount(unparsed.size, flag)
+    stock = (
+        None if unparsed.count is None else integer_type(0).parse(unparsed.count, f"{flag} count")
+    )
+    if unparsed.cost is None:
         return BinAmount(size, stock, size.value)
-    cost = parse_amount(given.cost, flag)
+    cost = parse_amount(unparsed.cost, flag)
     if cost.unit is not None or cost.value < 0:
         raise InputError(f"{flag}: a cost is a plain number, 0 or more, and not {cost.written}.")
     return BinAmount(size, stock, cost.value)

@@ -1,7 +1,8 @@
 """The classes with which options are declared, and parsing according to those declarations.
 
 An option is a field of a dataclass, annotated with an `Option`. The field's type is that of the
-parsed value. A module that declares options must not postpone its annotations.
+parsed value. A module that declares options must not use `from __future__ import annotations`,
+which would turn each annotation into a string and so hide its `Option`.
 """
 
 from __future__ import annotations
@@ -41,7 +42,7 @@ class ColumnRole(Enum):
     LIMITED = auto()  # a limit applies to each piece's sum in it
     SUMMED = auto()  # each piece's sum in it is reported
     COMPARED = auto()  # its numbers are never added up, so none may be missing
-    COPIES = auto()  # each row stands for so many, and the column itself is not kept
+    COPIES = auto()  # a cell says how often its row is repeated. The column is not kept
 
     @property
     def is_keys(self) -> bool:
@@ -79,13 +80,14 @@ class Option:
     default: object = None  # giving this is the same as leaving the option out
     implied: object = None  # the value in force where it is left out, which results show
     several: bool = False  # it may be repeated, and is held as a tuple
-    bare_if_one: bool = False  # one value is stored without a list, as when it could not repeat
+    # A single value is stored without a list, as it was before the option could be repeated.
+    bare_if_one: bool = False
     negatable: bool = False  # a switch that also has a --no- form
-    kinds: tuple[Kind, ...] = ()  # the goals that it goes with. None means all
+    kinds: tuple[Kind, ...] = ()  # the goals that it goes with. If empty, it goes with all
     role: ColumnRole | None = None
     names_a_file: bool = False
     instead: str | None = None  # the hint, if it is given for a shape that does not take it
-    for_some_formats: bool = False  # only some use it; see `reading.core.format_options`
+    for_some_formats: bool = False  # some formats lack it; see `reading.core.format_options`
 
     def parse(self, value: object, flag: str) -> Any:
         """Validate and parse a user's value. A repeatable option gives a tuple of distinct ones."""

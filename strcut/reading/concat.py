@@ -188,7 +188,11 @@ def _remarks_of(members: list[_Member]) -> list[str]:
 
 
 def _most_ambiguous_delimiter(tables: list[Table]) -> str | None:
-    """Return the tables' delimiter under which 1.234 is the most likely to be ambiguous."""
+    """Return the tables' delimiter under which 1.234 is the most likely to be ambiguous.
+
+    The joined table has one delimiter, which is used to tell a decimal point from a thousands
+    separator. Between commas, or with no delimiter, the point in 1.234 is taken as decimal.
+    """
     delimiters = [table.delimiter for table in tables]
     if ";" in delimiters:
         return ";"

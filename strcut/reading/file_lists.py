@@ -1,4 +1,4 @@
-"""Reading of a list of files, past those that are bad."""
+"""Reads a list of files. A file that is bad gives a `BadInput`, and does not stop the rest."""
 
 from __future__ import annotations
 
@@ -19,8 +19,8 @@ from strcut.reading.paths import NamedFile
 if TYPE_CHECKING:
     from strcut.reading.together import FileInputs
 
-FILES_PER_BLOCK = 1_000  # so many are held in memory to be read together
-_MIN_FILES_TOGETHER = 4  # fewer are read sooner one by one
+FILES_PER_BLOCK = 1_000  # the most that are held in memory at once, to be read together
+_MIN_FILES_TOGETHER = 4  # fewer files than this are quicker to read one by one
 
 
 def read_listed(
@@ -34,8 +34,9 @@ def read_listed(
 ) -> Iterator[Input | BadInput]:
     """Yield the inputs of each file in turn, or a bad input for one that cannot be read.
 
-    `from_folder` says that a folder gave several of the files. Without `keep_going`, a spectrum
-    that lacks a linked file is left out with a warning, unless that would leave nothing.
+    `from_folder` says that a folder gave several of the files. The file that --background names is
+    then not read as an input. Without `keep_going`, a spectrum that cannot use its response or its
+    background is left out with a warning, unless that would leave nothing.
     """
     options.check()
     if from_folder and options.background is not None:
@@ -93,7 +94,10 @@ def read_together(
 def read_one(
     file: NamedFile, options: ReadOptions, report: Report, already_read: FileInputs | None
 ) -> list[Input] | list[BadInput]:
-    """Return a file's inputs, or else a bad input. A bad file adds no note to the report."""
+    """Return a file's inputs, or else a bad input. A bad file adds no note to the report.
+
+    `already_read` is what `read_together` gave for this file, if anything.
+    """
     if already_read is not None:
         inputs, own_report = already_read
     else:
@@ -123,14 +127,14 @@ def _read_in_blocks(
 
 
 def _with_path(inputs: list[Input], as_given: str | None) -> list[Input]:
-    """Set the path of inputs that were just read. A million groups are too many to copy."""
+    """Set the path of inputs that were just read, in place, since there may be a million."""
     for data in inputs:
         data.path = as_given
     return inputs
 
 
 def _is_linked_file(one: NamedFile | BadInput, link_text: str) -> bool:
-    """Return whether a file is the one that a link names, in whichever of its extensions."""
+    """Return whether a file is the one that a link names, whichever FITS extension it picks."""
     link = reference_in(link_text)
     if link is None or not isinstance(one, NamedFile) or one.path is None:
         return False

@@ -23,8 +23,8 @@ def is_part_of_a_map(name: str, names: Collection[str]) -> bool:
         return name.rpartition("-")[0] in names
     if not name.lower().endswith(_SHAPEFILE_PARTS):
         return False
-    # A stem may have points of its own, and a part may have two suffixes, as in a.2024.shp.xml.
-    stems = (name[: point.start()] for point in re.finditer(r"\.", name))
+    # A stem may have dots of its own, and a part may have two suffixes, as in a.2024.shp.xml.
+    stems = (name[: dot.start()] for dot in re.finditer(r"\.", name))
     return any(stem + suffix in names for stem in stems for suffix in (".shp", ".SHP"))
 
 
@@ -48,10 +48,11 @@ def empty_parts(files: Collection[Path]) -> list[str]:
     """
     starts = {file.name: _start_of(file) for file in files if _JOB_PART.match(file.name)}
     first_lines = {start.partition(b"\n")[0] for start in starts.values() if start}
-    empty = {b""}
+    empty_contents = {b""}
+    # A first line is a header if all the parts that have one share it, and it has no number.
     if len(first_lines) == 1 and not _CELL_WITH_NUMBER.search(header := first_lines.pop()):
-        empty.add(header + b"\n")
-    return [name for name, start in starts.items() if start in empty]
+        empty_contents.add(header + b"\n")
+    return [name for name, start in starts.items() if start in empty_contents]
 
 
 def _start_of(file: Path) -> bytes | None:

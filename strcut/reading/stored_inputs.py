@@ -52,7 +52,7 @@ def read_stored(records: Iterable[Record], options: Mapping[str, object]) -> Ite
 def _under_own_goals(records: Iterable[Record]) -> Iterator[Pair]:
     """Yield the input and the goal of each stored job."""
     inputs: dict[Hashable, Input | BadInput] = {}
-    for record in _with_inputs(records):
+    for record in _without_skipped(records):
         key = record.detail.input_key()
         if key not in inputs:
             inputs[key] = _loaded(record)
@@ -65,7 +65,7 @@ def _under_new_goals(records: Iterable[Record], options: Mapping[str, object]) -
     A graph keeps its edges, unless the options ask for any order.
     """
     goals_by_edges: dict[tuple[str, ...], list[Goal]] = {}
-    for record in _one_for_each_input(_with_inputs(records)):
+    for record in _one_for_each_input(_without_skipped(records)):
         edges = () if options.get("any_order") else _edge_sources(record.goal)
         if edges not in goals_by_edges:
             goals_by_edges[edges] = _goals_with_edges(options, edges, record)
@@ -83,8 +83,8 @@ def _under_new_goals(records: Iterable[Record], options: Mapping[str, object]) -
 def _one_for_each_input(records: Iterable[Record]) -> Iterator[Record]:
     """Yield the first job of each distinct input.
 
-    Arrays with no names are known only by their order, so two with equal values are both kept.
-    They show as the same input under the same goal twice, which a sweep of one never gives.
+    Unnamed arrays with equal values have the same key, but each is kept. A sweep never repeats a
+    goal for one input, so each repeat of a key with the same goal counts as another array.
     """
     times_with_goal = Counter[tuple[Hashable, Goal]]()
     seen: set[tuple[Hashable, int]] = set()
@@ -115,7 +115,7 @@ def _goals_with_edges(
         ) from None
 
 
-def _with_inputs(records: Iterable[Record]) -> Iterator[Record]:
+def _without_skipped(records: Iterable[Record]) -> Iterator[Record]:
     """Yield the jobs that were not skipped, and warn of the others. Raise if there are none."""
     skipped = 0
     kept = 0
@@ -177,16 +177,16 @@ class _Adapter:
         columns, signed_columns = self._number_columns()
         return replace(
             stored,
-            values=self._under(self._signs, stored.values, "the value"),
+            values=self._apply_signs(self._signs, stored.values, "the value"),
             columns=columns | self._worked_out_columns(),
             signed_columns=signed_columns,
             break_keys=self._keys(ColumnRole.BREAK_KEYS, stored.break_keys),
             together_keys=self._keys(ColumnRole.TOGETHER_KEYS, stored.together_keys),
             edges=stored.edges if is_graph else None,
-            original=stored.original if self._suits(stored.original, is_graph) else None,
+            original=stored.original if self._needs_original(stored.original, is_graph) else None,
         )
 
-    def _suits(self, original: Original | None, is_graph: bool) -> bool:
+    def _needs_original(self, original: Original | None, is_graph: bool) -> bool:
         """Return whether the new goals have a use for what was kept of the input's file."""
         if isinstance(original, Times):
             return self._signs is Signs.POSITIONS
@@ -198,7 +198,7 @@ class _Adapter:
         for requirement in unit_requirements_of(self._goals):
             if are_seconds and requirement.column is None and requirement.unit is BaseUnit.SECOND:
                 continue
-            # Beside cells such as 4K, 8k could mean 8 or 8000.
+            # A k counts too: if the cells were written like 4K, then 8k could mean 8 or 8000.
             if requirement.unit is not None or requirement.in_thousands:
                 raise InputError(
                     f"{requirement.description} needs the unit of the numbers, which was not "
@@ -220,7 +220,7 @@ class _Adapter:
                 continue
             numbers = self._stored_column(column)
             if column.role is ColumnRole.LIMITED:
-                limited[column.name] = self._under(
+                limited[column.name] = self._apply_signs(
                     limit_signs, numbers, f"in {quote(column.name)},"
                 )
             else:
@@ -279,8 +279,11 @@ class _Adapter:
             )
         return {name: self._stored.columns[name] for name in names}
 
-    def _under(self, signs: Signs, numbers: Numbers, what: str) -> Numbers:
-        """Apply a rule for negative numbers to stored ones. `what` is how a message names one."""
+    def _apply_signs(self, signs: Signs, numbers: Numbers, what: str) -> Numbers:
+        """Apply a rule for negative numbers to stored ones.
+
+        `what` comes before a bad number in the error message, as "the value" does.
+        """
         if self._old_signs is Signs.ZERO and signs is not Signs.ZERO and _has_a_zero(numbers):
             raise InputError(
                 "any negative values were stored as 0. Give --negative zero again, or submit its "

@@ -34,7 +34,9 @@ from strcut.reading.text import decoding, regular_rows
 from strcut.reading.text.regular_rows import SmallText, in_texts_where
 
 _MAX_FILE_BYTES = 2**16  # a larger file spends its time on its rows
-_MAX_TEMPLATES = 8  # tried for one header, since each costs as much as reading a file alone
+# A template is a file whose detected layout is tried on the others with its header. Only this many
+# are tried for one header, since each costs as much as reading a file alone.
+_MAX_TEMPLATES = 8
 
 # These options treat every regular file alike. Any other has its files read alone.
 _SUPPORTED_OPTIONS = (
@@ -67,12 +69,12 @@ def read(files: list[NamedFile], options: ReadOptions) -> dict[NamedFile, FileIn
             by_header[small.text.header].append(small)
 
     found: dict[NamedFile, FileInputs] = {}
-    for left in by_header.values():
+    for unread in by_header.values():
         for _ in range(_MAX_TEMPLATES):
-            if len(left) <= 1:
+            if len(unread) <= 1:
                 break
-            found |= _read_like_the_first(left, options)
-            left = [small for small in left[1:] if small.file not in found]
+            found |= _read_like_the_first(unread, options)
+            unread = [small for small in unread[1:] if small.file not in found]
     return found
 
 
@@ -85,7 +87,10 @@ def _are_supported(options: ReadOptions) -> bool:
 
 
 def _load_if_small(file: NamedFile, options: ReadOptions) -> _SmallFile | None:
-    """Load a small file whose encoding needs no remark. A pipe could not be read again."""
+    """Load a file, or return None if it is large, unreadable or its encoding needs a remark.
+
+    A pipe is not loaded either, since it could not then be read again alone.
+    """
     if file.path is None:
         return None
     remarks: list[str] = []
@@ -116,7 +121,7 @@ def _read_like_the_first(
         columns = selection.choose_columns(template, options)
         if not set(columns.values + columns.named) <= set(template.numeric):
             return {}
-        # The template must be regular too, or its layout may be its own.
+        # The first file must be regular too, or its layout may not hold for the others.
         if _convertible_rows([first], columns, options).is_empty():
             return {}
         rows = _convertible_rows(files, columns, options)
@@ -134,20 +139,24 @@ def _convertible_rows(
         if rows.is_empty():
             break
         cells = pl.col(str(column))
-        has_commas = rows.filter(pl.col(GROUP) == 0).select(cells.str.contains(",").any()).item()
+        first_file = rows.filter(pl.col(GROUP) == 0)
+        has_commas = first_file.select(cells.str.contains(",").any()).item()
         is_plain = cells.str.len_bytes() <= scaling.SAFE_DIGITS
         if not options.are_positions or column in columns.named:
             is_plain &= ~cells.str.starts_with("-")
         if options.decimal_mark == ",":
             is_plain &= ~cells.str.contains(".", literal=True)  # it would separate thousands
-        rows = in_texts_where(rows, is_plain.all() & _has_mark(cells, has_commas, columns.table))
+        rows = in_texts_where(
+            rows, is_plain.all() & _proves_decimal_mark(cells, has_commas, columns.table)
+        )
     return rows
 
 
-def _has_mark(cells: pl.Expr, is_comma: bool, table: Table) -> pl.Expr:
-    """Return whether a file's numbers prove, by themselves, that they have this decimal mark.
+def _proves_decimal_mark(cells: pl.Expr, is_comma: bool, table: Table) -> pl.Expr:
+    """Return whether a file's numbers prove, by themselves, that they have a given decimal mark.
 
-    Integers count as having a point, since neither draws a remark.
+    The mark is a comma if `is_comma`, and otherwise a point. Integers count as having a point,
+    since neither draws a remark.
     """
     fits_point = cells.str.contains(patterns.WITH_POINT)
     fits_comma = cells.str.contains(patterns.WITH_COMMA)
@@ -178,17 +187,20 @@ class _Conversion:
         self._grouped = groups.group_rows(rows.with_columns(pl.lit("").alias(GROUP_NAME)))
         indices = rows[GROUP].gather(self._grouped.starts)
         self._files = [files[index].file for index in indices]
-        self._found = [FileInputs([], self._first_report(file)) for file in self._files]
+        self._found = [FileInputs([], self._initial_report(file)) for file in self._files]
         self._must_go_alone = np.zeros(len(self._files), bool)
 
     def by_file(self) -> dict[NamedFile, FileInputs]:
-        """Return the inputs and the report of each file, but for those that may hold totals."""
+        """Return the inputs and the report of each file that need not be read alone.
+
+        A file that may hold totals is left out. So is every file, if any number is too long.
+        """
         for column in self._columns.values:
             self._add_inputs(column)
         each = zip(self._files, self._found, self._must_go_alone.tolist(), strict=True)
         return {file: found for file, found, must_go_alone in each if not must_go_alone}
 
-    def _first_report(self, file: NamedFile) -> Report:
+    def _initial_report(self, file: NamedFile) -> Report:
         """Return a file's report as it stands before any of its cells is converted."""
         report = Report()
         report.option_usage.note(file.name, self._table.format, self._options)

@@ -35,7 +35,7 @@ _SCHEMA = pl.Schema(
 
 
 def to_frames(records: Iterable[Record], goals: list[Goal]) -> Iterator[pl.DataFrame]:
-    """Yield frames with a row for each job. There is always one, so that there is a header."""
+    """Yield frames with a row for each job. With no jobs, an empty frame gives the header."""
     unused = [] if any(goal.has_capacities for goal in goals) else ["cost"]
     rows = map(_row, records)
     while True:

@@ -12,7 +12,7 @@ from strcut.exact import json_text
 from strcut.exact.numbers import Array
 from strcut.model.originals import FEATURE_ID, PRIMARY_KEY
 
-# How GDAL codes a time's zone: unknown, or quarters of an hour from UTC.
+# GDAL codes a time's zone as 0 if it is unknown, or as 100 plus its quarter hours ahead of UTC.
 _NO_ZONE = 0
 _UTC = 100
 _SECONDS_PER_QUARTER_HOUR = 900
@@ -23,11 +23,15 @@ class Field(NamedTuple):
 
     cells: Array
     is_null: Array
-    zones: Array | None = None
+    zones: Array | None = None  # for a field of times, GDAL's code for each one's zone
 
 
 def field_of(cells: list[Any], own_type: str | None, format: str) -> Field:
-    """Make a field of the input's own type if known, or else of one that changes no cell."""
+    """Make a field from a property's values, one for each feature.
+
+    `own_type` is the field's type in the input file, if known. Otherwise a type is inferred from
+    the values. `format` is the output's format, such as "shp".
+    """
     is_null = np.array([cell is None for cell in cells])
     if own_type in (PRIMARY_KEY, FEATURE_ID):
         own_type = None
@@ -36,7 +40,7 @@ def field_of(cells: list[Any], own_type: str | None, format: str) -> Field:
         if kind == "datetime64[D]":
             days = [date.fromisoformat(cell.replace("/", "-")) if cell else None for cell in cells]
             return Field(np.array(days, kind), is_null)
-        if kind.startswith("datetime64") and format != "shp":  # which has no type for them
+        if kind.startswith("datetime64") and format != "shp":  # a Shapefile has no such type
             return _time_field(cells, is_null)
         if kind.startswith(("int", "float", "bool")):
             return Field(np.array([cell or 0 for cell in cells], kind), is_null)
@@ -67,8 +71,8 @@ def _infer_type(cells: list[Any]) -> str:
         return "bool"
     if kinds == {int} and all(abs(cell) < 2**63 for cell in cells):
         return "int64"
-    # A decimal of many digits is a measure, and is rounded. A long integer may be an id. The only
-    # floats are Infinity and NaN.
+    # A decimal of many digits is a measurement, and may be rounded. A long integer may be an id, so
+    # it must fit a float64 exactly. The only cells that are floats are Infinity and NaN.
     is_numeric = bool(kinds) and kinds <= {int, Decimal, float}
     if is_numeric and all(abs(cell) < 2**53 for cell in cells if type(cell) is int):
         return "float64"

@@ -21,19 +21,23 @@ _SUBMISSIONS_AT_ONCE = 4
 _MAX_SUBMISSIONS_WAITING = 32
 _SECONDS_TO_WAIT_FOR_A_TURN = 20
 _SECONDS_TO_SEND_A_BODY = 600
-_SECONDS_OF_SILENCE = 30
+_SECONDS_OF_SILENCE = 30  # the longest wait for the next part of a body
 _RETRY_AFTER = {"Retry-After": "5"}
 
 
 class Turns:
-    """Lets a few submissions be handled at once, since each takes memory and a core."""
+    """A semaphore that limits how many submissions run at once. Each takes memory and a core."""
 
     def __init__(self) -> None:
         self._free = anyio.Semaphore(_SUBMISSIONS_AT_ONCE)
 
     @asynccontextmanager
     async def take(self) -> AsyncIterator[None]:
-        """Wait for a turn and hold it for the block, or raise a 503 if too many are waiting."""
+        """Wait for a turn, and hold it for the block.
+
+        Raises:
+            HTTPException: A 503, if too many are waiting or no turn comes in time.
+        """
         has_turn = False
         if self._free.statistics().tasks_waiting < _MAX_SUBMISSIONS_WAITING:
             with anyio.move_on_after(_SECONDS_TO_WAIT_FOR_A_TURN):

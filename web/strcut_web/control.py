@@ -1,4 +1,4 @@
-"""The public routes that pause, resume, update and delete, with the output of those commands."""
+"""The public routes that cancel, retry, pause, resume, update and delete."""
 
 from __future__ import annotations
 
@@ -22,7 +22,11 @@ Endpoint = Callable[[Request], Awaitable[Response]]
 
 
 def _route(access: Access, *known: str) -> Callable[[Change], Endpoint]:
-    """Return a decorator that makes a change a route, whose body may have the options `known`."""
+    """Return a decorator that turns a function of a batch and some options into an endpoint.
+
+    The endpoint requires `access`, takes the options from a JSON body that may name only those in
+    `known`, and answers with the function's result as JSON.
+    """
 
     def decorate(change: Change) -> Endpoint:
         async def endpoint(request: Request) -> Response:

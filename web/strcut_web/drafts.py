@@ -17,7 +17,7 @@ from strcut_web.kept_files import DraftId, KeptFile
 
 INPUT_FIELD = "file"
 _PASTED_FILE = "pasted.txt"
-_MAX_VALUES_IN_COMMAND = 200  # characters
+_MAX_PASTED_CHARS_IN_COMMAND = 200
 _LETTER_OR_TAB = re.compile(r"[^\W\d]|\t")
 _EXPONENT = re.compile(r"(?<=\d)[eE](?=[-+]?\d)")  # the one letter that a number may have
 
@@ -46,7 +46,7 @@ class Draft:
         return bool(self.files or self.pasted)
 
     def key(self) -> str:
-        """Return the batch's key, which is the same only for this form with these contents."""
+        """Return an idempotency key, which is the same only for this form with these contents."""
         files = sorted((file.field, file.name, file.digest) for file in self.files)
         contents = ascii((self.id.token, sorted(self.form.options().items()), files))
         return f"form-{hashlib.sha256(contents.encode()).hexdigest()[:32]}"
@@ -73,7 +73,7 @@ class Draft:
     @property
     def command_needs_pasted_file(self) -> bool:
         """Whether the command reads the pasted text from a file, which the user must save."""
-        return self.is_pasted_table or len(self.pasted) > _MAX_VALUES_IN_COMMAND
+        return self.is_pasted_table or len(self.pasted) > _MAX_PASTED_CHARS_IN_COMMAND
 
     def command(self) -> str:
         """Return the command that would submit the same, in a folder that has the files."""

@@ -1,4 +1,4 @@
-"""Flash messages: what a change had to say, kept until the page that follows it is shown."""
+"""Flash messages: a change's notes and warnings, kept until the next page is shown."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ class Flash(NamedTuple):
     headline: str
     notes: list[str]
     warnings: list[str]
-    command: str | None = None  # that would have done the same
+    command: str | None = None  # the command line that would have done the same
 
     @staticmethod
     def of(headline: str, messages: Iterable[Message] = (), command: str | None = None) -> Flash:
@@ -35,7 +35,7 @@ class Flash(NamedTuple):
         return flash
 
     def or_repeat(self, batch: Batch) -> Flash:
-        """Return this flash of a submission, or another if its form had been sent before."""
+        """Return this flash, or if the batch was already stored, one that says so in its place."""
         if not batch.repeat:
             return self
         return Flash("Submitted once, though the form was sent again.", [], [], self.command)

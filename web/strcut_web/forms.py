@@ -13,10 +13,10 @@ from strcut_web import wording
 MAIN_GOALS = {"pieces": "Even pieces", "at_least": "A minimum", "at_most": "A budget"}
 # The switches that the choice of an order stands for.
 _ORDERS = {"cyclic": "A ring", "any_order": "Any order"}
-# These fields are no options. A goal and its target make one, such as --at-most 5, and an order
-# makes a switch.
+# These fields are not options themselves. A goal and its target make one option, such as
+# --at-most 5, and an order makes a switch.
 _FIELDS_OF_THE_FORM_ALONE = ("goal", "target", "order")
-_PASTED = "values"
+_PASTED_FIELD = "values"
 
 
 class Form:
@@ -24,10 +24,9 @@ class Form:
 
     def __init__(self, fields: Mapping[str, Field], texts: Mapping[str, list[str]]) -> None:
         self.fields = fields
-        self.texts = {
-            name: own for name, given in texts.items() if (own := list(filter(None, given)))
-        }
-        self.errors: dict[str, str] = {}
+        non_empty = {name: list(filter(None, typed)) for name, typed in texts.items()}
+        self.texts = {name: own for name, own in non_empty.items() if own}
+        self.errors: dict[str, str] = {}  # by field, or under "" if about none
         self.labels = {field.flag: field.label for field in fields.values()}
 
     def text(self, name: str) -> str:
@@ -36,11 +35,11 @@ class Form:
 
     def blame(self, message: str, otherwise: str = "") -> None:
         """Put an error beside the first field that it names, or else beside `otherwise`."""
-        by_flag = {field.flag: self._place_of(name) for name, field in self.fields.items()}
+        by_flag = {field.flag: self._field_for(name) for name, field in self.fields.items()}
         named = (by_flag[flag] for flag in wording.flags_in(message) if flag in by_flag)
         self.errors.setdefault(next(named, otherwise), message)
 
-    def _place_of(self, option: str) -> str:
+    def _field_for(self, option: str) -> str:
         """Return the name of the field that sets an option."""
         return option
 
@@ -103,7 +102,10 @@ class JobForm(Form):
         return shlex.join(words)
 
     def folded(self, without: Iterable[str] = ()) -> dict[str, list[Field]]:
-        """Return the fields that have no place of their own in the form, by their headings."""
+        """Return the fields for the form's collapsed sections, by heading.
+
+        They are all but the goals, the orders and those in `without`.
+        """
         placed = {*GOAL_FIELDS, *_ORDERS, *without}
         groups: dict[str, list[Field]] = {}
         for name, field in self.fields.items():
@@ -111,7 +113,7 @@ class JobForm(Form):
                 groups.setdefault(field.heading, []).append(field)
         return groups
 
-    def _place_of(self, option: str) -> str:
+    def _field_for(self, option: str) -> str:
         if option in GOAL_FIELDS:
             return "target"
         return "order" if option in _ORDERS else option
@@ -119,7 +121,7 @@ class JobForm(Form):
 
 def _values_in(text: str, field: Field | None) -> list[str]:
     """Return the values in what was typed: one on each line if the field takes several."""
-    if field is not None and field.name == _PASTED:
+    if field is not None and field.name == _PASTED_FIELD:
         # Tabs are kept at both ends, where they stand for a table's empty cells.
         return [text.replace("\r\n", "\n").strip("\n ")] if text.strip() else []
     takes_several = field is not None and field.widget == "lines"

@@ -23,7 +23,7 @@ class DraftId(NamedTuple):
     """One form in one person's browser."""
 
     owner: str | None
-    token: str
+    token: str  # random, and sent back in the form's hidden field `draft`
 
 
 class KeptFile(NamedTuple):
@@ -40,7 +40,7 @@ class KeptFiles:
     def __init__(self, max_bytes: int) -> None:
         self._max_bytes = max_bytes
         self._folder: tempfile.TemporaryDirectory[str] | None = None
-        # With the time of its last use, and in that order.
+        # Each file and the time of its last use, by form and name, least recently used first.
         self._files: dict[tuple[DraftId, str], tuple[KeptFile, float]] = {}
         self._lock = threading.Lock()
 
@@ -75,7 +75,7 @@ class KeptFiles:
             return kept
 
     def tidy(self) -> None:
-        """Delete the files that have had their hour."""
+        """Delete the files that have not been used for an hour."""
         with self._lock:
             self._forget_oldest()
 

@@ -79,7 +79,14 @@ def _paths() -> dict[str, Schema]:
 
 
 def _routes_of(kind: str, example: str, get: Schema, schedule: Schema | None) -> dict[str, Schema]:
-    """Return the routes that batches and jobs both have. Only a batch has a `schedule`."""
+    """Return the routes that batches and jobs both have, by path.
+
+    Args:
+        kind: "batches" or "jobs".
+        example: An example of an id.
+        get: The operation that gets one of them.
+        schedule: The body of a PATCH, which sets priority and cap. Only a batch has one.
+    """
     one: Schema = {"get": get, "delete": _operation("Delete it.", "Count")}
     if schedule is not None:
         one["patch"] = _operation("Change its priority or its cap.", "Status") | _body(schedule)
@@ -125,7 +132,7 @@ def _errors(*more: str) -> dict[str, Schema]:
 def _response(description: str, name: str | None) -> Schema:
     if name is None:
         return {"description": description}
-    return {"description": description, "content": {"application/json": {"schema": _named(name)}}}
+    return {"description": description, "content": {"application/json": {"schema": _ref_to(name)}}}
 
 
 def _body(schema: Schema, *, is_required: bool = True) -> Schema:
@@ -133,7 +140,7 @@ def _body(schema: Schema, *, is_required: bool = True) -> Schema:
     return {"requestBody": {"required": is_required, "content": content}}
 
 
-def _named(name: str) -> Schema:
+def _ref_to(name: str) -> Schema:
     return {"$ref": f"#/components/schemas/{name}"}
 
 
@@ -142,6 +149,7 @@ def _in_query(name: str, schema: Schema) -> Schema:
 
 
 def _id_like(example: str) -> Schema:
+    """Describe the path parameter `id`: a job's if the example has a dot, or else a batch's."""
     pattern = r"^[0-9]{1,9}\.[0-9]{1,9}$" if "." in example else "^[0-9]{1,9}$"
     schema = _TEXT | {"pattern": pattern}
     return {"name": "id", "in": "path", "required": True, "schema": schema, "example": example}
@@ -170,8 +178,8 @@ def _replies() -> dict[str, Schema]:
             compiling=_SWITCH,
         ),
         "Result": reply({"job": _TEXT, "state": _TEXT}) | {"description": "As --json prints it."},
-        "Batches": reply({"batches": array_of(_named("Status")), "next": _OPTIONAL_TEXT}),
-        "Jobs": reply({"jobs": array_of(_named("Result")), "next": _OPTIONAL_TEXT}),
+        "Batches": reply({"batches": array_of(_ref_to("Status")), "next": _OPTIONAL_TEXT}),
+        "Jobs": reply({"jobs": array_of(_ref_to("Result")), "next": _OPTIONAL_TEXT}),
         "Count": reply({"jobs": _COUNT}),
         "Error": reply({"error": _TEXT, "title": _TEXT, "status": _COUNT, "detail": _TEXT}),
     }

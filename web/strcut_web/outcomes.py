@@ -1,4 +1,4 @@
-"""How a batch stands, as the word on its badge and the parts of its bar."""
+"""The state of a batch as pages show it: its badge, and the segments of its progress bar."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import strcut
 
-_FINAL_STATES = ("done", "infeasible", "failed", "cancelled")
+_FINAL_STATES = ("done", "infeasible", "failed", "cancelled")  # from best to worst
 
 
 class Badge(NamedTuple):
@@ -23,7 +23,7 @@ class Segment(NamedTuple):
 
 
 def badge_of(status: strcut.Status, is_stalled: bool) -> Badge:
-    """Return the badge of a batch or a job. Only one whose every job has an answer is green."""
+    """Return the badge of a batch or a job. It is green only if every job is done."""
     if not status.finished:
         if status.paused:
             return Badge("paused", "paused")
@@ -45,6 +45,7 @@ def segments_of(status: strcut.Status) -> list[Segment]:
         if length := 100 * status.counts.get(state, 0) / status.jobs:
             segments.append(Segment(state, start, length))
             start += length
+    # `progress` counts cancelled jobs too, but they get no segment.
     under_way = 100 * (status.progress - status.counts.get("cancelled", 0) / status.jobs) - start
     if not status.finished and under_way > 0:
         segments.append(Segment("running", start, under_way))

@@ -23,7 +23,7 @@ from strcut_web.wording import counted
 
 _STATE = Field("state", "--state", "", "Take only the jobs in this state.", "menu")
 _FIELDS = {"state": _STATE} | RERUN_FIELDS
-_JOBS_LOOKED_AT = 20  # for the first that has a goal
+_JOBS_LOOKED_AT = 20  # the form is filled in from the first of these whose goal is known
 
 
 async def rerun_page(request: Request) -> Response:
@@ -37,6 +37,7 @@ async def rerun_page(request: Request) -> Response:
 
 
 def _show(request: Request) -> Response:
+    """Show the form, filled in with the batch's settings and the goal of one of its jobs."""
     batch = batch_in(request)
     asked_state = request.query_params.get("state", "")
     state = asked_state if asked_state in batch.status().counts else None
@@ -66,6 +67,7 @@ def _answer(request: Request, sent: dict[str, str]) -> Response:
     batch = batch_in(request)
     token = sent.pop("draft", "") or secrets.token_urlsafe()
     keeps_goals = sent.pop("do", "") == "same"
+    # `form` is shown again after an error, and `asked` is the part of it that is submitted.
     form = asked = JobForm.posted(_FIELDS, sent.items())
     if keeps_goals:
         kept = {name: form.texts[name] for name in form.texts.keys() & {"state", *BATCH_FIELDS}}
@@ -76,7 +78,7 @@ def _answer(request: Request, sent: dict[str, str]) -> Response:
         return _render(request, batch, form, token)
 
     options = {name: _as_json(_FIELDS[name], texts) for name, texts in asked.options().items()}
-    # The key is the same only for this form with these contents, so a second click stores nothing.
+    # The idempotency key depends on this form and its contents, so a second click stores nothing.
     digest = hashlib.sha256(ascii((token, sorted(options.items()))).encode()).hexdigest()
     try:
         with captured_messages() as messages:

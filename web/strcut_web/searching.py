@@ -20,7 +20,7 @@ from strcut_web.site import client_of, site_of
 T = TypeVar("T")
 
 _LABELS = {f"--{name}": name.capitalize() for name in listing.FILTERS}
-_OF_PAGING = ("limit", "after")
+_PAGING_PARAMETERS = ("limit", "after")
 
 
 @dataclass
@@ -32,7 +32,7 @@ class Found(Generic[T]):
     errors: dict[str, str] = field(default_factory=dict)  # by filter, or under "" if about none
     rows: list[T] = field(default_factory=list)
     count: int | None = 0  # on all pages, or None if there are too many to count
-    previous: str | None = None
+    previous: str | None = None  # the address of the previous page, if there is one
     next: str | None = None
     labels = _LABELS
 
@@ -65,7 +65,7 @@ def find_jobs(request: Request, batch: str | None = None) -> Found[strcut.Result
         _link_pages(request, found, [row.job for row in rows], earlier, limit)
         found.count = browser.count_jobs(filters) if after or found.next else len(rows)
 
-    return _filled(request, fill)
+    return _search(request, fill)
 
 
 def find_batches(request: Request) -> Found[strcut.BatchProgress]:
@@ -86,15 +86,18 @@ def find_batches(request: Request) -> Found[strcut.BatchProgress]:
         _link_pages(request, found, ids, earlier, limit)
         found.count = browser.count_batches(found.filters) if after or found.next else len(rows)
 
-    return _filled(request, fill)
+    return _search(request, fill)
 
 
-def _filled(request: Request, fill: Callable[[Found[T], int, str | None], None]) -> Found[T]:
-    """Read the filters in the address, and have `fill` search by them unless one is bad."""
+def _search(request: Request, fill: Callable[[Found[T], int, str | None], None]) -> Found[T]:
+    """Read the filters in the address, and have `fill` search by them unless one is bad.
+
+    `fill` takes the `Found` to fill in, the size of a page, and the id that the page comes after.
+    """
     query = request.query_params
     found = Found[T](
         given={name: query.get(name, "").strip() for name in listing.FILTERS},
-        unknown=[name for name in query if name not in (*listing.FILTERS, *_OF_PAGING)],
+        unknown=[name for name in query if name not in (*listing.FILTERS, *_PAGING_PARAMETERS)],
     )
     for name in listing.FILTERS:
         if len(query.getlist(name)) > 1:
@@ -122,7 +125,7 @@ def _link_pages(
     """Set the addresses of the pages on either side.
 
     `ids` are those of this page's rows, and `earlier` those before it, the nearest first. Each has
-    one more than a page holds, if there are so many.
+    one id more than a page holds if there are enough, which shows that there is a further page.
     """
     query = {name: text for name, text in request.query_params.items() if name not in found.unknown}
 

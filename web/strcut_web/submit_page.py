@@ -28,9 +28,10 @@ from strcut_web.rendering import page
 from strcut_web.site import caller_of, path_of, site_of
 from strcut_web.wording import counted
 
-_ABOUT_THE_FORM = ("draft", "kept", "do")
+# These fields are not options. They hold the draft's token, its kept files' names, and the button.
+_CONTROL_FIELDS = ("draft", "kept", "do")
 _MAX_TOKEN_LENGTH = 64
-# Without "no-store", a browser keeps the form as it was filled in, for its Back button.
+# This replaces the site's "no-store", so that a browser's Back button finds the form filled in.
 _CACHING = "private, no-cache"
 
 
@@ -81,7 +82,7 @@ def _draft_from(request: Request, sent: FormData) -> Draft:
     kept_files = _kept_files_of(request)
     token = str(sent.get("draft") or secrets.token_urlsafe())[:_MAX_TOKEN_LENGTH]
     id = DraftId(caller_of(request).name, token)
-    parts = [(name, value) for name, value in sent.multi_items() if name not in _ABOUT_THE_FORM]
+    parts = [(name, value) for name, value in sent.multi_items() if name not in _CONTROL_FIELDS]
     # Some browsers send a file field in which nothing was chosen as empty text.
     texts = [(name, value) for name, value in parts if isinstance(value, str) and value]
     form = JobForm.posted(SUBMIT_FIELDS, texts)

@@ -71,6 +71,7 @@ def _key_of(request: Request) -> str | None:
     header = request.headers.get("idempotency-key")
     if header is None:
         return None
+    # Starlette decodes headers as Latin-1, so the bytes are decoded again as UTF-8.
     key = header.encode("latin-1").decode(errors="backslashreplace")
     is_quoted = len(key) > 1 and key[0] == key[-1] == '"'
     return key[1:-1] if is_quoted else key

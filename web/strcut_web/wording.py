@@ -10,6 +10,7 @@ from decimal import Decimal
 from markupsafe import Markup
 
 # Each unit, how many seconds it has, and how many of it are shown before the next takes over.
+# From 999.5, three figures would round to 1e+03.
 _UNITS = (
     ("µs", 1e-6, 999.5),
     ("ms", 1e-3, 999.5),
@@ -19,7 +20,7 @@ _UNITS = (
 )
 _DAY = 86_400
 
-# Quoted text is the user's, and is matched only so that nothing within it is.
+# Text in double quotes is the user's. It is matched so that nothing in it is taken for a flag.
 _QUOTE_COMMAND_OR_FLAG = re.compile(r"""("[^"]*"|`[^`]+`|(?<![\w-])--[a-z][a-z-]*)""")
 _TYPED_VALUES = "--values"  # the source of values that came with no file
 

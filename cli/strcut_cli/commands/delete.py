@@ -53,30 +53,30 @@ def delete(
         report_count(batch.id, "deleted", batch.delete(), as_json)
     elif before is not None and id is None:
         client = strcut.Client()
-        then = parse_time(before, "--before")
-        list_old = partial(client.deletable, before=then, tag=tag, owner=owner)
+        cutoff = parse_time(before, "--before")
+        list_old = partial(client.deletable, before=cutoff, tag=tag, owner=owner)
         if dry_run:
-            _print_deletable(list_old(), then, as_json)
+            _print_deletable(list_old(), cutoff, as_json)
             return
         if not yes:
-            _confirm_old_batches(list_old, then)
-        count = client.delete(before=then, tag=tag, owner=owner)
+            _confirm_old_batches(list_old, cutoff)
+        count = client.delete(before=cutoff, tag=tag, owner=owner)
         console.print_result(as_json, {"deleted": count}, f"Deleted {counted(count, 'job')}.")
     else:
         raise strcut.InputError("Say what to delete: either an ID, or --before AGE.")
 
 
-def _print_deletable(batches: list["strcut.Listed"], then: datetime, as_json: bool) -> None:
+def _print_deletable(batches: list["strcut.Listed"], cutoff: datetime, as_json: bool) -> None:
     """List the batches that would be deleted, and say that none was."""
     if as_json:
         for batch in batches:
             print(json.dumps(fields_of_listed(batch)))
     elif batches:
         print_batches(batches)
-    console.note(f"This would delete {_described(batches, then)}. Nothing was deleted.")
+    console.note(f"This would delete {_describe_batches(batches, cutoff)}. Nothing was deleted.")
 
 
-def _confirm_old_batches(list_old: Callable[[], list["strcut.Listed"]], then: datetime) -> None:
+def _confirm_old_batches(list_old: Callable[[], list["strcut.Listed"]], cutoff: datetime) -> None:
     """Ask whether to delete the old batches, and ask again if more have finished meanwhile."""
     confirmed: set[str] = set()
     while True:
@@ -84,15 +84,15 @@ def _confirm_old_batches(list_old: Callable[[], list["strcut.Listed"]], then: da
         ids = {batch.status.id for batch in batches}
         if ids <= confirmed:
             return
-        _confirm(_described(batches, then))
+        _confirm(_describe_batches(batches, cutoff))
         confirmed = ids
 
 
-def _described(batches: list["strcut.Listed"], then: datetime) -> str:
-    """Count some finished batches and their jobs, in words."""
+def _describe_batches(batches: list["strcut.Listed"], cutoff: datetime) -> str:
+    """Return a phrase that counts the batches and their jobs, and gives the cutoff."""
     jobs = counted(sum(batch.status.jobs for batch in batches), "job")
     count = counted(len(batches), "finished batch", "finished batches")
-    return f"{count} ({jobs}) from before {local_time(then)}"
+    return f"{count} ({jobs}) from before {local_time(cutoff)}"
 
 
 def _confirm(what: str) -> None:

@@ -45,7 +45,7 @@ class UnusableLinkedFile(Unreadable):
 
 
 class UnusableLinkedFileError(InputError):
-    """A `UnusableLinkedFile` whose message names the input."""
+    """An `UnusableLinkedFile` whose message names the input."""
 
 
 class Remedy(NamedTuple):

@@ -14,14 +14,18 @@ from strcut.exact.numbers import Array
 from strcut.model.coordinate_systems import crs_for_gdal
 from strcut.model.originals import PolygonMap
 
-# The least x and y, and the greatest. Real maps overshoot them a little.
+# Min x, min y, max x and max y. Longitudes may run from -180 to 180, or from 0 to 360. Real maps
+# overshoot these bounds a little.
 _BOUNDS_IN_DEGREES = np.array([-180, -90, 360, 90]) * 1.0001
 _GEOGRAPHIC_IN_DEGREES = re.compile(r'GEOGCS\[.*UNIT\["Degree"', re.IGNORECASE)
 _SYSTEMS_CACHED = 16
 
 
 def is_in_degrees(bounds: Array, metadata: PolygonMap | None) -> bool:
-    """Return whether a map's bounds could be degrees, and its CRS, if it has one, agrees."""
+    """Return whether a map's bounds could be degrees, and its CRS, if it has one, agrees.
+
+    `bounds` is (min x, min y, max x, max y).
+    """
     if (bounds[:2] < _BOUNDS_IN_DEGREES[:2]).any() or (bounds[2:] > _BOUNDS_IN_DEGREES[2:]).any():
         return False
     if metadata is None or not metadata.crs:

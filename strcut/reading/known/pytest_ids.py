@@ -1,7 +1,7 @@
 """Recovers pytest's node ids from the names in its JUnit XML.
 
 pytest writes `tests/test_cart.py::TestTax::test_rate` as the classname `tests.test_cart.TestTax`
-and the name `test_rate`. That loses which points were slashes, and where the file's path ends. Any
+and the name `test_rate`. That loses which dots were slashes, and where the file's path ends. Any
 path that is known from elsewhere settles both, and otherwise the usual naming conventions do.
 """
 
@@ -41,7 +41,7 @@ class Locator:
     def _split(self, classname: str, defined_in: str | None) -> tuple[str, list[str]]:
         """Split a classname into a file and the nested classes within it."""
         if defined_in is not None:
-            # It is searched for anywhere, since --junit-prefix puts more before it.
+            # The module may be anywhere in the classname, since --junit-prefix puts text before it.
             _, module, classes = f".{classname}.".partition(f".{_module_of(defined_in)}.")
             if module:
                 return defined_in.replace("\\", "/"), classes.split(".")[:-1]

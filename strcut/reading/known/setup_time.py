@@ -25,7 +25,7 @@ WITH_SETUP = "with_setup"
 
 # Shares are rounded to this many places, unless the report has more.
 _MIN_DECIMAL_PLACES = 6
-_MIN_SHARE_FOR_NOTE = Fraction(1, 5)
+_MIN_SETUP_FRACTION_FOR_NOTE = Fraction(1, 5)
 _NOTE = f"over a fifth of the time was spent outside the tests, which --column {WITH_SETUP} counts"
 
 
@@ -65,7 +65,7 @@ def add_column(table: Table, timings: Timings, options: ReadOptions) -> Table:
     def load(columns: list[int]) -> pl.DataFrame:
         rows = table.load([index for index in columns if index != setup_column])
         if setup_column in columns:
-            cells = _cells(_distribute_setup(timings, table, options), options)
+            cells = _format_times(_distribute_setup(timings, table, options), options)
             own_cells = cells.gather(timings.lines.search_sorted(rows[LINE]))
             return rows.with_columns(own_cells.alias(str(setup_column)))
         is_worth_a_note = time_column in columns and _NOTE not in table.remarks
@@ -101,7 +101,11 @@ def _distribute_setup(timings: Timings, table: Table, options: ReadOptions) -> _
 
 
 def _parse(cells: pl.Series, table: Table, options: ReadOptions) -> tuple[Array, int, Array]:
-    """Return times as integers, their decimal places, and which cells hold one. The rest are 0."""
+    """Parse cells that hold times.
+
+    Returns:
+        The `units`, `scale` and `has_time`, as in `_TimesWithSetup`. A missing time has 0 units.
+    """
     units = np.zeros(len(cells), object)
     if not cells.count():
         return units, 0, np.zeros(len(cells), bool)
@@ -120,7 +124,7 @@ def _parse(cells: pl.Series, table: Table, options: ReadOptions) -> tuple[Array,
     return units, scale, has_time
 
 
-def _cells(shared: _TimesWithSetup, options: ReadOptions) -> pl.Series:
+def _format_times(shared: _TimesWithSetup, options: ReadOptions) -> pl.Series:
     """Format the times as text, with the decimal mark by which the report is to be read."""
     texts = [
         text_of(units, shared.scale) if has_time else None
@@ -138,4 +142,4 @@ def _leaves_out_much(timings: Timings, table: Table, options: ReadOptions) -> bo
         shared = _distribute_setup(timings, table, options)
     except Unreadable:
         return False  # if a test's own time is bad, reading it will say so
-    return bool(shared.outside_units > _MIN_SHARE_FOR_NOTE * shared.units.sum())
+    return bool(shared.outside_units > _MIN_SETUP_FRACTION_FOR_NOTE * shared.units.sum())

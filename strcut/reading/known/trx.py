@@ -57,8 +57,8 @@ class _Run:
     def __init__(self) -> None:
         self.results: list[dict[str, str]] = []  # the XML attributes of each
         self.class_names: dict[str | None, str | None] = {}  # by the test's id
-        self._open_results = 0
-        self._defined_test: str | None = None
+        self._open_results = 0  # how many <UnitTestResult> elements enclose this point
+        self._defined_test: str | None = None  # the id of the latest <UnitTest>
 
     def __len__(self) -> int:
         return len(self.results)

@@ -45,7 +45,7 @@ class Handler(Sized, Protocol):
 
 def parse(data: bytes, handler: Handler) -> None:
     """Pass the start and the end of every element to the handler, in order."""
-    # It has been decoded already, whatever its declaration says.
+    # The data has already been converted to UTF-8, whatever encoding its declaration names.
     parser = expat.ParserCreate(encoding="utf-8")
     text = data.lstrip()  # nothing may come before the declaration
     blank_lines = data.count(b"\n", 0, len(data) - len(text))

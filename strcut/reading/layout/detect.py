@@ -22,8 +22,9 @@ from strcut.reading.core.table import MAX_ROW_TITLES, Load, Table
 from strcut.reading.layout.header import AmbiguousHeader, find_header, is_rule, is_units_row
 from strcut.reading.layout.rows import Row, TypicalRow, uncommented, wanted_rows
 
-_RULES_AND_UNITS_REACH = 3  # lines below the header
-_MAX_LINES_NAMED = 6  # lines, in a note
+# A rule, such as -----, or a row of units is looked for up to this many lines below the header.
+_RULES_AND_UNITS_REACH = 3
+_MAX_LINES_NAMED = 6  # the most skipped lines whose numbers a note lists
 _STARTS_AS_A_NUMBER = re.compile(r"\s*[-+]?[$€£¥]?\.?[0-9]")
 _SAMPLED_CELLS = 40  # of a column, to tell what it holds
 
@@ -60,6 +61,7 @@ class Layout:
         not_titles = set(self.numeric)
         if width > 1:
             not_titles.discard(0)  # a first column of ages or years, too, may end in "Total"
+        row_titles = [column for column in range(width) if column not in not_titles]
         return Table(
             names=self.names,
             load=load,
@@ -72,9 +74,7 @@ class Layout:
             may_hold_numbers=[
                 column for column in range(width) if column not in self.without_numbers
             ],
-            row_titles=[column for column in range(width) if column not in not_titles][
-                :MAX_ROW_TITLES
-            ],
+            row_titles=row_titles[:MAX_ROW_TITLES],
             decimal_mark=self.decimal_mark,
             guessed_header=True,
             unit_cells=self.units.cells if self.units else [],

@@ -25,7 +25,7 @@ _CELLS_SAMPLED = 200
 _MIN_SERIES_LENGTH = 3  # how many headings of one pattern make a series
 # YYYYMMDD, perhaps followed by hhmm or hhmmss.
 _COMPACT_DATE = r"^(?:19|20)[0-9]{2}(?:0[1-9]|1[0-2])(?:0[1-9]|[12][0-9]|3[01])(?:[0-9]{4,6})?$"
-_AS_LONG_AS_A_DATE = r"^[0-9]{7}"  # or nearly
+_AS_LONG_AS_A_DATE = r"^[0-9]{7}"  # at most one digit shorter than YYYYMMDD
 _MONTH_OR_DAY = re.compile(
     r"(?i)\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|mon|tue|wed|thu|fri|sat|sun)[a-z]*"
 )
@@ -89,7 +89,7 @@ def all_cells(table: Table, options: ReadOptions) -> Table:
 
 
 def _row_metadata(rows: pl.DataFrame) -> pl.DataFrame:
-    """Return the columns that each cell inherits from its row: LINE, and FAULT if there is one."""
+    """Return the columns that each cell inherits from its row: LINE, and any ROW_ERROR."""
     return rows.select(LINE, ROW_ERROR) if ROW_ERROR in rows else rows.select(LINE)
 
 
@@ -118,6 +118,7 @@ def _stack_cells(
     position = pl.int_range(len(rows) * len(columns), eager=True)
     own_row = position // len(columns)
     own_column = position % len(columns)
+    # The concatenation runs column by column, and is gathered row by row.
     in_order = pl.concat(cells).gather(own_column * len(rows) + own_row)
     return row_metadata[own_row].with_columns(in_order.alias("0"))
 
@@ -199,6 +200,7 @@ def holds_compact_dates(cells: pl.Series, next_cells: pl.Series) -> bool:
 def options_for_columns(columns: list[int], table: Table, options: ReadOptions) -> str | None:
     """Return the uses of --columns that choose just these, or None if they cannot be written."""
     chosen = set(columns)
+    # Each run of adjacent columns becomes one FIRST..LAST.
     firsts = [table.reference(column) for column in sorted(chosen) if column - 1 not in chosen]
     lasts = [table.reference(column) for column in sorted(chosen) if column + 1 not in chosen]
     if not columns or None in firsts + lasts:
@@ -224,13 +226,15 @@ def _sample(rows: pl.DataFrame, column: int, table: Table) -> pl.Series:
 
 
 def _holds_amounts(rows: pl.DataFrame, column: int, table: Table) -> bool:
-    """Return whether most of a column's cells are numbers, with or without units or flags."""
+    """Return whether most of a column's cells are numbers, with or without units or flags.
+
+    A flag here is a mark after a number, which --strip-flags removes.
+    """
     if column in table.numeric or column in table.unit_or_time:
         return True
     texts = _sample(rows, column, table)
-    return is_majority(
-        sum(units.has_flag(texts) | pl.Series(map(is_amount, texts), dtype=pl.Boolean)), len(texts)
-    )
+    are_amounts = units.has_flag(texts) | pl.Series(map(is_amount, texts), dtype=pl.Boolean)
+    return is_majority(sum(are_amounts), len(texts))
 
 
 def _holds_no_values(rows: pl.DataFrame, column: int, table: Table) -> bool:
@@ -259,6 +263,7 @@ def _require_one_series(columns: list[int], table: Table, options: ReadOptions) 
     """Refuse a column such as `latitude` beside a series of columns that are headed by dates."""
     patterns = {column: _heading_pattern(table.names[column]) for column in columns}
     ((usual, count),) = Counter(patterns.values()).most_common(1)
+    # A pattern has a "0" only if its heading is numbered or dated.
     if "0" not in usual or count < _MIN_SERIES_LENGTH or not is_majority(count, len(columns)):
         return
     named = [

@@ -17,7 +17,7 @@ def rows_of_copies(quantities: Numbers, rows: pl.DataFrame, title: str | None) -
     Raises:
         Unreadable: A quantity is not a whole number from 0 up, or they are all 0, or too many.
     """
-    one = 10**quantities.scale
+    one = 10**quantities.scale  # the number 1, in the quantities' scaled integers
     units = (
         quantities.units
         if quantities.is_int64 and one < 2**63

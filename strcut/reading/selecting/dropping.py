@@ -1,4 +1,7 @@
-"""Hints that name the options to drop some rows. The options drop no other row, and never all."""
+"""Hints that tell the user which options would drop some unwanted rows.
+
+The options in a hint never drop any other row, and never drop every row.
+"""
 
 from __future__ import annotations
 
@@ -33,7 +36,8 @@ def options_to_drop(
         return exclusions
     lines = rows[LINE].to_numpy()
     shares_lines = np.isin(lines[~unwanted], lines[unwanted]).any()
-    if table.parts or shares_lines:  # --lines would apply to each of the parts
+    # --lines cannot separate rows that share a line, and under --concat it applies to each input.
+    if table.parts or shares_lines:
         return None
     ranges = options.line_ranges
     flag = lines_option(lines, unwanted, ranges, _MAX_RANGES)
@@ -75,7 +79,8 @@ def _exclusions(rows: pl.DataFrame, unwanted: Array, column: int, table: Table) 
 def _pattern_for(cell: str, cells: pl.Series, unwanted: Array) -> tuple[str, Array]:
     """Return a pattern that matches the cell, and the rows that it drops.
 
-    It is one such as *total* if that drops several unwanted rows and no other.
+    The pattern is a wildcard such as *total* if that drops several unwanted rows and no other.
+    Otherwise it is the cell itself.
     """
     lowered = cells.str.to_lowercase()
     if word := re.search(TOTAL_WORD, cell.lower()):

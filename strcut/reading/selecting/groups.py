@@ -185,6 +185,7 @@ def group_rows(rows: pl.DataFrame) -> Groups:
     sizes = rows[GROUP].rle().struct.field("len").to_numpy()
     key_of_each_run = rows[GROUP].gather(np.cumsum(sizes) - 1)
     if key_of_each_run.n_unique() < len(sizes):
+        # Some group's rows are not adjacent, so the rows must move.
         members = rows.with_row_index().group_by(GROUP, maintain_order=True).agg("index")["index"]
         order = members.explode().to_numpy()
         sizes = members.list.len().to_numpy()
@@ -219,7 +220,7 @@ def subset(
 ) -> Input:
     """Return the input made of the values of `whole` that `selection` indexes.
 
-    There may be a million parts, for which `dataclasses.replace` would be too slow.
+    This may be called for a million groups, for which `dataclasses.replace` would be too slow.
     """
     part = Input(
         whole.values[selection], name, whole.source, lines, labels, whole.counted_in, whole.original
@@ -267,7 +268,7 @@ def _encode_labels(rows: pl.DataFrame) -> bytes:
     """
     encoded: bytes = rows.select(_join_with_nul(pl.col(LABEL))).item()
     nuls = len(encoded) - np.count_nonzero(np.frombuffer(encoded, np.uint8))
-    if nuls >= len(rows):
+    if nuls >= len(rows):  # the separators alone are one fewer than the rows
         encoded = rows.select(_join_with_nul(_SAFE_LABEL)).item()
     return encoded
 
@@ -276,6 +277,7 @@ def _lines_by_group(lines: Array, starts: Array) -> list[int | Array]:
     """Return each group's line numbers, or only the first where they are consecutive."""
     by_group: list[int | Array] = lines[starts].tolist()
     stops = np.append(starts[1:], len(lines))
+    # A jump is a row whose line does not follow the last. One at a group's start does not count.
     jumps = np.flatnonzero(np.diff(lines) != 1) + 1
     has_a_jump = np.searchsorted(jumps, stops) > np.searchsorted(jumps, starts, "right")
     for group in np.flatnonzero(has_a_jump).tolist():

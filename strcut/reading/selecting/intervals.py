@@ -27,7 +27,8 @@ _BED_COLUMNS = (1, 2)  # the indices of its starts and its ends
 def advice_on_lengths(table: Table, candidates: list[int]) -> str:
     """Return a sentence that names the --weight for the lengths, if two columns may be intervals.
 
-    It is only for a table that is about to be refused, since it may load the rows.
+    Otherwise it returns "". Call it only for a table that is about to be refused, since it may load
+    the rows.
     """
     if any(table.names[column] for column in candidates):
         pair = _named_as_interval(table, candidates)
@@ -58,8 +59,8 @@ def _ordered_as_interval(table: Table, candidates: list[int]) -> tuple[int, int]
             for column in candidates
         }
     except Unreadable:
-        return None  # the choice of a column comes first
-    # In a BED file, a first column of numbered chromosomes is never more than the starts either.
+        return None  # the error about choosing a column is reported, and not this one
+    # BED's own pair is tried first, since numbered chromosomes and the starts could also pass.
     for start, end in sorted(pairwise(candidates), key=lambda pair: pair != _BED_COLUMNS):
         lengths = (numbers[end] - numbers[start]).drop_nulls()
         if end == start + 1 and (lengths >= 0).all() and (lengths > 0).any():

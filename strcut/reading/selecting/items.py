@@ -29,8 +29,9 @@ _KEEP_TOGETHER = "--keep-together"
 def table_of_labels(options: ReadOptions) -> Table:
     """Return a table with a row for each label of --items, and the value 1 in each.
 
-    A script gives the same options whether or not it has a report yet. So the two columns take the
-    names that those options have for the labels and for the values.
+    This stands in for the input where there is none. A script gives the same options whether or not
+    it has a test report yet, so the two columns take the names that those options use for the
+    labels and for the values.
     """
     together = [column.name for column in options.named_columns if column.flag == _KEEP_TOGETHER]
     label_name = options.label or next(iter(together), "label")
@@ -82,7 +83,7 @@ def listed_rows(rows: pl.DataFrame, table: Table, options: ReadOptions) -> pl.Da
 
 
 def _root_folder(labels: pl.Series, listed: pl.Series) -> str | None:
-    """Return the folder that makes the most absolute paths among the labels into listed ones.
+    """Return the folder which, stripped from absolute paths in `labels`, matches most of `listed`.
 
     A report such as Jest's has the absolute paths of the machine that wrote it. The folder ends in
     a slash, and is None if no path ends in a listed one.
@@ -129,6 +130,7 @@ def with_new_labels(data: Input, rows: pl.DataFrame, new: list[str]) -> Input:
     In every summed column, a new label gets the median of the existing labels' totals.
     """
     assert data.labels is not None
+    # Rows with one label get one number, so that `piece_sums` gives each label's total.
     label_numbers = _labels_of(rows).rank("dense").cast(pl.Int64).to_numpy() - 1
 
     def extended(numbers: Numbers) -> Numbers:
@@ -180,6 +182,7 @@ def _median(totals: Numbers) -> Numbers:
     twice = in_order.units_at((len(totals) - 1) // 2) + in_order.units_at(len(totals) // 2)
     if twice % 2 == 0:
         return Numbers.from_ints([twice // 2], totals.scale)
+    # Half of an odd number is five times it, with one more decimal place.
     return Numbers.from_ints([twice * 5], totals.scale + 1)
 
 

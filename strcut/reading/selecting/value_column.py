@@ -22,11 +22,18 @@ class ColumnChoice(NamedTuple):
     rivals: list[int]  # they could as well have been meant
     others: list[int]  # they hold numbers or times, but do not suit the goal
     unsure: list[int]  # only their cells can show whether they hold numbers
-    reason: str | None = None
+    reason: str | None = None  # a remark on why it was chosen over columns of plain numbers
 
 
 def choose_value_column(table: Table, reserved: set[int], options: ReadOptions) -> ColumnChoice:
-    """Choose the column of the values. Those in `reserved` have another role."""
+    """Choose the column of the values. Those in `reserved` have another role.
+
+    If a target or a limit on the values is a duration, a column of times is preferred. Otherwise
+    plain numbers are, and then numbers with units or times.
+
+    Raises:
+        Unreadable: Several columns are equally good, or none is.
+    """
     plain = [
         column for column in table.numeric if column not in reserved and column < len(table.names)
     ]
@@ -44,6 +51,7 @@ def choose_value_column(table: Table, reserved: set[int], options: ReadOptions) 
     elif plain:
         column = _only_one_of(plain, table, options)
     else:
+        # Positions prefer times, and sums prefer numbers with units.
         fitting = [column for column in amounts if (column in table.times) == options.are_positions]
         column = _only_one_of(fitting or amounts, table, options)
 

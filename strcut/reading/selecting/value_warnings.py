@@ -84,9 +84,10 @@ def about_units(columns: TableColumns, table: Table, name: str) -> Iterator[str]
 
 def _heading_with_unit(table: Table, column: int) -> str:
     """Return a column's name, followed by its cell in the row of units."""
-    # Between spaces a column with no unit leaves no cell, so any of the others may be this one's.
-    is_aligned = len(table.unit_cells) == len(table.own_names)
-    cells = table.unit_cells[column : column + 1] if is_aligned else table.unit_cells
+    # In a space-separated table, a column with no unit has no cell in that row. The cells then
+    # cannot be matched to their columns, so all of them are used.
+    has_cell_per_column = len(table.unit_cells) == len(table.own_names)
+    cells = table.unit_cells[column : column + 1] if has_cell_per_column else table.unit_cells
     return " ".join([table.names[column], *cells])
 
 
@@ -109,10 +110,11 @@ def about_totals(groups: Groups, values: Numbers, table: Table, options: ReadOpt
     if groups.order is not None:
         values = values[groups.order]
     is_total = totals.find_totals(rows, groups.starts, values, table)
+    # A row that is smaller than both its neighbours looks like a total only by its label.
     is_only_labelled = totals.smaller_than_neighbours(values, is_total)
-    is_in_doubt = np.array_equal(is_only_labelled, is_total)
-    if not is_in_doubt:
-        # Those get a warning of their own once the others are gone, so that no hint drops them too.
+    all_are_only_labelled = np.array_equal(is_only_labelled, is_total)
+    if not all_are_only_labelled:
+        # Keep such rows out of this hint. They get their own warning once the others are dropped.
         is_total &= ~is_only_labelled
     found = np.flatnonzero(is_total)
     if len(found) in (0, len(rows)):  # where every row is a total, none is counted twice
@@ -126,7 +128,7 @@ def about_totals(groups: Groups, values: Numbers, table: Table, options: ReadOpt
         titles = [f" ({quote(title)})" for title in totals.titles_in(shown, title_column)]
     hint = _hint_to_drop_totals(rows, is_total, title_column, table, options)
 
-    if is_in_doubt:
+    if all_are_only_labelled:
         hint = f"{_ONLY_BY_LABEL} {hint}"
 
     message = f"{places[0]}: {values.text_at(found[0])} looks like a total of other rows{titles[0]}"

@@ -92,7 +92,7 @@ class WeightedColumns(TableColumns):
         for column, factor in factors_in(self._table, self._options).items():
             converted = self._convert(column, options)
             if factor not in (1, -1):
-                self.assumed_units.pop(column, None)  # the factor may be what converts it
+                self.assumed_units.pop(column, None)  # the factor may convert its unit
             if converted.kept is not None:
                 self.rows = self.rows.filter(converted.kept)
                 operands = [_filter_operand(operand, converted.kept) for operand in operands]
@@ -138,6 +138,7 @@ class WeightedColumns(TableColumns):
             addends.append(converted.column.numbers.times(factor))
 
         scale = max(addend.scale for addend in addends)
+        # These are Python integers wherever the sum could overflow 64 bits.
         units = [operable(addend.at_scale(scale), len(addends)) for addend in addends]
         if any(column.dtype == object for column in units):
             units = [column.astype(object) for column in units]
@@ -157,7 +158,7 @@ class WeightedColumns(TableColumns):
     def requirement_with_unit(self, column: int) -> UnitRequirement | None:
         """Return the amount with a unit that applies to a column, or to the total that it is in.
 
-        The parts of a total may so mix sizes such as K and M.
+        So if the total has a target in bytes, each of its columns may mix sizes such as K and M.
         """
         if column in factors_in(self._table, self._options):
             return super().requirement_with_unit(column) or super().requirement_with_unit(
@@ -179,10 +180,10 @@ def _time_kind(operands: list[_Operand]) -> TimeKind | None:
 
     Dates whose factors cancel, as in `end - start`, give a duration.
     """
-    dates: Exact = 0
+    date_factor_sum: Exact = 0
     for operand in operands:
         if operand.converted.times == "dates":
-            dates = decimals.add(dates, operand.factor)
-    if dates != 0:
+            date_factor_sum = decimals.add(date_factor_sum, operand.factor)
+    if date_factor_sum != 0:
         return "dates"
     return "durations" if any(operand.converted.times for operand in operands) else None

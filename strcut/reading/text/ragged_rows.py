@@ -18,8 +18,8 @@ from strcut.reading.layout.rows import Row, sample_slice, uncommented
 
 _STARTS_AS_A_NUMBER = r"^[-+(]?[$€£¥]?[.,]?[0-9]"
 _STARTS_AS_A_WORD = r"^[A-Za-z]{2}"
-_THOUSANDS = "[0-9]{3}"  # which a space may have parted from the number before it
-_HEADER_REACH = 2  # rows above the data
+_THOUSANDS = "[0-9]{3}"  # as in 1 000, which splitting at spaces turns into two cells
+_HEADER_REACH = 2  # a header is looked for in this many rows above the data
 
 Cells = TypeVar("Cells", pl.Series, pl.Expr)
 
@@ -28,7 +28,7 @@ class CommonColumns(NamedTuple):
     """The leading columns that the rows of a table share, whatever their widths."""
 
     min_width: int  # how many cells a typical row has, up to its last number
-    numbers: list[int]  # the columns among those that hold no words
+    numbers: list[int]  # those of the first `min_width` columns that hold numbers
     may_end_early: bool = False  # the columns past these start only in later rows
 
     def ends_in_a_number(self, width: int) -> bool:
@@ -87,14 +87,17 @@ def select_columns(
 def is_readable(
     split: pl.Series, width: int, columns: list[int], ragged: CommonColumns | None
 ) -> pl.Series:
-    """Return, for each row with more or fewer cells than `width`, whether it can still be read."""
+    """Return, for each row with more or fewer cells than `width`, whether it can still be read.
+
+    `split` holds each row's list of cells, and `columns` are the indices of those that are wanted.
+    """
     if ragged is None:
         return pl.repeat(False, len(split), eager=True)
     if ragged.may_end_early:
         return split.list.len() == ragged.min_width
     shifted = _shows_a_shift(split, width, ragged)
     if columns == [0] and 0 in ragged.numbers and ragged.min_width > 1:
-        # Only its own thousands can shift the first cell.
+        # Nothing can shift the first cell. It is wrong only if it lost its thousands, as in 1 000.
         shifted &= split.list.get(1, null_on_oob=True).str.contains(f"^{_THOUSANDS}")
     return ((split.list.len() >= ragged.min_width) & ~shifted).fill_null(False)
 

@@ -36,13 +36,13 @@ _MAX_COLUMNS = 100
 # What a cell may hold in a column of each kind, as regular expressions.
 _NUMBER = r"-?[0-9]+(?:\.[0-9]+)?"
 _NUMBER_WITH_EITHER_MARK = r"-?[0-9]+(?:[.,][0-9]+)?"
-# It has no delimiter, no quote and no sign of markup. No word starts with a digit, since spaces
-# could then be taken for the delimiter.
+# A name has no delimiter, no quote and no sign of markup. None of its words starts with a digit,
+# since spaces could then be taken for the delimiter.
 _WORD = r"[\p{L}(/_][\p{L}0-9_./:()&'%+-]*"
 _NAME = rf"{_WORD}(?: {_WORD})*"
-# Such as Route 7; see `_may_number_names`.
+# A name that may end in a number, such as Route 7; see `_allows_numbered_names`.
 _NUMBERED_NAME = rf"{_NAME}(?: [0-9][\p{{L}}0-9_.-]*)?"
-# Likewise, no part of it between spaces is a number.
+# A time's part after a space has a colon, so that it is no number if the line is split at spaces.
 _TIME = r"[0-9][0-9:./TZ+-]*(?: [0-9]+:[0-9:.Z+-]+)?"
 # Dates, and clocks such as 3:45, are never taken for elapsed times.
 _DATE_OR_TWO_PARTS = r"^[0-9]+[-/.][0-9]+(?:[-/.]|$)|^[0-9]+:[0-9]+$"
@@ -50,7 +50,7 @@ _ONE_NUMBER = re.compile(_NUMBER.encode())
 
 
 class SmallText(NamedTuple):
-    """A text in UTF-8, split below its first line unless that is a number."""
+    """A text in UTF-8, split into header and body. It has no header if line 1 is a number."""
 
     header: bytes  # with its newline, or empty if there is none
     body: bytes  # it ends in just one newline
@@ -76,13 +76,16 @@ def is_plain(template: Table, header: bytes) -> bool:
 
 
 def regular_rows(texts: Sequence[SmallText], template: Table, options: ReadOptions) -> pl.DataFrame:
-    """Load every column of those texts that are regular, with LINE, and their indices as GROUP."""
+    """Return the rows of those texts that are regular, with all their columns.
+
+    LINE is a row's line in its own text, and GROUP is the index of that text in `texts`.
+    """
     counts = np.array([text.body.count(b"\n") for text in texts])
     lines = Text(b"".join(text.body for text in texts), first_line=1).lines()
     matches = lines[WHOLE_LINE].str.contains(_row_pattern(template)).to_numpy()
-    is_regular = np.logical_and.reduceat(matches, np.cumsum(counts) - counts) & (
-        counts >= _MIN_ROWS
-    )
+    first_rows = np.cumsum(counts) - counts
+    all_rows_match = np.logical_and.reduceat(matches, first_rows)
+    is_regular = all_rows_match & (counts >= _MIN_ROWS)
     mentioned = set(map(name_key, options.mentioned_columns)) - _positions(template)
     indices = [
         index
@@ -125,12 +128,12 @@ def _has_plain_headings(template: Table, header: bytes) -> bool:
 
 def _row_pattern(template: Table) -> str:
     """Return the pattern for a whole line whose cells are of the kinds of the template's."""
-    has_room_for_commas = template.delimiter in (";", "\t")
-    name = _NUMBERED_NAME if _may_number_names(template) else _NAME
+    allows_decimal_commas = template.delimiter in (";", "\t")
+    name = _NUMBERED_NAME if _allows_numbered_names(template) else _NAME
     cells = []
     for column in range(len(template.names)):
         if column in template.numeric:
-            cells.append(_NUMBER_WITH_EITHER_MARK if has_room_for_commas else _NUMBER)
+            cells.append(_NUMBER_WITH_EITHER_MARK if allows_decimal_commas else _NUMBER)
         else:
             cell = _TIME if column in template.times else name
             cells.append(f'(?:{cell}|"{cell}")')
@@ -138,7 +141,7 @@ def _row_pattern(template: Table) -> str:
     return f"^{template.delimiter.join(cells)}$"
 
 
-def _may_number_names(template: Table) -> bool:
+def _allows_numbered_names(template: Table) -> bool:
     """Return whether the template's delimiter beats spaces even if each name ends in a number.
 
     The delimiter that finds the most numbers wins. In `Route 7,Stop 9 east,12` spaces might find
@@ -154,7 +157,10 @@ def _positions(template: Table) -> set[str]:
 
 
 def _may_start_with_a_header(text: SmallText, template: Table, mentioned: set[str]) -> bool:
-    """Return whether a text's first row of data holds years, or a heading that is `mentioned`."""
+    """Return whether a text's first row of data could be taken for a header.
+
+    It could if it holds rising years, or one of the `mentioned` names, which options give columns.
+    """
     assert template.delimiter is not None
     first_line = text.body[: text.body.index(b"\n")].decode()
     cells = split_line(first_line, template.delimiter)
@@ -164,7 +170,7 @@ def _may_start_with_a_header(text: SmallText, template: Table, mentioned: set[st
 def _load(
     texts: list[SmallText], counts: Array, template: Table, options: ReadOptions
 ) -> pl.DataFrame:
-    """Load the bodies of texts that have `counts` rows each, and number each one's lines apart."""
+    """Load the bodies of texts that have `counts` rows each, with LINE counted within each text."""
     assert template.delimiter is not None
     width = len(template.names)
     body = Body(

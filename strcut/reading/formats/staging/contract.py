@@ -13,8 +13,8 @@ class Staged(NamedTuple):
     """A copy of one layer."""
 
     source: str  # what GDAL is to open
-    crs_was_dropped: bool = False
-    has_m: bool = False  # whether its coordinates may have M values
+    crs_was_dropped: bool = False  # its coordinate system was not safe to pass to GDAL
+    has_m: bool = False  # whether its coordinates may have M (measure) values, which are dropped
     key: str | None = None  # the field that was its primary key
 
 

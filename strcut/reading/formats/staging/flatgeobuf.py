@@ -26,7 +26,11 @@ _SLOTS_START = 4  # in a vtable, after its own size and its table's
 
 
 class _Table(NamedTuple):
-    """A FlatBuffer table. Its vtable has a slot for each field, which holds 0 if that is absent."""
+    """A FlatBuffer table, which begins at `start` with the distance back to its vtable.
+
+    The vtable has a slot for each field, which holds the field's offset in the table, or 0 if the
+    field is absent.
+    """
 
     data: bytes
     start: int
@@ -64,7 +68,11 @@ def layers_of(data: bytes) -> list[Layer]:
 
 
 def _stage(data: bytes, folder: Path) -> Staged:
-    """Copy the file. GDAL is given the folder, so that no other driver sniffs its bytes."""
+    """Copy the file, without those texts of its coordinate system that could name a file.
+
+    A text is removed by zeroing its slot, which marks the field as absent. GDAL is given the
+    folder, so that no other driver sniffs the file's bytes.
+    """
     slots = _unsafe_slots(data)
     copy = bytearray(data)
     for slot in slots:

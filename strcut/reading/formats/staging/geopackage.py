@@ -53,7 +53,7 @@ class _Geometry(NamedTuple):
     column: str
     type: str
     srs_id: int
-    m: int
+    m: int  # 0 if its coordinates have no M values
 
 
 class _Column(NamedTuple):
@@ -94,14 +94,19 @@ def layers_of(data: bytes, folder: Path) -> list[Layer]:
 
 @contextmanager
 def _attached(original: Path, copy: Path | str) -> Iterator[sqlite3.Connection]:
-    """Open `copy`, with the user's file attached as `original`, and limit the work and the room."""
+    """Open `copy`, with the user's file attached as `original`.
+
+    SQLite's steps, the size of one value and the size of the copy are limited, by the size of the
+    user's file. A statement that passes a limit raises `sqlite3.Error`.
+    """
     size = original.stat().st_size
-    room = max(capacity.FREE_EXPANSION_BYTES, 2 * size)
+    max_copy_bytes = max(capacity.FREE_EXPANSION_BYTES, 2 * size)
     with closing(sqlite3.connect(copy, uri=True, isolation_level=None)) as database:
         database.execute("PRAGMA trusted_schema = OFF")
         database.execute(f"PRAGMA page_size = {_PAGE_BYTES}")
-        database.execute(f"PRAGMA max_page_count = {room // _PAGE_BYTES}")
+        database.execute(f"PRAGMA max_page_count = {max_copy_bytes // _PAGE_BYTES}")
         database.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, min(size, 2**31 - 1))
+        # The handler is called after this many steps, and aborts the statement by returning True.
         database.set_progress_handler(lambda: True, min(size * _MAX_STEPS_PER_BYTE, 2**31 - 1))
         database.execute("ATTACH ? AS original", [f"{original.as_uri()}?immutable=1"])
         yield database

@@ -48,7 +48,10 @@ def _objects_of(topology: dict[str, Any]) -> dict[str, Any]:
 
 
 def _stage(topology: dict[str, Any], objects: dict[str, Any], folder: Path) -> Staged:
-    """Copy only the members that are known, since GDAL takes "CRS" for "crs" too."""
+    """Write a topology that has only these objects, and a coordinate system only if it is safe.
+
+    Only known members are copied. Removing "crs" would not be enough, since GDAL also reads "CRS".
+    """
     copy = {"type": "Topology", "objects": objects}
     copy |= {name: topology[name] for name in _GEOMETRY_MEMBERS if name in topology}
     crs = crs_for_gdal(topology.get("crs"))
