@@ -1,7 +1,7 @@
 """The operations that a client needs of the queue, and what a token must allow for each.
 
 The HTTP backend and the server both follow from these declarations, so an operation's arguments
-and result must be of types that `wire` can send. It is called with positional arguments only.
+and result must be of types that `wire` can send. Operations take positional arguments only.
 """
 
 from collections.abc import Callable, Iterator
@@ -36,19 +36,26 @@ F = TypeVar("F", bound=Callable[..., object])
 
 
 class Access(Enum):
-    """What an operation does, as far as roles go. The value completes "This token may not"."""
+    """The permission that an operation needs.
+
+    Each value completes the sentence "This token may not". The first argument of a CHANGE or a
+    DELETE operation must name the batches or the job that it acts on, so that the server can check
+    their owner.
+    """
 
     READ = "read"
     SUBMIT = "submit"
-    CHANGE = "change a batch"  # which its first argument names
-    DELETE = "delete"  # likewise
+    CHANGE = "change a batch"
+    DELETE = "delete"
     PAUSE_QUEUE = "pause or resume the whole queue"
     MANAGE_TOKENS = "manage tokens"
 
 
 class Operation(NamedTuple):
+    """What `_operation` declares about one method of `Backend`."""
+
     access: Access
-    is_repeatable: bool  # a second try gives the same reply, if that to the first was lost
+    is_repeatable: bool  # whether it is idempotent, and so may be sent again if its reply is lost
 
 
 OPERATIONS: dict[str, Operation] = {}
@@ -68,11 +75,11 @@ _read = _operation(Access.READ)
 
 
 class Polling(NamedTuple):
-    """How often a wait asks. It starts quickly, for a job that takes a moment, and slows down."""
+    """The interval between the polls of a wait. It starts short, for quick jobs, and then grows."""
 
-    first_seconds: float
-    last_seconds: float
-    growth: float  # as a share of the time waited so far
+    first_seconds: float  # the shortest interval
+    last_seconds: float  # the longest interval
+    growth: float  # the fraction of the time waited so far that is added to the interval
 
 
 class Delay(NamedTuple):
@@ -83,9 +90,11 @@ class Delay(NamedTuple):
 
 
 class PackedJob(NamedTuple):
+    """One job of a `PackedBatch`."""
+
     input: int  # an index into the batch's inputs
-    goal: int  # likewise
-    skipped_for: str | None
+    goal: int  # an index into the batch's goals
+    skipped_for: str | None  # the reason, if this is a skipped job
 
 
 class PackedBatch(NamedTuple):
@@ -101,14 +110,14 @@ class PackedBatch(NamedTuple):
 class Backend(Protocol):
     """The queue, as a client sees it. An id that is not stored raises UnknownIdError."""
 
-    place: str  # where it is, with no password
+    place: str  # the path or URL of the database or the server, with no password
     polling: Polling
 
     def submit(self, jobs: list["Job"], terms: BatchTerms) -> Submitted:
-        """Store planned jobs as one batch, unless it is a repeat, and wake the workers."""
+        """Store planned jobs as one batch, unless it is stored already, and wake the workers."""
 
     def doctor(self, here: bool) -> Iterator[Check]:
-        """Run each of the doctor's checks in turn."""
+        """Run the doctor's checks in turn. With `here`, only this host's workers count."""
 
     def upgrade(self) -> bool:
         """Create or migrate the tables, and return whether there was anything to do."""
@@ -132,11 +141,17 @@ class Backend(Protocol):
 
     @_read
     def ensure_workers(self, ref: Ref | None) -> str | None:
-        """See that a worker can take these jobs, or any, and return a warning if none can."""
+        """Start the embedded stack if these jobs need it, and return a warning if they cannot run.
+
+        A `ref` of None means all unfinished jobs.
+        """
 
     @_read
     def delay(self, ref: Ref, waited: float) -> Delay:
-        """Do as `ensure_workers` does, so many seconds into a wait, and say what holds it up."""
+        """Ensure workers as `ensure_workers` does, and return what holds these jobs up.
+
+        `waited` is the seconds that the caller has waited so far.
+        """
 
     @_read
     def recent(self, limit: int | None, with_unfinished: bool, owner: str | None) -> list[Listed]:
@@ -219,7 +234,7 @@ class Backend(Protocol):
 
     @_read
     def one_of_each_input_kind(self, ref: Ref, limit: int) -> list[str]:
-        """Return the id of one job that is done for each kind of goal on each kind of input."""
+        """Return the id of one done job for each combination of kind of goal and kind of input."""
 
     @_read
     def blobs(self, digests: list[str]) -> dict[str, bytes]:
@@ -227,7 +242,7 @@ class Backend(Protocol):
 
     @_read
     def chunks_at(self, ids: list[str], first_piece: int) -> dict[str, str]:
-        """Return each of these jobs' chunk of pieces that starts at `first_piece`."""
+        """Return the stored chunk of pieces that starts at `first_piece`, by each job's id."""
 
     @_read
     def members(self, job: str) -> list[str]:
@@ -235,11 +250,14 @@ class Backend(Protocol):
 
     @_read
     def member_index(self, job: str, parts: list[int]) -> dict[int, bytes]:
-        """Return some parts of the index of a job's members. It is empty if there is none."""
+        """Return these parts of a job's member index, or an empty dict if it has no index.
+
+        The index lists the indices of the job's values in the order of their pieces.
+        """
 
     @_read
     def member_labels(self, digest: str, indices: list[int]) -> dict[int, str]:
-        """Return some of the labels that have this digest, by their indices."""
+        """Return the labels at these indices, from the list of labels that has this digest."""
 
     @_read
     def proof(self, job: str) -> str | None:
@@ -249,11 +267,11 @@ class Backend(Protocol):
 
     @_operation(Access.SUBMIT)
     def admit(self, size: int) -> None:
-        """Raise the error that a submission of so many bytes would meet, before it is sent."""
+        """Check ahead of a submission of `size` bytes, and raise the error that it would meet."""
 
     @_operation(Access.SUBMIT)
     def submit_packed(self, packed: PackedBatch) -> Submitted:
-        """Validate and plan a batch that came from elsewhere, and submit it."""
+        """Validate and plan a batch from a remote client or an upload, and submit it."""
 
     @_operation(Access.CHANGE, is_repeatable=False)
     def cancel(self, ref: Ref) -> int:
@@ -297,7 +315,7 @@ class Backend(Protocol):
 
 
 class Proxy:
-    """A base for a backend that handles every listed operation alike, in `call`."""
+    """A base class for a backend that forwards every operation in OPERATIONS to `call`."""
 
     def call(self, name: str, *arguments: object) -> object:
         """Carry out the operation of this name."""

@@ -22,7 +22,7 @@ from strcut.store.database import Database
 _POLL_SECONDS = 0.05
 _START_SECONDS = 20
 _ANSWER_SECONDS = 30  # the first probe waits for the compiler
-_MIN_FREE_BYTES = 20 * 10**6  # a batch of some thousand jobs, with its log
+_MIN_FREE_BYTES = 20 * 10**6  # room for a batch of a few thousand jobs, with its log
 
 
 def check_all(settings: Settings, *, here: bool) -> Iterator[Check]:
@@ -53,7 +53,8 @@ def _check(name: str, run_check: Callable[[], str], *needed: Check) -> Check:
 class _Doctor:
     """The checks themselves.
 
-    Each returns what it found or raises StrcutError, and keeps what the later ones need.
+    Each returns a description of what it found, or raises StrcutError. They must run in order,
+    since `database` and `broker` set the attributes that the later ones use.
     """
 
     def __init__(self, settings: Settings, here: bool) -> None:
@@ -145,7 +146,11 @@ class _Doctor:
         return alive
 
     def _probe(self, names: list[str]) -> dict[str, str | None]:
-        """Send each worker a probe, wait for their answers, and return those."""
+        """Send each worker a probe, wait for their answers, and return those by workers' names.
+
+        An answer is "" if all is well, a description if something is wrong, or None if it did not
+        come in time.
+        """
         token = secrets.token_hex(8)
         deadline = time.monotonic() + _ANSWER_SECONDS
         self._database.write(workers.add_probes, token, names)
@@ -172,7 +177,7 @@ class _Doctor:
 def _runs_here(worker: Worker) -> bool:
     """Return whether a worker's process is running on this host.
 
-    One that was killed goes on counting as alive for a while, so its process is looked for.
+    The database lists a killed worker as alive for a while, so this looks for the process itself.
     """
     pid = workers.pid_here(worker.name)
     return pid is not None and psutil.pid_exists(pid)

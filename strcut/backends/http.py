@@ -26,18 +26,22 @@ if TYPE_CHECKING:
 
 # Storing or deleting a million jobs is one request.
 _TIMEOUT = urllib3.Timeout(connect=5, read=900)
-# How long a request is tried again. A server that has answered before is probably restarting.
-_PATIENCE_AT_FIRST_SECONDS = 4.0
-_PATIENCE_SECONDS = 60.0
+# How long a failed request is retried. A server that has answered before gets longer, since it is
+# probably restarting.
+_FIRST_CONTACT_RETRY_SECONDS = 4.0
+_RETRY_SECONDS = 60.0
 _FIRST_PAUSE_SECONDS = 0.1
 _LONGEST_PAUSE_SECONDS = 2.0
 _CONNECTIONS_KEPT = 8
 _REQUEST_ID_BYTES = 16
-_TOKEN = re.compile(r"[ -~]+")
-_NOT_IN_A_URL = re.compile(r"[?#]|strcut_[\w-]{43}")  # a query, a fragment or a token
+_TOKEN = re.compile(r"[ -~]+")  # printable ASCII
+# A query, a fragment or a token. A token's 32 random bytes take 43 characters of base64.
+_NOT_IN_A_URL = re.compile(r"[?#]|strcut_[\w-]{43}")
 
-_FROM_A_PROXY = (HTTPStatus.BAD_GATEWAY, HTTPStatus.GATEWAY_TIMEOUT)
-_NOT_BEGUN = (HTTPStatus.SERVICE_UNAVAILABLE, HTTPStatus.TOO_MANY_REQUESTS)
+# A proxy gives these, and may have passed the request on to the server.
+_GATEWAY_STATUSES = (HTTPStatus.BAD_GATEWAY, HTTPStatus.GATEWAY_TIMEOUT)
+# These mean that the request was not acted on.
+_BUSY_STATUSES = (HTTPStatus.SERVICE_UNAVAILABLE, HTTPStatus.TOO_MANY_REQUESTS)
 
 
 class _TryFailed(Exception):
@@ -99,19 +103,23 @@ class HttpBackend(Proxy):
         self._pool.clear()
 
     def _send(self, operation: str, body: bytes) -> object:
-        """Carry out an operation on the server, and log and raise what it did."""
-        data = self._post_patiently(operation, body)
+        """Carry out an operation on the server, log its messages, and return its result.
+
+        An error that it raised there is raised again here.
+        """
+        data = self._post_with_retries(operation, body)
         try:
             reply: wire.Reply = wire.decode(data, wire.Reply)
-            result = None if reply.error else wire.decode(reply.result, wire.types_of(operation)[1])
+            _, result_type = wire.types_of(operation)
+            result = None if reply.error else wire.decode(reply.result, result_type)
         except InputError as error:
             raise ServiceError(f"The server {self.place} gave a bad reply. {error}") from None
         reply.replay()
         return result
 
-    def _post_patiently(self, operation: str, body: bytes) -> bytes:
+    def _post_with_retries(self, operation: str, body: bytes) -> bytes:
         """Post a request until it is answered, for as long as trying again is safe."""
-        patience = _PATIENCE_SECONDS if self._has_answered else _PATIENCE_AT_FIRST_SECONDS
+        retry_seconds = _RETRY_SECONDS if self._has_answered else _FIRST_CONTACT_RETRY_SECONDS
         deadline = None
         pause = _FIRST_PAUSE_SECONDS
         may_have_arrived = False
@@ -119,7 +127,7 @@ class HttpBackend(Proxy):
             try:
                 return self._post(operation, body)
             except _TryFailed as failure:
-                deadline = deadline or time.monotonic() + patience
+                deadline = deadline or time.monotonic() + retry_seconds
                 may_have_arrived |= failure.may_have_arrived
                 is_safe = OPERATIONS[operation].is_repeatable or not may_have_arrived
                 if not is_safe or time.monotonic() > deadline:
@@ -145,7 +153,7 @@ class HttpBackend(Proxy):
         except SSLError as error:
             raise self._tls_failure(error) from None
         except HTTPError as error:
-            # A refused connection and an unknown host are kinds of this timeout.
+            # urllib3 raises subclasses of this for a refused connection and an unknown host too.
             is_unsent = isinstance(error, ConnectTimeoutError)
             raise _TryFailed(_reason_for(error), may_have_arrived=not is_unsent) from None
         if response.headers.get("Content-Type") != wire.MEDIA_TYPE:
@@ -178,8 +186,8 @@ class HttpBackend(Proxy):
         if status == HTTPStatus.REQUEST_ENTITY_TOO_LARGE:
             return InputError(message or "A proxy refused the request as too large. Submit less.")
         reason = (message or f"it answered {status}").removesuffix(".")
-        if status in (*_FROM_A_PROXY, *_NOT_BEGUN):
-            return _TryFailed(reason, may_have_arrived=status in _FROM_A_PROXY)
+        if status in (*_GATEWAY_STATUSES, *_BUSY_STATUSES):
+            return _TryFailed(reason, may_have_arrived=status in _GATEWAY_STATUSES)
         return ServiceError(
             f"The server {self.place} cannot be used: {reason}. Check that STRCUT_URL has its "
             "exact address and prefix, and that it runs this release of strcut."
@@ -194,7 +202,10 @@ class HttpBackend(Proxy):
 
 
 def _checked_url(url: str) -> str:
-    """Return a server's URL without its last slash. A bad one may hold a token, so is not shown."""
+    """Return a server's URL without a trailing slash, or raise InputError.
+
+    The error does not show the URL, since a bad one may hold a token.
+    """
     try:
         parts = urlsplit(url.strip())
         is_plain = not (_NOT_IN_A_URL.search(url) or "@" in parts.netloc) and parts.port != 0
@@ -210,7 +221,7 @@ def _checked_url(url: str) -> str:
 
 
 def _reason_for(error: HTTPError) -> str:
-    """Return the system's own words for a failed connection, without the library's around them."""
+    """Return the operating system's reason for a failed connection, without urllib3's wrapping."""
     cause = error.__cause__ or error.__context__ or error
     return getattr(cause, "strerror", None) or str(cause).removesuffix(".")
 

@@ -52,7 +52,11 @@ if TYPE_CHECKING:
 
 
 class SqlBackend:
-    """The `Backend` over a database. A passive one makes none, and looking starts nothing."""
+    """The `Backend` over a database.
+
+    With `passive`, the database is not created or migrated on first use, and `ensure_workers` and
+    `delay` start no worker. `doctor` and `checks` ignore it.
+    """
 
     polling = Polling(first_seconds=0.005, last_seconds=0.1, growth=0.02)
 
@@ -65,7 +69,10 @@ class SqlBackend:
         self._write = self.database.write
 
     def is_empty(self) -> bool:
-        """Return whether there is no database yet, which only a passive backend can find."""
+        """Return whether the embedded database is yet to be created.
+
+        Only a passive backend can return True, since any other creates it here.
+        """
         try:
             self.database.check()
         except NothingStored:
@@ -206,6 +213,7 @@ class SqlBackend:
         return self._read(job_rows.proof_of, job)
 
     def admit(self, size: int) -> None:
+        # Only the server limits the size, in `Service.call`.
         self.database.check()
 
     def submit_packed(self, packed: PackedBatch) -> Submitted:
@@ -229,7 +237,7 @@ class SqlBackend:
             self._waker.wake(batch)
 
     def update(self, batch: int, schedule: Schedule) -> None:
-        parse_max_processes(schedule.max_processes)
+        parse_max_processes(schedule.max_processes)  # only to validate it
         self._write(control.update_batch, batch, schedule)
         self._waker.wake(batch)
 

@@ -35,7 +35,7 @@ MAX_UNPACKED_BYTES = 2**30
 _MAX_PLANNING_SECONDS = 300
 
 # What decoding may raise on bytes that `encoding` did not write.
-_SIGNS_OF_DAMAGE = (
+_DECODING_ERRORS = (
     ValueError,
     TypeError,
     LookupError,
@@ -61,6 +61,7 @@ def unpack(packed: PackedBatch) -> tuple[list[Job], BatchTerms]:
         inputs = _inputs_from(packed)
 
     deadline = time.monotonic() + _MAX_PLANNING_SECONDS
+    # Each input is validated only once for all the goals that need the same of it, as in a sweep.
     checked: set[tuple[int, validating.Needs]] = set()
     needs = list(map(validating.needs_of, goals))
     jobs = []
@@ -87,13 +88,13 @@ def unpack(packed: PackedBatch) -> tuple[list[Job], BatchTerms]:
     return jobs, terms
 
 
-def _require_indices(job: PackedJob, inputs: int, goals: int) -> None:
-    if not (0 <= job.input < inputs and 0 <= job.goal < goals):
+def _require_indices(job: PackedJob, input_count: int, goal_count: int) -> None:
+    if not (0 <= job.input < input_count and 0 <= job.goal < goal_count):
         raise _damaged("a job names an input or a goal that is not there")
 
 
 def _goal_from(columns: GoalColumns) -> Goal:
-    """Build a goal again from its options, by the rules that hold for any user's."""
+    """Rebuild a goal with `make_goal`, so that its options are validated as a user's would be."""
     claimed = goal_columns.from_columns(columns)
     if not claimed.is_known:
         return UNKNOWN_GOAL
@@ -133,12 +134,12 @@ def _unpacked_bytes(stored: StoredInput, blobs: dict[str, bytes]) -> int:
 
 @contextmanager
 def _refusing_damage() -> Iterator[None]:
-    """Turn any sign of bytes that cannot be decoded into an InputError."""
+    """Turn any of _DECODING_ERRORS that the block raises into an InputError."""
     try:
         yield
     except InputError:
         raise
-    except _SIGNS_OF_DAMAGE as error:
+    except _DECODING_ERRORS as error:
         raise _damaged(f"it cannot be decoded ({type(error).__name__})") from None
 
 

@@ -1,4 +1,4 @@
-"""Seeing that stored work gets a worker.
+"""Makes sure that stored jobs get a worker, by waking workers or starting the embedded stack.
 
 The broker and the embedded stack take a while to load, so they are imported only when needed.
 """
@@ -14,9 +14,9 @@ from strcut.store import progress, throttling, workers
 from strcut.store.database import Database
 from strcut.store.ids import Ref
 
-# An embedded worker gets this long to report before it is missed.
+# A wait gives the embedded worker this long to start, before warning that no worker is alive.
 _STARTUP_SECONDS = 15.0
-# A command sends no more than this. The workers' sweeps send the rest, as they are needed.
+# The most broker messages that `wake` sends. The workers' sweeps send more as they are needed.
 _MAX_MESSAGES = 32
 
 
@@ -29,7 +29,7 @@ class Waker:
         self._passive = passive
 
     def wake(self, batch: int | None) -> None:
-        """Tell the workers of a batch's queued tasks, or with None of all, unless they are paused.
+        """Wake the workers if this batch, or with None any batch, has work that is not paused.
 
         It starts the embedded stack if need be. The work is already stored, so a failure only
         delays it, and is logged as a warning.
@@ -104,7 +104,8 @@ class Waker:
         needs = self._database.read(progress.needs_of_unfinished, ref)
         if self._database.read(workers.another_can_take, needs, stack.broker_name):
             return stack.log
-        # Whoever names a database may be looking on at a cluster, and would not expect to join it.
+        # A user who sets a database URL may only be watching a cluster, and would not expect this
+        # machine to start working for it.
         if stack.start() and self._settings.database_url:
             log.warning(
                 "No live worker can take the jobs, so one was started here. `strcut local stop` "

@@ -1,7 +1,7 @@
 """The private protocol between the HTTP backend and the server: an operation in each POST.
 
 Arguments and results are MessagePack, and are checked against the types that `Backend` declares.
-Raise VERSION whenever one of those changes.
+Increase VERSION whenever one of those types changes.
 """
 
 from __future__ import annotations
@@ -18,10 +18,10 @@ from strcut.errors import InputError, StrcutError
 from strcut.store.ids import storable
 
 VERSION = 1
-PATH = "/api/private"  # then the version, and the operation's name
+PATH = "/api/private"  # a request goes to PATH/VERSION/OPERATION
 MEDIA_TYPE = "application/vnd.strcut+msgpack"
 
-_MAX_INTEGER = 2**63 - 1
+_MAX_INTEGER = 2**63 - 1  # the largest that the databases store
 
 # An error is sent as the first of these that it is an instance of.
 _ERRORS: tuple[type[StrcutError], ...] = (
@@ -37,14 +37,16 @@ _ERRORS: tuple[type[StrcutError], ...] = (
 
 
 class Message(NamedTuple):
-    """A note or a warning that was logged on the way."""
+    """A note or a warning that was logged while a request was carried out."""
 
     level: int
     text: str
 
 
 class SentError(NamedTuple):
-    kind: str
+    """A StrcutError in the form in which a reply carries it."""
+
+    kind: str  # the name of a class in _ERRORS
     lines: list[str]
 
     @staticmethod
@@ -61,7 +63,9 @@ class SentError(NamedTuple):
 
 
 class Reply(NamedTuple):
-    result: msgspec.Raw
+    """The outcome of a request: its result or its error, and what it logged."""
+
+    result: msgspec.Raw  # still encoded, since its type depends on the request
     error: SentError | None
     messages: list[Message]
 
@@ -103,7 +107,8 @@ def types_of(operation: str) -> tuple[Any, Any]:
 def require_storable(value: object) -> None:
     """Raise InputError if an argument holds a number or a text that no client of ours sends.
 
-    The databases' drivers would raise errors of their own on them.
+    Those are an integer that is negative or past _MAX_INTEGER, and a text with a NUL. The
+    databases' drivers could raise errors of their own on them.
     """
     if isinstance(value, tuple | list):
         for item in value:

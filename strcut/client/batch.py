@@ -236,6 +236,7 @@ class Batch(Exportable):
             Their names. A format for maps or spectra is listed only if every answer suits it.
         """
         formats = formats_of(self._backend, self._ref)
+        # Several spectra need a folder, and so cannot be written to one file.
         return [format for format in formats if format != "pha" or self.size == 1]
 
     def cancel(self) -> int:
@@ -387,7 +388,10 @@ class Batch(Exportable):
         return self._ref.batch
 
     def _listing(self, partial: bool = False) -> LazyRecords:
-        """Return every job, which must be finished, or if `partial` those that are by now."""
+        """Return the records of the jobs, to be fetched when they are read.
+
+        Every job must be finished, unless `partial` is set. Then the unfinished are left out.
+        """
 
         def goals() -> list[Goal]:
             return list(starmap(without_target, self._backend.kinds_of_goal(self._ref)))
@@ -418,7 +422,7 @@ class Batch(Exportable):
         """Yield the records of `size` jobs that were finished when their reading began.
 
         Each page is read in its own transaction, so the batch may change between two of them. That
-        is an error, since the caller would take what it got for all that it asked for.
+        is an error, since the caller would mistake incomplete results for complete ones.
         """
         count = 0
         for record in records:
@@ -444,9 +448,11 @@ def formats_of(backend: Backend, ref: Ref) -> list[OutputFormat]:
     """Return the formats that suit all the answers of these jobs, in a file or in a folder."""
     from strcut.writing.output import formats_for
 
-    # Most batches are of plain values, which their first answer shows without a look at the rest.
+    # Most batches are of plain values. If the first answer suits only the formats that every job
+    # does, the other answers cannot add any, and need not be fetched.
+    general_formats = formats_for([])
     sample = list(stored_records.search(backend, Search(ref, "done"), limit=1))
-    if formats_for(sample) != formats_for([]):
+    if formats_for(sample) != general_formats:
         ids = backend.one_of_each_input_kind(ref, _MAX_INPUT_KINDS_SAMPLED)
         sample = list(stored_records.with_ids(backend, ids))
     return formats_for(sample)
@@ -464,7 +470,7 @@ def batch_of(backend: Backend, submitted: Submitted) -> Batch:
     batch = Batch(backend, Ref(submitted.batch))
     batch.repeat = submitted.is_repeat
     if not submitted.is_repeat:
-        batch.size = submitted.jobs
+        batch.size = submitted.jobs  # fills the cached property, which spares a query
         return batch
     log.info("Nothing was stored, since batch %s already has this key and this work.", batch.id)
     if submitted.not_applied:

@@ -297,10 +297,11 @@ class Client:
         limit = checked_limit(limit, minimum=1)
         if state:
             require_choice("--state", state, (*STATES, "finished", "unfinished"))
+        # `state` is either that of the batch as a whole, or that of one of its jobs.
         is_finished = {"finished": True, "unfinished": False}.get(state or "")
-        of_jobs = next((own for own in STATES if own == state), None)
+        job_state = next((known for known in STATES if known == state), None)
         wanted = make_search(
-            self._backend, batch, of_jobs, name, tag, since, algorithm, owner, search
+            self._backend, batch, job_state, name, tag, since, algorithm, owner, search
         )
         last = None if after is None else Ref.parse(after).batch
         return self._backend.find_batches(wanted, is_finished, sort == "newest", last, limit)
@@ -490,7 +491,7 @@ class Client:
         ids = [int(batch.status.id) for batch in reversed(old)]
         deleted = 0
         with bars.shown("Deleting") as bar:
-            # It asks even if there is none, so that a token that may not delete is told so.
+            # One call is made even with no ids, so that a token that may not delete is told so.
             for first in range(0, max(1, len(ids)), _BATCHES_DELETED_AT_ONCE):
                 bar.update(first / max(1, len(ids)))
                 deleted += self._backend.delete_finished(

@@ -29,8 +29,10 @@ if TYPE_CHECKING:
     from strcut.model.pieces import Chunk
 
 _JOBS_PER_PAGE = 500
-# Jobs with no more values, or pieces, than this have them fetched a page at a time.
-_SMALL = 5_000
+# An input of up to this many values, or an answer of up to this many pieces, is small, and is
+# fetched together with the others of its page. It also limits how many members or labels are
+# fetched by index, rather than by loading them all.
+_MAX_SMALL_COUNT = 5_000
 
 
 def search(
@@ -82,7 +84,7 @@ def _records_of(backend: Backend, rows: list[JobRow]) -> Iterator[Record]:
             smallest=_exact(row.smallest),
             largest=_exact(row.largest),
             bound=_exact(row.bound),
-            # Results from before graphs do not say, and are all optimal.
+            # Results that were stored before strcut had graphs hold NULL, and are all optimal.
             optimal=(row.optimal is not False) if row.state == "done" else None,
             cut_edges=row.cut_edges,
             alike=_exact(row.alike),
@@ -114,14 +116,14 @@ class _Page:
 
         `count` is the job's number of pieces.
         """
-        if count <= _SMALL:
-            return self._small_partitions.get(job)
+        if count <= _MAX_SMALL_COUNT:
+            return self._small_chunks.get(job)
         return self.backend.chunks_at([job], first_piece).get(job)
 
     @cached_property
-    def _small_partitions(self) -> dict[str, str]:
-        """The stored pieces of the page's small jobs, which are read in one query."""
-        ids = [row.id for row in self._rows if row.pieces and row.pieces <= _SMALL]
+    def _small_chunks(self) -> dict[str, str]:
+        """The only chunk of each of the page's small answers, by job id, read in one query."""
+        ids = [row.id for row in self._rows if row.pieces and row.pieces <= _MAX_SMALL_COUNT]
         return self.backend.chunks_at(ids, 0)
 
     @cached_property
@@ -129,8 +131,8 @@ class _Page:
         """The stored inputs of the page's small jobs, which are read together."""
         digests = set()
         for row in self._rows:
-            if row.n <= _SMALL:
-                # Even a few values may come from a large file.
+            if row.n <= _MAX_SMALL_COUNT:
+                # The original file is left out, since even a few values may come from a large one.
                 digests.update(row.input._replace(original_digest=None).digests)
         return self.backend.blobs(list(digests))
 
@@ -186,19 +188,21 @@ class _StoredDetail(DetailLoader):
     def members_at(self, ranks: list[int]) -> list[int]:
         from strcut.jobs import chunks
 
+        # The index is stored in parts, so each rank is a part and an offset within it.
         places = [divmod(rank, chunks.MEMBERS_PER_INDEX_PART) for rank in ranks]
         wanted = sorted({part for part, _ in places})
         stored = {}
-        if chunks.has_member_index(self._row.n) and len(ranks) <= _SMALL:
+        if chunks.has_member_index(self._row.n) and len(ranks) <= _MAX_SMALL_COUNT:
             stored = self._page.backend.member_index(self._row.id, wanted)
-        if len(stored) < len(wanted):  # releases before 1.3 stored no index
+        # Without the index, load every member. Releases before 1.3 stored none for any job.
+        if len(stored) < len(wanted):
             return super().members_at(ranks)
         parts = {part: chunks.decode_member_index(data) for part, data in stored.items()}
         return [int(parts[part][offset]) for part, offset in places]
 
     def labels_at(self, indices: list[int]) -> list[str] | None:
         digest = self._row.input.labels_digest
-        if digest and len(indices) <= _SMALL < self._row.n:
+        if digest and len(indices) <= _MAX_SMALL_COUNT < self._row.n:
             found = self._page.backend.member_labels(digest, indices)
             if found.keys() >= set(indices):
                 return [found[index] for index in indices]

@@ -1,4 +1,4 @@
-"""Waiting for a batch: polling its counts, and seeing that workers are there to take it."""
+"""Waiting for a batch: polling its status, and making sure that a worker can take it."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ def wait_for(
     deadline = math.inf if timeout is None else began + timeout
     watch = _Watch(backend, ref, on_change)
     polling = backend.polling
-    last_reached = None
+    last_reached = None  # the value of `waited` at the last poll that succeeded
     while True:
         waited = time.monotonic() - began
         try:
@@ -45,7 +45,8 @@ def wait_for(
         left = deadline - time.monotonic()
         if left <= 0:
             raise not_finished(backend.status(ref))
-        time.sleep(min(left, polling.last_seconds, polling.first_seconds + waited * polling.growth))
+        interval = min(polling.last_seconds, polling.first_seconds + waited * polling.growth)
+        time.sleep(min(left, interval))
 
 
 def not_finished(status: Status) -> NotFinishedError:
@@ -58,7 +59,7 @@ def not_finished(status: Status) -> NotFinishedError:
 
 
 class _Watch:
-    """Reports progress and checks on the workers during a wait, less often than it polls."""
+    """Reports progress and checks on the workers during a wait, each at its own interval."""
 
     def __init__(
         self, backend: Backend, ref: Ref, on_change: Callable[[Status], None] | None
@@ -72,7 +73,7 @@ class _Watch:
         self._warnings: set[str] = set()
 
     def poll(self, waited: float) -> None:
-        """Do whichever of the two is due, so many seconds into the wait."""
+        """Report progress and check on the workers, each if it is due `waited` seconds in."""
         if self._on_change and waited - self._reported_at >= _REPORT_SECONDS:
             self._reported_at = waited
             status = self._backend.status(self._ref)
@@ -84,7 +85,7 @@ class _Watch:
             self._check_workers(waited)
 
     def _check_workers(self, waited: float) -> None:
-        """See that a worker can take the jobs, and warn once of each thing that delays them."""
+        """Make sure that a worker can take the jobs, and warn once of each cause of delay."""
         warning, is_compiling = self._backend.delay(self._ref, waited)
         if is_compiling:
             notice.say_once()

@@ -18,7 +18,8 @@ from strcut.store.messages import Search
 
 __all__ = ["ALGORITHMS", "MAX_COUNTED", "STATES", "Browser", "Filters", "QueueState", "SortOrder"]
 
-MAX_COUNTED = 1_000  # matches of a search, since each must be looked at
+# The matches of a search are counted no further than this, since counting reads each of them.
+MAX_COUNTED = 1_000
 
 
 class QueueState(NamedTuple):
@@ -26,7 +27,7 @@ class QueueState(NamedTuple):
 
     is_paused: bool = False
     is_stalled: bool = False  # work is waiting, and no worker is alive
-    is_starting: bool = False  # the same, but the embedded worker is on its way
+    is_starting: bool = False  # work is waiting, and the embedded worker is still starting
     disk_warning: str | None = None
 
 
@@ -44,7 +45,7 @@ class Filters(NamedTuple):
 
 
 class Browser:
-    """The reads that only pages need."""
+    """The queries that only the dashboard's pages need."""
 
     def __init__(self, backend: SqlBackend) -> None:
         self._backend = backend
@@ -60,10 +61,15 @@ class Browser:
             return QueueState()
         disk_warning = self._backend.database.disk_warning()
         is_starting = disk_warning is None and self._runs_embedded_stack()
-        return QueueState(False, not is_starting, is_starting, disk_warning)
+        return QueueState(
+            is_stalled=not is_starting, is_starting=is_starting, disk_warning=disk_warning
+        )
 
     def is_paused_by_id(self, batch: str) -> bool:
-        """Return whether a batch is itself paused. Its status says so of a paused queue too."""
+        """Return whether a batch is itself paused.
+
+        `Status.paused` cannot tell, since it is also true while the whole queue is paused.
+        """
         return self._read(throttling.is_batch_paused, Ref.parse(batch).batch)
 
     def count_jobs(self, filters: Filters) -> int | None:
@@ -90,6 +96,7 @@ class Browser:
         return formats_of(self._backend, Ref.parse(batch.id))
 
     def _search(self, filters: Filters) -> Search:
+        # The fields of `Filters` are in the order of the parameters of `make_search`.
         batch, state, *others = filters
         return make_search(self._backend, batch, cast(State | None, state), *others)
 

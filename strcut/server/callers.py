@@ -8,7 +8,8 @@ from strcut.backends.contract import Access
 from strcut.errors import NotAllowedError
 from strcut.model.tokens import Role
 
-CallerRole = Role | Literal["server"]  # the last is that of the token which `strcut web` prints
+# "server" is the role of the server's own token, which `strcut web` prints.
+CallerRole = Role | Literal["server"]
 
 _GRANTS: dict[CallerRole, set[Access]] = {
     "read": {Access.READ},
@@ -30,7 +31,7 @@ class Caller(NamedTuple):
         return self.role == "submit"
 
     def may(self, access: Access, owner: str | None) -> bool:
-        """Return whether it may do this kind of operation, where a batch has this owner."""
+        """Return whether it may do this kind of operation to a batch of this owner."""
         needs_own = self.is_limited_to_own and access in (Access.CHANGE, Access.DELETE)
         return access in _GRANTS[self.role] and (owner == self.name or not needs_own)
 

@@ -30,6 +30,7 @@ class _Handler(logging.Handler):
 
 @cache
 def _install_handler() -> None:
+    """Add the handler to strcut's logger. The cache makes this happen only once."""
     log.addHandler(_Handler())
     log.setLevel(logging.INFO)
 
@@ -39,11 +40,11 @@ def captured_messages() -> Iterator[list[Message]]:
     """Yield a list that gathers what this thread logs within the block."""
     _install_handler()
     messages: list[Message] = []
-    previous = _messages.set(messages)
+    reset_token = _messages.set(messages)
     try:
         yield messages
     finally:
-        _messages.reset(previous)
+        _messages.reset(reset_token)
 
 
 def reply_from(work: Callable[[], object]) -> bytes:

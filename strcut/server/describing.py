@@ -16,18 +16,18 @@ from strcut.shapes.registry import REQUEST_OPTIONS, shape_of
 
 # A value cannot be read without the whole input, which is too much for a page past this size.
 _MAX_VALUES_LOADED = 200_000
-_MAX_VALUES_GROUPED = 20_000  # into a cutting list, which reads every one
-_MAX_ROWS_GROUPED = 100
+_MAX_CUTTING_LIST_VALUES = 20_000  # making a cutting list reads every value
+_MAX_CUTTING_LIST_ROWS = 100
 
-_drawing = threading.Lock()  # Matplotlib's settings are shared by all threads
+_drawing_lock = threading.Lock()  # Matplotlib's settings are shared by all threads
 
 
 class Optimality(NamedTuple):
-    """What an answer makes as good as it can, and how far that is proved."""
+    """The quantity that an answer optimises, and how close to the best it is proved to be."""
 
     quantity: str  # such as "smallest sum"
     is_maximised: bool
-    bound: str | None  # the figure that no answer can beat, if the answer is not itself that
+    bound: str | None  # the figure that no answer can beat. None if the answer is proved optimal
     is_proved: bool
 
 
@@ -53,7 +53,7 @@ def options_of(result: Result) -> dict[str, str]:
 
 
 def optimality_of(result: Result) -> Optimality | None:
-    """Return what is proved of an answer, or None if it has none or only follows a rule."""
+    """Return what is proved of an answer, or None if there is no answer or nothing to optimise."""
     record = record_of(result)
     goal = record.goal
     shape = shape_of(goal)
@@ -67,13 +67,16 @@ def optimality_of(result: Result) -> Optimality | None:
 
 
 def cutting_list_of(result: Result) -> PieceTable | None:
-    """Return a row for each set of identical bins, if the job has such a list and it is short."""
+    """Return a job's cutting list: a table with a row for each set of identical bins.
+
+    Returns None if the job has no such list, or is too large for one to be shown.
+    """
     from strcut.writing.tables import grouped_table
 
-    if result.state != "done" or result.n > _MAX_VALUES_GROUPED:
+    if result.state != "done" or result.n > _MAX_CUTTING_LIST_VALUES:
         return None
     table = grouped_table(record_of(result))
-    return table if table is not None and len(table.rows) <= _MAX_ROWS_GROUPED else None
+    return table if table is not None and len(table.rows) <= _MAX_CUTTING_LIST_ROWS else None
 
 
 def has_members(result: Result) -> bool:
@@ -82,14 +85,17 @@ def has_members(result: Result) -> bool:
 
 
 def ranks_of(result: Result, piece: int) -> range:
-    """Return the ranks of a piece's members, among all values in the order of their pieces."""
+    """Return the ranks of a piece's members.
+
+    A value's rank is its index once all the values are sorted by their pieces.
+    """
     from strcut.jobs.pieces import member_ranks  # it needs NumPy
 
     return member_ranks(record_of(result), piece)
 
 
 def members_at(result: Result, ranks: range) -> list[Member]:
-    """Return the members that have these ranks, and load no others."""
+    """Return the members that have these ranks. Their values are None if the input is large."""
     record = record_of(result)
     indices = record.detail.members_at(list(ranks))
     nothing = [None] * len(indices)
@@ -107,7 +113,7 @@ def picture_of(results: Iterable[Result], *, narrow: bool) -> bytes:
 
     records = list(map(record_of, results))
     drawn = io.BytesIO()
-    with _drawing:
+    with _drawing_lock:
         draw(records, narrow=narrow).savefig(drawn, format="png")
     return drawn.getvalue()
 
@@ -117,6 +123,7 @@ def _as_text(name: str, value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     option = REQUEST_OPTIONS.get(name)
+    # An option that is not repeatable may still hold a list, as --shares does: "3 : 1".
     separator = "; " if option is None or option.several else " : "
     if name == "bin_sizes":
         separator = ", "

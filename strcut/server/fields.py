@@ -17,7 +17,7 @@ from strcut.server.json_options import FILE_OPTIONS, UPLOAD_OPTIONS
 from strcut.shapes.array_options import RERUN_OPTIONS
 from strcut.shapes.registry import shape_of
 
-# "switch" is on or left out, and "yes-no" may also be off.
+# A "switch" is on or left out, and a "yes-no" may also be off. "lines" takes several values.
 Widget = Literal["text", "lines", "menu", "switch", "yes-no", "file"]
 
 
@@ -52,7 +52,7 @@ def fields_of(options: Mapping[str, Option]) -> dict[str, Field]:
     """Return a field for each declared option by its name, in the order of the panels of --help."""
     fields = {}
     for heading in Heading:
-        title = heading.value.partition(" (")[0]
+        title = heading.value.partition(" (")[0]  # without its remark in brackets
         for name, option in options.items():
             if option.heading is heading:
                 widget = _widget_for(name, option)
@@ -63,18 +63,18 @@ def fields_of(options: Mapping[str, Option]) -> dict[str, Field]:
     return fields
 
 
-def _of_batch(name: str, help: str, widget: Widget, choices: tuple[str, ...] = ()) -> Field:
+def _batch_field(name: str, help: str, widget: Widget, choices: tuple[str, ...] = ()) -> Field:
     flag = "--tag" if name == "tags" else flag_of(name)
     return Field(name, flag, Heading.QUEUE.value, help, widget, choices=choices)
 
 
 _BATCH_FIELDS = (
-    _of_batch("name", "A name to find the batch by.", "text"),
-    _of_batch("tags", "Words to find the batch by.", "lines"),
-    _of_batch("priority", "Batches of one priority share the workers.", "menu", PRIORITY_NAMES),
-    _of_batch("time_limit", "The seconds for which each job may solve.", "text"),
-    _of_batch("max_processes", "The most processes that may work on the batch at once.", "text"),
-    _of_batch("keep_going", "Make a failed job of each bad input, and run the rest.", "switch"),
+    _batch_field("name", "A name to find the batch by.", "text"),
+    _batch_field("tags", "Words to find the batch by.", "lines"),
+    _batch_field("priority", "Batches of one priority share the workers.", "menu", PRIORITY_NAMES),
+    _batch_field("time_limit", "The seconds for which each job may solve.", "text"),
+    _batch_field("max_processes", "The most processes that may work on the batch at once.", "text"),
+    _batch_field("keep_going", "Make a failed job of each bad input, and run the rest.", "switch"),
 )
 BATCH_FIELDS = {field.name: field for field in _BATCH_FIELDS}
 GOAL_FIELDS = fields_of(
@@ -92,13 +92,13 @@ def texts_for_rerun(result: Result) -> dict[str, list[str]]:
     options = dict(options_as_json(goal))
     if goal.kind not in WITHOUT_TARGET:
         options[goal.kind.replace("-", "_")] = goal.target
-        # Left at its default, an option could stand in the way of another goal.
-        plain = make_goal(goal.kind, goal.target)
+        # Options at their defaults are left out, since another goal might refuse them.
+        defaults = make_goal(goal.kind, goal.target)
         for name in shape_of(goal).options_shown(goal):
-            if name != "algorithm" and getattr(goal, name) != getattr(plain, name):
+            if name != "algorithm" and getattr(goal, name) != getattr(defaults, name):
                 options[name] = getattr(goal, name)
     if goal.circumference is not None:
-        del options["cyclic"]  # which it implies
+        del options["cyclic"]  # --circumference implies it
     return {
         name: _texts_of(RERUN_FIELDS[name], value)
         for name, value in options.items()

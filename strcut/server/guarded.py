@@ -39,8 +39,8 @@ class GuardedBackend(Proxy):
         access = OPERATIONS[name].access
         self.require(access)
         if access in (Access.CHANGE, Access.DELETE):
-            self._require_owner_of(arguments[0])  # which names the batches, as `Access` says
-        return getattr(self._backend, name)(*map(self._as_callers, arguments))
+            self._require_owner_of(arguments[0])  # it names the batches; see `Access`
+        return getattr(self._backend, name)(*map(self._with_caller_as_owner, arguments))
 
     def submit(self, jobs: list[Job], terms: BatchTerms) -> Submitted:
         """Store jobs that were planned on the server, as the caller's."""
@@ -57,15 +57,17 @@ class GuardedBackend(Proxy):
         owners = self._backend.database.read(progress.owners_of, ids)
         for batch, owner in owners.items():
             self._caller.require_owns(batch, owner)
-        # Unless this is refused, another's batch could take the id before the change is made.
-        # A list is of batches to delete if they are finished, and some may be gone already.
+        # Refuse an unknown id here, or another owner's new batch could take it between this check
+        # and the change. A list is exempt: it comes from `delete_finished`, and some of its batches
+        # may have been deleted already.
         if not isinstance(target, list) and not owners:
             raise progress.unknown(Ref(ids[0]))
 
-    def _as_callers(self, argument: object) -> object:
-        """Put the caller in a submission as its owner, and keep its deletes to its own batches.
+    def _with_caller_as_owner(self, argument: object) -> object:
+        """Return an operation's argument, with the caller as its `owner` where that is required.
 
-        These are the two kinds of argument whose `owner` a caller may not choose freely.
+        A submission always belongs to the caller. The filter of `delete --before` is narrowed to
+        the caller's batches, if it may delete only its own. Other arguments are unchanged.
         """
         name = self._caller.name
         if isinstance(argument, PackedBatch):

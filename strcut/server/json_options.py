@@ -50,7 +50,7 @@ def parse_object(body: bytes, hint: str = "Send a JSON object.") -> dict[str, An
 
 
 def python_name(key: str) -> str:
-    """Return the name of an option that may have been spelt as its flag is."""
+    """Return the Python name for a key that may be spelt like a flag, such as "time-limit"."""
     return "tags" if key == "tag" else key.replace("-", "_")
 
 
@@ -71,20 +71,23 @@ def unknown_option(name: str, known: Collection[str]) -> InputError:
 
 
 def take_batch_options(options: dict[str, Any], key: str | None) -> BatchOptions:
-    """Remove the options of the batch as a whole from `options`, and return them."""
-    given = {name: options.pop(name, None) for name in BATCH_KEYS}
-    if not isinstance(given["keep_going"], bool | None):
+    """Remove the options of the batch as a whole from `options`, and return them.
+
+    `key` is passed separately, since it comes from the header Idempotency-Key.
+    """
+    taken = {name: options.pop(name, None) for name in BATCH_KEYS}
+    if not isinstance(taken["keep_going"], bool | None):
         raise InputError('"keep_going" has the wrong kind of value. Give true or false.')
-    tags = [] if given["tags"] is None else given["tags"]
-    priority = text_in(given, "priority")
+    tags = [] if taken["tags"] is None else taken["tags"]
+    priority = text_in(taken, "priority")
     return BatchOptions(
-        name=text_in(given, "name"),
+        name=text_in(taken, "name"),
         tags=[_text(tag, "tags") for tag in (tags if isinstance(tags, list) else [tags])],
         priority="normal" if priority is None else priority,
-        time_limit=seconds_in(given, "time_limit"),
+        time_limit=seconds_in(taken, "time_limit"),
         key=key,
-        max_processes=text_in(given, "max_processes"),
-        keep_going=bool(given["keep_going"]),
+        max_processes=text_in(taken, "max_processes"),
+        keep_going=bool(taken["keep_going"]),
     )
 
 
@@ -118,13 +121,14 @@ def seconds_in(options: Mapping[str, object], name: str) -> float | None:
 
 
 def _text(value: object, name: str) -> str:
+    """Return a value that must be text. `parse_object` has left numbers as text too."""
     if not isinstance(value, str):
         raise InputError(f"{quote(name)} has the wrong kind of value. Give a number or text.")
     return value
 
 
 def _without_repeats(members: list[tuple[str, object]]) -> dict[str, object]:
-    """Return an object's members, unless a key comes twice and one value would be lost."""
+    """Return an object's members as a dict, or raise InputError if a key comes twice."""
     unique: dict[str, object] = {}
     for key, value in members:
         if key in unique:

@@ -1,4 +1,7 @@
-"""Reads the first rows of an upload, so that a form can show them. It runs in the child."""
+"""Reads the first rows of an upload, so that a form can show them.
+
+It runs in the child process that `uploads` starts.
+"""
 
 from __future__ import annotations
 
@@ -38,7 +41,7 @@ def preview(description: Description) -> Preview:
     batch = json_options.take_batch_options(options, None)
     shown = Preview(None, [], [], "line", [], None)
     if inputs:
-        # If the table cannot be read, reading the jobs says why.
+        # If the table cannot be read, `read_jobs` below reports why.
         with suppress(InputError), naming_input(inputs[0]):
             shown = _with_table(shown, inputs[0], options)
 
@@ -62,12 +65,14 @@ def _with_table(shown: Preview, name: str, options: Entry) -> Preview:
     data = decompress.read_bytes(path)
     if is_fits(data):
         return shown
-    # With edges, a map's columns have other names.
+    # --edges is passed on too, since it changes the names of a map's columns.
     reading = {key: value for key, value in options.items() if key in (*READ_OPTIONS, "edges")}
     table = table_of(data, ReadOptions.of(reading, [make_goal("pieces", 1)]), path)
     offered = range(min(len(table.own_names), _MAX_COLUMNS_OFFERED))
-    rows = table.load(list(offered[:_COLUMNS_SHOWN])).head(_ROWS_SHOWN)
-    cells = [_cells_of(rows[key]) for key in (LINE, *map(str, offered[:_COLUMNS_SHOWN]))]
+    shown_columns = list(offered[:_COLUMNS_SHOWN])
+    rows = table.load(shown_columns).head(_ROWS_SHOWN)
+    # The loaded columns are named by their indices, and LINE holds each row's place in the file.
+    cells = [_cells_of(rows[key]) for key in (LINE, *map(str, shown_columns))]
     return shown._replace(
         file=name,
         columns=[_column_of(table, column) for column in offered],
@@ -83,7 +88,11 @@ def _is_map(table: Table) -> bool:
 
 
 def _column_of(table: Table, column: int) -> Column:
-    """Describe a column. It goes by its name if that finds it, since other files may differ."""
+    """Describe a column for the form.
+
+    Its reference is its name if --column would find it by that. A name is preferred to a position,
+    since the upload's other files may have their columns in another order.
+    """
     name = table.names[column]
     reference = table.reference(column) or name
     with suppress(InputError), naming_input(""):

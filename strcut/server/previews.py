@@ -1,4 +1,4 @@
-"""The first rows of an upload, as strcut reads them. They are made in the child; see `uploads`."""
+"""The records that hold the first rows of an upload. `previewing` makes them."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ class Preview(NamedTuple):
     counted_in: str  # what the places count, such as "line"
     values: list[ReadValue]
     error: str | None
-    is_map_without_edges: bool = False  # so its areas would be cut in the order of the file
+    is_map_without_edges: bool = False  # if so, its areas would be cut in the order of the file
 
     def menu(self) -> dict[str, str]:
         """Return the title of each column, by what --column takes for it."""

@@ -96,6 +96,7 @@ def _members_for(options: Mapping[str, Option]) -> dict[str, Schema]:
     for name, option in options.items():
         one = _one_value(option, scalar=_NUMBER_OR_TEXT)
         forms = [one]
+        # A metavar with a comma, such as X,Y, marks an option that takes a list.
         if option.several or "," in (option.metavar or ""):
             forms.append(array_of(one))
         if option.value_type.mapping_type:
@@ -107,7 +108,7 @@ def _members_for(options: Mapping[str, Option]) -> dict[str, Schema]:
 
 
 def _one_value(option: Option, scalar: Schema) -> Schema:
-    """Return the schema of one value of an option, which is `scalar` unless it has few."""
+    """Return the schema of one value of an option: a boolean, one of its choices, or `scalar`."""
     if option.metavar is None:
         return {"type": "boolean"}
     return {"enum": list(option.choices)} if option.choices else scalar

@@ -43,7 +43,7 @@ __all__ = [
 TOKEN_PREFIX = tokens.PREFIX
 PRIVATE_PATH = wire.PATH
 PRIVATE_MEDIA_TYPE = wire.MEDIA_TYPE
-# The largest request that is not a submission is a page of ids or digests.
+# The limit on a request that is not a submission. The largest is a page of ids or digests.
 MAX_REQUEST_BYTES = 2**22
 
 
@@ -55,13 +55,13 @@ class Service:
         self.read_only = read_only
         self.max_upload = max_upload
         self._limits = ReadingLimits.load()
-        # Looking at a page makes no database and starts no worker, but a command does as it would
-        # without the server.
+        # Pages use the passive backend, so that looking at one makes no database and starts no
+        # worker. Remote commands and uploads use the active one, as a local command would.
         self._passive = SqlBackend(settings, passive=True)
         self._active = self._passive if read_only else SqlBackend(settings, passive=False)
         self.browser = Browser(self._passive)
         self.webhook = Webhook.from_environment(self._passive)
-        # A stored spectrum's path was chosen by whoever submitted it.
+        # Open no file that a stored spectrum links to, since whoever submitted it chose its path.
         links.confine_to(None)
 
     def caller_with(self, digest: str) -> Caller | None:
@@ -98,10 +98,11 @@ class Service:
         """Carry out an operation for the HTTP backend, and return the reply, with any error."""
 
         def carry_out() -> object:
-            arguments = wire.decode(body, wire.types_of(operation)[0])
+            argument_types, _ = wire.types_of(operation)
+            arguments = wire.decode(body, argument_types)
             if operation == "admit" and arguments[0] > self.max_upload:
                 raise self.too_large()
-            if operation != "submit_packed":
+            if operation != "submit_packed":  # `unpacking` validates a packed batch
                 wire.require_storable(arguments)
             return self._guarded(self._active, caller).call(operation, *arguments)
 

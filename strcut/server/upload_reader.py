@@ -11,7 +11,7 @@ import resource
 import sys
 from pathlib import Path
 
-_MAX_FILE_BYTES = 2**31  # of the reply, and of what a reader unpacks
+_MAX_FILE_BYTES = 2**31  # for each file written: the reply, or what a reader unpacks
 _NICENESS = 10  # so that pages stay quick meanwhile
 _THREADS = 2
 
@@ -39,12 +39,13 @@ def _limit_self(seconds: float, memory_bytes: int) -> None:
     os.environ["POLARS_MAX_THREADS"] = str(_THREADS)
     for kind, wanted in (
         (resource.RLIMIT_AS, memory_bytes),
+        # Processor time is the sum over all threads.
         (resource.RLIMIT_CPU, math.ceil(seconds * _THREADS) + 1),
         (resource.RLIMIT_FSIZE, _MAX_FILE_BYTES),
         (resource.RLIMIT_CORE, 0),
     ):
-        ceiling = resource.getrlimit(kind)[1]
-        limit = wanted if ceiling == resource.RLIM_INFINITY else min(wanted, ceiling)
+        _, hard_limit = resource.getrlimit(kind)
+        limit = wanted if hard_limit == resource.RLIM_INFINITY else min(wanted, hard_limit)
         resource.setrlimit(kind, (limit, limit))
     os.nice(_NICENESS)
     address_space.spare_if_limited()

@@ -1,5 +1,6 @@
-"""Turns an upload into jobs, by way of the readers that a command uses. It runs in the child.
+"""Turns an upload into jobs, by way of the readers that a command uses.
 
+It runs in the child process that `uploads` starts, whose working folder holds the uploaded files.
 No option reaches a reader with a file's name in it, unless that file was uploaded.
 """
 
@@ -25,7 +26,8 @@ from strcut.server import json_options
 from strcut.server.json_options import BATCH_KEYS, FILE_OPTIONS, UPLOAD_OPTIONS
 from strcut.server.uploads import JSON_BODY, Description, FormPart
 
-_MANIFEST = "request"  # jobs with no name are named after it, as request:1
+# The manifest file that a JSON body is written to. Unnamed jobs are named after it, as request:1.
+_MANIFEST = "request"
 _INPUT_FIELD = "file"
 _LINKED_FIELD = "linked"  # a file that is no input, but that a spectrum names
 _SWITCH_WORDS = {"true": True, "on": True, "1": True, "false": False, "off": False, "0": False}
@@ -75,7 +77,7 @@ def _options_in_json(body: bytes) -> Entry:
 
 
 def _check_line(line: Entry) -> None:
-    """Refuse a line that names a file, or has an option that belongs elsewhere in a request."""
+    """Refuse a manifest line that names a file, or has an option that is for the whole batch."""
     for key, value in line.items():
         if key in INPUT_KEYS and value is not None:
             raise InputError(
@@ -94,27 +96,31 @@ def _check_line(line: Entry) -> None:
 
 
 def _options_in_form(parts: list[FormPart]) -> Entry:
-    """Return the options of a form. One that names a file has the name of an uploaded one."""
+    """Return the options of a form, and refuse any that names a file which was not uploaded."""
     uploaded = {part.text for part in parts if part.is_file}
-    by_field = {part.field: part.text for part in parts if part.is_file}
+    file_by_field = {part.field: part.text for part in parts if part.is_file}
     texts = defaultdict[str, list[str]](list)
     for field, text, is_file in parts:
         option = json_options.python_name(field)
         if option in FILE_OPTIONS:
-            # It may name a file by that file's field, as well as by its own name.
-            text = text if text in uploaded else by_field.get(text, text)
+            # The option may give the file's name, or the name of the field that holds the file.
+            text = text if text in uploaded else file_by_field.get(text, text)
             if _file_named_by(option, text) not in (None, *uploaded):
                 raise _not_sent(option, text)
         if option in FILE_OPTIONS or not is_file:
             texts[option].append(text)
-    return {option: _value_of_field(option, given) for option, given in texts.items()}
+    return {option: _value_of_field(option, values) for option, values in texts.items()}
 
 
 def _inputs_in_form(parts: list[FormPart], options: Entry) -> list[str]:
-    """Return the files of a form that are inputs: not those of an option, a map or a spectrum."""
+    """Return the names of the files of a form that are inputs.
+
+    That leaves out a file that an option names, one that is sent as linked to a spectrum, and the
+    sidecar files of a map.
+    """
     files = [part for part in parts if part.is_file]
     uploaded = {file.text for file in files}
-    of_options = {
+    named_by_options = {
         _file_named_by(option, text)
         for option in FILE_OPTIONS.intersection(options)
         for text in as_list(options[option])
@@ -123,7 +129,7 @@ def _inputs_in_form(parts: list[FormPart], options: Entry) -> list[str]:
     inputs = []
     for field, name, _ in files:
         is_linked = field == _LINKED_FIELD and has_spectra
-        if is_linked or name in of_options or sidecars.is_part_of_a_map(name, uploaded):
+        if is_linked or name in named_by_options or sidecars.is_part_of_a_map(name, uploaded):
             continue
         if field != _INPUT_FIELD:
             raise InputError(

@@ -78,7 +78,7 @@ class Description(NamedTuple):
     """What the child is to read."""
 
     parts: list[FormPart] | None  # None for a JSON body
-    key: str | None
+    key: str | None  # the submission's idempotency key, as with --key
     is_preview: bool
 
 
@@ -173,7 +173,10 @@ class Upload:
 
 
 def _inherited_paths() -> dict[str, str]:
-    """Return the child's variables, with each path absolute so that none leads to the uploads."""
+    """Return the environment variables that the child inherits, with each path made absolute.
+
+    The child would resolve a relative path in its working folder, among the uploaded files.
+    """
     variables = {}
     for name in _INHERITED_PATHS:
         if value := os.environ.get(name):

@@ -24,7 +24,9 @@ from strcut.store import notices
 
 _POLL_SECONDS = 0.5
 _TIMEOUT_SECONDS = 10
-_LEASE_SECONDS = 15  # for which other servers leave a notice alone, or a killed one delays it
+# Other servers leave a claimed notice alone for this long. If its sender is killed, it is due again
+# after that.
+_LEASE_SECONDS = 15
 _FIRST_PAUSE_SECONDS = 1
 _MAX_DOUBLINGS = 10  # so that the longest pause is about 17 minutes
 _SECRET_PREFIX = "whsec_"
@@ -46,7 +48,10 @@ class Webhook:
 
     @staticmethod
     def from_environment(backend: SqlBackend) -> Webhook | None:
-        """Return the webhook that the environment sets, or None. No error repeats either value."""
+        """Return the webhook that the environment sets, or None.
+
+        Its errors show neither the URL nor the secret.
+        """
         url = os.environ.get("STRCUT_WEBHOOK_URL")
         secret = os.environ.get("STRCUT_WEBHOOK_SECRET")
         if not url and not secret:
@@ -71,14 +76,15 @@ class Webhook:
             except ServiceError:
                 pass  # the notices wait in the database, and the health check says that it is down
             except Exception as error:
-                # The thread must outlive anything. The error's text is left out for the URL's sake.
+                # No error may end the thread. Its text is not logged, since that could show the
+                # URL, which may hold a password.
                 self.failures += 1
                 log.warning("The webhook failed (%s), and will go on.", type(error).__name__)
                 time.sleep(_LEASE_SECONDS)
             time.sleep(_POLL_SECONDS)
 
     def _step(self) -> bool:
-        """Add the notices of finished batches, send one that is due, and return whether any was."""
+        """Add notices for finished batches, try to send one, and return whether one was tried."""
         if self._backend.is_empty():
             return False
         database = self._backend.database
@@ -145,8 +151,9 @@ def _checked_url(url: str) -> str:
 def _key_in(secret: str) -> bytes:
     """Return the signing key that a secret holds in base64, or raise InputError."""
     encoded = secret.strip().removeprefix(_SECRET_PREFIX).rstrip("=")
+    padding = "=" * (-len(encoded) % 4)
     with suppress(ValueError):
-        if key := base64.b64decode(encoded + "=" * (-len(encoded) % 4), validate=True):
+        if key := base64.b64decode(encoded + padding, validate=True):
             return key
     raise InputError(
         "STRCUT_WEBHOOK_SECRET must be in base64, as Standard Webhooks has it. Make one with "

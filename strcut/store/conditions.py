@@ -21,7 +21,8 @@ def of_jobs(wanted: Search) -> Iterator[ColumnElement[bool]]:
         yield jobs.c.state == wanted.state
     if wanted.algorithm:
         yield jobs.c.algorithm == wanted.algorithm
-        # No index has the algorithm, but a batch says which it needs. Old ones say nothing.
+        # No index of jobs has the algorithm, so narrow the search by each batch's `needs`, which
+        # lists its algorithms. That column is NULL in old batches.
         may_have_it = batches.c.needs.contains(f"algorithm={wanted.algorithm}")
         yield _in_batches(may_have_it | batches.c.needs.is_(None))
     if wanted.name:
@@ -34,9 +35,9 @@ def of_jobs(wanted: Search) -> Iterator[ColumnElement[bool]]:
 
 
 def of_batches(wanted: Search) -> Iterator[ColumnElement[bool]]:
-    """Yield the SQL conditions on the batches table that one of a batch's jobs matches.
+    """Yield SQL conditions on the batches table, which select the batches with a matching job.
 
-    The words of a search may each be in another job's name.
+    The words of a search need not all be in the name of the same job.
     """
     yield from _on_batch_itself(wanted)
     if wanted.ref:
@@ -67,7 +68,7 @@ def _batches_with(word: bytes) -> Select[int]:
 def _in_batches(is_wanted: ColumnElement[bool]) -> ColumnElement[bool]:
     """Return the condition that a job's batch matches `is_wanted`.
 
-    The range of ids adds nothing, but without it PostgreSQL may walk the jobs of every batch.
+    The BETWEEN is logically redundant, but without it PostgreSQL may scan the jobs of every batch.
     """
     first = select(func.min(batches.c.id)).where(is_wanted).scalar_subquery()
     last = select(func.max(batches.c.id)).where(is_wanted).scalar_subquery()

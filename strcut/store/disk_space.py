@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-# Deleting jobs is a write too, so it needs room for its log before it gives any back.
-_BYTES_TO_DELETE = 500_000
+# Deleting jobs is a write too, so it needs room in the write-ahead log before it frees any.
+_BYTES_NEEDED_TO_DELETE = 500_000
 
 
 def is_full(free_bytes: int | None) -> bool:
-    """Return whether a disk is too full even for deleting. None is a disk that is not ours."""
-    return free_bytes is not None and free_bytes < _BYTES_TO_DELETE
+    """Return whether a disk is too full even for deleting. `free_bytes` is None on PostgreSQL."""
+    return free_bytes is not None and free_bytes < _BYTES_NEEDED_TO_DELETE
 
 
 def advice(free_bytes: int | None) -> str:

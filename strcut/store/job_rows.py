@@ -21,7 +21,7 @@ from strcut.store.schema import (
 from strcut.store.stored_input import StoredInput
 
 _SUBMITTED_AT = select(batches.c.submitted_at).where(batches.c.id == jobs.c.batch_id)
-# In the order of the fields of `JobRow`.
+# The columns for the plain fields of `JobRow`, in their order. Its nested records come after them.
 _OWN_COLUMNS = (
     *jobs.c["id", "state", "n", "reason", "attempts", "worker"],
     _SUBMITTED_AT.scalar_subquery(),
@@ -36,7 +36,7 @@ WHOLE_ROWS = select(
     *results.c["load_s", "solve_s", "store_s"],
 ).outerjoin_from(jobs, results)
 
-# Slices of such a row.
+# Where each part of a `JobRow` lies in a row of WHOLE_ROWS.
 _OWN = slice(len(_OWN_COLUMNS))
 _GOAL = slice(_OWN.stop, _OWN.stop + len(GoalColumns._fields))
 _INPUT = slice(_GOAL.stop, _GOAL.stop + len(StoredInput._fields))
@@ -82,7 +82,7 @@ def member_index_of(connection: Connection, job: str, parts: list[int]) -> dict[
 
 
 def labels_at(connection: Connection, digest: str, indices: list[int]) -> dict[int, str]:
-    """Return the labels at these indices, among those that have this digest."""
+    """Return the labels at these indices, from the list of labels that has this digest."""
     query = select(member_labels.c.member, member_labels.c.label).where(
         member_labels.c.digest == digest, member_labels.c.member.in_(indices)
     )

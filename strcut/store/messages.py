@@ -30,15 +30,15 @@ class Submitted(NamedTuple):
     batch: int
     jobs: int
     is_repeat: bool = False  # the batch was there already, under the same key
-    not_applied: tuple[str, ...] = ()  # the options of a repeat that its batch does not have
+    not_applied: tuple[str, ...] = ()  # describes each option that differs from the stored batch's
 
 
 class Schedule(NamedTuple):
-    """A change to a batch's priority, unless that is None, and to its cap, if `sets_cap`."""
+    """A change to a batch's priority, its cap, or both."""
 
-    priority: Priority | None
-    sets_cap: bool
-    max_processes: int | None
+    priority: Priority | None  # None keeps the priority
+    sets_cap: bool  # False keeps the cap
+    max_processes: int | None  # the new cap, or None for no cap
 
 
 class Search(NamedTuple):
@@ -63,16 +63,19 @@ class OldBatches(NamedTuple):
 
 
 class JobRow(NamedTuple):
-    """What is stored of a job, but for its input's blobs, its pieces and its proof."""
+    """What is stored of a job, except its input's blobs, its pieces and its proof.
+
+    Exact numbers, such as `smallest`, are held as text. `Record` is the parsed form.
+    """
 
     id: str
     state: State
-    n: int
+    n: int  # the number of values
     reason: str | None
     attempts: int
     worker: str | None
     submitted_at: float
-    pieces: int | None
+    pieces: int | None  # the number of pieces
     smallest: str | None
     largest: str | None
     bound: str | None

@@ -1,8 +1,9 @@
 """The outbox of the webhook: a notice for each time that a batch finishes.
 
-No recorder can tell that it was a batch's last, since two may commit at once. So a batch is marked
-when it is submitted or retried, and the server looks for marked batches that have no task left. A
-retry or a delete looks first, so that neither can hide an ending that came before it.
+A worker cannot tell that it has recorded a batch's last job, since two may commit at once. So a
+batch is marked with `awaits_notice` when it is submitted or retried, and the server looks for
+marked batches that have no task left. A retry or a delete first calls `add_if_finished`, so that
+neither can hide that the batch had finished before it.
 """
 
 from __future__ import annotations
@@ -33,13 +34,18 @@ _HAS_ENDED_UNANNOUNCED = (batches.c.awaits_notice == true()) & ~HAS_OPEN_TASK
 
 
 class Notice(NamedTuple):
+    """A message in the outbox, which says that one batch has finished."""
+
     id: str
     body: str  # JSON
-    tries: int  # that have been begun
+    tries: int  # the tries at sending it, including the one that has just claimed it
 
 
 def enable(connection: Connection, seconds_ago: float) -> None:
-    """Record that there is a webhook. The first time, forget what had finished before."""
+    """Record that there is a webhook, which started `seconds_ago`.
+
+    The first time, the batches that had finished before it started are unmarked, and get no notice.
+    """
     first_time = update(queue_control).where(queue_control.c.has_webhook.is_not(True))
     if connection.execute(first_time.values(has_webhook=True)).rowcount:
         ended_since = exists().where(

@@ -1,7 +1,8 @@
 """The orders of a list of jobs, and keyset pagination through them in either direction.
 
-An order is one section, or two: jobs with no name come after those with one, and likewise jobs
-with no solving time. Each section is read along an index, so a page takes the same time anywhere.
+An order is made of one or two *sections*, which are runs of jobs sorted by the same keys. By
+name, the jobs with no name are a second section. By solving time, the unsolved jobs are. Each
+section is read along an index, so a page takes the same time anywhere in the list.
 """
 
 from __future__ import annotations
@@ -115,8 +116,9 @@ def _slowest_first(
         _Key((results.c.solve_s,), is_descending=True),
         _Key((_in_byte_order(results.c.job_id, connection),), is_descending=False),
     ]
-    # A filter is on the jobs, so the database starts from those. Otherwise it reads the results.
-    parts = [(results.c.job_id == jobs.c.id,)] if is_filtered else _kinds_of_result(connection)
+    # Filters are conditions on the jobs table, so they need a join with it. Without any, the
+    # results are read alone, along their own index.
+    parts = [(results.c.job_id == jobs.c.id,)] if is_filtered else _parts_of_results(connection)
     return [_Section(by_time, parts, results.c.job_id), unsolved]
 
 
@@ -135,17 +137,17 @@ def _sections_from(
     for section in sections:
         if after is None:
             yield section, []
-        elif (place := _place_of(connection, after, section)) is not None:
-            for start in _ranges_after(section.keys, place):
+        elif (key_values := _key_values_of(connection, after, section)) is not None:
+            for start in _ranges_after(section.keys, key_values):
                 yield section, start
-            after = None
+            after = None  # the later sections are read from their start
     if after is not None:
         raise InputError(
             f"Job {after} no longer has a place in this order. Start from the first page."
         )
 
 
-def _place_of(connection: Connection, job: Ref, section: _Section) -> tuple[Any, ...] | None:
+def _key_values_of(connection: Connection, job: Ref, section: _Section) -> tuple[Any, ...] | None:
     """Return the values of a job's keys, or None if it is not in this section."""
     if section.is_by_id:
         return tuple(job)  # so even a job that has been deleted has a place
@@ -156,18 +158,19 @@ def _place_of(connection: Connection, job: Ref, section: _Section) -> tuple[Any,
     return None
 
 
-def _ranges_after(keys: list[_Key], place: tuple[Any, ...]) -> Iterator[list[Condition]]:
-    """Yield conditions for the jobs whose keys come after these values of them, in order.
+def _ranges_after(keys: list[_Key], key_values: tuple[Any, ...]) -> Iterator[list[Condition]]:
+    """Yield the conditions for each range of jobs that sort after `key_values`, in order.
 
-    Ties in the first key come first. One condition with an OR would make the database read all.
+    For ascending keys a and b with the values x and y, the ranges are `a = x AND b > y` and then
+    `a > x`. Joining them with an OR would make the database read every row.
     """
     (columns, is_descending), *later_keys = keys
-    own = tuple_(*columns)
-    other = tuple_(*place[: len(columns)])
+    first_key = tuple_(*columns)
+    cursor = tuple_(*key_values[: len(columns)])
     if later_keys:
-        for wins_tie in _ranges_after(later_keys, place[len(columns) :]):
-            yield [own == other, *wins_tie]
-    yield [own < other if is_descending else own > other]
+        for later_range in _ranges_after(later_keys, key_values[len(columns) :]):
+            yield [first_key == cursor, *later_range]
+    yield [first_key < cursor if is_descending else first_key > cursor]
 
 
 def _ids_in(
@@ -177,7 +180,7 @@ def _ids_in(
     start: list[Condition],
     limit: int | None,
 ) -> list[str]:
-    """Return the first ids of a section that match the filters, from a starting place."""
+    """Return the first ids of a section that match the filters, within the range `start`."""
     directions = [key.is_descending for key in section.keys for _ in key.columns]
     query = section.query().where(*filters, *start).limit(limit)
     for column, is_descending in zip(query.selected_columns[1:], directions, strict=True):
@@ -193,20 +196,21 @@ def _ids_in(
     return [row.job for row in rows[:limit]]
 
 
-def _kinds_of_result(connection: Connection) -> list[tuple[Condition, ...]]:
+def _parts_of_results(connection: Connection) -> list[tuple[Condition, ...]]:
     """Return the conditions for each distinct algorithm and magnitude, found by a skip scan.
 
-    The index of results is in order of time within each of them.
+    A magnitude is the number of digits in a job's size. The index `results_by_time` is in order of
+    solving time only within one algorithm and magnitude, so each pair is a part of the section.
     """
     algorithm, magnitude = results.c["algorithm", "magnitude"]
     first = select(algorithm, magnitude).order_by(algorithm, magnitude).limit(1)
-    kinds: list[tuple[Condition, ...]] = []
+    parts: list[tuple[Condition, ...]] = []
     row = connection.execute(first).first()
     while row is not None:
-        kinds.append((algorithm == row.algorithm, magnitude == row.magnitude))
+        parts.append((algorithm == row.algorithm, magnitude == row.magnitude))
         larger = first.where(algorithm == row.algorithm, magnitude > row.magnitude)
         row = (
             connection.execute(larger).first()
             or connection.execute(first.where(algorithm > row.algorithm)).first()
         )
-    return kinds
+    return parts

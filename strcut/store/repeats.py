@@ -47,7 +47,8 @@ def first_renamed_job(
 ) -> RenamedJob | None:
     """Return the first stored job of a batch whose name is not the one at its position in `names`.
 
-    Fingerprints leave names out, and stored ones cannot change, so the names are compared here.
+    A batch's fingerprint leaves the names out, and stored fingerprints cannot be changed to
+    include them. So the names are compared here.
     """
     stored = select(jobs.c.position, jobs.c.name).where(jobs.c.batch_id == batch)
     for position, name in connection.execute(stored.order_by(jobs.c.position)).all():

@@ -1,4 +1,4 @@
-"""The folded form of names, by which they are searched and sorted in any case and script.
+"""Search keys: names that are case-folded and normalised, to search and sort by in any script.
 
 Python folds them, and they are stored as bytes. The databases' own functions would differ with
 their locales, and SQLite's know only ASCII.
@@ -18,7 +18,8 @@ from strcut.store.ids import storable
 
 # A job's key is in an index, whose entries PostgreSQL limits to about 2,700 bytes.
 _MAX_JOB_KEY_BYTES = 2_000
-# The source of values that came with no file. Pages show it as "typed values".
+# "--values" is the source of values that came with no file. Pages show it as "typed values", so a
+# search for those words must find it too.
 _ALSO_FOUND_AS = {"--values": "typed --values"}
 
 

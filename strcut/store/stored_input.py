@@ -19,10 +19,10 @@ class StoredInput(NamedTuple):
     values_digest: str
     sides_digest: str | None  # of the columns beside the values
     labels_digest: str | None = None
-    lines_digest: str | None = None
-    first_line: int | None = 1
-    original_digest: str | None = None
-    counted_in: str | None = None
+    lines_digest: str | None = None  # of each value's line number in its file
+    first_line: int | None = 1  # in place of lines_digest, where the lines are consecutive
+    original_digest: str | None = None  # of the original file, if it is kept
+    counted_in: str | None = None  # what the line numbers count, such as "channel". None is lines
     path: str | None = None
 
     @property

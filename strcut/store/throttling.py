@@ -61,14 +61,15 @@ def enforce_cap(connection: Connection, batch: int) -> None:
     cap = _cap_of(connection, batch)
     if cap is None:
         return
-    # Workers that record results only share the batch's lock, and could each fill the same room.
+    # Workers that record results hold the batch's lock in shared mode, so without this second lock
+    # two of them could fill the same room.
     locking.lock_cap(connection, batch)
     active = select(func.count()).where(tasks.c.batch_id == batch, _IS_ACTIVE)
-    room = cap - connection.execute(active).scalar_one()
-    if room < 0:
-        _park(connection, batch, -room)
-    elif room > 0:
-        _unpark(connection, batch, room)
+    unfilled_room = cap - connection.execute(active).scalar_one()
+    if unfilled_room < 0:
+        _park(connection, batch, -unfilled_room)
+    elif unfilled_room > 0:
+        _unpark(connection, batch, unfilled_room)
 
 
 def reschedule(connection: Connection, batch: int) -> None:
@@ -120,6 +121,7 @@ def _unpark(connection: Connection, batch: int, count: int | None) -> None:
         .limit(count)
         .subquery()
     )
+    # As in `task_sizing.add_tasks`, each turn is the start plus the running total of the costs.
     cost_so_far = func.sum(first.c.cost).over(order_by=first.c.id)
     turns = select(first.c.id, (start + cost_so_far).label("turn")).subquery()
     connection.execute(

@@ -8,19 +8,20 @@ from sqlalchemy import Connection, func, select
 
 from strcut.store.schema import IS_OPEN_TASK, attempts, now, tasks
 
-_LATEST_ATTEMPTS = 50  # whose pace gives the estimate
+_LATEST_ATTEMPTS = 50  # the estimate follows the pace of this many
 
 
 def of_batch(connection: Connection, batch: int) -> float | None:
     """Estimate the seconds that a running batch still needs, or return None.
 
-    Its tasks are of about one size, so the pace of the latest ones gives that. Until one has
-    finished, their estimates must do.
+    A batch's tasks are of about one size, so the estimate is the number left times the pace of the
+    latest ones. Until one has finished, it is their planned cost less the time already spent,
+    divided among the tasks that are running.
     """
     left = select(func.count(), func.sum(tasks.c.cost_s)).where(
         tasks.c.batch_id == batch, IS_OPEN_TASK
     )
-    count, estimate = connection.execute(left).one()
+    tasks_left, planned_seconds = connection.execute(left).one()
     latest = (
         select(attempts.c.started_at, func.coalesce(attempts.c.ended_at, now()), attempts.c.outcome)
         .where(attempts.c.batch_id == batch)
@@ -28,18 +29,19 @@ def of_batch(connection: Connection, batch: int) -> float | None:
         .limit(_LATEST_ATTEMPTS)
     )
     finished = []
-    running = []
+    running_seconds = []
     for start, end, outcome in connection.execute(latest):
         if outcome == "cancelled":
-            break  # what came before was another run
+            break  # older attempts belong to the run before the cancellation
         if outcome == "finished":
             finished.append((start, end))
         elif outcome is None:
-            running.append(end - start)
-    if finished and count:
-        return float(count * seconds_per_task(finished))
-    if running and estimate and estimate > sum(running):
-        return float((estimate - sum(running)) / len(running))
+            running_seconds.append(end - start)
+    if finished and tasks_left:
+        return float(tasks_left * seconds_per_task(finished))
+    spent_seconds = sum(running_seconds)
+    if running_seconds and planned_seconds and planned_seconds > spent_seconds:
+        return float((planned_seconds - spent_seconds) / len(running_seconds))
     return None
 
 
@@ -47,7 +49,8 @@ def seconds_per_task(spans: list[tuple[float, float]]) -> float:
     """Return the pace of some finished tasks, from the start and the end of each.
 
     Time in which several ran counts once. Of the time in which none ran, each task is charged the
-    median gap. That counts the turns of other batches, but not a pause or a stall.
+    median gap. So regular waits while other batches run are counted, but a single long pause or
+    stall is not.
     """
     busy = 0.0
     gaps = []

@@ -15,13 +15,16 @@ from strcut.model.tokens import Role, Token
 from strcut.store import locking
 from strcut.store.schema import now, tokens
 
-PREFIX = "strcut_"  # by which a scanner for leaked secrets can know one
+PREFIX = "strcut_"  # lets a scanner for leaked secrets recognise a token
 _SECRET_BYTES = 32
 _NAME = re.compile(r"\w[\w.@+-]{0,63}")
 
 
 def digest_of(secret: str) -> str:
-    """Return the hash under which a secret is stored. It is too random to need a slow one."""
+    """Return the hash under which a secret is stored.
+
+    A secret is too random to be guessed, so it needs no slow password hash.
+    """
     return hashlib.sha256(secret.encode(errors="backslashreplace")).hexdigest()
 
 
