@@ -1,6 +1,9 @@
 """Compiles kernels with Numba.
 
 Importing this module takes about half a second, so small inputs never do.
+
+A kernel on prefix sums is compiled once for each *form* of them: 64 bits, 128 bits or blocks. A
+search kernel is *of one width*: it is always given the same types, and so is compiled only once.
 """
 
 from __future__ import annotations
@@ -31,7 +34,8 @@ from strcut.kernels.state_pointer import StatePointer
 
 Kernel = Callable[..., Any]
 
-_OF_ONE_WIDTH = "own"  # in a cached name, where other kernels have their form
+# A search kernel has this in its cached name, where a kernel on prefix sums has its form.
+_OF_ONE_WIDTH = "own"
 
 
 def start_up() -> None:
@@ -141,7 +145,7 @@ def _jit_enabled() -> Iterator[None]:
 
 
 def _compile(dispatcher: Any, arguments: tuple[Any, ...], cached: bool) -> None:
-    """Compile or load one signature, and tell the user if that is the slow way."""
+    """Load one signature from the cache, or else compile it and tell the user of the wait."""
     if cached:
         dispatcher.compile(arguments)
         return
@@ -162,7 +166,10 @@ def _no_garbage_collection() -> Iterator[None]:
 
 
 def _register_callees(function: Kernel) -> None:
-    """Helpers carry no decorator, so that they run as Python too. This tells Numba of them."""
+    """Tell Numba of the helpers that a function calls.
+
+    They carry no decorator, so that they run as Python too.
+    """
     for name in function.__code__.co_names:
         callee = function.__globals__.get(name)
         if isinstance(callee, FunctionType):

@@ -36,7 +36,7 @@ def stable_order(keys: Array, checkpoint: Checkpoint) -> Array:
         words |= np.arange(len(keys))
         checkpoint()
         words.sort()
-        words &= (1 << index_bits) - 1
+        words &= (1 << index_bits) - 1  # which leaves the indices, in the order of their digits
         checkpoint()
         order = words if order is None else order[words]
     assert order is not None

@@ -101,7 +101,10 @@ class _Inputs:
     def _add_named(
         self, namespace: dict[str, Any], names: list[str], entered: tuple[ModuleType, ...]
     ) -> None:
-        """Record the values of these names, and follow modules, for uses such as `state.FREE`."""
+        """Record the values of these names, and follow modules, for uses such as `state.FREE`.
+
+        `entered` has the modules that were followed to get here, so that a cycle of them ends.
+        """
         for name in names:
             if name not in namespace:  # it is a builtin or an attribute
                 continue

@@ -34,17 +34,22 @@ class StatePointer(types.Type):
 
 @register_model(StatePointer)
 class _Model(models.PrimitiveModel):
+    """How LLVM represents a `StatePointer`: as a pointer to the tuple's own structure."""
+
     def __init__(self, manager: Any, kind: StatePointer) -> None:
         super().__init__(manager, kind, manager.lookup(kind.state).get_value_type().as_pointer())
 
 
 @lower_cast(types.BaseNamedTuple, StatePointer)
 def _put_on_the_stack(context: Any, builder: Any, source: Any, target: Any, state: Any) -> Any:
+    """Convert a named tuple to a `StatePointer`, by storing it on the stack."""
     return cgutils.alloca_once_value(builder, state)
 
 
 @infer_getattr
 class _FieldTypes(AttributeTemplate):
+    """Tells type inference that `pointer.name` has the type of that field of the tuple."""
+
     key = StatePointer
 
     def generic_resolve(self, kind: StatePointer, name: str) -> Any:
@@ -53,4 +58,5 @@ class _FieldTypes(AttributeTemplate):
 
 @lower_getattr_generic(StatePointer)
 def _load_field(context: Any, builder: Any, kind: StatePointer, pointer: Any, name: str) -> Any:
+    """Generate the code for `pointer.name`, which loads that one field."""
     return builder.load(cgutils.gep_inbounds(builder, pointer, 0, kind.state.fields.index(name)))

@@ -17,7 +17,10 @@ from strcut.shapes.unordered.shape import UnorderedShape
 def _options_of(
     shape: type[Shape[Any]], goals: Collection[str] = (), without: Collection[str] = ()
 ) -> Mapping[str, Option]:
-    """Return some goals, and then those of a shape's options that name no column and no file."""
+    """Return some goals, and then those of a shape's options that need no column and no file.
+
+    A limit such as --max-sum is among them, since without a column it applies to the values.
+    """
     own = [
         name
         for name, option in declared_options(shape.goal_type).items()

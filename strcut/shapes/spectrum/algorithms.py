@@ -80,7 +80,7 @@ class SpectrumProblem:
     def _end_by_resolution(self, start: int, stop: int) -> int:
         """Return the earliest end that the resolution allows for a group from `start`.
 
-        That is the first end at which some channel of the group has had its full width.
+        That is the least `channel + widths[channel]` in the group, or `stop` if that is sooner.
         """
         if not self._goal.by_resolution:
             return start + 1

@@ -63,7 +63,10 @@ def _check(data: Input, goal: SpectrumGoal, answer: Answer) -> None:
 
 
 def _is_wide_enough(widths: Numbers) -> Array:
-    """Return, for each channel of a group, whether some channel so far has had its full width."""
+    """Return, for each channel of a group, whether the resolution allows closing it there.
+
+    It does once the group spans the width that one of its channels asks for, from that channel on.
+    """
     channels = np.arange(len(widths))
     return np.asarray(np.minimum.accumulate(channels + widths.units) <= channels + 1)
 

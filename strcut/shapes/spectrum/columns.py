@@ -1,7 +1,7 @@
 """Storage of a spectrum's signal and variance, which are doubles, bit for bit in integer columns.
 
-ftgrouppha works in doubles. A file's errors are rounded square roots, so only the same arithmetic
-closes a group where that tool does.
+HEASoft's grouping tool, ftgrouppha, works in doubles. A file's errors are rounded square roots, so
+only the same arithmetic closes a group where that tool does.
 """
 
 import numpy as np

@@ -18,7 +18,7 @@ from strcut.shapes.unordered.goal import UnorderedGoal
 from strcut.shapes.unordered.waste import waste_columns
 
 _MAX_VALUES = 2_000_000  # past this, comparing the bins would take longer than packing them
-_MAX_ROWS = 20_000
+_MAX_ROWS = 20_000  # of the cutting list
 _MAX_KINDS_LISTED = 30  # in one bin
 
 
@@ -39,13 +39,13 @@ def cutting_list(record: Record, goal: UnorderedGoal) -> TableColumns | None:
     other_sums, capacities, costs = split_also(also, goal)
 
     kinds = _kinds_of_rows(data)
-    firsts, counts = _identical_bins(
-        members, kinds, [capacities, costs] if capacities and costs else []
-    )
+    bin_columns = [capacities, costs] if capacities and costs else []
+    firsts, counts = _identical_bins(members, kinds, bin_columns)
     if len(firsts) > _MAX_ROWS or not (goal.is_for_cutting or counts.max() > 1):
         return None
 
     def of_firsts(cells: list[str] | None) -> list[str]:
+        """Keep the cell of the first piece in each set of identical bins."""
         return [cells[piece] for piece in firsts.tolist()] if cells else []
 
     lengths = np.concatenate([chunk.lengths for chunk in chunks])
@@ -85,11 +85,11 @@ def _kinds_of_rows(data: Input) -> Array:
     kinds = np.zeros(len(data.values), np.int64)
     for key in keys:
         distinct, ranks = np.unique(key, return_inverse=True)
-        kinds = (
-            np.unique(kinds * len(distinct) + ranks, return_inverse=True)[1]
-            if kinds.any()
-            else ranks
-        )
+        if kinds.any():
+            # Each pair of a kind so far and a rank under this key becomes a kind of its own.
+            _, kinds = np.unique(kinds * len(distinct) + ranks, return_inverse=True)
+        else:
+            kinds = ranks
     return kinds
 
 
@@ -104,6 +104,11 @@ def _identical_bins(members: Array, kinds: Array, of_bins: list[list[str]]) -> t
 
     A bin is known by the sum of a random 64-bit word for each member's kind. Two that differ have
     about one chance in 10^19 to be taken for the same.
+
+    Args:
+        members: Each row's piece.
+        kinds: Each row's number from `_kinds_of_rows`.
+        of_bins: Columns with a cell for each piece, in which identical bins must also agree.
     """
     words = np.random.default_rng(0).bit_generator.random_raw
     hashes = np.zeros(int(members.max()) + 1, np.uint64)

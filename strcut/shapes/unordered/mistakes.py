@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from strcut.model.inputs import Input
 
 _WITH_A_LONE_M = re.compile(r"([0-9._]+) ?m")
-# A size with no cost costs its size. Priced so far from the others, it has probably been forgotten.
+# A size with no cost costs its size. If another's price for each unit of size differs from that by
+# more than this factor, the cost has probably been forgotten.
 _UNLIKELY_PRICE_RATIO = 10
 
 
@@ -60,7 +61,7 @@ def _about_useless_sizes(data: Input, sizes: tuple[BinSize, ...]) -> Iterator[st
 
 
 def _about_missing_costs(sizes: tuple[BinSize, ...]) -> Iterator[str]:
-    """Yield a warning if a size has the default cost, among others that are priced very unlike."""
+    """Yield a warning if a size has the default cost, which is far from another's price."""
     unpriced = next((one for one in sizes if one.cost == one.size), None)
     # At the default cost, this price for each unit of size is 1.
     prices = [Fraction(one.cost) / Fraction(one.size) for one in sizes if one.cost]

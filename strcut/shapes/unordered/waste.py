@@ -12,7 +12,8 @@ def waste_columns(
     """Return each bin's capacity, and its waste: the capacity less the sum.
 
     Under --kerf, the offcut is what is left of the waste once every member has been cut off.
-    `capacities` is empty if they all have that of --at-most.
+    `capacities` is empty if every bin has the capacity of --at-most. `lengths` has each bin's
+    number of members.
     """
     sizes = list(map(from_text, capacities)) or [goal.target] * len(sums)
     # A piece that --oversize allows wastes nothing.
@@ -22,6 +23,6 @@ def waste_columns(
     ]
     columns = {f"{RIGHT}capacity": capacities, f"{RIGHT}waste": list(map(show, wastes))}
     if goal.kerf:
-        cuts = (product(goal.kerf, -length) for length in lengths)
-        columns[f"{RIGHT}offcut"] = [show(max(0, left)) for left in map(add, wastes, cuts)]
+        kerf_losses = (product(goal.kerf, -length) for length in lengths)
+        columns[f"{RIGHT}offcut"] = [show(max(0, left)) for left in map(add, wastes, kerf_losses)]
     return columns

@@ -1,5 +1,7 @@
 """Leaves out the edges that only hinder a search: most of a hub's, and most of a dense graph's.
 
+A *hub* is a vertex with far more neighbours than most, and the other vertices are *ordinary*.
+
 A hub is in only one piece, so nearly all of its edges are of no use. Yet they draw every random
 spanning tree into a star, which has one piece, and they make every move slow. Pieces that are
 connected without some edges are connected with them, so any answer for the sparser graph is valid.
@@ -23,8 +25,8 @@ _SAMPLED_EDGES_PER_VERTEX = 4
 
 # A second search is worth its time only if many edges can be left out. They must also be a large
 # share of all the edges, unless some hub is far larger than a real map's, of about 50 edges.
-_MIN_SPARE_EDGES = 400
-_MIN_SPARE_SHARE = 0.1
+_MIN_DROPPED_EDGES = 400
+_MIN_DROPPED_SHARE = 0.1
 _LARGE_HUB_DEGREE = 200
 
 _BITS_PER_MAGNITUDE = 3  # hubs whose degrees share a power of 8 count as alike
@@ -42,21 +44,21 @@ def sparsify(graph: Graph, checkpoint: Checkpoint) -> Graph | None:
     is_hub = degrees > _HUB_DEGREE_FACTOR * max(1, np.median(degrees))
     checkpoint()
     is_ordinary = ~is_hub[graph.tails] & ~is_hub[graph.heads]
-    always_kept = int(np.count_nonzero(is_ordinary))
-    if always_kept > _DENSE_EDGES_PER_VERTEX * graph.n:
-        always_kept = _SAMPLED_EDGES_PER_VERTEX * graph.n
-    min_spare = _MIN_SPARE_EDGES
+    ordinary_kept = int(np.count_nonzero(is_ordinary))
+    if ordinary_kept > _DENSE_EDGES_PER_VERTEX * graph.n:
+        ordinary_kept = _SAMPLED_EDGES_PER_VERTEX * graph.n
+    min_dropped = _MIN_DROPPED_EDGES
     if degrees.max() < _LARGE_HUB_DEGREE:
-        min_spare = max(min_spare, int(_MIN_SPARE_SHARE * len(graph.tails)))
-    if len(graph.tails) - always_kept < min_spare:
+        min_dropped = max(min_dropped, int(_MIN_DROPPED_SHARE * len(graph.tails)))
+    if len(graph.tails) - ordinary_kept < min_dropped:
         return None
 
     order = _edges_by_preference(graph, np.where(is_hub, degrees, 0), is_ordinary, checkpoint)
     forest = Forest(graph.edge_subgraph(order), running.worth_compiling(len(order)), checkpoint)
     checkpoint()
     is_kept = forest.contains_edges(graph)
-    is_kept[order[:always_kept]] = True
-    if np.count_nonzero(~is_kept) < min_spare:
+    is_kept[order[:ordinary_kept]] = True
+    if np.count_nonzero(~is_kept) < min_dropped:
         return None
     return graph.edge_subgraph(is_kept)
 
@@ -75,6 +77,7 @@ def _edges_by_preference(
         is_ordinary: For each edge, whether neither end is a hub.
     """
     _, degree_bits = np.frexp(hub_degrees)
+    # An ordinary vertex has a magnitude of 0, so the ordinary edges rank first.
     magnitudes = -(-degree_bits // _BITS_PER_MAGNITUDE)
     hub_magnitude = np.maximum(magnitudes[graph.tails], magnitudes[graph.heads])
     checkpoint()
@@ -87,7 +90,8 @@ def _edges_by_preference(
     hashes = np.arange(len(ranks), dtype=np.uint64) * _MIXER
     hashes ^= hashes >> 32
     hashes *= _MIXER
-    return stable_order(ranks << _HASH_BITS | hashes >> (64 - _HASH_BITS), checkpoint)
+    tie_breakers = hashes >> (64 - _HASH_BITS)
+    return stable_order(ranks << _HASH_BITS | tie_breakers, checkpoint)
 
 
 def _degrees(graph: Graph) -> Array:

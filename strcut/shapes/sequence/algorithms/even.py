@@ -3,12 +3,15 @@
 The method is bounds propagation. Put every cut at its lowest boundary. In each *round*, pass
 forward, raising cuts to make pieces large enough, and then backward, raising cuts to make them
 small enough. A cut is only raised as far as it must be, so either nothing moves any more, or an end
-would have to move and no such cut exists. A piece that is too large is mostly mended by moving a
-few cuts before it, which the forward pass does on the spot. So a round or two is mostly enough, at
-O(K log(n/K)) each.
+would have to move and no such cut exists. A piece that is too large can mostly be fixed by moving a
+few cuts before it. The forward pass does that on the spot, which is called *mending*. So a round or
+two is mostly enough, at O(K log(n/K)) each.
 
 The number of rounds has no known bound, so once they have cost about as much as a pass over the
 values, `even_table` decides. So a probe is O(n) at worst.
+
+In the kernels, `p` has the prefix sums, and each cut is an index into it. To *raise* a cut is to
+move it to the right. `thresholds` defines the threshold and the secondary objective.
 """
 
 from __future__ import annotations
@@ -33,9 +36,10 @@ IMPOSSIBLE = 0
 SETTLED = 1
 UNDECIDED = 2
 
-_PIECES_WORTH_HIGHEST_CUTS = 20
+_PIECES_WORTH_HIGHEST_CUTS = 20  # with no more than this, `_Evening._highest_cuts` is left empty
 _MIN_ROUNDS = 4
-# With fewer, the stretches on which the table narrows a search are much of the whole input.
+# From so many pieces on, `CountTable.upper_bound` narrows a search. With fewer, the stretches that
+# it bisects on are much of the whole input.
 _MANY_PIECES = 10_000
 # How far a forward pass steps back to mend. What reaches further is left to the backward pass.
 _MAX_PIECES_MENDED = 64
@@ -48,11 +52,15 @@ _NO_CUT = -1
 def lowest_cut(
     prefix: Prefix, pieces: int, threshold: int, objective: Objective, first: int
 ) -> Indices:
-    """Return the cuts that end each piece soonest, under a threshold known to be feasible."""
+    """Return the cuts that end each piece soonest, under a threshold known to be feasible.
+
+    They cut the n values from `first` on.
+    """
     cuts = prefix.indices(range(first, first + pieces + 1))
     cuts[pieces] = first + prefix.n
     no_highest_cuts = cuts[:0]
-    prefix.run(propagate, cuts, *bounds_of(prefix, threshold, objective), 1, no_highest_cuts)
+    rounds = 1  # which is enough, since only one of the two bounds is in force
+    prefix.run(propagate, cuts, *bounds_of(prefix, threshold, objective), rounds, no_highest_cuts)
     return cuts
 
 
@@ -88,6 +96,7 @@ class _Evening:
         self._may_narrow_by_table = pieces >= _MANY_PIECES
 
     def best_cut(self) -> Indices:
+        """Return the cuts that reach the largest feasible secondary threshold."""
         # The lowest cut can be lopsided, while the answer is seldom over one value from the mean.
         likely = self._upper_bound - self._prefix.peak
         if likely > self._best_known:

@@ -1,10 +1,10 @@
 """Signed thresholds, which turn max-min and min-max into one problem of maximising.
 
 For max-min the *threshold* is the smallest sum, and for min-max it is minus the largest. A *jump*
-goes from i to the first j with p[j] >= p[i] + threshold. With a threshold of B, that is the
-shortest piece of B or more, from left to right. With -B, it is the longest piece of B or less, from
-right to left. Either way, a threshold is *feasible* for K pieces if K jumps end at or to the left
-of the far end.
+goes from i to the first j with p[j] >= p[i] + threshold, where p has the prefix sums. With a
+threshold of B, that is the shortest piece of B or more, from left to right. With -B, it is the
+longest piece of B or less, from right to left. Either way, a threshold is *feasible* for K pieces
+if K jumps end at or to the left of the far end.
 
 An even cut is also best under the opposite objective, which is called the *secondary* one.
 """

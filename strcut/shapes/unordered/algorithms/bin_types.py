@@ -27,7 +27,7 @@ class Purchase(NamedTuple):
     """What it costs to buy bins whose worths add up to some total. See `cheapest_worth`."""
 
     bound: int  # no such bins cost less
-    counts: tuple[int, ...] | None  # the cheapest that were found, of each type
+    counts: tuple[int, ...] | None  # of each type in the cheapest purchase, if one was found
 
 
 class BinTypes(NamedTuple):
@@ -92,11 +92,12 @@ class BinTypes(NamedTuple):
             return None
         done = 0
         for capacity, next_smaller in zip(capacities, [*capacities[1:], -1], strict=True):
+            # The loads before `stop` are too heavy for any smaller capacity.
             stop = len(loads) - int(np.searchsorted(rising, next_smaller, "right"))
-            for _, holds, index in by_cost:
+            for _, own_capacity, index in by_cost:
                 if done == stop:
                     break
-                if holds >= capacity:
+                if own_capacity >= capacity:
                     taken = min(left[index], stop - done)
                     chosen[heaviest_first[done : done + taken]] = index
                     left[index] -= taken
@@ -147,6 +148,7 @@ class _CoveringKnapsack:
         self._best = Purchase(ceiling, None)
 
     def solve(self, total: int, max_nodes: int) -> Purchase:
+        """Search for the cheapest purchase. If the nodes run out, the bound is the relaxed one."""
         cost = self._types.cost_of(self._types.least)
         missing = total - sum(map(operator.mul, self._values, self._types.least))
         relaxed = min(self._relaxed_cost(0, cost, missing), self._best.bound)
@@ -184,7 +186,11 @@ class _CoveringKnapsack:
         nodes.append((depth + 1, count, *more))
 
     def _relaxed_cost(self, depth: int, cost: int, missing: int) -> int:
-        """Return the cost if the types from `depth` on make up what is missing, with a fraction."""
+        """Return the least cost if the types from `depth` on make up the worth that is missing.
+
+        Part of a bin may be bought. If they cannot make it up, this returns the best cost so far,
+        which prunes the node.
+        """
         for index in self._order[depth:]:
             if missing <= self._spare[index] * self._values[index]:
                 return cost + ceil_div(

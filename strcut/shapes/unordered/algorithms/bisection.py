@@ -27,6 +27,7 @@ from strcut.shapes.unordered.certificates import Certificate
 _INITIAL_STEPS = 40_000  # for one probe
 _GROWTH = 4  # from one round to the next
 
+# When `_try_greedily` is used, and what it costs a budget.
 _MIN_ITEMS_PER_KIND = 20
 _FILL_STEPS_PER_KIND = 5000
 

@@ -28,6 +28,7 @@ from strcut.shapes.unordered.algorithms.instance import (
     distribute_surplus,
 )
 
+# The values of `counters[_STATUS]`.
 _OPEN = 0
 _FOUND = 1
 _EXHAUSTED = 2
@@ -37,12 +38,12 @@ _NO_ITEM = -1
 _STEPS_PER_NODE = 8
 
 # The indices in `counters`.
-_DEPTH = 0
+_DEPTH = 0  # the entry of the item that was placed last
 _STEPS = 1  # left to this slice
 _STATUS = 2
 _BINS_LEFT = 3  # that have not been opened
 _MAX_LENGTH = 4
-_COVERS = 5
+_COVERS = 5  # whether the bins are to be covered, and not packed
 _MAY_SWAP = 6  # whether any two items may change places, as far as lengths go
 
 
@@ -59,7 +60,7 @@ class _State(NamedTuple):
     stop_bin: Array  # the bin after its last
     # Scalars:
     counters: Array
-    # The rest have an entry for each item that is placed, in the order of their placing.
+    # The rest are indexed by depth: each placed item has an entry, in the order of their placing.
     item: Array
     bin_type: Array  # the index of its bin's capacity
     load: Array  # its bin's load, including it
@@ -99,6 +100,7 @@ class BranchAndBound:
         def integers() -> Array:
             return np.zeros(items, np.int64)
 
+        # These are the counters from _BINS_LEFT on.
         settings = [
             decision.bins,
             histogram.max_length,
@@ -127,6 +129,7 @@ class BranchAndBound:
         large_total = int(sizes.sum())
         wanted = decision.total_capacity
         if decision.covers:
+            # The small items can make up for what the large ones leave uncovered.
             s.shortfall[0] = histogram.total - large_total
             s.excess[0] = histogram.total - wanted
         else:
@@ -192,7 +195,7 @@ def _undo(s: _State, depth: int) -> bool:
 def _open_bin(s: _State, depth: int, item: int, last_type: int, unplaced: int) -> bool:
     """Put an item in the smallest new bin that holds it, of the types before `last_type`.
 
-    Returns whether there was one.
+    Returns whether there was one. `unplaced` is the total size left, including the item.
     """
     for bin_type in range(last_type - 1, -1, -1):
         holds_it = s.counters[_COVERS] or s.sizes[item] <= s.capacities[bin_type]
@@ -223,6 +226,7 @@ def _place_first(s: _State, depth: int, item: int, bin_index: int, unplaced: int
 
 def _add_to_open_bin(s: _State, depth: int, item: int) -> None:
     """Place an item in the bin that is open at this depth, and fill in the next depth."""
+    # The entry is written as for a bin's first item, and then corrected for those before it.
     _place_first(s, depth + 1, item, s.packing[s.item[depth]], s.unplaced[depth])
     s.bin_type[depth + 1] = s.bin_type[depth]
     s.load[depth + 1] += s.load[depth]
@@ -331,7 +335,7 @@ def _nearest_unplaced(s: _State, start: int, direction: int) -> int:
 def _open_next_bin(s: _State, depth: int) -> bool:
     """Close the open bin and start the next with the largest item left. Return whether it did.
 
-    If there is no bin or no item left, it marks the search as solved if this is a solution.
+    With no bin or no item left, it sets the status to _FOUND if the packing is a solution.
     """
     room = _room(s, depth)
     shortfall = s.shortfall[depth] - max(room, 0)

@@ -15,7 +15,7 @@ State = TypeVar("State", bound=tuple[Array, ...])
 
 # A step is one turn of a compiled inner loop, which takes two or three nanoseconds.
 STEPS_PER_SLICE = 10_000_000  # between checkpoints
-# A search of fewer steps than this many times `worth_compiling`'s allowance stays in Python.
+# So many steps count as one unit of the work that `running.worth_compiling` weighs.
 _STEPS_PER_WORK_UNIT = 5
 _PROGRESS_PARTS = 4  # progress closes more than one part in so many of the gap
 
@@ -50,7 +50,8 @@ class Budget:
 class BudgetWithPatience(Budget):
     """A budget that also ends once a search has gone so many steps without progress.
 
-    Progress is closing a good part of the gap between the answer and the bound.
+    Progress is closing a good part of the gap between the answer and the bound. `gap` returns that
+    gap as it now is, and `patience` is the number of steps.
     """
 
     def __init__(
@@ -73,7 +74,7 @@ class BudgetWithPatience(Budget):
 
 
 def run_slice(kernel: Callable[[State, int], T], state: State, steps: int, compile: bool) -> T:
-    """Run a kernel on its state for about so many steps, with one outcome compiled or not."""
+    """Run a kernel on its state for about so many steps. Compiling does not change the outcome."""
     if compile:
         return running.run_search(kernel, state, steps)
     return run_interpreted(kernel, state, steps)

@@ -14,7 +14,7 @@ from strcut.exact.integers import ceil_div
 from strcut.exact.numbers import Array
 from strcut.shapes.unordered.algorithms.instance import MAX_INT64_TOTAL, ItemHistogram
 
-_MAX_ROUNDED_LENGTH = 2**21  # so that a hundred million of them still sum within the limit
+_MAX_ROUNDED_LENGTH = 2**21  # so that a hundred million of them sum within MAX_INT64_TOTAL_LENGTH
 
 
 class DecisionProblem(NamedTuple):
@@ -38,7 +38,7 @@ class DecisionProblem(NamedTuple):
         by_capacity = Counter[int]()
         for capacity, count in zip(capacities, counts, strict=True):
             by_capacity[capacity] += count
-        falling = sorted(+by_capacity, reverse=True)
+        falling = sorted(+by_capacity, reverse=True)  # the plus drops capacities with no bins
         return DecisionProblem(tuple(falling), tuple(by_capacity[one] for one in falling))
 
     @property

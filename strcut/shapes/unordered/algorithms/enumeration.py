@@ -59,7 +59,11 @@ def subset_sums(amounts: Array) -> Array:
 
 
 def _least_worst(costs: list[Array], is_allowed: Array, checkpoint: Checkpoint) -> Array | None:
-    """Give each bin a subset that is not empty, so that the largest of their costs is least."""
+    """Give each bin a subset that is not empty, so that the largest of their costs is least.
+
+    `costs` has an array for each bin, with the cost of each subset in it.
+    """
+    # Only the order of the costs matters, and their ranks fit 64 bits.
     ranks = np.unique(np.concatenate(costs), return_inverse=True)[1].reshape(len(costs), -1)
     never = ranks.size
     ranks[:, ~is_allowed] = never
@@ -89,7 +93,10 @@ def _least_total(
 
 
 class _Table:
-    """The least cost of each subset in the bins so far. `never` stands for no way at all."""
+    """The least cost of each subset in the bins so far.
+
+    The cost `never` means that there is no way. `combine` joins one bin's cost to that of the rest.
+    """
 
     def __init__(self, subsets: int, never: int, combine: np.ufunc) -> None:
         self._subsets = subsets
@@ -123,7 +130,7 @@ class _Table:
         every = np.arange(self._subsets)
         used = 0
         for costs, before in reversed(self._history):
-            parts = every[every & ~subset == 0]
+            parts = every[every & ~subset == 0]  # the subsets of what is left
             part = int(parts[np.argmin(self._combine(costs[parts], before[subset ^ parts]))])
             packing[(part >> items) & 1 == 1] = used
             used += part > 0
@@ -133,7 +140,10 @@ class _Table:
 
 @cache
 def _splits(subsets: int) -> tuple[Array, Array, Array]:
-    """Return every way to split each subset in two, and where those of each subset start."""
+    """Return every way to split each subset in two: the parts, the rests, and the starts.
+
+    The splits are sorted by subset, and those of subset i begin at starts[i].
+    """
     parts = np.zeros(1, np.int32)
     rests = np.zeros(1, np.int32)
     for item in range(subsets.bit_length() - 1):

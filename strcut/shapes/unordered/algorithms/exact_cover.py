@@ -1,9 +1,9 @@
 """Packs a few dozen items into bins that they must fill almost exactly, as an exact cover.
 
-With so little room to spare, few subsets fill a bin well enough. They are listed by meeting in the
-middle, as bit masks. A depth-first search then picks disjoint ones, always for the item or the size
-of bin that has the fewest left (Knuth's Algorithm X). The lists may be cut short, so finding
-nothing proves nothing.
+With so little room to spare, few subsets fill a bin well enough. These *patterns* are listed by
+meeting in the middle, as bit masks. A depth-first search then picks disjoint ones, always for the
+item or the type of bin that has the fewest left (Knuth's Algorithm X). A *type* is one of the
+distinct capacities. The lists may be cut short, so finding nothing proves nothing.
 """
 
 from __future__ import annotations
@@ -52,7 +52,7 @@ class _State(NamedTuple):
     # For each pattern, the fullest first:
     masks: Array  # a bit for each of its items
     types: Array  # the index of its bin's capacity
-    wastes: Array
+    wastes: Array  # the room that it leaves in that bin
     # For each type:
     capacities: Array
     bins_left: Array
@@ -66,6 +66,7 @@ class _State(NamedTuple):
     branches: Array  # the index in `options` that its patterns must serve
     unplaced: Array  # the mask of the items that are left
     slack: Array  # how much may still be wasted
+    # Scalars:
     counters: Array
 
 
@@ -110,6 +111,7 @@ def fill_exactly(
 
 def _half(sizes: Array, lengths: Array, parity: int, capacity: int) -> _Half:
     """Return the subsets of every other item that fit a capacity."""
+    # Each subset is a column of its sum, its length and its mask. The first is the empty one.
     subsets = np.zeros((len(_Half._fields), 1), np.int64)
     for item in range(parity, len(sizes), 2):
         with_item = subsets + np.array([[sizes[item]], [lengths[item]], [1 << item]])
@@ -146,7 +148,8 @@ def _packing_in(s: _State, items: int, decision: DecisionProblem) -> Array:
     """Return the packing that the chosen patterns make."""
     packing = np.empty(items, BIN)
     next_bin = np.cumsum(decision.counts) - decision.counts
-    for pattern in s.stack[s.cursors[: s.counters[_DEPTH]] - 1]:
+    chosen = s.stack[s.cursors[: s.counters[_DEPTH]] - 1]
+    for pattern in chosen:
         packing[(s.masks[pattern] >> np.arange(items)) & 1 == 1] = next_bin[s.types[pattern]]
         next_bin[s.types[pattern]] += 1
     return packing

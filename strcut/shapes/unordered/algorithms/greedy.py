@@ -22,11 +22,12 @@ _MAX_ITEMS_DEALT = 20_000
 _MAX_KINDS_FILLED = 1_000
 _MAX_SIZES_PREFERRED = 6  # each costs a whole packing
 _MIN_ITEMS_FOR_BEST_FIT = 500  # fewer seldom have one that fits a gap closely
-# A limit on lengths is loose if the sizes alone need so many times the bins that it does.
+# A limit on lengths is loose if the sizes need so many times as many bins as the lengths do.
 _LOOSE_LENGTH_RATIO = 3
-# With few kinds the linear program closes the gap, so greedy need only be within 1% of the bound.
+# Best fit is not tried once the count is within one part in so many of the bound.
+_NEAR_BOUND_PARTS = 1_000
+# With few kinds the linear program closes the gap, so the greedy count may be further off.
 _NEAR_BOUND_PARTS_FOR_FEW_KINDS = 125
-_NEAR_BOUND_PARTS = 1_000  # a count within one part in so many of the bound is near it
 
 
 def greedy_loads(
@@ -116,6 +117,7 @@ def _fill_in_order(
 
 
 def _packing_rules(histogram: ItemHistogram) -> list[int]:
+    """Return the rules of `bin_by_bin` that can pack these items."""
     if histogram.max_length == NO_LIMIT:
         return [bin_by_bin.FIRST_FIT]
     return [bin_by_bin.FIRST_FIT, bin_by_bin.BALANCED]
@@ -153,7 +155,10 @@ def _best_fill(
 def greedy_bins(
     histogram: ItemHistogram, objective: BinCount, may_compile: bool, checkpoint: Checkpoint
 ) -> Array:
-    """Return the greedy answer for --at-most or --at-least, by the methods that suit it."""
+    """Return the greedy answer for --at-most or --at-least, by the methods that suit it.
+
+    A job at effort 0 does not set `may_compile`, and has no search to follow.
+    """
     # Without --multiple-of and the oversize items, the cost is the count of bins itself.
     objective = BinCount(objective.covers, objective.capacity)
     has_two_capacities = histogram.max_length != NO_LIMIT

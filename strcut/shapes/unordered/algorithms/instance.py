@@ -1,4 +1,8 @@
-"""The items as the solvers take them: a histogram of their sizes and lengths."""
+"""The items as the solvers take them: a histogram of their sizes and lengths.
+
+The solvers call the sum of the lengths in a bin its *rows*, even where --max-sum makes them amounts
+in a column. Sizes or lengths are *wide* if they are Python integers, since int64 is too small.
+"""
 
 from __future__ import annotations
 
@@ -137,9 +141,10 @@ def _sums_per_bin(packing: Array, amounts: Array, bins: int) -> Array:
 
 
 def distribute_surplus(packing: Array, bins: int) -> Array:
-    """Return a cover of so many bins, which take in turn the items that are in none of them.
+    """Return the packing with every item in one of the first `bins` bins.
 
-    The last bin takes the first, since the early bins have the largest items.
+    Items that are unplaced, or in a later bin, are dealt out in turn. That starts from the last
+    bin, since the early bins have the largest items.
     """
     surplus = np.flatnonzero((packing < 0) | (packing >= bins))
     shared = packing.copy()

@@ -32,7 +32,7 @@ from strcut.shapes.unordered.algorithms.instance import (
 )
 from strcut.shapes.unordered.algorithms.rng import random_below
 
-SETUP_STEPS_PER_ITEM = 60
+SETUP_STEPS_PER_ITEM = 60  # what starting a search costs a budget
 
 _POOL_SIZE = 8  # items. A move tries every subset of them
 _STEPS_PER_MOVE = 60  # besides one for each subset
@@ -64,8 +64,8 @@ class _State(NamedTuple):
     # For each bin:
     heads: Array  # the first item in its queue, or _NONE
     tails: Array  # the last item in its queue
-    loads: Array
-    rows: Array
+    loads: Array  # including its handicap, so that all bins have one capacity
+    rows: Array  # the sum of its items' lengths
     violated_index: Array  # its index in `violated`, or _NONE
     # The first `violated_count` entries are the bins that break a limit, in any order.
     violated: Array
@@ -108,6 +108,7 @@ class LocalSearch:
         scalars["capacity"] = decision.capacity
         scalars["sign"] = sign
         scalars["max_length"] = histogram.max_length
+        # With these weights, all the sizes count for roughly as much as all the lengths.
         scalars["load_penalty"] = max(1, histogram.total_length // max(histogram.total, 1))
         scalars["row_penalty"] = 1 + histogram.total // max(histogram.total_length, 1)
         scalars["violated_count"] = len(violated_bins)

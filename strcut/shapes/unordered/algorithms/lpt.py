@@ -1,6 +1,8 @@
 """Longest processing time first (LPT): each item, from the largest down, joins the lightest bin.
 
-It is the greedy answer for a fixed number of bins. Cost: O(n log bins) with no limit on lengths.
+It is the greedy answer for a fixed number of bins. To *deal* items is to place them in this way.
+
+Cost: O(n log bins) with no limit on lengths.
 """
 
 from __future__ import annotations
@@ -21,8 +23,8 @@ _ITEMS_PER_SLICE = 50_000
 
 # What dealing an item costs under a limit on lengths, in items that are dealt without one.
 _COST_OF_LENGTHS = 4
-_HEAPS_SCANNED_PER_ITEM = 16
-_MAX_HEAPS_SCANNED = 20_000_000
+_HEAPS_SCANNED_PER_ITEM = 16  # looking at so many heaps costs as much as dealing one more item
+_MAX_HEAPS_SCANNED = 20_000_000  # over all the items, for LPT to count as quick
 
 
 def lpt(histogram: ItemHistogram, bins: int, checkpoint: Checkpoint) -> Array | None:
@@ -52,7 +54,7 @@ def complete_lpt(
     loads = handicaps.copy()
     np.add.at(loads, partial, histogram.item_sizes[:placed])
 
-    # A bin is one integer, its load and then its number, which a heap compares far faster than two.
+    # A bin's key is load * bins + its number. A heap compares that far faster than a pair.
     keys: list[int] = []
     for chunk in _slices(0, bins, _ITEMS_PER_SLICE, checkpoint):
         keys += [
@@ -77,6 +79,7 @@ def lpt_into_slots(
 
     The result keeps any limit on lengths that the plan keeps, and has more even loads.
     """
+    # A slot is a place in a bin for an item of one length. Its id is length * bins + the bin.
     slot_ids, counts = np.unique(histogram.item_lengths * bins + plan, return_counts=True)
     free_slots: dict[int, int] = {}
     heaps = defaultdict[int, list[int]](list)  # by length, the bins that have a slot for it

@@ -72,7 +72,7 @@ class BinCount(BisectedObjective):
     """The fewest bins (bin packing, --at-most) or the most (bin covering, --at-least)."""
 
     capacity: int
-    multiple_of: int = 1  # the cost counts whole multiples of this
+    multiple_of: int = 1  # the cost is the number of bins over this, rounded up
     set_aside: int = 0  # the bins of oversize items, which count too
 
     def cost_of_count(self, signed_bins: int) -> int:
@@ -129,8 +129,10 @@ class WorstLoad(BisectedObjective):
         used = bin_count(packing)
         if used == self.bins:
             return packing
+        # These items are not the first in their bins, so moving them empties no bin.
         sharing = np.flatnonzero(first_members(packing)[packing] != np.arange(len(packing)))
-        packing[sharing[used - self.bins :]] = np.arange(used, self.bins)
+        empty_bins = self.bins - used
+        packing[sharing[-empty_bins:]] = np.arange(used, self.bins)
         return renumber_pieces(packing)
 
 
@@ -152,7 +154,10 @@ class WorstRatio(WorstLoad):
         counts = Counter(shares)
         falling = sorted(counts, reverse=True)
         return WorstRatio(
-            False, len(shares), tuple(falling), tuple(map(counts.__getitem__, falling))
+            covers=False,
+            bins=len(shares),
+            shares=tuple(falling),
+            counts=tuple(counts[share] for share in falling),
         )
 
     def cost_of_load(self, load: int, share: int) -> int:
@@ -219,7 +224,7 @@ class WorstRatio(WorstLoad):
         return np.asarray(ranks[packing])
 
     def _cost_of_falling(self, loads: Array) -> int:
-        """Return the cost of a load for each bin, from the heaviest down."""
+        """Return the cost of the worst bin, given every bin's load from the heaviest down."""
         first_of_each_share = np.cumsum(self.counts) - self.counts
         return max(map(self.cost_of_load, loads[first_of_each_share].tolist(), self.shares))
 
@@ -258,6 +263,6 @@ class TotalCost(Objective):
         by_total = types.cheapest_worth(
             types.capacities, histogram.total, self.out_of_stock, _MAX_KNAPSACK_NODES
         )
-        # Some bin holds the largest item: a total of 1, to which only such bins add anything.
+        # Some bin must hold the largest item. Each bin that can is worth 1, and 1 is needed.
         holds_largest = [int(capacity >= histogram.sizes[0]) for capacity in types.capacities]
         return max(by_total.bound, types.cheapest_worth(holds_largest, 1, self.out_of_stock).bound)

@@ -16,12 +16,15 @@ from strcut.shapes.unordered.algorithms.lpt import STEPS_PER_ITEM, complete_lpt,
 from strcut.shapes.unordered.algorithms.repacking import is_worth_repacking, repack
 
 _SETUP_STEPS = 100_000  # besides those for each item
-_BRANCHING_SHARE = 4  # it gets one part in so many, and local search gets the rest
-_SHARE_BEFORE_REPACKING = 4  # of that, where repacking is tried too
+# Branch and bound gets one part in so many of the budget, and local search gets the rest.
+_PARTS_FOR_BRANCHING = 4
+# Where repacking is tried too, local search gets only one part in so many of that rest.
+_PARTS_BEFORE_REPACKING = 4
 _MAX_ITEMS_BRANCHED = 1000  # each node looks through them
 _MAX_TOTAL_CAPACITY = 2**62  # of all the bins together, for 64 bits to hold it
 
-# Genomes and some test suites are a few large items and many small ones.
+# Genomes and some test suites are a few large items and many small ones. Branch and bound then
+# places only the large ones, and LPT adds the rest.
 _MAX_LARGE_ITEMS = 60
 _MIN_LARGE_TO_SMALL_RATIO = 2  # of the last large item to the first small one
 
@@ -58,7 +61,7 @@ class Probe:
         once one will do.
         """
         if self._branching is not None:
-            partial = self._branching.run(budget.part(budget.left // _BRANCHING_SHARE))
+            partial = self._branching.run(budget.part(budget.left // _PARTS_FOR_BRANCHING))
             if self._branching.is_exhausted:
                 self._branching = None
                 # Rounded sizes make the problem harder than the true one, so that proves nothing.
@@ -75,7 +78,7 @@ class Probe:
         if not is_worth_repacking(self._histogram, self._decision, budget):
             yield self._local_search.run(budget)
             return
-        stuck = self._local_search.run(budget.part(budget.left // _SHARE_BEFORE_REPACKING))
+        stuck = self._local_search.run(budget.part(budget.left // _PARTS_BEFORE_REPACKING))
         yield stuck
         self._start = repack(self._histogram, self._decision, stuck, budget, self._rng_state)
         self._local_search = None

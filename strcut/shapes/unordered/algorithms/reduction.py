@@ -57,7 +57,8 @@ class Instance(NamedTuple):
         objective = self.objective
         if not isinstance(objective, WorstRatio):
             return _as_decimal(objective.signed(cost) * self.unit)
-        # A ratio may have no end as a decimal. It is cut short, but not to the next lower one.
+        # A ratio may have no end as a decimal. It is cut short, but keeps enough digits to stay
+        # above the next lower ratio that a bin could have.
         ratio = objective.ratio_of(cost) * self.unit
         next_lower = objective.ratio_of(cost - 1) * self.unit if cost else -1
         places = 0
@@ -93,6 +94,7 @@ def make_instance(
     checkpoint()
 
     def room(size: Exact) -> int:
+        """Convert a bin's size to its capacity in the histogram's units, up to the total."""
         return min((floor_units(size, scale) + kerf) // divisor, histogram.total)
 
     objective: Objective
@@ -220,7 +222,7 @@ def _require_enough_stock(
     data: Input,
     goal: UnorderedGoal,
 ) -> None:
-    """Raise InfeasibleError if an item fits no bin, or the larger bins are too few for theirs."""
+    """Raise InfeasibleError if an item fits no bin, or `BinTypes.shortage` finds too few bins."""
     assert goal.bin_sizes is not None
     in_stock = [one.size for one in goal.bin_sizes if one.stock != 0]
     capacities = [room for room, most in zip(types.capacities, types.most, strict=True) if most]

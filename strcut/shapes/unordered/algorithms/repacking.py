@@ -16,7 +16,7 @@ from strcut.shapes.unordered.algorithms.instance import ItemHistogram
 from strcut.shapes.unordered.algorithms.rng import random_below
 
 _MAX_ITEMS_PER_BIN = 6  # on average. With more, local search finds exact fills by itself
-_MAX_ITEMS = 1_000
+_MAX_ITEMS = 1_000  # in the whole problem, whereas MAX_ITEMS is the most that one try repacks
 _STEPS_PER_TRY = 300_000  # besides those of the search
 _SEARCH_STEPS_PER_TRY = 5_000_000
 _ROOMIEST_BINS = 3  # that are always taken
@@ -60,7 +60,11 @@ def repack(
 
 
 def _neighbourhood(rooms: Array, items_per_bin: Array, rng_state: Array) -> Array:
-    """Choose an overfull bin, some with room for its excess, and others at random, in order."""
+    """Return the bins to repack together, in rising order.
+
+    They are an overfull bin, the roomiest bins until there is room for its excess, and then others
+    at random while the items number at most MAX_ITEMS. If all the items do, it is every bin.
+    """
     if items_per_bin.sum() <= MAX_ITEMS:
         return np.arange(len(rooms))
     overfull = np.flatnonzero(rooms < 0)
@@ -75,6 +79,8 @@ def _neighbourhood(rooms: Array, items_per_bin: Array, rng_state: Array) -> Arra
             if is_for_room and room >= 0 and len(chosen) > _ROOMIEST_BINS:
                 break
             fits = items_per_bin[chosen].sum() + items_per_bin[index] <= MAX_ITEMS
-            if fits and index not in chosen and room + rooms[index] >= min(room, 0):
+            # Another overfull bin may join only if the chosen ones have room for its excess.
+            keeps_room = room + rooms[index] >= min(room, 0)
+            if fits and index not in chosen and keeps_room:
                 chosen.append(index)
     return np.sort(chosen)

@@ -50,6 +50,7 @@ def spread_by_count(
 
 
 def _is_min_max(objective: Objective) -> bool:
+    """Return whether the objective is min-max without shares, so `WorstRatio` does not count."""
     return type(objective) is WorstLoad and not objective.covers
 
 
@@ -63,9 +64,8 @@ def _small_items_with_room(
     """
     loads = histogram.loads(packing, bins)
     largest = int(loads.max())
-    total_from = np.cumsum((histogram.sizes * histogram.counts)[::-1])[
-        ::-1
-    ]  # each kind and the smaller
+    # For each kind, this is the total size of its items and of all the smaller ones.
+    total_from = np.cumsum((histogram.sizes * histogram.counts)[::-1])[::-1]
     is_small = histogram.sizes <= largest // _SMALL_ITEM_PARTS
     is_small &= total_from < largest - histogram.total // bins
     is_positive = histogram.sizes > 0
@@ -99,9 +99,8 @@ def _deal_by_count(
     all_rows = int(rows.sum())
     np.subtract.at(rows, packing[items], lengths[items])
     receivers = receivers[stable_order(rows[receivers], checkpoint)]
-    rows_free = (all_rows if histogram.max_length == NO_LIMIT else histogram.max_length) - rows[
-        receivers
-    ]
+    max_rows = all_rows if histogram.max_length == NO_LIMIT else histogram.max_length
+    rows_free = max_rows - rows[receivers]
     received = np.zeros(len(receivers), np.int64)
 
     dealt = packing.copy()
@@ -131,7 +130,8 @@ def _next_turns(received: Array, max_turns: Array, length: int, count: int) -> A
     """Return the receivers of the next items of one length, or None if they have too little room.
 
     A receiver's turns come when it has `received` rows, and then at every `length` rows more. The
-    earliest turns are taken, and a tie goes to the first receiver.
+    earliest turns are taken, and a tie goes to the first receiver. `count` is the number of items,
+    and `max_turns` is how many of them each receiver has room for.
     """
     if max_turns.sum() < count:
         return None

@@ -54,7 +54,7 @@ def _pack_lengths(
     greedy = greedy_bins(lengths, fewest, False, checkpoint)
     incumbent = initial_incumbent(lengths, fewest, greedy, checkpoint)
 
-    # There is no call for fewer bins than were asked for.
+    # Fewer bins than were asked for are of no use, so the search is given that number as its bound.
     incumbent.bound = min(incumbent.cost, max(incumbent.bound, bins))
     is_enumerated = lengths.n <= MAX_ITEMS_ENUMERATED
     improve(incumbent, 1 if is_enumerated else effort, "lengths", checkpoint)

@@ -63,7 +63,10 @@ def no_count(items: Items, capacity: Exact, count: int, certificate: Certificate
 def no_cost_below(
     items: Items, bins: tuple[BinSize, ...], bound: Exact | None, certificate: Certificate | None
 ) -> bool:
-    """Return whether it is proved that no packing costs less than a bound, or with None, exists."""
+    """Return whether it is proved that no packing costs less than a bound.
+
+    If the bound is None, what must be proved is that there is no packing at all.
+    """
     scale = max(places(one.cost) for one in bins)
     costs = [int(in_units(one.cost, scale)) for one in bins]
     cost_unit = math.gcd(*costs) or 1
@@ -95,7 +98,10 @@ def capacities_below(items: Items, shares: tuple[Exact, ...], ratio: Fraction) -
 
 
 def no_such_pieces(items: Items, capacities: list[int], certificate: Certificate | None) -> bool:
-    """Return whether it is proved that pieces of these capacities cannot all have an item."""
+    """Return whether it is proved that the items cannot fit these capacities with no piece empty.
+
+    The capacities are in units of the sizes' divisor.
+    """
     sizes = items.sizes // items.divisor
     # If each piece has an item, the smallest items would do, in the order of the capacities.
     smallest = np.sort(sizes)[: len(capacities)].tolist()

@@ -41,6 +41,7 @@ class PriceLists:
         # Prices that take no account of lengths give them all as 0.
         uses_lengths = any(length for _, length, _ in certificate.prices)
         self._lengths = lengths // certificate.length_divisor * uses_lengths
+        # A knapsack's table has a row for each total length, from 0 to the limit.
         self._rows = max_length // certificate.length_divisor * uses_lengths + 1
         self._lists = [tuple(price for _, _, price in certificate.prices), *certificate.more_prices]
 
@@ -71,6 +72,7 @@ class PriceLists:
         return _min_cover_cost(self._priced_kinds(0), self._divided(capacity))
 
     def _divided(self, amount: Amount) -> Amount:
+        """Divide by the certificate's divisor, rounding up for a cover and otherwise down."""
         divisor = self._certificate.divisor
         return -(-amount // divisor) if self._covers else amount // divisor
 
@@ -83,6 +85,7 @@ class PriceLists:
         return [(*divmod(key, self._rows), count) for key, count in pairs]
 
     def _priced_kinds(self, index: int) -> list[_Kind]:
+        """Return each kind with its price in one list. A kind that is not listed is worth 0."""
         listed = ((size, length) for size, length, _ in self._certificate.prices)
         price_of = dict(zip(listed, self._lists[index], strict=True))
         return [
@@ -99,7 +102,8 @@ def _max_bin_values(priced_kinds: list[_Kind], capacity: int, rows: int) -> list
         if size == 0 and length == 0:
             weightless += price * count
             continue
-        for _ in range(min(count, capacity // size if size else rows)):
+        max_copies = min(count, capacity // size if size else rows)
+        for _ in range(max_copies):
             with_it = best[: rows - length, : capacity + 1 - size] + price
             if not (with_it > best[length:, size:]).any():
                 break

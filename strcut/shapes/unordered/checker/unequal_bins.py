@@ -44,6 +44,7 @@ def is_proved(statement: NoCheaperPacking, certificate: Certificate | None) -> b
         return _by_prices(statement, certificate)
     if certificate.rule == "every way":
         return _by_every_way(statement)
+    # A search is not repeated. This only checks that it was about these bins.
     asked = tuple(number for one in statement.supplies for number in (one.most, one.capacity))
     return certificate.rule == "search" and certificate.question == asked
 
@@ -68,7 +69,8 @@ def _by_totals(statement: NoCheaperPacking) -> bool:
 def _by_prices(statement: NoCheaperPacking, certificate: Certificate) -> bool:
     """Return whether, in each case, no bins within the budget are worth as much as the items.
 
-    The cases are those of a tree of splits, and so leave no counts out.
+    The cases are those of a tree of splits, and so leave no counts out. `Certificate.cases`
+    describes their form.
     """
     prices = PriceLists(
         statement.sizes, statement.lengths, statement.max_length, certificate, False
@@ -100,7 +102,11 @@ def _by_prices(statement: NoCheaperPacking, certificate: Certificate) -> bool:
 
 
 def _cannot_buy(supplies: list[Supply], values: list[int], wanted: int, budget: int) -> bool:
-    """Return whether it is shown that no bins within the budget are worth `wanted` together."""
+    """Return whether it is shown that no bins within the budget are worth `wanted` together.
+
+    `values` has the worth of one bin of each supply. This is branch and bound on a covering
+    knapsack, which returns False if it runs out of tries.
+    """
     offers = []
     for one, value in zip(supplies, values, strict=True):
         if one.least > one.most:
@@ -111,7 +117,8 @@ def _cannot_buy(supplies: list[Supply], values: list[int], wanted: int, budget: 
             offers.append(_Offer(one.cost, value, one.most - one.least))
     offers.sort(key=lambda offer: Fraction(offer.cost, offer.value))
 
-    # A choice is the next offer to decide on, the most to take of it, and what is still open.
+    # A choice has the next offer to decide on, the most to take of it (or None for its count), the
+    # worth that is still wanted, and the budget that is left.
     choices: list[tuple[int, int | None, int, int]] = [(0, None, wanted, budget)]
     for _ in range(_MAX_CHOICES_TRIED):
         if not choices:
@@ -133,6 +140,8 @@ def _cannot_buy(supplies: list[Supply], values: list[int], wanted: int, budget: 
 
 
 class _Offer(NamedTuple):
+    """The bins of one size that may still be bought, with the cost and the worth of each."""
+
     cost: int
     value: int
     count: int  # type: ignore[assignment]
@@ -164,7 +173,9 @@ def _by_every_way(statement: NoCheaperPacking) -> bool:
     cheapest[0] = 0
     for capacity, cost, _, most in statement.supplies:
         fits = keeps_limit & (loads <= capacity)
-        has_room = (fits[subsets[:, None] | (1 << np.arange(items))] & (has_item == 0)).any(axis=1)
+        # Fewer items never cost more, so it is enough to try the bins that no item can join.
+        with_each_item = subsets[:, None] | (1 << np.arange(items))
+        has_room = (fits[with_each_item] & (has_item == 0)).any(axis=1)
         fullest = np.flatnonzero(fits & ~has_room)
         for _ in range(min(most, items)):
             with_one_more = cheapest[subsets & ~fullest[:, None]].min(axis=0) + cost

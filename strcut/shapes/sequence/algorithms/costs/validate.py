@@ -12,7 +12,8 @@ from strcut.shapes.sequence.goal import SequenceGoal
 _MAX_SHARE_CELLS = 2 * 10**9  # shares times values, which is the work at worst
 _MAX_SHARES = 100_000
 _MAX_VALUES_WITH_WIDE_COSTS = 10**6  # costs past 128 bits are computed in Python
-_ROOM_FOR_COSTS = 8  # times the square of the total, for each value
+# Room for the costs of least-variance is this, times n, times the square of the total.
+_ROOM_FOR_COSTS = 8
 
 
 def validate_input(data: Input, goal: SequenceGoal) -> None:

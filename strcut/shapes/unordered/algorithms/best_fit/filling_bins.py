@@ -177,6 +177,7 @@ def _fraction_of_bin(pool: Pool, size: int, length: int) -> float:
 
 
 def _add(pool: Pool, item: int) -> None:
+    """Move an item from the pool into the open bin."""
     amounts = pool.amounts
     place(pool, item, amounts[_BINS])
     amounts[_ROOM] -= pool.sizes[item]
@@ -201,7 +202,8 @@ def _next_items(pool: Pool) -> tuple[int, int]:
 def _best_last_items(pool: Pool, tries: int, max_waste: float) -> tuple[int, int]:
     """Return the items that leave the open bin the least waste, if that is under `max_waste`.
 
-    The first is drawn at random, except on the first try, and the second is looked up to match.
+    Each try draws one item at random, and looks up a second to fill the room that it leaves. The
+    first try draws none, and only looks one up. Either item that is returned may be NO_ITEM.
     """
     best_first = NO_ITEM
     best_cell = NO_CELL

@@ -24,7 +24,7 @@ NO_ITEM = -1
 NO_CELL = -1
 UNPLACED = -1
 
-# More classes give closer fits, but a larger grid to search. These make up to 500,000 cells.
+# More classes give closer fits, but a larger grid to search. These make up to half a million cells.
 _SIZE_CLASS_BITS = 12
 _LENGTH_CLASSES_BY_RANK = 96  # which are narrow where most items are
 _LENGTH_CLASSES_BY_VALUE = 32  # so that the rare long items have some too
@@ -44,19 +44,21 @@ class Pool(NamedTuple):
     sizes: Array
     lengths: Array
     packing: Array  # its bin, or UNPLACED
-    cells: Array
+    cells: Array  # its cell
     by_cell: Array  # the items in the order of their cells
     to_draw: Array  # the items that remain, among some that have been placed since
     # For each cell:
     counts: Array  # how many of its items remain
     firsts: Array  # no item of it remains before this position in `by_cell`
     skips: Array  # itself if it has items or ends a row, and otherwise a later cell to look at
-    longest: Array  # for each row, from the shortest up, the greatest length in it
+    # For each row, from the shortest up:
+    longest: Array  # the greatest length in it
+    # The rest:
     counters: Array  # single numbers, under the indices above
     rng_state: Array
-    # A kernel takes one tuple, so the whole and the fractional numbers of `filling_bins` are here.
-    amounts: Array
-    weights: Array
+    # A kernel takes one tuple, so the scalars of `filling_bins` are here too, under its indices.
+    amounts: Array  # the integers
+    weights: Array  # the floats
 
 
 def new_pool(sizes: Array, lengths: Array, amounts: Array, weights: Array) -> Pool:
@@ -90,7 +92,10 @@ def new_pool(sizes: Array, lengths: Array, amounts: Array, weights: Array) -> Po
 
 
 def _length_classes(lengths: Array) -> Array:
-    """Return the greatest length of each class, in rising order. A few lengths get one each."""
+    """Return the greatest length of each class, in rising order.
+
+    If there are few distinct lengths, each is a class of its own.
+    """
     rising = np.sort(lengths)
     distinct = rising[np.append(True, rising[1:] != rising[:-1])]
     if len(distinct) <= _LENGTH_CLASSES_BY_RANK + _LENGTH_CLASSES_BY_VALUE:

@@ -39,7 +39,7 @@ _DIVE_STEPS_PER_TRY_STEP = 20  # a step of a dive achieves less, since it solves
 # Before any branching, two quick methods each get one part in so many of the budget that is left.
 _PARTS_FOR_CHEAP_BINS = 8
 _PARTS_FOR_FIRST_DIVE = 3
-# The room to spare in each set of cheap bins that is tried, from 5% of the items' worth to none.
+# Each set of cheap bins that is tried has one part in so many of the items' worth to spare.
 _SPARE_ROOM_PARTS = (20, 50, 100, 200, 500, 1_000, 3_000, 10_000, 10**6)
 
 
@@ -73,6 +73,7 @@ class BranchAndPrice:
         self._columns = ColumnGeneration(incumbent, rng_state, budget.checkpoint)
         self._root = _Node(objective.types, 0, None)
         # The leaves that may hold a better packing. Those that have been tried least come first.
+        # An entry has the node's tries, its bound, its serial number negated, and the node.
         self._open: list[tuple[int, int, int, _Node]] = []
         self._serial = count()
         self._nodes = 1
@@ -140,6 +141,7 @@ class BranchAndPrice:
         return False
 
     def _push(self, node: _Node) -> None:
+        """Add a node to the open leaves."""
         # Of equal bounds the newest comes first, so that the search goes deep.
         heapq.heappush(self._open, (node.tries, node.bound, -next(self._serial), node))
 
@@ -172,7 +174,8 @@ class BranchAndPrice:
         self._seek_packing(node, whole)
         if node.bound >= self._incumbent.cost:
             return
-        # These counts stay open, to be tried harder later. Others in the node need not wait for it.
+        # These counts stay open, to be tried harder later. The node's other counts are split off,
+        # so that they need not wait for that.
         if may_split:
             node = self._isolate(node, whole)
         node.counts = counts

@@ -23,7 +23,7 @@ _MAX_CAPACITY = 2**17
 _MAX_CAPACITIES_PRODUCT = 2**22  # the checker's table has a cell for each room and length
 _MIN_COARSE_CAPACITY = 100  # under this, rounding loses more than the LP could gain
 
-_MAX_PATTERNS_PER_KIND = 3
+_MAX_PATTERNS_PER_KIND = 3  # that `common_patterns` returns
 _MIXER = 0x9E3779B97F4A7C15  # any large odd number would do
 
 # It takes the sizes, the largest capacity, whether they are to cover it, and the divisor.
@@ -62,6 +62,7 @@ def coarsen(
     divisor = max(1, ceil_div(capacity, _MAX_CAPACITY))
     length_divisor = max(1, ceil_div(max_length, _MAX_CAPACITY))
     if len(histogram.sizes) > _MAX_CAPACITY // 2:
+        # With very many kinds, start from a divisor that leaves about _MAX_KINDS distinct sizes.
         divisor = max(divisor, ceil_div(int(histogram.sizes[0] - histogram.sizes[-1]), _MAX_KINDS))
 
     while _is_fine_enough(capacity, divisor) and _is_fine_enough(max_length, length_divisor):
@@ -76,6 +77,7 @@ def coarsen(
             if len(coarse.sizes) <= _MAX_KINDS and _cells(coarse, capacities, covers) <= _MAX_CELLS:
                 coarse_types = types._replace(capacities=capacities)
                 return CoarseInstance(coarse, coarse_types, covers, divisor, length_divisor, kinds)
+        # The tables are too large, so one of the divisors grows by half.
         if rows > room and not histogram.lengths_are_equal:
             length_divisor += ceil_div(length_divisor, 2)
         else:
@@ -84,6 +86,7 @@ def coarsen(
 
 
 def _is_fine_enough(capacity: int, divisor: int) -> bool:
+    """Return whether a divisor rounds nothing, or leaves a capacity enough units to be of use."""
     return divisor == 1 or capacity // divisor >= _MIN_COARSE_CAPACITY
 
 

@@ -2,8 +2,9 @@
 
 A step fixes the patterns that are used whole and rounds one more up. The program is then solved for
 the items that are left. Once its bound cannot beat the incumbent, the dive backs up and makes that
-pattern tabu. See Sadykov, Vanderbeck, Pessoa, Tahiri and Uchoa, "Primal heuristics for branch and
-price: the assets of diving methods" (2019).
+pattern tabu, so that the steps which replace this one may not round it up. See Sadykov, Vanderbeck,
+Pessoa, Tahiri and Uchoa, "Primal heuristics for branch and price: the assets of diving methods"
+(2019).
 """
 
 from __future__ import annotations
@@ -39,8 +40,8 @@ class Partial(NamedTuple):
 
     fixed: tuple[tuple[Array, int], ...]  # each pattern, and how many bins have it
     cost: int
-    remaining: Array  # the items of each kind
-    types: BinTypes
+    remaining: Array  # how many items of each kind are left
+    types: BinTypes  # with the stock that is left
 
     @property
     def items_left(self) -> int:
@@ -87,6 +88,8 @@ class Partial(NamedTuple):
 
 
 class _Column(NamedTuple):
+    """A pattern in one type of bin."""
+
     pattern: Array
     bin_type: int
 
@@ -101,9 +104,9 @@ class _Node:
 
     whole: Partial  # with the patterns that its solution uses whole
     choices: list[_Column]  # to round up, the best last
-    tabu: frozenset[bytes]
-    discrepancies: int
-    failures: int = 0
+    tabu: frozenset[bytes]  # the keys of the columns that its children may not round up
+    discrepancies: int  # how many more a path through it may have
+    failures: int = 0  # how many of its steps were pruned at once
 
 
 class Dive:

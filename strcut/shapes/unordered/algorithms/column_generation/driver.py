@@ -1,4 +1,7 @@
-"""Runs column generation for an incumbent: for a bound, and for a count or a cost a packing too."""
+"""Runs column generation to raise an incumbent's bound.
+
+Where the objective is a count or a cost of bins, it also dives for better packings.
+"""
 
 from __future__ import annotations
 
@@ -52,6 +55,7 @@ def raise_bound_on_load(incumbent: Incumbent, budget: Budget) -> None:
         coarse = coarsen(histogram, types, decision.covers, lenient_sizes, budget.checkpoint)
         if coarse is None:
             return
+        # The probe is refuted if the bins cost this or more. `BinTypes.deciding` says why.
         too_costly = incumbent.objective.signed(decision.counts[0]) + 1
         dual = MasterProblem(coarse).solve(budget, too_costly, is_rough=True)
         if dual is not None and dual.cost >= too_costly:
@@ -80,7 +84,7 @@ class ColumnGeneration:
             assert isinstance(objective, TotalCost)
             self._types = objective.types
         self.relaxed = self._program(lenient_sizes, checkpoint)
-        self._strict = self.relaxed
+        self._strict = self.relaxed  # until the first dive, which makes its own if it needs one
         self._dives = 0
 
     def ceiling(self) -> int:
@@ -111,7 +115,7 @@ class ColumnGeneration:
         root = Partial((), 0, coarse.histogram.counts, types or self._types)
         dive = Dive(master, self.ceiling, self._dives - 1, self._rng_state)
         # A dive may never reach its end. So on the first way down, whenever half of the items have
-        # gone, other methods finish the packing.
+        # gone, other methods finish the packing. Later dives finish only when no item is left.
         left_at_last_finish = 2 * self._incumbent.histogram.n if self._dives == 1 else 0
         for partial in dive.steps(root, budget):
             if 2 * partial.items_left <= left_at_last_finish:
@@ -121,7 +125,7 @@ class ColumnGeneration:
                 return
 
     def _program(self, rounding: Rounding, checkpoint: Checkpoint) -> Program | None:
-        """Return a program that starts with the incumbent's patterns, or None if none fits."""
+        """Return a program that starts with the incumbent's patterns, or None if too large."""
         incumbent = self._incumbent
         covers = incumbent.objective.covers
         coarse = coarsen(incumbent.histogram, self._types, covers, rounding, checkpoint)

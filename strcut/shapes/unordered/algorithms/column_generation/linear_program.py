@@ -12,7 +12,8 @@ import numpy as np
 from strcut.exact.numbers import Array
 from strcut.kernels.running import Checkpoint
 
-# New columns leave the last solution feasible, and new bounds leave its duals feasible.
+# These are values of HiGHS's `simplex_strategy`. New columns leave the last solution feasible, so
+# the primal method follows them. New bounds on rows leave its duals feasible, so the dual one does.
 _PRIMAL_SIMPLEX = 4
 _DUAL_SIMPLEX = 1
 _POLL_SECONDS = 0.05  # between checkpoints, while HiGHS is solving
@@ -30,9 +31,11 @@ _OPTIONS: dict[str, bool | float | str] = {
 
 
 class Solution(NamedTuple):
+    """The outcome of one solve."""
+
     is_optimal: bool
-    value: float
-    columns: Array
+    value: float  # of the objective
+    columns: Array  # the value of each
     duals: Array  # of the rows
     pivots: int
 

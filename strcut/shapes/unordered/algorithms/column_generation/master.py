@@ -36,13 +36,15 @@ TOLERANCE = 1e-6  # of a bin
 # Prices are rounded to integers, of which the dearest bin is worth this many.
 _BIN_PRICE = 2**30
 _MIN_GAIN = 2**10  # for a column to be worth adding. Less is within the solver's own error
-_NEVER = 2**60  # a value that no pattern has
+_NEVER = 2**60  # a value that no pattern reaches, for a type of bin that is out of stock
 # What leaving an item out costs, in the dearest bins. That keeps the program feasible.
 _PENALTY = 64
 
+# Once the patterns pass the first number for each kind of item, idle ones are deleted down to the
+# second. Both limits allow some more besides.
 _MAX_COLUMNS_PER_ROW = 5
 _COLUMNS_KEPT_PER_ROW = 3
-_COLUMNS_BESIDES = 100
+_EXTRA_COLUMNS = 100
 
 # What the work costs, in steps.
 _STEPS_PER_ROUND = 200_000
@@ -81,9 +83,10 @@ class MasterProblem:
         self.pattern_types = np.zeros(0, np.int64)
         self.uses = np.zeros(0)  # of each pattern, in the last solution
         self.value = math.inf  # of the last solution, in the dearest bins
-        self._are_allowed = np.zeros(0, bool)
+        self._are_allowed = np.zeros(0, bool)  # for each pattern, whether enough items are left
 
         self._solver = LinearProgram(rows=self._kinds + len(self._costs))
+        # The first columns are the exchanges, which `_add_helper_columns` describes.
         self._exchanges = self._kinds - 1 if histogram.lengths_are_equal else 0
         self._may_exchange = True
         self._first_pattern = self._add_helper_columns()
@@ -172,15 +175,14 @@ class MasterProblem:
 
         Every pivot takes time for every column, and pricing finds again those that are needed.
         """
-        if len(self.patterns) <= _MAX_COLUMNS_PER_ROW * self._kinds + _COLUMNS_BESIDES:
+        if len(self.patterns) <= _MAX_COLUMNS_PER_ROW * self._kinds + _EXTRA_COLUMNS:
             return
         reduced_costs = self._solver.reduced_costs()[self._first_pattern :]
-        kept = _COLUMNS_KEPT_PER_ROW * self._kinds + _COLUMNS_BESIDES
+        kept = _COLUMNS_KEPT_PER_ROW * self._kinds + _EXTRA_COLUMNS
         # A column with no reduced cost may be in the basis.
         is_idle = np.abs(reduced_costs) > np.where(self._are_allowed, TOLERANCE, 0)
-        furthest = np.argsort(np.where(self._are_allowed, reduced_costs, math.inf), kind="stable")[
-            kept:
-        ]
+        distances = np.where(self._are_allowed, reduced_costs, math.inf)
+        furthest = np.argsort(distances, kind="stable")[kept:]
         is_kept = np.ones(len(self.patterns), bool)
         is_kept[furthest] = ~is_idle[furthest]
         self._solver.delete_columns(self._first_pattern + np.flatnonzero(~is_kept))
@@ -214,6 +216,7 @@ class MasterProblem:
         self.add(patterns, np.full(len(patterns), self._types.capacities.index(capacity)))
 
     def _set_rows(self, counts: Array, types: BinTypes) -> None:
+        """Require at least these counts of items, or in a cover at most, and the types' ranges."""
         unbounded = np.full(self._kinds, math.inf)
         low, high = (-unbounded, counts) if self._covers else (counts, unbounded)
         self._solver.bound_rows(np.append(low, types.least), np.append(high, types.most))

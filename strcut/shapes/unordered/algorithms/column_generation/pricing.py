@@ -4,7 +4,10 @@ Bin packing wants the most value within the capacity. A cover wants the least pr
 which is the most value if values are prices negated. So one table serves both, and since it has an
 entry for every room up to the largest capacity, it serves every size of bin at once.
 
-Cost: O(lots * capacity * max_length), where a kind of c items makes about log2(c) lots.
+A *lot* is some items of one kind that are taken or left together. A kind of c items is split into
+about log2(c) lots, which makes this a 0-1 knapsack.
+
+Cost: O(lots * capacity * max_length).
 """
 
 from __future__ import annotations
@@ -19,7 +22,7 @@ from strcut.shapes.unordered.algorithms.instance import ItemHistogram
 
 MAX_NEW_PATTERNS = 30  # in one round
 
-_UNREACHED = -(2**62)
+_UNREACHED = -(2**62)  # the value of a room that no lots cover
 _CELLS_PER_STEP = 4
 
 
@@ -39,9 +42,10 @@ class _State(NamedTuple):
     sizes: Array
     lengths: Array
     values: Array
-    # A lot is some items of one kind, taken or left together.
+    # For each lot:
     lot_kinds: Array
     lot_counts: Array
+    # The tables:
     best: Array  # by rows and room, the most value from the lots so far
     taken: Array  # by lot, rows and room, whether the best has that lot
     before: Array  # a row of `best`, as it was before the lot in hand
@@ -86,7 +90,7 @@ class Knapsack:
         run_search(_fill_table, s)
         steps = len(s.lot_kinds) * s.best.size // _CELLS_PER_STEP
         best = s.best[-1, self._capacities]
-        if best[0] < _UNREACHED // 2:
+        if best[0] < _UNREACHED // 2:  # values may have been added to it
             return Priced(None, np.zeros((0, len(values)), np.int32), np.zeros(0, np.int64), steps)
 
         patterns, types = self._good_patterns(min_values)
@@ -97,7 +101,8 @@ class Knapsack:
     def _good_patterns(self, min_values: Array) -> tuple[Array, Array]:
         """Return the best pattern of each type, and for variety the best that have certain kinds.
 
-        Those may use the kind once too often.
+        Each of the latter is one item of its kind, plus the table's best fill of the room left.
+        That fill may already use all of the kind, so the caller must check the counts.
         """
         s = self._state
         all_rows = len(s.best) - 1
@@ -179,6 +184,7 @@ def _add_lot(s: _State, lot: int) -> None:
         best = s.best[rows]
         taken = s.taken[lot, rows]
         if s.covers[0]:
+            # The lot alone covers any room that is smaller than it.
             for room in range(size):
                 taken[room] = value > best[room]
                 best[room] = max(best[room], value)

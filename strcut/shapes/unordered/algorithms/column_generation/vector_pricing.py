@@ -2,7 +2,8 @@
 
 A table over both capacities would be too large. Three tables over one prune the search instead:
 for the sizes, for the lengths, and for a weighted sum of the two (a surrogate relaxation). Each
-holds the most value that the lots from some index on can add in some room.
+holds the most value that the lots from some index on can add in some room. `pricing` defines
+lots.
 
 Cost: O(lots * capacity) for the tables. The search is cut off after a number of nodes.
 """
@@ -85,11 +86,14 @@ class VectorKnapsack:
         )
 
     def _solve_type(self, index: int, values: Array, min_value: int) -> Priced:
+        """Do what `solve` does, for the type of bin with this index."""
         s, kinds, counts = self._state_for(self._capacities[index], values)
         run_search(_fill_tables, s)
         steps = _STEPS_PER_ROUND + len(kinds) * int(s.offsets[-1]) // _CELLS_PER_STEP
-        # A type that is out of stock has no minimum, but its best value still counts in the bound.
-        floor = max(0, min(min_value, int(s.tables[0, s.offsets[1:] - 1].min())))
+        # A type that is out of stock has a minimum that nothing reaches, but its best value still
+        # counts in the bound. So the floor is never above what the tables allow in an empty bin.
+        table_bound = int(s.tables[0, s.offsets[1:] - 1].min())
+        floor = max(0, min(min_value, table_bound))
         for max_nodes in _NODE_LIMITS:
             steps += _STEPS_PER_NODE * run_search(_search, s, floor, max_nodes)
             if s.found_values.any() or s.ceilings.max(initial=0) <= floor:
@@ -191,6 +195,7 @@ def _search_from(s: _State, first: int, floor: int, max_nodes: int) -> int:
             floor = value
             _keep_pattern(s, depth, value)
         addable = min(s.tables[lot, size], s.tables[lot, length], s.tables[lot, surrogate])
+        # `sign` says whether the lot leaves the bin (-1), joins it (1) or is passed over (0).
         if value + addable <= floor:
             depth -= 1
             lot = s.chosen[depth]
@@ -202,7 +207,7 @@ def _search_from(s: _State, first: int, floor: int, max_nodes: int) -> int:
             depth += 1
             sign = 1
         else:
-            sign = 0  # it does not fit, and is passed over
+            sign = 0  # it does not fit
         value += sign * s.values[lot]
         size -= sign * s.weights[lot, _SIZE]
         length -= sign * s.weights[lot, _LENGTH]

@@ -4,6 +4,8 @@ First-fit decreasing fills the first bins by size with few rows, and leaves the 
 the last bins by rows with little size. Here each bin aims at an equal share of both totals. Its
 next item is a heavy one while it is behind on size, and a light one while it is behind on rows.
 This is the permutation pack of Leinberger, Karypis and Kumar (1999), in two dimensions.
+
+An item is *heavy* if it has more than the mean size for each row, and otherwise *light*.
 """
 
 from __future__ import annotations
@@ -98,10 +100,10 @@ def _balancing_kind(s: State) -> int:
         return light
 
     # A heavy item must leave room for the rows that are still wanted.
-    light_row = s.sizes[light] // s.lengths[light]
-    mean_row = s.amounts[SIZE_SHARE] // s.counters[ROW_SHARE]
-    margin = ceil_div(max(0, mean_row - light_row), _MARGIN_PARTS)
-    reserved = (rows_wanted - 1) * (light_row + margin)
+    light_size_per_row = s.sizes[light] // s.lengths[light]
+    mean_size_per_row = s.amounts[SIZE_SHARE] // s.counters[ROW_SHARE]
+    margin = ceil_div(max(0, mean_size_per_row - light_size_per_row), _MARGIN_PARTS)
+    reserved = (rows_wanted - 1) * (light_size_per_row + margin)
     heavy = _first_that_fits(s, HEAVY, room - reserved, rows_free)
     return light if heavy == NO_KIND else heavy
 

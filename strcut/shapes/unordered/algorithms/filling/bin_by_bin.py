@@ -59,7 +59,8 @@ def fill_bins(
 ) -> Array:
     """Return a packing whose bins each hold at most the capacity, or at least, as the rule says.
 
-    With `max_bins`, only the bins before that number are filled. The items in later ones are left.
+    With `max_bins`, filling stops once there are that many bins or more. Only the bins before that
+    number are then of use, and the caller must ignore where the other items are.
     """
     checkpoint()
     state = _new_state(histogram, capacity, rule, checkpoint)
@@ -129,7 +130,7 @@ def _heavy_and_light(histogram: ItemHistogram, checkpoint: Checkpoint) -> tuple[
 
 
 def _fill_slice(s: State, steps: int) -> bool:
-    """Take about so many steps, and return whether every item has its bin."""
+    """Take about so many steps, and return whether the filling is finished."""
     counters = s.counters
     counters[STEPS] = steps
     while counters[STEPS] > 0:
@@ -161,8 +162,8 @@ def _add_items(s: State) -> bool:
 
 
 def _close_bin(s: State) -> None:
-    """Find how many bins like the open one the remaining items would make."""
-    repeats = len(s.bin_deltas)
+    """Set COPIES to 1 for the open bin, plus the bins like it that the remaining items make."""
+    repeats = len(s.bin_deltas)  # which is more than any number of items
     entry = 0
     while repeats > 0 and entry < s.counters[ENTRIES]:
         kind = s.entries[entry]
@@ -174,7 +175,7 @@ def _close_bin(s: State) -> None:
 def _assign_copies(s: State) -> None:
     """Put items into the bin that was just closed and into its copies, and then open a new bin.
 
-    A copy is a further bin that takes the same number of items of each size. If the budget of steps
+    A copy is a further bin that takes the same number of items of each kind. If the budget of steps
     for this call runs out first, the state records where the next call goes on.
     """
     copies = s.counters[COPIES]

@@ -20,9 +20,9 @@ ROWS_LEFT = 4  # of all the items that are in no finished bin
 ENTRIES = 5  # how many kinds the open bin has
 ROWS = 6  # how many rows it has
 CURSOR = 7  # the position in the list of all kinds from which to look for its next item
-MISSES = 8  # how many kinds did not fit it
+MISSES = 8  # how many kinds were too long for it
 ROW_SHARE = 9  # the rows that it should take, under the balanced rule
-COPIES = 10  # how many bins like it are being handed out, or 0 while it is being filled
+COPIES = 10  # once it is closed, how many identical bins it stands for, and until then 0
 LARGEST = 11  # no kind before this one has items left
 SMALLEST = 12  # and none after this one
 MAX_BINS = 13  # filling stops once there are so many
@@ -52,11 +52,12 @@ class State(NamedTuple):
     lengths: Array
     remaining: Array  # how many of its items are in no bin
     held: Array  # how many of them the open bin has
-    next_item: Array  # its first item that has not been handed out
+    next_item: Array  # its first item whose bin is not yet in `bin_deltas`
     # For each position in the lists, which stand one after another:
     kinds: Array
-    keys: Array
+    keys: Array  # the size or the length that its list is sorted by
     skips: Array  # if its kind has run out, how far off the next position worth a look is
+    # The rest:
     list_starts: Array  # each list's first position, and then the end of the last
     entries: Array  # the kinds in the open bin
     bin_deltas: Array  # for each item, its bin less that of the item before
