@@ -134,3 +134,12 @@ def calls_to_deal_pairs(groups):
 
 def test_dealing_groups_takes_linear_work_when_each_piece_has_one_row_to_spare():
     assert calls_to_deal_pairs(8000) <= 5 * calls_to_deal_pairs(2000)
+
+
+@pytest.mark.slow
+def test_tight_groups_that_turn_out_to_fit_fewer_pieces_end_the_search():
+    groups = np.repeat(np.arange(1755), np.repeat([26, 24, 18, 11], [385, 679, 578, 113]))
+    frame = {"v": np.ones(len(groups), int), "g": groups}
+    goal = {"any_order": True, "pieces": 747, "objective": "min-max", "max_length": 56, "effort": 20}
+    (result,) = strcut.solve(frame, column="v", keep_together="g", **goal)
+    assert (result.count, result.verify()) == (747, None)

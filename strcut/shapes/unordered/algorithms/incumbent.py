@@ -26,8 +26,12 @@ class Incumbent:
 
     @property
     def is_optimal(self) -> bool:
-        """Whether the best packing so far meets the proved bound."""
-        return self.cost == self.bound
+        """Whether the best packing so far meets the bound.
+
+        It can pass the bound only where a caller has raised that to the cost that it would settle
+        for, as `tight_groups` does.
+        """
+        return self.cost <= self.bound
 
     def decision_problem(self, cost: int) -> DecisionProblem:
         """Return the problem whose solutions are the packings of this cost or less."""
