@@ -42,7 +42,7 @@ class Features:
         self._renamed: dict[str, str] = {}
         # These are known once the first feature has been taken.
         self.source_map = _NO_MAP
-        self.types: dict[str, str] = {}  # the types of the input's fields, if it had types
+        self.types: dict[str, str] = {}  # of the fields that every job's input gives one type
         self.id_property: str | None = None  # the property with the current feature's GeoJSON id
 
     def __iter__(self) -> Iterator[Feature]:
@@ -62,10 +62,19 @@ class Features:
             features_of = self._piece_features if self._dissolve else self._vertex_features
             yield from features_of(record, data, job_properties if self._has_several_jobs else {})
             if not self._dissolve:
-                for name, kind in (source_map.types or {}).items():
-                    self.types[self._renamed.get(name, name)] = kind
+                self._keep_shared_types(source_map, is_first=number == 0)
         for name, new_name in self._renamed.items():
             log.info("The input's own property %s is kept as %s.", quote(name), quote(new_name))
+
+    def _keep_shared_types(self, source_map: PolygonMap, is_first: bool) -> None:
+        """Keep the type of each field on which all the jobs so far agree.
+
+        One job's type could round another's values. A field with none gets one that holds them all.
+        """
+        own = {
+            self._renamed.get(name, name): kind for name, kind in (source_map.types or {}).items()
+        }
+        self.types = own if is_first else dict(self.types.items() & own.items())
 
     def _vertex_features(
         self, record: Record, data: Input, job_properties: dict[str, Any]

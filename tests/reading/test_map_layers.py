@@ -172,6 +172,17 @@ def test_a_single_precision_field_keeps_its_digits(solve):
     assert strict_json("out.geojson")["features"][0]["properties"]["share"] == 0.1
 
 
+@pytest.mark.parametrize(
+    "inputs", [("real.gpkg", "whole.gpkg"), ("whole.gpkg", "real.gpkg"), ("real.geojson", "whole.gpkg")]
+)
+def test_a_field_of_two_types_keeps_every_value(solve, inputs):
+    values = {"real": [1.5, 2.5, 0.25, 7.0], "whole": [3, 4, 5, 6]}
+    for name in inputs:
+        write_layer(name, fields={"n": [5] * 4, "x": values[Path(name).stem]})
+    solve(*inputs, *JOB, "-o", "out.gpkg")
+    assert read_back("out.gpkg").fields["x"] == [value for name in inputs for value in values[Path(name).stem]]
+
+
 def test_a_coordinate_that_is_no_number_is_refused(solve):
     geometry = {"type": "Polygon", "coordinates": [[[0, 0], [1, float("nan")], [1, 1], [0, 0]]]}
     write_features("m.geojson", each=[{}, {"geometry": geometry}, {}, {}])
