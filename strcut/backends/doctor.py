@@ -5,6 +5,7 @@ from __future__ import annotations
 import secrets
 import time
 from collections.abc import Callable, Iterator
+from contextlib import closing
 
 import psutil
 
@@ -25,9 +26,17 @@ _ANSWER_SECONDS = 30  # the first probe waits for the compiler
 _MIN_FREE_BYTES = 20 * 10**6  # room for a batch of a few thousand jobs, with its log
 
 
-def check_all(settings: Settings, *, here: bool) -> Iterator[Check]:
-    """Yield the outcome of each check in turn. With `here`, only this host's workers count."""
-    doctor = _Doctor(settings, here)
+def check_all(settings: Settings, *, here: bool, passive: bool) -> Iterator[Check]:
+    """Yield the outcome of each check in turn.
+
+    With `here`, only this host's workers count. With `passive`, the embedded database is not made
+    or migrated, and the embedded stack is not started.
+    """
+    with closing(Database(settings, passive=passive)) as database:
+        yield from _checks_by(_Doctor(settings, database, here, passive), settings)
+
+
+def _checks_by(doctor: _Doctor, settings: Settings) -> Iterator[Check]:
     database = _check("database", doctor.database)
     yield database
     schema = _check("schema", doctor.schema, database)
@@ -43,7 +52,7 @@ def _check(name: str, run_check: Callable[[], str], *needed: Check) -> Check:
     """Run one check, unless one of those that it needs has failed."""
     for other in needed:
         if not other.ok:
-            return Check(name, False, f"Not checked. Mend the {other.check} first.")
+            return Check(name, False, f"Not checked. Fix the {other.check} first.")
     try:
         return Check(name, True, run_check())
     except StrcutError as error:
@@ -54,18 +63,19 @@ class _Doctor:
     """The checks themselves.
 
     Each returns a description of what it found, or raises StrcutError. They must run in order,
-    since `database` and `broker` set the attributes that the later ones use.
+    since `broker` makes the connection that `workers` uses.
     """
 
-    def __init__(self, settings: Settings, here: bool) -> None:
+    def __init__(self, settings: Settings, database: Database, here: bool, passive: bool) -> None:
         self._settings = settings
+        self._database = database
+        self._passive = passive
         self._here = here
         self._stack = Stack(settings)
         self._is_embedded = settings.broker_url is None
 
     def database(self) -> str:
         """Check that the database opens and that its disk has room. Return where it is."""
-        self._database = Database(self._settings)
         self._database.revision()
         room = self._database.free_bytes()
         if room is not None and room < _MIN_FREE_BYTES:
@@ -82,7 +92,10 @@ class _Doctor:
 
     def broker(self) -> str:
         """Check that the broker answers. The embedded one is started first."""
-        if self._is_embedded:
+        if self._is_embedded and self._passive:
+            if not self._stack.socket.exists():
+                raise ServiceError("The embedded broker is not running. A submission starts it.")
+        elif self._is_embedded:
             self._stack.start()
             processes.wait_until(self._stack.socket.exists, _START_SECONDS)
         url = self._settings.broker_url or self._stack.broker_url()

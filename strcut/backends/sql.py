@@ -55,13 +55,14 @@ class SqlBackend:
     """The `Backend` over a database.
 
     With `passive`, the database is not created or migrated on first use, and `ensure_workers` and
-    `delay` start no worker. `doctor` and `checks` ignore it.
+    `delay` start no worker.
     """
 
     polling = Polling(first_seconds=0.005, last_seconds=0.1, growth=0.02)
 
     def __init__(self, settings: Settings, *, passive: bool) -> None:
         self.settings = settings
+        self._passive = passive
         self.database = Database(settings, passive=passive)
         self.place = self.database.place
         self._waker = Waker(settings, self.database, passive=passive)
@@ -91,7 +92,7 @@ class SqlBackend:
     def doctor(self, here: bool) -> Iterator[Check]:
         from strcut.backends.doctor import check_all
 
-        return check_all(self.settings, here=here)
+        return check_all(self.settings, here=here, passive=self._passive)
 
     def upgrade(self) -> bool:
         return self.database.upgrade()

@@ -6,6 +6,7 @@ from contextlib import closing
 
 import pytest
 
+import strcut
 from strcut.backends import doctor
 from tests.rig.faulty_worker import GATED
 from tests.rig.servers import Redis, until
@@ -20,6 +21,13 @@ def test_it_proves_the_path_and_leaves_no_history(cluster):
     assert "ran compiled code" in cluster.run("doctor").stdout
     assert [cluster.count(table) for table in ("batches", "attempts", "worker_probes")] == [0, 0, 0]
     assert cluster.client.submit([[1]], pieces=1).id == "1"
+
+
+def test_a_passive_client_makes_and_starts_nothing(tmp_path):
+    with strcut.Client(home=tmp_path, passive=True) as client:
+        failed = [check.check for check in client.doctor() if not check.ok]
+    assert failed == ["schema", "broker", "workers"]
+    assert not list(tmp_path.iterdir())
 
 
 def test_a_worker_on_another_broker_is_a_fault(cluster, monkeypatch):
