@@ -54,6 +54,15 @@ class Draft:
     def upload(self) -> Upload:
         """Return the request that the API would get for this form. Close it after use."""
         upload = Upload(self.key())
+        try:
+            self._fill(upload)
+        except BaseException:
+            upload.close()
+            raise
+        return upload
+
+    def _fill(self, upload: Upload) -> None:
+        """Add the form's files and fields to an upload."""
         options = self.form.options()
         if self.is_pasted_table:
             del options["values"]
@@ -68,7 +77,6 @@ class Draft:
         for name, texts in options.items():
             for text in texts:
                 upload.add_text(name, text)
-        return upload
 
     @property
     def command_needs_pasted_file(self) -> bool:
