@@ -57,7 +57,7 @@ def parse(data: bytes, handler: Handler) -> None:
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal depth
         depth += 1
-        if depth >= capacity.NESTING:
+        if depth > capacity.NESTING:
             refuse(f"its XML is nested past the limit of {capacity.NESTING:,} levels. Flatten it.")
         handler.start(tag, attributes)
 
