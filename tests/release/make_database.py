@@ -36,6 +36,7 @@ def populate(site):
         [np.random.default_rng(1).integers(1, 9, 12_000)], at_least=5, cyclic=True, algorithm="rotations"
     )
     add_limits_graphs_and_spectra(site)
+    add_packings_and_costs(site)
     add_a_paused_batch(site)
     site.sql("UPDATE jobs SET worker = 'host:1' WHERE worker IS NOT NULL")
     site.sql("UPDATE attempts SET worker = 'host:1'")
@@ -79,6 +80,25 @@ def add_limits_graphs_and_spectra(site):
     )
     (site.folder / "times.csv").write_text("t\n6:00\n6:10\n6:20\n")
     site.run("submit", "times.csv", "--min-gap", "15m", "--wait")
+    worker.terminate()
+    worker.wait()
+    for batch in waiting:
+        batch.retry()
+
+
+def add_packings_and_costs(site):
+    waiting = [site.client.batch(id) for id in (6, 7)]
+    for batch in waiting:
+        batch.cancel()
+    worker = site.worker()
+    parts = {"part": ["leg", "rail", "top"], "n": [7, 11.5, 18], "quantity": [8, 5, 2], "kg": [1, 2, 4]}
+    for goal in (
+        {"any_order": True, "bin_sizes": "24@9,36x2@12.5", "kerf": 0.5},
+        {"any_order": True, "at_most": 40, "max_sum": "kg=6", "multiple_of": 2},
+        {"any_order": True, "pieces": 3, "shares": [1, 2, 4], "objective": "min-max"},
+    ):
+        site.client.submit_from(parts, column="n", label="part", quantity="quantity", **goal).wait(120)
+    site.client.submit([ROPE], at_most=20, padded=True).wait(60)
     worker.terminate()
     worker.wait()
     for batch in waiting:

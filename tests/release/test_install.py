@@ -1,7 +1,8 @@
-"""The built wheel, in a new environment away from the checkout."""
+"""A built wheel and a git URL, each installed in a new environment away from the checkout."""
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -22,28 +23,50 @@ def call(*command, code=0, **more):
     return done
 
 
-@pytest.fixture
-def installed(tmp_path):
-    """The wheel alone is installed. Its dependencies are linked from this environment, less the extras."""
-    call(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path / "dist", ROOT)
-    call(sys.executable, "-m", "venv", "--without-pip", tmp_path / "new env")
-    python = tmp_path / "new env/bin/python"
-    call(
-        sys.executable,
-        "-m",
-        "pip",
-        "--python",
-        python,
-        "install",
-        "--no-deps",
-        "--no-index",
-        *tmp_path.glob("dist/*.whl"),
-    )
-    (packages,) = tmp_path.glob("new env/lib/*/site-packages")
+def new_environment(folder, source):
+    """Install strcut alone from a source, and return its command and the environment's packages.
+
+    Its dependencies are linked from this environment, less the extras.
+    """
+    call(sys.executable, "-m", "venv", "--without-pip", folder)
+    (packages,) = folder.glob("lib/*/site-packages")
     for entry in Path(sysconfig.get_path("purelib")).iterdir():
         if not entry.name.startswith((*EXTRAS, "strcut", "__pycache__")) and entry.suffix != ".pth":
             (packages / entry.name).symlink_to(entry)
-    return python.with_name("strcut"), packages
+    pip = [sys.executable, "-m", "pip", "--python", folder / "bin/python"]
+    call(*pip, "install", "--no-deps", "--no-index", "--no-build-isolation", source)
+    return folder / "bin/strcut", packages
+
+
+def built_wheel(folder):
+    call(sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, ROOT)
+    (wheel,) = folder.glob("*.whl")
+    return wheel
+
+
+def git_url(folder):
+    """Return the URL of a repository whose one commit has the checkout's files, with any changes to them."""
+    listed = subprocess.run(
+        ["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard"],
+        cwd=ROOT,
+        capture_output=True,
+        text=True,
+    )
+    if listed.returncode:
+        pytest.skip("this copy is no git repository")
+    for name in listed.stdout.split("\0"):
+        if (ROOT / name).is_file():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, folder / name)
+    author = ["-c", "user.name=test", "-c", "user.email=test@example.com", "-c", "commit.gpgsign=false"]
+    for command in (["init"], ["add", "."], [*author, "commit", "-m", "Add everything"]):
+        call("git", *command, cwd=folder)
+    return f"git+{folder.as_uri()}"
+
+
+@pytest.fixture
+def installed(tmp_path):
+    return new_environment(tmp_path / "new env", built_wheel(tmp_path / "dist"))
 
 
 def test_the_wheel_runs_a_job_and_names_a_missing_extra(installed, embedded):
@@ -67,14 +90,25 @@ def test_the_wheel_runs_a_job_and_names_a_missing_extra(installed, embedded):
     assert "pip install 'psycopg[binary]'" in call(strcut, "status", code=2, **place).stderr
 
 
-def test_the_wheel_serves_the_dashboard(installed, embedded):
-    strcut, packages = installed
-    env = {key: value for key, value in embedded.env.items() if key != "PYTHONPATH"}
-    assert "strcut[web]" in call(strcut, "web", env=env, code=2).stderr
+@pytest.mark.parametrize("make_source", [built_wheel, git_url])
+def test_an_install_serves_the_dashboard_and_a_remote_client(make_source, embedded, tmp_path):
+    strcut, packages = new_environment(tmp_path / "new env", make_source(tmp_path / "source"))
+    embedded.env.pop("PYTHONPATH", None)
+    place = {"env": embedded.env, "cwd": embedded.folder}
+    where = call(strcut.with_name("python"), "-c", "import strcut_web; print(strcut_web.__file__)", **place)
+    assert where.stdout.startswith(str(packages))
+    assert "strcut[web]" in call(strcut, "web", code=2, **place).stderr
     (packages / "matplotlib").symlink_to(Path(sysconfig.get_path("purelib"), "matplotlib"))
     web = Dashboard(embedded, program=strcut)
     assert "Nothing has been submitted yet" in web.get("/").text
     assert web.get("/static/live.js").text == (packages / "strcut_web/static/live.js").read_text()
+
+    token = call(strcut, "token", "create", "ana", "--role", "submit", **place).stdout.strip()
+    job = ("submit", "--values", "3 1 4 1 5 9 2 6 5", "--pieces", 3, "--wait", "--json")
+    for site in (embedded, embedded.through(web.origin, token)):
+        done = call(strcut, *job, env=site.env, cwd=site.folder)
+        assert [piece["sum"] for piece in json.loads(done.stdout)["pieces"]] == [14, 11, 11]
+    assert embedded.sql("SELECT owner FROM job_batches ORDER BY batch") == [(None,), ("ana",)]
 
 
 def test_kernels_compile_with_nowhere_to_cache_them():

@@ -37,6 +37,7 @@ def test_a_released_database_opens_whole_and_its_work_resumes(embedded, revision
     embedded.run("retry", 5)
     embedded.run("wait", 5, 6, 7, "--timeout", 100)
     assert not any(embedded.client.batch(id).verify() for id in range(1, 8))
+    assert not any(result.verify() for result in embedded.client.jobs(state="done", limit=None))
     assert embedded.miscounts() == []
 
 

@@ -74,33 +74,61 @@ def test_results_survive_and_half_done_work_finishes(old):
     assert site.client.batch(2).results()[0].starts == expected.starts.tolist()
 
 
-def test_a_map_and_a_spectrum_of_the_second_release_open_whole_on_postgresql(make_site, postgres, broker, tmp_path):
-    """`test_promises` has the same for SQLite, from a stored file."""
-    site = make_site(postgres.new_database(), broker)
-    old = Old(site, code_of("1.1", tmp_path / "second"))
+# For each kind of job: what to submit, and the files that its results are saved as.
+SINCE_THE_SECOND_RELEASE = [
+    ("'strip.geojson', column='n', id='code', edges='rook', pieces=2", ["json", "geojson"]),
+    ("'a.pha', at_least=5", ["json", "pha"]),
+    ("'parts.csv', column='n', label='part', at_most=9, max_length=2, also_sum='kg'", ["json", "csv"]),
+]
+SINCE_THE_THIRD_RELEASE = [
+    ("'parts.csv', column='n', label='part', any_order=True, at_most=10", ["json", "csv"]),
+    ("'parts.csv', column='n', any_order=True, pieces=2, objective='min-max', also_sum='kg'", ["json", "csv"]),
+    ("'parts.csv', column='n', at_most=14, padded=True", ["json", "csv"]),
+    ("'parts.csv', column='n', pieces=2, shares=[2, 1]", ["json", "csv"]),
+    ("'parts.csv', column='n', pieces=3, objective='least-variance'", ["json", "csv"]),
+]
+
+
+def contents_of(path):
+    """Return what a saved result says, in a form in which a later release may only add fields."""
+    if path.suffix == ".pha":
+        return {"groups": spectra.groups_in(path)}
+    if path.suffix == ".csv":
+        return {"text": path.read_text()}
+    found = json.loads(path.read_text(), parse_float=str)
+    return {"features": found["features"]} if path.suffix == ".geojson" else found
+
+
+@pytest.mark.parametrize("release", ["1.1", "format 0003", "1.2"])
+def test_packings_costs_maps_and_spectra_open_whole(make_site, database_url, broker, tmp_path, release):
+    site = make_site(database_url, broker)
+    old = Old(site, code_of(release, tmp_path / "code"))
+    jobs = SINCE_THE_SECOND_RELEASE + (SINCE_THE_THIRD_RELEASE if release != "1.1" else [])
+    inputs = [
+        write_map(site.folder / "strip.geojson", squares(4)[:4]),
+        spectra.write(site.folder / "a.pha", spectra.spectrum()),
+        site.folder / "parts.csv",
+    ]
+    inputs[-1].write_text("part,n,kg\na,7,1\nb,2.5,-2\nc,3,0\nd,4,5\ne,3.5,1\n")
+    saved = [(id, suffix) for id, (_, suffixes) in enumerate(jobs, start=1) for suffix in suffixes]
+
     old.run("db", "upgrade")
     worker = site.worker(env=old.env, wait=False)
-    strip = write_map(tmp_path / "strip.geojson", squares(4)[:4])
-    spectrum = spectra.write(tmp_path / "a.pha", spectra.spectrum())
-    old.python(
-        f"client.submit_from({str(strip)!r}, column='n', id='code', edges='rook', pieces=2).wait(60);"
-        f"client.submit_from({str(spectrum)!r}, at_least=5).wait(60);"
-        f"client.batch(1).save({str(tmp_path / 'then.geojson')!r});"
-        f"client.batch(2).save({str(tmp_path / 'then.pha')!r})"
-    )
+    submitting = [f"client.submit_from({arguments}).wait(60)" for arguments, _ in jobs]
+    saving = [f"client.batch({id}).save('then{id}.{suffix}')" for id, suffix in saved]
+    old.python(";".join(submitting + saving))
     kill_family(worker)
-    strip.unlink()
-    spectrum.unlink()
+    for path in inputs:
+        path.unlink()
 
     assert site.client.upgrade()
-    for id, suffix in ((1, "geojson"), (2, "pha")):
+    assert site.count("jobs", "state = 'done'") == len(jobs)
+    for id, suffix in saved:
+        site.client.batch(id).save(site.folder / f"now{id}.{suffix}")
+        then, now = (contents_of(site.folder / f"{when}{id}.{suffix}") for when in ("then", "now"))
+        assert then.items() <= now.items()
         assert not site.client.batch(id).verify()
-        site.client.batch(id).save(tmp_path / f"now.{suffix}")
-    then, now = (json.loads((tmp_path / f"{when}.geojson").read_text())["features"] for when in ("then", "now"))
-    assert then == now
-    assert len(now) == 4
-    assert spectra.groups_in(tmp_path / "then.pha") == spectra.groups_in(tmp_path / "now.pha")
-    assert site.count("job_members") == 4
+    assert site.count("job_members", "job = '1.0'") == 4
     assert site.miscounts() == []
 
 
@@ -184,7 +212,7 @@ def test_the_first_release_cannot_set_itself_up_over_a_new_database(cluster, old
 
 
 @pytest.mark.slow
-def test_among_equally_good_cuts_the_same_one_is_chosen(old_code):
+def test_cuts_are_as_good_as_the_first_releases_and_the_same_unless_made_even(old_code):
     script = """
 import numpy as np, strcut
 rng = np.random.default_rng(4)
@@ -195,7 +223,8 @@ for n in [*rng.integers(1, 60, 400), 3000, 3001, 120_000, 120_001, 300_000]:
         for goal in [*goals, {"at_least": values.sum() // 5 + 1}, {"at_most": values.max() * 2}]:
             for even in (False, True):
                 cut = strcut.cut(values, **goal, cyclic=cyclic, even=even)
-                print(int(cyclic and even), cut.count, cut.smallest, cut.largest, hash(tuple(cut.starts.tolist())))
+                starts = 0 if even else hash(tuple(cut.starts.tolist()))
+                print(int(cyclic and even), cut.count, cut.smallest, cut.largest, starts)
 """
     both = [
         subprocess.Popen([sys.executable, "-P", "-c", script], env=env, stdout=subprocess.PIPE)

@@ -12,6 +12,8 @@ from tests.rig.image import extract
 from tests.rig.installation import ROOT
 
 COMMITS = {"1.0": "09f29e2", "1.1": "40f69fa", "1.2": "d56bc98"}
+# Release 1.2 brought two formats. This is the last code that stored results in the first of them.
+COMMITS["format 0003"] = "627d6e9"
 
 
 def code_of(release, folder):
@@ -37,7 +39,9 @@ class Old:
 
     def python(self, script):
         command = [sys.executable, "-P", "-c", f"import strcut; client = strcut.Client(); {script}"]
-        return subprocess.run(command, env=self.env, capture_output=True, text=True, check=True).stdout
+        done = subprocess.run(command, env=self.env, cwd=self.site.folder, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
 
     def sql(self, query):
         return self.python(f"print(client._database.read(lambda c: c.exec_driver_sql({query!r}).all()))")
