@@ -29,6 +29,7 @@ from benchmarks.releases import suites as against
 from tests.rig.installation import ROOT
 
 IN_ORDER = [
+    nights.night,
     against.releases,
     against.released_commands,
     solver.speed,

@@ -5,7 +5,9 @@ import json
 import random
 import subprocess
 import sys
+import tempfile
 from functools import partial
+from pathlib import Path
 
 from benchmarks import sites
 from benchmarks.batches import run_batch, warm
@@ -17,6 +19,7 @@ from tests.rig.installation import ROPE
 FILES = 5_000
 PAUSED_TASKS = 200_000
 CLAIMS = 40
+NIGHT_RUNS = 2
 GOAL = ("--column", "load", "--pieces", "4")
 
 # What a user would write in place of `strcut submit FOLDER`.
@@ -44,6 +47,24 @@ def write_night(folder, count):
             print(json.dumps({"input": f"{folder.name}/site{number}.csv"}), file=manifest)
 
 
+def night():
+    """Each run has a new database, so that none finds its inputs already stored."""
+    heading("A folder of CSV files with labels, from `submit` to the end of `wait`, on two worker processes")
+    with tempfile.TemporaryDirectory() as parent:
+        for count in (FILES, 10 * FILES):
+            folder = Path(parent, f"night{count}")
+            write_night(folder, count)
+            for database in sites.DATABASES:
+                seconds = min(_seconds_for_night(database, folder) for _ in range(NIGHT_RUNS))
+                row(f"{database}: {count:,} files", seconds)
+
+
+def _seconds_for_night(database, folder):
+    with sites.cluster(database) as site:
+        warm(site)
+        return run_batch(site, folder, *GOAL, "--label", "time")[1]
+
+
 def many_files():
     heading("`submit` of CSV files of 20 to 200 rows, on SQLite with no worker")
     with sites.cluster("SQLite") as site:
@@ -57,11 +78,6 @@ def many_files():
             row(f"5,000 from {way}, against a script with `csv`", seconds, baseline, at_most=3)
             row(f"50,000 from {way}, against 5,000", timed(site.run, *many), seconds, at_most=12)
             row(f"50,000 from {way}: peak memory", peak_megabytes(site, *many), unit="MB", at_most=1000)
-    with sites.cluster("SQLite") as site:
-        write_night(site.folder / "night", FILES)
-        warm(site)
-        seconds = best_of(partial(run_batch, site, "night", *GOAL, "--label", "time"), 2)
-        row("5,000 with labels, from `submit` to the end of `wait`, on two processes", seconds)
 
 
 def _seconds_to_claim(site):
