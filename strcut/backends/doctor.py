@@ -10,6 +10,7 @@ from contextlib import closing
 import psutil
 
 from strcut._version import __version__
+from strcut.display.words import counted
 from strcut.errors import ServiceError, StrcutError
 from strcut.model.activity import Check, Worker
 from strcut.services import processes
@@ -129,7 +130,7 @@ class _Doctor:
         self._require_good_answers(answers)
         count = sum(worker.concurrency for worker in alive if worker.name in answers)
         return (
-            f"{len(answers)} alive, with {count} processes. Each took a message, "
+            f"{len(answers)} alive, with {counted(count, 'process', 'processes')}. Each took a message, "
             "ran compiled code and wrote back."
         )
 
