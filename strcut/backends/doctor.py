@@ -130,8 +130,8 @@ class _Doctor:
         self._require_good_answers(answers)
         count = sum(worker.concurrency for worker in alive if worker.name in answers)
         return (
-            f"{len(answers)} alive, with {counted(count, 'process', 'processes')}. Each took a message, "
-            "ran compiled code and wrote back."
+            f"{len(answers)} alive, with {counted(count, 'process', 'processes')}. Each took a "
+            "message, ran compiled code and wrote back."
         )
 
     def _require_good_answers(self, answers: dict[str, str | None]) -> None:
