@@ -6,12 +6,12 @@ import re
 from collections.abc import Mapping
 
 from strcut.bins import Bin
-from strcut.errors import InputError, WrongType
+from strcut.errors import InputError
 from strcut.exact.decimals import quote
 from strcut.model.bins import BinAmount, BinSize
 from strcut.options.amounts import integer_type, parse_amount, parse_positive_amount
 from strcut.options.declarations import ValueType
-from strcut.options.values import as_list
+from strcut.options.values import as_list, wrong_type
 
 MAX_BIN_SIZES = 1_000
 
@@ -38,10 +38,8 @@ def _as_bin(item: object, flag: str) -> Bin:
     if isinstance(item, Bin):
         return item
     if isinstance(item, tuple | list | Mapping):
-        raise WrongType(
-            f'{flag} takes each size as a number, as text such as "3000x2@25", or as '
-            "strcut.Bin(size, count, cost)."
-        )
+        wanted = 'a number, text such as "3000x2@25" or a strcut.Bin for each size'
+        raise wrong_type(item, flag, wanted)
     if not isinstance(item, str):
         return Bin(item)  # type: ignore[arg-type]
     match = _SIZE_COUNT_AND_COST.fullmatch(item.strip())
