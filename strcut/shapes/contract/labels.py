@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import os
 import re
 import unicodedata
+from itertools import takewhile
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
@@ -28,7 +28,7 @@ def shortened(labels: list[str], max_length: int) -> list[str]:
     A prefix that all share goes first. A label that is still too long loses its middle.
     """
     if max(map(len, labels), default=0) > max_length and len(set(labels)) > 1:
-        prefix = os.path.commonprefix(labels)  # noqa: RUF071 (they are not paths)
+        prefix = _common_prefix(labels)
         shared = _LAST_WORD.sub("", prefix) or prefix  # a word that differs later on stays whole
         if len(shared) > 1:
             labels = ["…" + label.removeprefix(shared) for label in labels]
@@ -43,6 +43,13 @@ def set_x_ticks(axes: Axes, ticks: Array, labels: list[str], span: float) -> Non
         axes.set_xticks(ticks, labels)
     else:
         axes.set_xticks(ticks, labels, rotation=_SLANT_DEGREES, ha="right", rotation_mode="anchor")
+
+
+def _common_prefix(labels: list[str]) -> str:
+    """Return the longest text with which every label begins."""
+    columns = zip(*labels, strict=False)
+    shared = takewhile(lambda letters: len(set(letters)) == 1, columns)
+    return "".join(letters[0] for letters in shared)
 
 
 def _without_middle(label: str, max_length: int) -> str:
