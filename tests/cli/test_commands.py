@@ -11,7 +11,6 @@ import numpy as np
 import pytest
 
 from tests.rig.installation import ROPE, STRCUT
-from tests.rig.servers import until
 
 
 def finished(site, *arguments, **goal):
@@ -105,8 +104,9 @@ def test_colour_and_progress_only_at_a_terminal(shared):
     ring = np.random.default_rng(1).integers(1, 101, 400_000)
     batch = shared.client.submit([ring], at_least=500, cyclic=True, algorithm="rotations")
     try:
-        # On a busy machine, a wait this short can end before its bar is drawn.
-        until(lambda: "1 running" in at_a_terminal(shared, "wait", batch.id, "--timeout", 2), what="a progress bar")
+        # On a busy machine a short wait can end before its bar is drawn, so each is longer than the last.
+        waits = (at_a_terminal(shared, "wait", batch.id, "--timeout", seconds) for seconds in (2, 4, 8, 16))
+        assert any("1 running" in shown for shown in waits)
         assert shared.run("wait", batch.id, "--timeout", 1, code=4).stderr.count("\n") == 1
         watching = shared.spawn(STRCUT, "status", batch.id, "--watch", stdout=subprocess.PIPE)
         assert any("left" in line for line in watching.stdout)
