@@ -15,6 +15,7 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 
 from tests.rig import image, private_network
 from tests.rig.installation import ROOT
@@ -72,6 +73,14 @@ def test_our_services_share_one_image_and_workers_can_be_scaled(project):
     assert not {"ports", "volumes", "container_name"} & set(project["services"]["worker"])
 
 
+def settle_markers(constraints, python_version):
+    """Keep only the pins for one version of Python. pip reads markers for its own, whatever --python-version says."""
+    lines = constraints.read_text().splitlines()
+    pins = [Requirement(line) for line in lines if line and not line.startswith("#")]
+    kept = [pin for pin in pins if not pin.marker or pin.marker.evaluate({"python_version": python_version})]
+    constraints.write_text("".join(f"{pin.name}{pin.specifier}\n" for pin in kept))
+
+
 def test_the_images_packages_have_wheels_for_arm(tmp_path):
     source = tmp_path / "src"
     image.copy_build_context(ROOT, source)
@@ -79,6 +88,7 @@ def test_the_images_packages_have_wheels_for_arm(tmp_path):
     install = image.commands_of(first_run, source)[0]
     python_version = re.match(r"python:([0-9.]+)", image.instruction("FROM"))[1]
     platforms = ["manylinux2014_aarch64", *(f"manylinux_2_{minor}_aarch64" for minor in GLIBC_VERSIONS)]
+    settle_markers(source / "constraints.txt", python_version)
 
     # pip refuses --platform unless the Dockerfile's own command allows only wheels.
     command = [sys.executable, "-m", *install, "--dry-run", "--ignore-installed", "--quiet", "--report", "-"]

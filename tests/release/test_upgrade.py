@@ -1,5 +1,6 @@
 """From the first release to this one, with that release's own code on the other side."""
 
+import importlib.util
 import json
 import signal
 import subprocess
@@ -77,9 +78,11 @@ def test_results_survive_and_half_done_work_finishes(old):
 # For each kind of job: what to submit, and the files that its results are saved as.
 SINCE_THE_SECOND_RELEASE = [
     ("'strip.geojson', column='n', id='code', edges='rook', pieces=2", ["json", "geojson"]),
-    ("'a.pha', at_least=5", ["json", "pha"]),
     ("'parts.csv', column='n', label='part', at_most=9, max_length=2, also_sum='kg'", ["json", "csv"]),
 ]
+# The earlier releases read spectra with fitsio, which has no wheel for some platforms and Pythons.
+if importlib.util.find_spec("fitsio"):
+    SINCE_THE_SECOND_RELEASE.append(("'a.pha', at_least=5", ["json", "pha"]))
 SINCE_THE_THIRD_RELEASE = [
     ("'parts.csv', column='n', label='part', any_order=True, at_most=10", ["json", "csv"]),
     ("'parts.csv', column='n', any_order=True, pieces=2, objective='min-max', also_sum='kg'", ["json", "csv"]),
