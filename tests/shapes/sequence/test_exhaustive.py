@@ -7,7 +7,7 @@ import pytest
 
 import strcut
 from strcut.jobs.goals import make_goal
-from strcut.shapes.sequence.algorithms import even, even_ring, even_table
+from strcut.shapes.sequence.algorithms import even, even_ring, even_table, ring_ties
 from strcut.shapes.sequence.algorithms.limits import propagation
 from tests.shapes import reference
 from tests.shapes.claims import claim, every_width, find_fault
@@ -94,6 +94,20 @@ def test_a_ring_is_made_even_without_sweeps(unit, objective, records, monkeypatc
         cut = strcut.cut(values, pieces=pieces, objective=objective, cyclic=True)
         assert (cut.smallest, cut.largest) == reference.best_pair(values, pieces, objective, True), (values, pieces)
         assert_checks(values, cut, "pieces", pieces, objective=objective, cyclic=True)
+
+
+@pytest.mark.parametrize("objective", ["max-min", "min-max"])
+@pytest.mark.parametrize("most_ties", [2, 500])
+def test_trying_the_ties_makes_a_ring_as_even_as_scanning_it(unit, objective, most_ties, monkeypatch):
+    monkeypatch.setattr(ring_ties, "_OPENINGS_PER_TIE", 0.001)
+    for rng, values in samples(unit, count=300, longest=40):
+        goal = {"pieces": rng.randint(1, min(8, len(values))), "objective": objective, "cyclic": True}
+        monkeypatch.setattr(ring_ties, "_MAX_TIES", 0)
+        scanned = strcut.cut(values, **goal)
+        monkeypatch.setattr(ring_ties, "_MAX_TIES", most_ties)
+        cut = strcut.cut(values, **goal)
+        assert (cut.smallest, cut.largest) == (scanned.smallest, scanned.largest), (values, goal)
+        assert_checks(values, cut, "pieces", goal["pieces"], objective=objective, cyclic=True)
 
 
 @pytest.mark.parametrize("cyclic", [False, True])

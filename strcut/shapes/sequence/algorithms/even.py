@@ -24,6 +24,7 @@ from strcut.model.goals import Objective
 from strcut.shapes.sequence.algorithms.bisect import ProbeResult, maximise
 from strcut.shapes.sequence.algorithms.even_table import CountTable
 from strcut.shapes.sequence.algorithms.thresholds import (
+    Bounds,
     bounds_of,
     ideal_threshold,
     opposite,
@@ -37,7 +38,7 @@ SETTLED = 1
 UNDECIDED = 2
 
 _PIECES_WORTH_HIGHEST_CUTS = 20  # with no more than this, `_Evening._highest_cuts` is left empty
-_MIN_ROUNDS = 4
+_SPARE_ROUNDS = 4  # for few pieces, where rounds cost less than setting up the table
 # From so many pieces on, `CountTable.upper_bound` narrows a search. With fewer, the stretches that
 # it bisects on are much of the whole input.
 _MANY_PIECES = 10_000
@@ -56,8 +57,7 @@ def lowest_cut(
 
     They cut the n values from `first` on.
     """
-    cuts = prefix.indices(range(first, first + pieces + 1))
-    cuts[pieces] = first + prefix.n
+    cuts = _cuts_of_one_value(prefix, pieces, first)
     no_highest_cuts = cuts[:0]
     rounds = 1  # which is enough, since only one of the two bounds is in force
     prefix.run(propagate, cuts, *bounds_of(prefix, threshold, objective), rounds, no_highest_cuts)
@@ -73,6 +73,21 @@ def even_cut(
     must be changed along with this.
     """
     return _Evening(prefix, pieces, threshold, objective, first).best_cut()
+
+
+def may_have_cut(prefix: Prefix, pieces: int, bounds: Bounds, first: int) -> bool:
+    """Return False if propagation finds the bounds impossible for the n values from `first` on."""
+    cuts = _cuts_of_one_value(prefix, pieces, first)
+    no_highest_cuts = cuts[:0]
+    rounds = max_rounds(prefix.n, pieces)
+    return prefix.run(propagate, cuts, *bounds, rounds, no_highest_cuts) != IMPOSSIBLE
+
+
+def _cuts_of_one_value(prefix: Prefix, pieces: int, first: int) -> Indices:
+    """Return the lowest cuts of all, in which each piece but the last has one value."""
+    cuts = prefix.indices(range(first, first + pieces + 1))
+    cuts[pieces] = first + prefix.n
+    return cuts
 
 
 class _Evening:
@@ -97,6 +112,9 @@ class _Evening:
 
     def best_cut(self) -> Indices:
         """Return the cuts that reach the largest feasible secondary threshold."""
+        if self._pieces >= _MANY_PIECES and self._upper_bound == -self._prefix.peak:
+            # Pieces are light beside the largest value, which is then often the largest sum too.
+            self._probe(self._upper_bound)
         # The lowest cut can be lopsided, while the answer is seldom over one value from the mean.
         likely = self._upper_bound - self._prefix.peak
         if likely > self._best_known:
@@ -170,7 +188,8 @@ class _Evening:
 
 def max_rounds(n: int, pieces: int) -> int:
     """Return how many rounds of propagation cost about as much as filling the table."""
-    return _MIN_ROUNDS + n // pieces
+    spare_rounds = _SPARE_ROUNDS if pieces < _MANY_PIECES else 0
+    return spare_rounds + n // pieces
 
 
 def propagate(

@@ -3,7 +3,8 @@
 `even` finds the best cut from one opening. Another opening may reach the same optimum and do better
 under the secondary objective. So this asks whether any cut of the whole ring is one unit better,
 and if one is, goes on from that cut's opening. The answer is nearly always no, which takes one scan
-of the ring.
+of the ring. Where the search for the optimum has noted its ties (see `ring_ties`), trying each of
+those takes the place of that scan.
 """
 
 from __future__ import annotations
@@ -15,7 +16,10 @@ from strcut.shapes.sequence.algorithms import even
 from strcut.shapes.sequence.algorithms.bisect import ProbeResult, maximise_from_likely
 from strcut.shapes.sequence.algorithms.limits.propagation import CutFinder
 from strcut.shapes.sequence.algorithms.limits.windows import Windows
+from strcut.shapes.sequence.algorithms.ring import Optimum
+from strcut.shapes.sequence.algorithms.ring_ties import Ties
 from strcut.shapes.sequence.algorithms.thresholds import (
+    Bounds,
     bounds_of,
     ideal_largest,
     ideal_smallest,
@@ -28,32 +32,77 @@ from strcut.shapes.sequence.algorithms.thresholds import (
 _MAX_IMPROVEMENTS = 4
 
 
-def even_cut(
-    prefix: Prefix, pieces: int, threshold: int, objective: Objective, opening: int
-) -> Indices:
-    """Return the cuts that are best under the secondary objective, over all optimal openings.
-
-    `threshold` is the ring's optimum, and `opening` reaches it.
-    """
-    best = even.even_cut(prefix, pieces, threshold, objective, opening)
+def even_cut(prefix: Prefix, pieces: int, optimum: Optimum, objective: Objective) -> Indices:
+    """Return the cuts that are best under the secondary objective, over all optimal openings."""
     if pieces == 1:
-        return best
-    secondary = opposite(objective)
-    optimal = bounds_of(prefix, threshold, objective)
-    finder = CutFinder(Windows.unlimited_ring(prefix), pieces)
+        return even.even_cut(prefix, pieces, optimum.threshold, objective, optimum.opening)
+    search = _OpeningSearch(prefix, pieces, optimum, objective)
+    if optimum.ties and search.is_settled_by(optimum.ties):
+        return search.best_among(optimum.ties)
+    return search.best_by_scanning()
 
-    def probe(secondary_threshold: int) -> ProbeResult:
-        nonlocal best
-        if finder.attempt(tightened(optimal, secondary_threshold, secondary)) is None:
-            return ProbeResult(False, secondary_threshold - 1)
-        best = even.even_cut(prefix, pieces, threshold, objective, int(finder.cut()[0]))
-        return ProbeResult(True, threshold_reached(prefix, best, secondary))
 
-    best_known = threshold_reached(prefix, best, secondary)
-    maximise_from_likely(
-        probe, best_known, _ideal_secondary(prefix, pieces, threshold, secondary), _MAX_IMPROVEMENTS
-    )
-    return best
+class _OpeningSearch:
+    """A search for the opening with the most even cut, starting from one that is optimal."""
+
+    def __init__(self, prefix: Prefix, pieces: int, optimum: Optimum, objective: Objective) -> None:
+        self._prefix = prefix
+        self._pieces = pieces
+        self._threshold = optimum.threshold
+        self._objective = objective
+        self._secondary = opposite(objective)
+        self._optimal = bounds_of(prefix, optimum.threshold, objective)
+        self._upper_bound = _ideal_secondary(prefix, pieces, optimum.threshold, self._secondary)
+        self._best, self._best_known = self._cut_from(optimum.opening)
+
+    def is_settled_by(self, ties: Ties) -> bool:
+        """Return whether every cut that beats the best so far has one of the ties as a boundary.
+
+        It has if none of its pieces can reach across all the openings that were scanned.
+        """
+        start = max(0, ties.first - 1)
+        end = min(ties.last, 2 * self._prefix.n)
+        scanned_sum = self._prefix.at(end) - self._prefix.at(start)
+        return scanned_sum > self._bounds(self._best_known + 1).high
+
+    def best_among(self, ties: Ties) -> Indices:
+        """Return the most even cut from any of the ties."""
+        for tie in ties.openings:
+            if self._best_known >= self._upper_bound:
+                break
+            opening = tie % self._prefix.n
+            one_better = self._bounds(self._best_known + 1)
+            if even.may_have_cut(self._prefix, self._pieces, one_better, opening):
+                self._keep_if_better(opening)
+        return self._best
+
+    def best_by_scanning(self) -> Indices:
+        """Return the most even cut, by scanning the ring for a better one until there is none."""
+        finder = CutFinder(Windows.unlimited_ring(self._prefix), self._pieces)
+
+        def probe(secondary_threshold: int) -> ProbeResult:
+            if finder.attempt(self._bounds(secondary_threshold)) is None:
+                return ProbeResult(False, secondary_threshold - 1)
+            self._keep_if_better(int(finder.cut()[0]))
+            return ProbeResult(True, self._best_known)
+
+        maximise_from_likely(probe, self._best_known, self._upper_bound, _MAX_IMPROVEMENTS)
+        return self._best
+
+    def _keep_if_better(self, opening: int) -> None:
+        cuts, reached = self._cut_from(opening)
+        if reached > self._best_known:
+            self._best = cuts
+            self._best_known = reached
+
+    def _cut_from(self, opening: int) -> tuple[Indices, int]:
+        """Return the most even cut from one opening, and the secondary threshold that it meets."""
+        cuts = even.even_cut(self._prefix, self._pieces, self._threshold, self._objective, opening)
+        return cuts, threshold_reached(self._prefix, cuts, self._secondary)
+
+    def _bounds(self, secondary_threshold: int) -> Bounds:
+        """Return the bounds on the sums that keep the optimum and enforce a secondary threshold."""
+        return tightened(self._optimal, secondary_threshold, self._secondary)
 
 
 def _ideal_secondary(prefix: Prefix, pieces: int, threshold: int, secondary: Objective) -> int:

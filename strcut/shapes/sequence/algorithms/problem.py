@@ -185,17 +185,21 @@ class SequenceProblem:
         if cuts is not None and not goal.even:
             return cuts
 
+        ties = None
         if cuts is not None:
             threshold = threshold_reached(prefix, cuts, goal.objective)
         elif goal.cyclic and opening is None:
-            threshold, opening = ring.best_threshold(prefix, pieces, goal.objective)
+            threshold, opening, ties = ring.best_threshold(
+                prefix, pieces, goal.objective, goal.even
+            )
         else:
             threshold = bisect.best_threshold(prefix, pieces, goal.objective, opening or 0)
 
         if not goal.even:
             return even.lowest_cut(prefix, pieces, threshold, goal.objective, opening or 0)
         if goal.cyclic:
-            return even_ring.even_cut(prefix, pieces, threshold, goal.objective, opening or 0)
+            optimum = ring.Optimum(threshold, opening or 0, ties)
+            return even_ring.even_cut(prefix, pieces, optimum, goal.objective)
         return even.even_cut(prefix, pieces, threshold, goal.objective, 0)
 
     def _cut_without_bisection(self, pieces: int) -> Indices | None:

@@ -20,19 +20,33 @@ right under a positive threshold, and left under any other.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from strcut.kernels.prefix import Prefix
 from strcut.kernels.seeking import Indices, Sum, Sums, seek
 from strcut.model.goals import Objective
 from strcut.shapes.sequence.algorithms import bisect, greedy
 from strcut.shapes.sequence.algorithms.bisect import ProbeResult
+from strcut.shapes.sequence.algorithms.ring_ties import TieFinder, Ties
 from strcut.shapes.sequence.algorithms.thresholds import ideal_threshold
 
 # Where each opening is a little better than the last, bisection takes over after so many.
 _MAX_IMPROVEMENTS = 48
+# A scan that notes ties goes on for a few extra openings, if that is a small part of its work.
+_MAX_EXTRA_OPENINGS = 16
+_OPENINGS_PER_EXTRA = 16
 
 # Kernels return these in place of an opening.
 _LINE_WORKS = -1  # the opening at 0 works, so there is nothing to scan
 _NONE_WORKS = -2
+
+
+class Optimum(NamedTuple):
+    """A ring's optimal threshold and an opening that reaches it, with any ties that are known."""
+
+    threshold: int
+    opening: int
+    ties: Ties | None = None
 
 
 def cut_to_bound(prefix: Prefix, threshold: int) -> Indices:
@@ -57,42 +71,60 @@ def cut_to_bound(prefix: Prefix, threshold: int) -> Indices:
     return greedy.cut(prefix, threshold, opening % n)
 
 
-def best_threshold(prefix: Prefix, pieces: int, objective: Objective) -> tuple[int, int]:
-    """Return a ring's optimal threshold for this many pieces, and an opening that reaches it."""
+def best_threshold(prefix: Prefix, pieces: int, objective: Objective, is_evened: bool) -> Optimum:
+    """Return a ring's optimum for this many pieces.
+
+    If the cut `is_evened` afterwards, the search notes its ties, and any optimal opening will do.
+    """
     n = prefix.n
     line_optimum = bisect.best_threshold(prefix, pieces, objective)
     ideal = ideal_threshold(prefix, pieces, objective)
     if line_optimum == ideal:
-        return line_optimum, 0
+        return Optimum(line_optimum, 0)
 
     # If any opening beats the line, then one from `first` to `last` does.
     landings = prefix.new_indices(pieces + 1)
     first, last = prefix.run(_shortest_jump, n, line_optimum + 1, landings)
     if first == _NONE_WORKS:
-        return line_optimum, 0
+        return Optimum(line_optimum, 0)
     if objective == "max-min":
         # That jump grows with the threshold, so take it at the largest that is still in question.
         last = prefix.run(_jump_end, first, ideal)
+        if is_evened:
+            # Ties are only of use from openings that together outweigh any piece of an even cut.
+            last += min(_MAX_EXTRA_OPENINGS, (last - first) // _OPENINGS_PER_EXTRA)
     best_opening = first
+    best_known = line_optimum
+
+    def first_working(threshold: int, start: int, stop: int) -> int | None:
+        opening, _ = prefix.run(_scan_openings, n, threshold, landings, start, stop)
+        return None if opening == _NONE_WORKS else opening
+
+    tie_finder = TieFinder(first_working, scan_length=min(last - first, n // pieces))
 
     def probe(threshold: int) -> ProbeResult:
         """Resume the scan. If an opening works, move there and find that opening's optimum."""
-        nonlocal best_opening
-        within_a_lap = min(last, best_opening + n)
-        opening, upper_bound = prefix.run(
-            _scan_openings, n, threshold, landings, best_opening, within_a_lap
-        )
+        nonlocal best_opening, best_known
+        start = best_opening
+        stop = min(last, best_opening + n)
+        if is_evened and threshold == best_known + 1:
+            start = tie_finder.skip_to_better(best_known, start, stop)
+        opening, upper_bound = prefix.run(_scan_openings, n, threshold, landings, start, stop)
         if opening == _NONE_WORKS:
-            return ProbeResult(False, upper_bound)
+            # The bound speaks only for the openings that this scan passed over.
+            return ProbeResult(False, max(best_known, upper_bound))
         best_opening = opening
-        reached = bisect.best_threshold(prefix, pieces, objective, opening % n, known=threshold)
-        return ProbeResult(True, reached)
+        best_known = bisect.best_threshold(prefix, pieces, objective, opening % n, known=threshold)
+        return ProbeResult(True, best_known)
 
     optimum = bisect.maximise_from_likely(probe, line_optimum, ideal, _MAX_IMPROVEMENTS)
+    ties = tie_finder.ties_at(optimum, first, last)
     if optimum == line_optimum:
-        return line_optimum, 0
+        return Optimum(line_optimum, 0, ties)
+    if ties is not None:
+        return Optimum(optimum, best_opening % n, ties)
     opening = _canonical_opening(prefix, optimum, landings, scanned_from=first, found=best_opening)
-    return optimum, opening % n
+    return Optimum(optimum, opening % n)
 
 
 def _canonical_opening(
