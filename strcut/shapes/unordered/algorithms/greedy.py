@@ -167,11 +167,30 @@ def greedy_bins(
     if is_large and suits_best_fit:
         return _greedy_for_many(histogram, objective, checkpoint)
 
-    packing = _best_fill(histogram, objective, may_compile, checkpoint)
+    if suits_best_fit and may_compile and histogram.n >= _MIN_ITEMS_FOR_BEST_FIT:
+        packing = _best_fill_or_fit(histogram, objective, checkpoint)
+    else:
+        packing = _best_fill(histogram, objective, may_compile, checkpoint)
     if not is_large and (objective.covers or has_two_capacities):
         packing = _improved_by_dealing(histogram, objective, packing, checkpoint)
-    if suits_best_fit and may_compile and histogram.n >= _MIN_ITEMS_FOR_BEST_FIT:
-        packing = _improved_by_best_fit(histogram, objective, packing, checkpoint)
+    return packing
+
+
+def _best_fill_or_fit(
+    histogram: ItemHistogram, objective: BinCount, checkpoint: Checkpoint
+) -> Array:
+    """Return the best packing under two capacities by the rules of filling and by best fit.
+
+    Best fit comes second, since it reaches the bound more often than the less promising rules.
+    """
+    likeliest, *other_rules = _rules_by_promise(histogram, objective)
+    packing = bin_by_bin.fill_bins(histogram, objective.capacity, likeliest, True, checkpoint)
+    packing = _improved_by_best_fit(histogram, objective, packing, checkpoint)
+    for rule in other_rules:
+        if bin_count(packing) <= objective.trivial_bound(histogram):
+            break
+        filled = bin_by_bin.fill_bins(histogram, objective.capacity, rule, True, checkpoint)
+        packing = min(packing, filled, key=bin_count)
     return packing
 
 
