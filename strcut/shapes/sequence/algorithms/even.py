@@ -57,7 +57,7 @@ def lowest_cut(
 
     They cut the n values from `first` on.
     """
-    cuts = _cuts_of_one_value(prefix, pieces, first)
+    cuts = starting_cuts(prefix, pieces, first)
     no_highest_cuts = cuts[:0]
     rounds = 1  # which is enough, since only one of the two bounds is in force
     prefix.run(propagate, cuts, *bounds_of(prefix, threshold, objective), rounds, no_highest_cuts)
@@ -77,14 +77,14 @@ def even_cut(
 
 def may_have_cut(prefix: Prefix, pieces: int, bounds: Bounds, first: int) -> bool:
     """Return False if propagation finds the bounds impossible for the n values from `first` on."""
-    cuts = _cuts_of_one_value(prefix, pieces, first)
+    cuts = starting_cuts(prefix, pieces, first)
     no_highest_cuts = cuts[:0]
     rounds = max_rounds(prefix.n, pieces)
     return prefix.run(propagate, cuts, *bounds, rounds, no_highest_cuts) != IMPOSSIBLE
 
 
-def _cuts_of_one_value(prefix: Prefix, pieces: int, first: int) -> Indices:
-    """Return the lowest cuts of all, in which each piece but the last has one value."""
+def starting_cuts(prefix: Prefix, pieces: int, first: int = 0) -> Indices:
+    """Return the cuts from which propagation starts: each piece but the last has one value."""
     cuts = prefix.indices(range(first, first + pieces + 1))
     cuts[pieces] = first + prefix.n
     return cuts

@@ -23,7 +23,7 @@ from strcut.kernels.prefix import Prefix
 from strcut.kernels.seeking import Indices, Sums, index_at
 from strcut.model.goals import Objective
 from strcut.shapes.sequence.algorithms.bisect import ProbeResult, maximise
-from strcut.shapes.sequence.algorithms.even import IMPOSSIBLE, SETTLED, UNDECIDED
+from strcut.shapes.sequence.algorithms.even import IMPOSSIBLE, SETTLED, UNDECIDED, starting_cuts
 from strcut.shapes.sequence.algorithms.limits.fitting import (
     is_short_enough,
     raised_end,
@@ -69,8 +69,7 @@ class _RatioSearch:
         self._denominator = max(shares) ** 2
         self.lows = [0] * len(shares)
         self.highs = [self._prefix.total] * len(shares)
-        self.cuts = self._prefix.indices(range(len(shares) + 1))
-        self.cuts[-1] = self._prefix.n
+        self.cuts = starting_cuts(self._prefix, len(shares))
 
     def maximise_smallest_ratio(self) -> None:
         """Maximise the smallest ratio within `highs`, and tighten `lows` to it."""

@@ -14,7 +14,7 @@ from __future__ import annotations
 from functools import cached_property
 
 from strcut.kernels.seeking import Indices, Sum, Sums, index_at
-from strcut.shapes.sequence.algorithms.even import IMPOSSIBLE, SETTLED, UNDECIDED
+from strcut.shapes.sequence.algorithms.even import IMPOSSIBLE, SETTLED, UNDECIDED, starting_cuts
 from strcut.shapes.sequence.algorithms.limits.fitting import (
     is_long_enough,
     is_short_enough,
@@ -46,8 +46,7 @@ class CutFinder:
         self._rounds = _max_rounds(windows, pieces)
         # Tighter bounds only raise cuts, so propagation resumes from where it stood at the last
         # bounds that were feasible.
-        self._lowest_cuts = windows.prefix.indices(range(pieces + 1))
-        self._lowest_cuts[pieces] = windows.prefix.n
+        self._lowest_cuts = starting_cuts(windows.prefix, pieces)
         # It is None if propagation settled those bounds, and `_lowest_cuts` then satisfy them.
         self._witness: Witness | None = None
         self.obstacle: Obstacle | None = None  # what stopped the last attempt, where that is known
