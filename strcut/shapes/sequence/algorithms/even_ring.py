@@ -3,8 +3,8 @@
 `even` finds the best cut from one opening. Another opening may reach the same optimum and do better
 under the secondary objective. So this asks whether any cut of the whole ring is one unit better,
 and if one is, goes on from that cut's opening. The answer is nearly always no, which takes one scan
-of the ring. Where the search for the optimum has noted its ties (see `ring_ties`), trying each of
-those takes the place of that scan.
+of the ring. The search for the optimum may have noted its ties (see `ring_ties`). If it did so over
+more openings than one piece can span, then trying each tie takes the place of that scan.
 """
 
 from __future__ import annotations
@@ -58,8 +58,10 @@ class _OpeningSearch:
     def is_settled_by(self, ties: Ties) -> bool:
         """Return whether every cut that beats the best so far has one of the ties as a boundary.
 
-        It has if none of its pieces can reach across all the openings that were scanned.
+        A cut with no boundary among the scanned openings has one piece that spans them all. If that
+        piece would be too large, the cut must have a boundary there, and that boundary is a tie.
         """
+        # Such a piece starts before the first opening, and reaches at least as far as the last.
         start = max(0, ties.first - 1)
         end = min(ties.last, 2 * self._prefix.n)
         scanned_sum = self._prefix.at(end) - self._prefix.at(start)

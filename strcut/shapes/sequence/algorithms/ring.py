@@ -12,10 +12,11 @@ lap. Trying all n openings would cost O(nK). Three facts bring that down to O(n)
 
 Under a bound on the sums, a ring holds at most one piece more (or fewer) than the line, so one scan
 settles it. For K pieces, an opening that fails at one threshold fails at every larger one. So one
-scan goes on from where it stood, each time at one more than the best threshold so far.
+scan goes on from where it stood, each time at one more than the best threshold so far. If the
+openings keep improving a little at a time, bisection takes over, with a scan for each probe.
 
 In the kernels, `p` covers two laps, and landings[j] is where jump j ends, for j = 1..K. Jumps go
-right under a positive threshold, and left under any other.
+right under a positive threshold. Under any other they go left, from openings in the second lap.
 """
 
 from __future__ import annotations
@@ -30,10 +31,11 @@ from strcut.shapes.sequence.algorithms.bisect import ProbeResult
 from strcut.shapes.sequence.algorithms.ring_ties import TieFinder, Ties
 from strcut.shapes.sequence.algorithms.thresholds import ideal_threshold
 
-# Where each opening is a little better than the last, bisection takes over after so many.
+# Where each opening is a little better than the last, bisection takes over after this many.
 _MAX_IMPROVEMENTS = 48
-# A scan that notes ties goes on for a few extra openings, if that is a small part of its work.
+# A scan that notes ties goes on for up to this many extra openings.
 _MAX_EXTRA_OPENINGS = 16
+# It gets one for every this many that it had to scan, so that they are a small part of its work.
 _OPENINGS_PER_EXTRA = 16
 
 # Kernels return these in place of an opening.
@@ -71,10 +73,10 @@ def cut_to_bound(prefix: Prefix, threshold: int) -> Indices:
     return greedy.cut(prefix, threshold, opening % n)
 
 
-def best_threshold(prefix: Prefix, pieces: int, objective: Objective, is_evened: bool) -> Optimum:
+def best_threshold(prefix: Prefix, pieces: int, objective: Objective, note_ties: bool) -> Optimum:
     """Return a ring's optimum for this many pieces.
 
-    If the cut `is_evened` afterwards, the search notes its ties, and any optimal opening will do.
+    With `note_ties`, it also tries to list the openings that reach it, for `even_ring`.
     """
     n = prefix.n
     line_optimum = bisect.best_threshold(prefix, pieces, objective)
@@ -82,7 +84,8 @@ def best_threshold(prefix: Prefix, pieces: int, objective: Objective, is_evened:
     if line_optimum == ideal:
         return Optimum(line_optimum, 0)
 
-    # If any opening beats the line, then one from `first` to `last` does.
+    # If any opening beats the line, then one from `first` to `last` does. The line cannot beat its
+    # own optimum, so `first` is never _LINE_WORKS.
     landings = prefix.new_indices(pieces + 1)
     first, last = prefix.run(_shortest_jump, n, line_optimum + 1, landings)
     if first == _NONE_WORKS:
@@ -90,10 +93,11 @@ def best_threshold(prefix: Prefix, pieces: int, objective: Objective, is_evened:
     if objective == "max-min":
         # That jump grows with the threshold, so take it at the largest that is still in question.
         last = prefix.run(_jump_end, first, ideal)
-        if is_evened:
-            # Ties are only of use from openings that together outweigh any piece of an even cut.
+        if note_ties:
+            # Scan a little further, since `even_ring` can use the ties only if no piece of an even
+            # cut spans all the scanned openings.
             last += min(_MAX_EXTRA_OPENINGS, (last - first) // _OPENINGS_PER_EXTRA)
-    best_opening = first
+    resume_from = first  # and later the best opening so far
     best_known = line_optimum
 
     def first_working(threshold: int, start: int, stop: int) -> int | None:
@@ -104,16 +108,17 @@ def best_threshold(prefix: Prefix, pieces: int, objective: Objective, is_evened:
 
     def probe(threshold: int) -> ProbeResult:
         """Resume the scan. If an opening works, move there and find that opening's optimum."""
-        nonlocal best_opening, best_known
-        start = best_opening
-        stop = min(last, best_opening + n)
-        if is_evened and threshold == best_known + 1:
+        nonlocal resume_from, best_known
+        start = resume_from
+        stop = min(last, resume_from + n)
+        if note_ties and threshold == best_known + 1:
+            # The scan below confirms the opening that this finds, or takes over if it gives up.
             start = tie_finder.skip_to_better(best_known, start, stop)
         opening, upper_bound = prefix.run(_scan_openings, n, threshold, landings, start, stop)
         if opening == _NONE_WORKS:
             # The bound speaks only for the openings that this scan passed over.
             return ProbeResult(False, max(best_known, upper_bound))
-        best_opening = opening
+        resume_from = opening
         best_known = bisect.best_threshold(prefix, pieces, objective, opening % n, known=threshold)
         return ProbeResult(True, best_known)
 
@@ -122,8 +127,9 @@ def best_threshold(prefix: Prefix, pieces: int, objective: Objective, is_evened:
     if optimum == line_optimum:
         return Optimum(line_optimum, 0, ties)
     if ties is not None:
-        return Optimum(optimum, best_opening % n, ties)
-    opening = _canonical_opening(prefix, optimum, landings, scanned_from=first, found=best_opening)
+        # `even_ring` goes on to choose among the openings, so it does not matter which this is.
+        return Optimum(optimum, resume_from % n, ties)
+    opening = _canonical_opening(prefix, optimum, landings, scanned_from=first, found=resume_from)
     return Optimum(optimum, opening % n)
 
 
@@ -132,8 +138,9 @@ def _canonical_opening(
 ) -> int:
     """Return the first opening that works for the optimum, within that threshold's shortest jump.
 
-    Unlike `found`, it does not depend on the probes that the search made. The search has shown that
-    `found` works, and that no opening from `scanned_from` up to it does, which mostly saves a scan.
+    Unlike `found`, it does not depend on the probes that the search made, so tuning the search does
+    not change the cut. The search has shown that `found` works, and that no opening from
+    `scanned_from` up to it does, which mostly saves a scan.
     """
     first, last = prefix.run(_shortest_jump, prefix.n, optimum, landings)
 
@@ -214,7 +221,9 @@ def _scan_openings(
 
 
 def _make_jumps(p: Sums, start: int, threshold: Sum, landings: Indices, upper_bound: Sum) -> Sum:
-    """Make K jumps from `start`, and write their ends to `landings`. Off the sums, that is len(p).
+    """Make K jumps from `start`, and write their ends to `landings`.
+
+    A jump that runs off the sums lands on len(p) if it goes right, and on 0 if it goes left.
 
     Returns `upper_bound`, raised to the largest threshold at which some jump would land further
     left. If these jumps fail, so do those from `start` at any threshold above that.

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-# Noting a tie restarts the scan, which can cost as much as passing over so many openings.
+# Noting a tie restarts the scan, which can cost as much as passing over this many openings.
 _OPENINGS_PER_TIE = 32
 _MAX_TIES = 128  # in one search, under all its thresholds together
 
@@ -18,7 +18,10 @@ Scan = Callable[[int, int, int], int | None]
 
 
 class Ties(NamedTuple):
-    """All the openings from `first` to `last`, inclusive, that reach a ring's optimum."""
+    """All the openings from `first` to `last`, inclusive, that reach a ring's optimum.
+
+    They are numbered over two laps, as in `ring`, so take each modulo n before cutting there.
+    """
 
     openings: list[int]
     first: int
@@ -28,8 +31,8 @@ class Ties(NamedTuple):
 class TieFinder:
     """Scans for an opening that beats a threshold, and notes those that only reach it.
 
-    It gives up for good once it has met more ties than would pay in a scan of `scan_length`
-    openings.
+    It gives up for good once the ties have cost about as much as a scan of `scan_length` openings.
+    So for a very short scan it never starts.
     """
 
     def __init__(self, scan: Scan, scan_length: int) -> None:
@@ -39,25 +42,29 @@ class TieFinder:
         self._finished_threshold: int | None = None
         self._openings: list[int] = []
 
-    def skip_to_better(self, threshold: int, start: int, stop: int) -> int:
-        """Return an opening such that none from `start` up to it beats the threshold.
+    def skip_to_better(self, threshold: int, start: int, last: int) -> int:
+        """Skip the openings that do not beat the threshold, and note those that equal it.
 
-        That is the first that does beat it, or one past `stop`, or else where this gave up.
+        Returns where the caller must resume. That is the first better opening, or one past `last`
+        if there is none, or the first untried one if this has given up.
         """
+        if threshold == 0:
+            # A scan reads 0 as an upper bound, so it cannot find the ties of a smallest sum of 0.
+            return start
         openings: list[int] = []
         untried = start
-        # Jumps go left under a threshold of 0, so that cannot stand for a lower bound of 0.
-        while self._ties_left > 0 and threshold != 0:
-            opening = self._scan(threshold, untried, stop)
+        while self._ties_left > 0:
+            opening = self._scan(threshold, untried, last)
             if opening is None:
                 self._finished_threshold = threshold
                 self._openings = openings
-                return stop + 1
+                return last + 1
             if self._scan(threshold + 1, opening, opening) is not None:
                 return opening
             openings.append(opening)
             untried = opening + 1
-            if opening != start:  # that one is the best so far, and always ties
+            # A scan resumes at the best opening so far, so a tie there is expected, and is free.
+            if opening != start:
                 self._ties_left -= 1
         return untried
 
