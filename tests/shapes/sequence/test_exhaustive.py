@@ -67,8 +67,8 @@ def test_the_table_finds_the_even_cut_when_sweeps_give_up(unit, objective, monke
 @pytest.mark.parametrize("objective", ["max-min", "min-max"])
 @pytest.mark.parametrize(
     "settings",
-    [{"max_rounds": lambda n, pieces: 0, "_MANY_PIECES": 0}, {"_MAX_PIECES_MENDED": 0}, {"_MAX_PIECES_MENDED": 2}],
-    ids=["narrowed by the table", "no mending", "little mending"],
+    [{"max_rounds": lambda n, pieces: 0, "_MANY_PIECES": 0}, {"_MAX_PIECES_REPAIRED": 0}, {"_MAX_PIECES_REPAIRED": 2}],
+    ids=["narrowed by the table", "no local repair", "little local repair"],
 )
 def test_the_shortcuts_of_evening_change_neither_extreme(unit, objective, settings, monkeypatch):
     monkeypatch.setattr(even_table, "_STRETCH_PIECES", 3)

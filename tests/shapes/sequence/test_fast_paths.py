@@ -27,10 +27,10 @@ def cuts(seed, **more):
 
 def test_sums_in_blocks_and_counting_every_value(monkeypatch):
     monkeypatch.setattr(running, "worth_compiling", lambda work: False)
-    monkeypatch.setattr(even, "_PIECES_WORTH_HIGHEST_CUTS", 10**9)
+    monkeypatch.setattr(even, "_MIN_PIECES_FOR_HIGHEST_CUTS", 10**9)
     plain = cuts(1)
     monkeypatch.setattr(running, "worth_compiling", lambda work: True)
-    monkeypatch.setattr(even, "_PIECES_WORTH_HIGHEST_CUTS", 0)
+    monkeypatch.setattr(even, "_MIN_PIECES_FOR_HIGHEST_CUTS", 0)
     assert cuts(1) == plain
     monkeypatch.setattr(bisect, "_SHORT_PIECE", 0)
     monkeypatch.setattr(problem, "_LONG_PIECE", 0)

@@ -1,17 +1,18 @@
 """Cuts into exactly K pieces whose sums lie between two bounds, and the tightest such bounds.
 
-The method is bounds propagation. Put every cut at its lowest boundary. In each *round*, pass
-forward, raising cuts to make pieces large enough, and then backward, raising cuts to make them
-small enough. A cut is only raised as far as it must be, so either nothing moves any more, or an end
-would have to move and no such cut exists. A piece that is too large can mostly be fixed by moving a
-few cuts before it. The forward pass does that on the spot, which is called *mending*. So a round or
-two is mostly enough, at O(K log(n/K)) each.
+The method is bounds propagation. Put every cut point as far left as it can go. In each *round*,
+pass forward, raising points to make pieces large enough, and then backward, raising points to make
+them small enough. A point is only raised as far as it must be, so either nothing moves any more, or
+an end would have to move and the bounds are impossible. A piece that is too large can mostly be
+fixed by moving a few points before it, and the forward pass makes that local repair on the spot. So
+a round or two is mostly enough, at O(K log(n/K)) each.
 
 The number of rounds has no known bound, so once they have cost about as much as a pass over the
 values, `even_table` decides. So a probe is O(n) at worst.
 
-In the kernels, `p` has the prefix sums, and each cut is an index into it. To *raise* a cut is to
-move it to the right. `thresholds` defines the threshold and the secondary objective.
+In the kernels, `p` has the prefix sums. An array of `cuts` holds the K + 1 points of one cut, as
+indices into `p`. To *raise* a point is to move it to the right. `thresholds` defines the threshold
+and the secondary objective.
 """
 
 from __future__ import annotations
@@ -37,17 +38,18 @@ IMPOSSIBLE = 0
 SETTLED = 1
 UNDECIDED = 2
 
-_PIECES_WORTH_HIGHEST_CUTS = 20  # with no more than this, `_Evening._highest_cuts` is left empty
+_MIN_PIECES_FOR_HIGHEST_CUTS = 21  # with fewer, a pass is too short for an early failure to pay
 _SPARE_ROUNDS = 4  # for few pieces, where rounds cost less than setting up the table
-# From so many pieces on, `CountTable.upper_bound` narrows a search. With fewer, the stretches that
-# it bisects on are much of the whole input.
+# From this many pieces on, a probe is costly. So the search first tries the largest value as the
+# largest sum, has no spare rounds, and narrows its range with `CountTable.upper_bound`. That
+# bisects on short parts of the input, which with fewer pieces would be much of the whole.
 _MANY_PIECES = 10_000
-# How far a forward pass steps back to mend. What reaches further is left to the backward pass.
-_MAX_PIECES_MENDED = 64
+# How far a forward pass steps back to repair. What reaches further is left to the backward pass.
+_MAX_PIECES_REPAIRED = 64
 
 # What a forward pass returns in place of a piece.
 _NO_PIECE = 0
-_NO_CUT = -1
+_INFEASIBLE = -1
 
 
 def lowest_cut(
@@ -72,7 +74,7 @@ def even_cut(
     They cut the n values from `first` on. `many_small` makes the same probes in the same order, and
     must be changed along with this.
     """
-    return _Evening(prefix, pieces, threshold, objective, first).best_cut()
+    return _SecondarySearch(prefix, pieces, threshold, objective, first).best_cut()
 
 
 def may_have_cut(prefix: Prefix, pieces: int, bounds: Bounds, first: int) -> bool:
@@ -90,7 +92,7 @@ def starting_cuts(prefix: Prefix, pieces: int, first: int = 0) -> Indices:
     return cuts
 
 
-class _Evening:
+class _SecondarySearch:
     """A bisection on the secondary threshold, among the cuts that meet the optimal one."""
 
     def __init__(
@@ -102,7 +104,7 @@ class _Evening:
         self._objective = objective
         self._secondary = opposite(objective)
         self._optimal = bounds_of(prefix, threshold, objective)
-        # Tighter bounds only raise cuts, so propagation resumes from the last feasible bounds.
+        # Tighter bounds only raise points, so propagation resumes from the last feasible bounds.
         self._lowest_cuts = lowest_cut(prefix, pieces, threshold, objective, first)
         self._best = self._lowest_cuts
         self._best_known = threshold_reached(prefix, self._best, self._secondary)
@@ -113,7 +115,7 @@ class _Evening:
     def best_cut(self) -> Indices:
         """Return the cuts that reach the largest feasible secondary threshold."""
         if self._pieces >= _MANY_PIECES and self._upper_bound == -self._prefix.peak:
-            # Pieces are light beside the largest value, which is then often the largest sum too.
+            # The largest value is at least the mean sum, so it is often the optimum. Try it first.
             self._probe(self._upper_bound)
         # The lowest cut can be lopsided, while the answer is seldom over one value from the mean.
         likely = self._upper_bound - self._prefix.peak
@@ -177,9 +179,10 @@ class _Evening:
     def _highest_cuts(self) -> Indices:
         """The highest cuts that meet the optimal threshold, or none where they would not pay.
 
-        No cut can pass them, which ends most failures early.
+        No point can be raised past them, which ends most failures early. They follow from a lower
+        bound on the sums, which only max-min has from the start.
         """
-        if self._objective != "max-min" or self._pieces <= _PIECES_WORTH_HIGHEST_CUTS:
+        if self._objective != "max-min" or self._pieces < _MIN_PIECES_FOR_HIGHEST_CUTS:
             return self._lowest_cuts[:0]
         highest = self._lowest_cuts.copy()
         self._prefix.run(_raise_all, highest, self._optimal.low)
@@ -197,12 +200,12 @@ def propagate(
 ) -> int:
     """Raise the inner `cuts` in place until every piece sums to between `low` and `high`.
 
-    Returns SETTLED, IMPOSSIBLE, or UNDECIDED if it runs out of `rounds`. No solution has a cut j
+    Returns SETTLED, IMPOSSIBLE, or UNDECIDED if it runs out of `rounds`. No solution has point j
     above highest_cuts[j]. That array only saves time, and may be empty.
     """
     for _ in range(rounds):
         last_too_large = _pass_forward(p, cuts, low, high, highest_cuts)
-        if last_too_large == _NO_CUT:
+        if last_too_large == _INFEASIBLE:
             return IMPOSSIBLE
         if last_too_large == _NO_PIECE:
             return SETTLED
@@ -212,14 +215,14 @@ def propagate(
 
 
 def _pass_forward(p: Sums, cuts: Indices, low: Sum, high: Sum, highest_cuts: Indices) -> int:
-    """Raise each end until its piece is large enough, and mend nearby pieces that are too large.
+    """Raise each end until its piece is large enough, and repair nearby ones that are too large.
 
     Piece j ends at cuts[j]. Returns the last piece that may still be too large, or _NO_PIECE, or
-    _NO_CUT if the bounds are impossible.
+    _INFEASIBLE if the bounds are impossible.
     """
     pieces = len(cuts) - 1
     last_too_large = _NO_PIECE
-    steps_back_left = pieces  # so that mending at most triples the cost of the pass
+    steps_back_left = pieces  # so that repairs at most triple the cost of the pass
     furthest = j = 1
     length = 1  # of the last piece, as a guess for the next
     start = index_at(cuts, 0)
@@ -228,14 +231,14 @@ def _pass_forward(p: Sums, cuts: Indices, low: Sum, high: Sum, highest_cuts: Ind
         if end <= start or p[end] - p[start] < low:
             end = max(start + 1, seek(p, p[start] + low, start + length))
             if end >= cuts[pieces] or _is_above(highest_cuts, j, end):
-                return _NO_CUT
+                return _INFEASIBLE
             cuts[j] = end
 
         if p[end] - p[start] > high:
             if j == 1:
-                return _NO_CUT
+                return _INFEASIBLE
             furthest = max(furthest, j)
-            if steps_back_left > 0 and furthest - j < _MAX_PIECES_MENDED:
+            if steps_back_left > 0 and furthest - j < _MAX_PIECES_REPAIRED:
                 # Raise its start, and step back to the piece that this has made larger.
                 cuts[j - 1] = seek(p, p[end] - high, start)
                 steps_back_left -= 1
@@ -271,12 +274,12 @@ def _pass_backward(p: Sums, cuts: Indices, high: Sum, last: int, highest_cuts: I
 
 
 def _is_above(highest_cuts: Indices, j: int, boundary: int) -> bool:
-    """Return whether the boundary is past the highest that cut j can take, if that is known."""
+    """Return whether the boundary is past the highest that point j can take, if that is known."""
     return len(highest_cuts) > 0 and boundary > highest_cuts[j]
 
 
 def _raise_all(p: Sums, cuts: Indices, low: Sum) -> None:
-    """Move every inner cut to the highest boundary that leaves each piece `low` or more."""
+    """Move every inner point to the highest boundary that leaves each piece `low` or more."""
     end = index_at(cuts, len(cuts) - 1)
     length = 1  # of the last piece, as a guess for the next
     for j in range(len(cuts) - 2, 0, -1):
