@@ -16,17 +16,20 @@ from strcut.shapes.unordered.algorithms.instance import BIN, NO_LIMIT, ItemHisto
 from strcut.shapes.unordered.algorithms.lpt import complete_lpt, is_quick_to_deal, lpt
 from strcut.shapes.unordered.algorithms.objectives import BinCount, TotalCost, WorstLoad, WorstRatio
 
-# Bisection with LPT makes a pass in Python for each probe, which is too slow for more items.
-_MAX_ITEMS_DEALT = 20_000
+# Passes in Python are too slow for more items. So there is then no bisection with LPT, and under
+# two capacities the compiled methods are used at any effort.
+_MAX_ITEMS_IN_PYTHON = 20_000
 # Filling a bin may look at every kind of item, so its time grows with kinds times bins.
 _MAX_KINDS_FILLED = 1_000
-_MAX_SIZES_PREFERRED = 6  # each costs a whole packing
+_MAX_BIN_TYPES_PREFERRED = 6  # each costs a whole packing for each rule
 _MIN_ITEMS_FOR_BEST_FIT = 500  # fewer seldom have one that fits a gap closely
-# A limit on lengths is loose if the sizes need so many times as many bins as the lengths do.
+# A limit on lengths is loose if the sizes need this many times as many bins as the lengths do.
 _LOOSE_LENGTH_RATIO = 3
-# Best fit is not tried once the count is within one part in so many of the bound.
+# Best fit is not tried once the count is within one part in this many of the bound.
 _NEAR_BOUND_PARTS = 1_000
-# With few kinds the linear program closes the gap, so the greedy count may be further off.
+# With few kinds the search's linear program closes the gap, so the greedy count may be further off.
+# Effort 0 has no search, and accepts that gap.
+_MAX_KINDS_FOR_LINEAR_PROGRAM = 1_000
 _NEAR_BOUND_PARTS_FOR_FEW_KINDS = 125
 
 
@@ -53,8 +56,8 @@ def greedy_stock(
     """Return the cheapest of a few greedy packings into bins of several sizes.
 
     They prefer the best value for money, the largest bins, and the smallest. Under a limit on
-    lengths, the next best values are each preferred too. If the stock runs out, the items that are
-    left get a bin each, and the packing costs `out_of_stock`.
+    lengths, each of the few next best values is preferred in turn too. If the stock runs out, the
+    items that are left get a bin each, and the packing costs `out_of_stock`.
     """
     capacities, costs, _, _ = objective.types
     indices = range(len(costs))
@@ -68,7 +71,7 @@ def greedy_stock(
     if histogram.max_length != NO_LIMIT:
         # The bin that is the best value may be too large to fill within the limit on lengths.
         by_value = preferences[0]
-        preferences += [by_value[at:] + by_value[:at] for at in indices[1:_MAX_SIZES_PREFERRED]]
+        preferences += [by_value[at:] + by_value[:at] for at in indices[1:_MAX_BIN_TYPES_PREFERRED]]
     packings = (
         _fill_in_order(histogram, objective, order, rule, may_compile, checkpoint)
         for order in dict.fromkeys(map(tuple, preferences))
@@ -123,7 +126,7 @@ def _packing_rules(histogram: ItemHistogram) -> list[int]:
     return [bin_by_bin.FIRST_FIT, bin_by_bin.BALANCED]
 
 
-def _rules_by_promise(histogram: ItemHistogram, objective: BinCount) -> list[int]:
+def _rules_best_first(histogram: ItemHistogram, objective: BinCount) -> list[int]:
     """Return the rules that suit a goal, starting with the likeliest to reach the bound."""
     if objective.covers:
         return [bin_by_bin.NO_OVERSHOOT, bin_by_bin.LARGEST_FIRST]
@@ -141,10 +144,11 @@ def _best_fill(
     Each rule has inputs on which it wastes a third of the bins, and they are not the same inputs.
     """
     good_enough = objective.trivial_bound(histogram)
-    if objective.covers and may_compile:
-        good_enough += 1  # a search follows, which is likelier than the other rule to gain that bin
+    search_follows = may_compile  # both hold at any effort but 0
+    if objective.covers and search_follows:
+        good_enough += 1  # the search is likelier than the other rule to gain that bin
     packings = []
-    for rule in _rules_by_promise(histogram, objective):
+    for rule in _rules_best_first(histogram, objective):
         packing = bin_by_bin.fill_bins(histogram, objective.capacity, rule, may_compile, checkpoint)
         if objective.cost(histogram, packing) <= good_enough:
             return packing
@@ -159,11 +163,11 @@ def greedy_bins(
 
     A job at effort 0 does not set `may_compile`, and has no search to follow.
     """
-    # Without --multiple-of and the oversize items, the cost is the count of bins itself.
+    # Without --multiple-of and oversize items, the cost is the count of bins, negated for a cover.
     objective = BinCount(objective.covers, objective.capacity)
-    has_two_capacities = histogram.max_length != NO_LIMIT
+    has_two_capacities = histogram.max_length != NO_LIMIT  # which is never so for a cover
     suits_best_fit = has_two_capacities and not histogram.is_wide
-    is_large = histogram.n > _MAX_ITEMS_DEALT
+    is_large = histogram.n > _MAX_ITEMS_IN_PYTHON
     if is_large and suits_best_fit:
         return _greedy_for_many(histogram, objective, checkpoint)
 
@@ -172,7 +176,7 @@ def greedy_bins(
     else:
         packing = _best_fill(histogram, objective, may_compile, checkpoint)
     if not is_large and (objective.covers or has_two_capacities):
-        packing = _improved_by_dealing(histogram, objective, packing, checkpoint)
+        packing = _improved_by_lpt(histogram, objective, packing, checkpoint)
     return packing
 
 
@@ -183,14 +187,18 @@ def _best_fill_or_fit(
 
     Best fit comes second, since it reaches the bound more often than the less promising rules.
     """
-    likeliest, *other_rules = _rules_by_promise(histogram, objective)
-    packing = bin_by_bin.fill_bins(histogram, objective.capacity, likeliest, True, checkpoint)
-    packing = _improved_by_best_fit(histogram, objective, packing, checkpoint)
+
+    def filled_by(rule: int) -> Array:
+        return bin_by_bin.fill_bins(
+            histogram, objective.capacity, rule, may_compile=True, checkpoint=checkpoint
+        )
+
+    likeliest, *other_rules = _rules_best_first(histogram, objective)
+    packing = _improved_by_best_fit(histogram, objective, filled_by(likeliest), checkpoint)
     for rule in other_rules:
         if bin_count(packing) <= objective.trivial_bound(histogram):
             break
-        filled = bin_by_bin.fill_bins(histogram, objective.capacity, rule, True, checkpoint)
-        packing = min(packing, filled, key=bin_count)
+        packing = min(packing, filled_by(rule), key=bin_count)
     return packing
 
 
@@ -199,12 +207,12 @@ def _greedy_for_many(
 ) -> Array:
     """Return the greedy answer for many items under two capacities.
 
-    It compiles at any effort, since Python would take longer over so many than the compiler does.
+    It may compile at any effort, since Python can take longer over these than the compiler does.
     """
     if _is_slow_to_fill(histogram):
         return renumber_pieces(best_fit(histogram, objective.capacity, checkpoint))
-    packing = _best_fill(histogram, objective, True, checkpoint)
-    if len(histogram.sizes) <= _MAX_KINDS_FILLED:
+    packing = _best_fill(histogram, objective, may_compile=True, checkpoint=checkpoint)
+    if len(histogram.sizes) <= _MAX_KINDS_FOR_LINEAR_PROGRAM:
         bound = initial_incumbent(histogram, objective, packing, checkpoint).bound
         if bin_count(packing) <= bound + bound // _NEAR_BOUND_PARTS_FOR_FEW_KINDS:
             return packing
@@ -216,7 +224,7 @@ def _is_slow_to_fill(histogram: ItemHistogram) -> bool:
     return not histogram.lengths_are_equal and len(histogram.sizes) > _MAX_KINDS_FILLED
 
 
-def _improved_by_dealing(
+def _improved_by_lpt(
     histogram: ItemHistogram, objective: BinCount, packing: Array, checkpoint: Checkpoint
 ) -> Array:
     """Return a packing, or a better one from LPT with a bisection on the number of bins.
