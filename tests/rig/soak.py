@@ -235,8 +235,8 @@ class Soak:
         kill_family(self._workers[at])
         self._workers[at] = self._site.worker(env=self._settings[at], wait=False)
 
-    def _after_a_while(self, mend):
-        timer = threading.Timer(self._rng.choice(OUTAGES_IN_LEASES) * LEASE_SECONDS, mend)
+    def _after_a_while(self, restore):
+        timer = threading.Timer(self._rng.choice(OUTAGES_IN_LEASES) * LEASE_SECONDS, restore)
         self._timers.append(timer)
         timer.start()
 

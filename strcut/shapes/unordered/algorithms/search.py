@@ -135,7 +135,7 @@ def _improve_load(incumbent: Incumbent, budget: Budget, rng_state: Array) -> Non
     histogram, best_possible = narrowed(
         incumbent.histogram, incumbent.decision_problem(incumbent.bound)
     )
-    # The worst load falls only once the last bin at it is mended, so the budget's patience would
+    # The worst load falls only once the last bin at it is lighter, so the budget's patience would
     # end this too soon. It stops by itself when it is stuck.
     resplitting = Budget(budget.total // _PARTS_FOR_RESPLITTING, budget.checkpoint, parent=budget)
     evened = even_out(histogram, best_possible, incumbent.packing, resplitting, rng_state)
