@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from strcut.backends.contract import Backend
-from strcut.errors import InputError
+from strcut.errors import UnknownIdError
 from strcut.exact.decimals import Exact, from_text
 from strcut.model.detail import DetailLoader
 from strcut.model.goals import Goal
@@ -216,6 +216,6 @@ class _StoredDetail(DetailLoader):
             raise self._deleted()
         return proof
 
-    def _deleted(self) -> InputError:
+    def _deleted(self) -> UnknownIdError:
         """Return the error for a job whose row was read, and which was deleted afterwards."""
-        return InputError(f"the pieces of job {self._row.id} are no longer stored")
+        return UnknownIdError(f"Job {self._row.id} was deleted while it was being read.")

@@ -74,8 +74,9 @@ def batches(request: Request) -> Response:
 def batch(request: Request) -> Response:
     """Render the page of one batch."""
     own = batch_in(request)
-    about = own.progress()
     found = searching.find_jobs(request, own.id)
+    # The search takes a batch that was just deleted for a bad filter, which this turns into a 404.
+    about = own.progress()
     failures = own.failures()
     return page(
         request,
