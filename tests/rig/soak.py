@@ -256,7 +256,8 @@ class Soak:
                 pass
             except Exception as error:
                 is_gone = isinstance(error, strcut.InputError) and id in self._deleted
-                self._found["errors in clients"] += not is_gone
+                if not is_gone:
+                    self._note("errors in clients", f"{verb} of {id} raised {error!r}")
 
     def _change(self, client, verb, id, rng):
         """Make one change, and return something true if it had an effect."""
@@ -280,7 +281,13 @@ class Soak:
             with suppress(strcut.ServiceError):
                 self._found["misparked"] += len(self._site.misparked())
             self._found["pages shown"] += status == 200
-            self._found["errors in pages"] += status not in SOUND_STATUSES
+            if status not in SOUND_STATUSES:
+                self._note("errors in pages", f"{path} answered {status}")
+
+    def _note(self, failing, description):
+        """Count a failing, and say what it was, since an hour's run may meet it only once."""
+        self._found[failing] += 1
+        print(f"Among the {failing}: {description}", file=sys.stderr)
 
     def _check(self):
         site = self._site
