@@ -173,7 +173,8 @@ def test_a_worker_of_the_third_release_runs_no_paused_work(make_site, database_u
     until(lambda: "newer release" in (site.folder / "workers.log").read_text())
     assert "newer release" in old.run("retry", 2, code=5).stderr
     assert batch.status().counts == {"queued": 1}
-    assert site.client.workers() == []
+    # The old worker may report once more before it notices the upgrade, and is listed until that report lapses.
+    until(lambda: site.client.workers() == [], 30, "the old worker to leave the list")
 
     assert site.sql("SELECT name, done, queued FROM job_batches ORDER BY batch") == [("done", 1, 0), (None, 0, 1)]
     assert site.sql("SELECT batch, tag FROM batch_tags") == [(1, "Ночь")]
